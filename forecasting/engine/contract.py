@@ -1,0 +1,127 @@
+"""The one interface that every method has: a `Series` in, a `Fit` out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from math import isfinite
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planning.text import Message, Refusal, counted
+
+if TYPE_CHECKING:
+    from forecasting.engine.learning import Lessons
+
+Floats = NDArray[np.float64]
+Settings = Mapping[str, Any]
+
+
+@dataclass(slots=True)
+class Series:
+    """All that a method may know at one origin. `values` has no gaps and nothing negative."""
+
+    values: Floats
+    season: int
+    horizon: int
+    force: str = "unknown"
+    drivers: Floats | None = None  # (len(values) + horizon, drivers)
+    driver_names: tuple[str, ...] = ()
+    reference: Floats | None = None  # a like product's history, or the supplied baseline
+    lessons: Lessons | None = None  # what the portfolio had taught by this origin
+    memo: dict[str, Any] = field(default_factory=dict)  # work that several methods share
+
+    def require(self, periods: int) -> None:
+        if len(self.values) < periods:
+            raise Unsuitable(
+                counted(
+                    "It needs at least %(count)s period of history.",
+                    "It needs at least %(count)s periods of history.",
+                    periods,
+                )
+            )
+
+    def require_seasons(self, count: int) -> None:
+        if self.season < 2:
+            raise Unsuitable("Yearly data has no season.")
+        self.require(count * self.season)
+
+    def require_positive(self) -> None:
+        if self.values.min() <= 0:
+            raise Unsuitable("It needs sales above zero in every period.")
+
+
+@dataclass(slots=True)
+class Fit:
+    mean: Floats
+    fitted: Floats | None = None  # one value per period of history, NaN where there is none
+    parameters: dict[str, Any] = field(default_factory=dict)
+    members: dict[str, float] = field(default_factory=dict)  # a combination's weights
+    member_means: dict[str, Floats] = field(default_factory=dict)
+    # Costly choices that a backtest may carry forward to its later origins.
+    settled: dict[str, Any] = field(default_factory=dict)
+
+
+class Unsuitable(Refusal):
+    """The method cannot forecast this series; the message says why."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Something that a planner may fix. Left out, it is fitted or takes its usual value."""
+
+    name: str
+    label: Message
+    kind: str = "number"  # number, integer, numbers (a list) or choice
+    low: float = 0
+    high: float = 1
+    choices: Mapping[str, Message] = field(default_factory=dict)
+
+    def clean(self, value: Any) -> Any:
+        if self.kind == "choice":
+            if not isinstance(value, str) or value not in self.choices:
+                raise Refusal(
+                    "%(parameter)s must be one of: %(choices)s.",
+                    on=self.name,
+                    parameter=self.label,
+                    choices=list(self.choices),
+                )
+            return value
+        if self.kind == "numbers":
+            items = value if isinstance(value, list | tuple) and value else [value]
+            return [self._number(item) for item in items]
+        return self._number(value)
+
+    def _number(self, value: Any) -> float:
+        try:
+            number = float(value)
+        except (TypeError, ValueError, OverflowError):
+            number = np.nan
+        limits: dict[str, Any] = {"parameter": self.label, "low": self.low, "high": self.high}
+        inside = isfinite(number) and self.low <= number <= self.high
+        if self.kind == "integer" and not (inside and number.is_integer()):
+            raise Refusal(
+                "%(parameter)s must be a whole number from %(low)s to %(high)s.",
+                on=self.name,
+                **limits,
+            )
+        if not inside:
+            raise Refusal(
+                "%(parameter)s must be a number from %(low)s to %(high)s.", on=self.name, **limits
+            )
+        return int(number) if self.kind == "integer" else number
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: Message
+    description: Message
+    family: Message
+    fit: Callable[[Series, Settings], Fit]
+    parameters: tuple[Parameter, ...] = ()
+    needs: str = ""  # drivers, analogue or supplied
+    is_policy: bool = False
+    learns: bool = False  # uses what `prepare` learns across the portfolio

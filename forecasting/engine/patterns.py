@@ -1,0 +1,30 @@
+"""Demand patterns after Syntetos, Boylan and Croston (2005)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from planning.text import Message
+
+INTERVAL_LIMIT = 1.32
+VARIATION_LIMIT = 0.49
+PATTERNS = {
+    "smooth": Message("Smooth"),
+    "erratic": Message("Erratic"),
+    "intermittent": Message("Intermittent"),
+    "lumpy": Message("Lumpy"),
+    "none": Message("No sales"),
+}
+
+
+def demand_pattern(history: ArrayLike) -> str:
+    """By the mean interval between sales, from the first one, and the variation of their sizes."""
+    values = np.asarray(history, dtype=float)
+    values = values[~np.isnan(values)]
+    sold = np.flatnonzero(values > 0)
+    if not len(sold):
+        return "none"
+    sizes = values[sold] / values[sold].max()
+    varied = len(sizes) * (sizes @ sizes) / sizes.sum() ** 2 - 1 >= VARIATION_LIMIT
+    if (len(values) - sold[0]) / len(sold) >= INTERVAL_LIMIT:
+        return "lumpy" if varied else "intermittent"
+    return "erratic" if varied else "smooth"

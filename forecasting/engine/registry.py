@@ -1,0 +1,42 @@
+"""Every method and policy by name. A new method is one file and one line here."""
+
+from difflib import get_close_matches
+
+from forecasting.engine.contract import Method
+from forecasting.engine.inputs import FORCES, Choice
+from forecasting.engine.methods import auto, averages, smoothing, theta
+from planning.text import Refusal
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        *auto.METHODS,
+        *averages.METHODS,
+        *smoothing.METHODS,
+        *theta.METHODS,
+    )
+}
+
+
+def clean_choice(choice: Choice) -> Choice:
+    """Checks a choice and returns it with typed parameters; blank ones are dropped."""
+    if choice.method not in METHODS:
+        raise Refusal(
+            "There is no method called %(name)s. Choose from: %(names)s.",
+            on="method",
+            name=choice.method,
+            names=get_close_matches(choice.method, METHODS, cutoff=0.8) or list(METHODS),
+        )
+    if choice.force not in FORCES:
+        raise Refusal("The causal force must be growth, decay or unknown.", on="force")
+    method = METHODS[choice.method]
+    known = {parameter.name: parameter for parameter in method.parameters}
+    given = {name: value for name, value in choice.parameters.items() if value not in (None, "")}
+    for name in given.keys() - known.keys():
+        raise Refusal(
+            "%(method)s has no parameter called %(name)s.",
+            on="parameters",
+            method=method.label,
+            name=name,
+        )
+    return Choice(choice.method, {n: known[n].clean(v) for n, v in given.items()}, choice.force)
