@@ -1,0 +1,66 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from planning.accounts.roles import Role
+
+
+class User(AbstractUser):
+    is_admin = models.BooleanField(
+        Role.ADMIN.label, default=False, help_text=_("Maintains people and master data.")
+    )
+    is_planner = models.BooleanField(
+        Role.PLANNER.label,
+        default=False,
+        help_text=_("Imports sales, runs the baseline and leads cycles."),
+    )
+    is_expert = models.BooleanField(
+        Role.EXPERT.label,
+        default=False,
+        help_text=_("Gives estimates and reads their own feedback."),
+    )
+    is_approver = models.BooleanField(
+        Role.APPROVER.label, default=False, help_text=_("Decides in the meeting and approves.")
+    )
+    is_viewer = models.BooleanField(
+        Role.VIEWER.label,
+        default=False,
+        help_text=_("Reads approved plans, and reports without names."),
+    )
+    language = models.CharField(
+        _("language"), max_length=10, choices=settings.LANGUAGES, blank=True
+    )
+
+    class Meta:
+        ordering = ["username"]
+        verbose_name = _("user")
+        verbose_name_plural = _("users")
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        # The admin role is the only key to the admin panel; `createsuperuser` grants it.
+        self.is_admin = self.is_admin or (self._state.adding and self.is_superuser)
+        self.is_staff = self.is_superuser = self.is_admin
+        super().save(*args, **kwargs)
+
+    @property
+    def roles(self) -> list[Role]:
+        return [role for role in Role if getattr(self, f"is_{role}")]
+
+    def has_role(self, *roles: Role) -> bool:
+        return self.is_active and any(getattr(self, f"is_{role}") for role in roles)
+
+    def require(self, *roles: Role) -> None:
+        """Refuse unless the user holds at least one of the roles."""
+        if not self.has_role(*roles):
+            names = ", ".join(str(role.label) for role in roles)
+            raise PermissionDenied(
+                gettext("This needs one of these roles: %(roles)s.") % {"roles": names}
+            )

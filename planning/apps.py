@@ -1,0 +1,15 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+from planning.text import use_voice
+from planning.topics import topic_modules
+from planning.web.voice import ReadersVoice
+
+
+class PlanningConfig(AppConfig):
+    name = "planning"
+    verbose_name = _("Master data")
+
+    def ready(self) -> None:
+        use_voice(ReadersVoice())
+        topic_modules("tasks")

@@ -1,0 +1,74 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Family(models.Model):
+    name = models.CharField(_("name"), max_length=200, unique=True)
+    parent = models.ForeignKey(
+        "self", models.PROTECT, "children", null=True, blank=True, verbose_name=_("parent")
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("family")
+        verbose_name_plural = _("families")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Region(models.Model):
+    name = models.CharField(_("name"), max_length=200, unique=True)
+    parent = models.ForeignKey(
+        "self", models.PROTECT, "children", null=True, blank=True, verbose_name=_("parent")
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("region")
+        verbose_name_plural = _("regions")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Product(models.Model):
+    code = models.CharField(_("code"), max_length=200, unique=True)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    family = models.ForeignKey(
+        Family, models.PROTECT, "products", null=True, blank=True, verbose_name=_("family")
+    )
+    unit = models.CharField(_("unit"), max_length=20, blank=True)
+    decimals = models.PositiveSmallIntegerField(
+        _("decimal places"), default=0, help_text=_("Plans are rounded to this. 0 is whole units.")
+    )
+    price = models.DecimalField(_("price"), max_digits=16, decimal_places=4, null=True, blank=True)
+    launched_on = models.DateField(_("launched on"), null=True, blank=True)
+    discontinued_on = models.DateField(_("discontinued on"), null=True, blank=True)
+    successor = models.ForeignKey(
+        "self", models.PROTECT, "predecessors", null=True, blank=True, verbose_name=_("successor")
+    )
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("product")
+        verbose_name_plural = _("products")
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+
+class Site(models.Model):
+    code = models.CharField(_("code"), max_length=200, unique=True)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    region = models.ForeignKey(
+        Region, models.PROTECT, "sites", null=True, blank=True, verbose_name=_("region")
+    )
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("site")
+        verbose_name_plural = _("sites")
+
+    def __str__(self) -> str:
+        return self.name or self.code

@@ -1,0 +1,73 @@
+"""Reads sales history as a matrix: one row per series, one column per period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from django.db.models import Q
+
+from planning.arrays import Floats, Ints, unpack_floats
+from planning.history.models import Actuals, Correction
+from planning.portfolios.layout import layout_of
+from planning.portfolios.models import Portfolio
+
+# Past this many ids, reading their whole range is faster than naming each.
+_MOST_IDS_IN_A_QUERY = 900
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """NaN stands before a series' first period, and in cleaned history for one left out."""
+
+    series_ids: Ints
+    first_period: int
+    values: Floats
+
+    @property
+    def periods(self) -> range:
+        return range(self.first_period, self.first_period + self.values.shape[1])
+
+    def window(self, first_period: int, count: int) -> Floats:
+        """These periods' columns, NaN where they lie outside the history."""
+        window = np.full((len(self.values), count), np.nan)
+        start = max(first_period, self.first_period)
+        stop = min(first_period + count, self.periods.stop)
+        if start < stop:
+            source = self.values[:, start - self.first_period : stop - self.first_period]
+            window[:, start - first_period : stop - first_period] = source
+        return window
+
+
+def load_history(
+    portfolio: Portfolio, series_ids: Ints | None = None, *, cleaned: bool = False
+) -> History:
+    """Actuals through the last complete period; `cleaned` gives what the engine should see."""
+    ids = layout_of(portfolio).series_ids if series_ids is None else np.asarray(series_ids)
+    if portfolio.last_period is None or not len(ids):
+        return History(ids, (portfolio.last_period or 0) + 1, np.empty((len(ids), 0)))
+    row_of = {series_id: row for row, series_id in enumerate(ids.tolist())}
+    actuals = Actuals.objects.filter(_among(portfolio, ids))
+    stored = [
+        (row_of[series_id], first, unpack_floats(quantities))
+        for series_id, first, quantities in actuals.values_list("pk", "first_period", "quantities")
+        if series_id in row_of and first <= portfolio.last_period
+    ]
+    first_period = min((first for _, first, _ in stored), default=portfolio.last_period + 1)
+    values = np.full((len(ids), portfolio.last_period + 1 - first_period), np.nan)
+    for row, first, quantities in stored:
+        since_first = values[row, first - first_period :]
+        since_first[: len(quantities)] = quantities[: len(since_first)]
+        since_first[len(quantities) :] = 0
+    history = History(ids, first_period, values)
+    if cleaned:
+        corrections = Correction.objects.filter(_among(portfolio, ids))
+        for series_id, period, quantity in corrections.values_list("series", "period", "quantity"):
+            if series_id in row_of and period in history.periods:
+                corrected = np.nan if quantity is None else quantity
+                values[row_of[series_id], period - first_period] = corrected
+    return history
+
+
+def _among(portfolio: Portfolio, ids: Ints) -> Q:
+    if len(ids) <= _MOST_IDS_IN_A_QUERY:
+        return Q(series__in=ids.tolist())
+    return Q(series__portfolio=portfolio, series__gte=int(ids.min()), series__lte=int(ids.max()))

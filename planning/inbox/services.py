@@ -1,0 +1,29 @@
+from collections.abc import Iterable
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from planning.accounts.models import User
+from planning.inbox.models import Notice
+from planning.jobs.services import start_job
+from planning.text import Message
+
+
+@transaction.atomic
+def notify(
+    recipients: Iterable[User], subject: Message, *, body: Message | None = None, path: str = ""
+) -> None:
+    """Put a notice in each inbox and, where there is a mail server, mail it after the commit."""
+    notices = Notice.objects.bulk_create(
+        Notice(recipient=recipient, subject=subject, body=body, path=path)
+        for recipient in recipients
+        if recipient.is_active
+    )
+    to_mail = [notice.pk for notice in notices if notice.recipient.email]
+    if to_mail and settings.MAIL_ENABLED:
+        start_job("mail", Message("Sending mail"), actor=None, arguments={"notices": to_mail})
+
+
+def mark_read(*, actor: User) -> None:
+    actor.notices.filter(read_at=None).update(read_at=timezone.now())

@@ -1,0 +1,3 @@
+from planning.topics import topic_modules
+
+topic_modules("models", "planning")

@@ -1,0 +1,74 @@
+from uuid import uuid4
+
+from django.db import models
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from planning.catalogue.models import Product, Site
+from planning.catalogue.scope import Scope
+from planning.periods import Grain
+
+GRAIN_CHOICES = [
+    (Grain.DAY.value, _("Day")),
+    (Grain.WEEK.value, _("Week")),
+    (Grain.MONTH.value, _("Month")),
+    (Grain.QUARTER.value, _("Quarter")),
+    (Grain.YEAR.value, _("Year")),
+]
+
+
+class Portfolio(models.Model):
+    name = models.CharField(_("name"), max_length=120, unique=True)
+    description = models.TextField(_("description"), blank=True)
+    grain_name = models.CharField(_("grain"), max_length=10, choices=GRAIN_CHOICES, default="month")
+    horizon = models.PositiveSmallIntegerField(
+        _("horizon"), default=12, help_text=_("How many periods ahead to forecast.")
+    )
+    time_zone = models.CharField(_("time zone"), max_length=64, default="UTC")
+    country = models.CharField(
+        _("country"), max_length=2, blank=True, help_text=_("For holidays and selling days.")
+    )
+    is_simulated = models.BooleanField(_("simulated data"), default=False)
+    # The last complete period with sales. Forecasts start after it, and scoring ends with it.
+    last_period = models.IntegerField(null=True, editable=False)
+    # Cache keys, renewed by `history_changed` and `layout_changed`.
+    history_stamp = models.UUIDField(default=uuid4, editable=False)
+    layout_stamp = models.UUIDField(default=uuid4, editable=False)
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("portfolio")
+        verbose_name_plural = _("portfolios")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("portfolios:detail", args=[self.pk])
+
+    @property
+    def grain(self) -> Grain:
+        return Grain(self.grain_name)
+
+
+class Series(models.Model):
+    portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="series")
+    product = models.ForeignKey(Product, models.PROTECT, related_name="series")
+    site = models.ForeignKey(Site, models.PROTECT, related_name="series")
+    abc = models.CharField(max_length=1, blank=True, editable=False)
+    xyz = models.CharField(max_length=1, blank=True, editable=False)
+    pattern = models.CharField(max_length=20, blank=True, editable=False)
+
+    class Meta:
+        verbose_name = _("series")
+        verbose_name_plural = _("series")
+        constraints = [
+            models.UniqueConstraint(fields=["portfolio", "product", "site"], name="one_series")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.product} · {self.site}"
+
+    @property
+    def scope(self) -> Scope:
+        return Scope(product=self.product_id, site=self.site_id)

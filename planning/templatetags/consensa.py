@@ -1,0 +1,62 @@
+"""Tags and filters for every template; the settings load them as built-ins."""
+
+from typing import Any
+
+from django import template
+
+from planning.web import dates, menus, numbers
+from planning.web.charts import Chart
+
+register = template.Library()
+
+
+@register.filter
+def number(value: Any, decimals: int | None = None) -> str:
+    return numbers.format_number(_or_none(value), decimals)
+
+
+@register.filter
+def change(value: Any, decimals: int | None = None) -> str:
+    return numbers.format_number(_or_none(value), decimals, signed=True)
+
+
+@register.filter
+def percent(fraction: Any, decimals: int = 1) -> str:
+    return numbers.format_percent(_or_none(fraction), decimals)
+
+
+@register.filter
+def percent_change(fraction: Any, decimals: int = 1) -> str:
+    return numbers.format_percent(_or_none(fraction), decimals, signed=True)
+
+
+@register.filter
+def period(value: Any, grain: Any) -> str:
+    return numbers.MISSING if _or_none(value) is None else dates.format_period(grain, value)
+
+
+@register.filter
+def day(value: Any) -> str:
+    return dates.format_day(value) if value else numbers.MISSING
+
+
+@register.filter
+def moment(value: Any) -> str:
+    return dates.format_moment(value) if value else numbers.MISSING
+
+
+@register.inclusion_tag("web/chart.html")
+def chart(figure: Chart, element_id: str = "", table: bool = True) -> dict[str, Any]:
+    return {"chart": figure, "element_id": element_id, "with_table": table}
+
+
+@register.simple_tag(takes_context=True)
+def menu(context: template.Context, name: menus.Menu, subject: Any = None) -> list[dict[str, Any]]:
+    items = menus.menu_items(context["request"], name, subject)
+    current = menus.current_path(context["request"], [path for _, path in items])
+    return [{"label": link.label, "path": path, "current": path == current} for link, path in items]
+
+
+def _or_none(value: Any) -> Any:
+    # A template gives "" for a variable that is not there.
+    return None if isinstance(value, str) and not value else value

@@ -1,0 +1,29 @@
+"""What every API route shares: roles and paging."""
+
+from typing import Any, cast
+
+from rest_framework import pagination, permissions
+from rest_framework.request import Request
+
+from planning.accounts.models import User
+
+
+class HasRole(permissions.IsAuthenticated):
+    """A view's `roles` say who may call it at all; services check again before they write."""
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not super().has_permission(request, view):
+            return False
+        if roles := getattr(view, "roles", None):
+            caller(request).require(*roles)
+        return True
+
+
+class Paging(pagination.PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+def caller(request: Request) -> User:
+    return cast(User, request.user)

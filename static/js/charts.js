@@ -1,0 +1,147 @@
+// Draws the charts that planning/web/charts.py describes. Plotly loads only if a page has one.
+"use strict";
+
+(() => {
+  const plotlyAddress = document.currentScript.dataset.plotly;
+  // Each role has its own dash as well as its colour, for readers who cannot tell the colours apart.
+  const DASHES = {
+    baseline: "dash", consensus: "dashdot", naive: "dot", previous: "dot", last_year: "dot",
+    target: "longdash", capacity: "longdashdot", limit: "dash", corrected: "dot", scenario: "dot",
+  };
+  const WIDTHS = { plan: 3.5, own: 3, last_year: 1.5, limit: 1, naive: 1.5, scenario: 1.5 };
+  const specs = new WeakMap();
+  let loading;
+
+  const colour = (role) => getComputedStyle(document.documentElement).getPropertyValue(`--${role}`).trim();
+
+  function loadPlotly() {
+    loading ??= new Promise((onload, onerror) => {
+      document.head.append(Object.assign(document.createElement("script"), { src: plotlyAddress, onload, onerror }));
+    });
+    return loading;
+  }
+
+  function shown(value, spec) {
+    if (value === null) return "";
+    return spec.percent ? `${Consensa.formatNumber(value * 100)}%` : Consensa.formatNumber(value);
+  }
+
+  function band(trace, base, spec) {
+    const edge = { ...base, mode: "lines", line: { width: 0, color: colour(trace.role) }, legendgroup: trace.name };
+    const at = trace.values.flatMap((value, index) => (value === null ? [] : [index]));
+    // A band over a single period has no area, so it is drawn as a thick bar.
+    if (at.length === 1) {
+      const x = base.x[at[0]];
+      const line = { width: 14, color: `${colour(trace.role)}40` };
+      return [{ ...edge, x: [x, x], y: [trace.values[at[0]], trace.upper[at[0]]], line, hoverinfo: "skip" }];
+    }
+    const x = at.map((index) => base.x[index]);
+    const text = at.map((index) => `${shown(trace.values[index], spec)} – ${shown(trace.upper[index], spec)}`);
+    return [
+      { ...edge, x, y: at.map((index) => trace.values[index]), showlegend: false, hoverinfo: "skip", hovertemplate: null },
+      { ...edge, x, y: at.map((index) => trace.upper[index]), text, fill: "tonexty", fillcolor: `${colour(trace.role)}22` },
+    ];
+  }
+
+  function waterfall(trace, base, spec) {
+    let level = 0;
+    const bars = trace.values.map((value, index) => {
+      const role = trace.totals[index];
+      const from = role ? 0 : level;
+      level = from + (value ?? 0);
+      const sign = !role && value > 0 ? "+" : "";
+      return { from, fill: colour(role ?? (value < 0 ? "down" : "up")), text: sign + shown(value, spec) };
+    });
+    return [{
+      ...base, type: "bar", base: bars.map((bar) => bar.from), marker: { color: bars.map((bar) => bar.fill) },
+      text: bars.map((bar) => bar.text), textposition: "outside", cliponaxis: false, showlegend: false,
+    }];
+  }
+
+  function plotted(trace, spec) {
+    const base = {
+      name: trace.name, x: spec.x, y: trace.values, hovertemplate: "%{text}",
+      text: trace.values.map((value) => shown(value, spec)),
+    };
+    const color = colour(trace.role);
+    if (trace.kind === "band") return band(trace, base, spec);
+    if (trace.kind === "waterfall") return waterfall(trace, base, spec);
+    if (trace.kind === "bar") return [{ ...base, type: "bar", marker: { color }, textposition: "none" }];
+    if (trace.kind === "points") {
+      const marker = trace.role === "alert" ? { size: 12, symbol: "circle-open", line: { width: 2.5 } } : { size: 8, opacity: 0.75 };
+      return [{ ...base, mode: "markers", marker: { ...marker, color } }];
+    }
+    const few = trace.values.filter((value) => value !== null).length <= 6 && trace.role !== "limit";
+    const line = { color, dash: DASHES[trace.role], width: WIDTHS[trace.role] ?? 2.2 };
+    return [{ ...base, mode: few ? "lines+markers" : "lines", line, marker: { size: 6 } }];
+  }
+
+  // Steps of a bridge are small beside its totals, so the axis starts near the lowest step.
+  function waterfallRange({ values, totals }) {
+    let level = 0;
+    const levels = values.map((value, index) => (level = (totals[index] ? 0 : level) + (value ?? 0)));
+    const [low, high] = [Math.min(...levels), Math.max(...levels)];
+    const room = high - low || Math.abs(high) * 0.1 || 1;
+    return [low < 0 ? low - room * 0.2 : Math.max(0, low - room * 0.8), high + room * 0.25];
+  }
+
+  function windowed(spec, whole) {
+    if (!spec.shown || whole) return spec;
+    const cut = (values) => values?.slice(-spec.shown);
+    const traces = spec.traces.map((trace) => ({ ...trace, values: cut(trace.values), upper: cut(trace.upper) }));
+    return { ...spec, x: cut(spec.x), traces };
+  }
+
+  async function draw(figure) {
+    if (!specs.has(figure)) specs.set(figure, JSON.parse(figure.querySelector("script").textContent));
+    await loadPlotly();
+    const plot = figure.querySelector(".plot");
+    const spec = windowed(specs.get(figure), figure.querySelector("[data-whole-history]")?.ariaPressed === "true");
+    const bridge = spec.traces.find((trace) => trace.kind === "waterfall");
+    const everyLabel = bridge || (spec.x.length <= 14 && spec.traces.some((trace) => trace.kind === "bar"));
+    const axis = { automargin: true, gridcolor: colour("line-soft"), zerolinecolor: colour("line"), linecolor: colour("line") };
+    const narrow = plot.clientWidth < 500;
+    const layout = {
+      font: { family: getComputedStyle(figure).fontFamily, size: narrow ? 11 : 13, color: colour("muted") },
+      margin: { l: 8, r: 16, t: 12, b: 8 },
+      paper_bgcolor: "transparent",
+      plot_bgcolor: "transparent",
+      separators: document.documentElement.lang.startsWith("pt") ? ",." : ".,",
+      hovermode: spec.scatter ? "closest" : "x unified",
+      hoverlabel: { bgcolor: "#fff", namelength: -1 },
+      dragmode: narrow ? false : "zoom",
+      showlegend: spec.traces.length > 1,
+      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+      xaxis: {
+        ...axis, title: { text: spec.xTitle }, showgrid: spec.scatter, type: spec.scatter ? "linear" : "category",
+        ...(spec.scatter ? {} : { categoryorder: "array", categoryarray: spec.x }),
+        ...(everyLabel ? {} : { nticks: Math.max(3, Math.floor(plot.clientWidth / 120)), tickangle: 0 }),
+      },
+      yaxis: {
+        ...axis, title: { text: spec.yTitle }, tickformat: spec.percent ? ",.1~%" : ",~r",
+        ...(bridge ? { range: waterfallRange(bridge) } : {}),
+      },
+    };
+    const traces = spec.traces.flatMap((trace) => plotted(trace, spec));
+    await Plotly.react(plot, traces, layout, { responsive: true, displayModeBar: false, showTips: false });
+    figure.dataset.drawn = "true";
+  }
+
+  // Lets a page change a chart as someone types: `change` receives the description and edits it.
+  Consensa.redraw = (figure, change) => {
+    if (!specs.has(figure)) specs.set(figure, JSON.parse(figure.querySelector("script").textContent));
+    change(specs.get(figure));
+    return draw(figure);
+  };
+
+  const drawAll = (root) => root.querySelectorAll(".chart:not([data-drawn])").forEach(draw);
+  drawAll(document);
+  document.addEventListener("htmx:afterSettle", () => drawAll(document));
+  // A chart inside a closed <details> had no width when it was drawn.
+  document.addEventListener("toggle", ({ target }) => target.open && target.querySelectorAll(".chart").forEach(draw), true);
+  document.addEventListener("click", ({ target }) => {
+    if (!target.matches("[data-whole-history]")) return;
+    target.ariaPressed = target.ariaPressed !== "true";
+    draw(target.closest(".chart"));
+  });
+})();

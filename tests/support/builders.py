@@ -1,0 +1,59 @@
+"""Small, seeded data for tests."""
+
+from datetime import date
+
+import numpy as np
+
+from planning.accounts.models import User
+from planning.arrays import pack_floats
+from planning.catalogue.models import Family, Product, Region, Site
+from planning.history.models import Actuals
+from planning.periods import Grain
+from planning.portfolios.layout import layout_changed
+from planning.portfolios.models import Portfolio, Series
+
+PASSWORD = "a test password"
+FAMILIES = {"cola": "Drinks", "juice": "Drinks", "crisps": "Snacks"}
+REGIONS = {"harbour": "North", "airport": "South"}
+
+
+def make_user(username, *roles):
+    flags = {f"is_{role}": True for role in roles}
+    return User.objects.create_user(username, f"{username}@example.com", PASSWORD, **flags)
+
+
+def seasonal_sales(level, periods=36, seed=0):
+    wave = 1 + 0.2 * np.sin(2 * np.pi * np.arange(periods) / 12)
+    return np.round(level * wave * np.random.default_rng(seed).normal(1, 0.05, periods))
+
+
+def make_portfolio(sales=None, *, name="Shop", grain="month", last=date(2025, 12, 1), horizon=6):
+    """`sales` maps (product code, site code) to quantities that end in the period of `last`."""
+    if sales is None:
+        pairs = [(product, site) for product in FAMILIES for site in REGIONS]
+        sales = {pair: seasonal_sales(100 * (at + 1), seed=at) for at, pair in enumerate(pairs)}
+    last_period = Grain(grain).period_of(last)
+    portfolio = Portfolio.objects.create(
+        name=name, grain_name=grain, horizon=horizon, last_period=last_period
+    )
+    for (product, site), quantities in sales.items():
+        series = Series.objects.create(
+            portfolio=portfolio,
+            product=_member(Product, product, family=_group(Family, FAMILIES.get(product))),
+            site=_member(Site, site, region=_group(Region, REGIONS.get(site))),
+        )
+        Actuals.objects.create(
+            series=series,
+            first_period=last_period + 1 - len(quantities),
+            quantities=pack_floats(np.asarray(quantities, dtype=float)),
+        )
+    layout_changed(portfolio)
+    return portfolio
+
+
+def _group(model, name):
+    return model.objects.get_or_create(name=name)[0] if name else None
+
+
+def _member(model, code, **group):
+    return model.objects.get_or_create(code=code, defaults=group)[0]
