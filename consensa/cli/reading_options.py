@@ -1,0 +1,129 @@
+"""The reading options that `preview`, `forecast` and `score` share."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields as dataclass_fields
+
+from planning.periods import Grain
+from planning.reading import (
+    BadRow,
+    BadRows,
+    Field,
+    History,
+    Layout,
+    Question,
+    ReadingOptions,
+    Source,
+    Table,
+    read_history,
+    read_table,
+)
+from planning.reading.options import ROLES
+from planning.text import Refusal
+
+_BAD_ROWS_SHOWN = 20
+_FLAGS = {"sheets": "sheet", "leave_out": "leave-out"}
+
+
+def add_format_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CSV, TSV, XLSX, XLS or ODS; - for stdin")
+    add = parser.add_argument_group("how the file is written").add_argument
+    add("--sheet", dest="sheets", action="append", metavar="NAME", help="repeat for several")
+    add("--decimal", choices=[",", "."], metavar=",|.", help="the decimal mark")
+    for order, day in (("day-first", "3 April"), ("month-first", "4 March")):
+        add(
+            f"--{order}",
+            dest="date_order",
+            action="store_const",
+            const=order,
+            help=f"03/04 is {day}",
+        )
+    add("--encoding", metavar="NAME", help="when it is not Unicode or Windows-1252")
+    add("--leave-out", action="append", metavar="NAME", help="a product or site to leave out")
+    add("--keep-totals", action="store_true", help="read a product or site called Total as sales")
+    add("--skip-bad-rows", action="store_true", help="list unreadable rows and go on without them")
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    add_format_arguments(parser)
+    add = parser.add_argument_group(
+        "what the columns hold",
+        'Give a header or a number. Repeat an option to join columns with " / "; give "" for none.',
+    ).add_argument
+    for role in ROLES:
+        add(f"--{role}", action="append", metavar="COL")
+    add("--grain", choices=[grain.value for grain in Grain], help="sum to this grain")
+    add("--layout", choices=[layout.value for layout in Layout])
+
+
+def read_history_from(arguments: argparse.Namespace) -> History:
+    with _naming_flags(arguments):
+        history = read_history(_source(arguments), _options(arguments), name=arguments.file)
+    grain = history.grain
+    _say(
+        f"Read {history.rows_read:,} rows: {history.series_count:,} series by {grain}, "
+        f"{grain.start_of(history.first_period)} to {grain.start_of(history.last_period)}, "
+        f"total {history.total:,.2f}."
+    )
+    _report(history)
+    return history
+
+
+def read_table_from(arguments: argparse.Namespace, fields: Sequence[Field]) -> Table:
+    with _naming_flags(arguments):
+        table = read_table(_source(arguments), fields, _options(arguments), name=arguments.file)
+    _report(table)
+    return table
+
+
+def _source(arguments: argparse.Namespace) -> Source:
+    return sys.stdin.buffer if arguments.file == "-" else str(arguments.file)
+
+
+def _options(arguments: argparse.Namespace) -> ReadingOptions:
+    names = [option.name for option in dataclass_fields(ReadingOptions)]
+    return ReadingOptions.from_json({name: getattr(arguments, name, None) for name in names})
+
+
+def _say(line: object) -> None:
+    print(line, file=sys.stderr)
+
+
+def _report(result: History | Table) -> None:
+    for note in result.notes:
+        _say(note)
+    for warning in result.warnings:
+        _say(f"Warning: {warning}")
+    for line in _listed(result.bad_rows, result.bad_row_count):
+        _say(line)
+
+
+def _listed(rows: Sequence[BadRow], count: int) -> list[str]:
+    lines = [f"  {row.message}" for row in rows[:_BAD_ROWS_SHOWN]]
+    return lines + [f"  and {count - len(lines):,} more"] * (count > len(lines))
+
+
+@contextmanager
+def _naming_flags(arguments: argparse.Namespace) -> Iterator[None]:
+    """Adds to a refusal what to type next."""
+    try:
+        yield
+    except Refusal as refusal:
+        lines = [str(refusal), *_advice(refusal, arguments)]
+        raise Refusal("%(cause)s", cause="\n".join(lines)) from None
+
+
+def _advice(refusal: Refusal, arguments: argparse.Namespace) -> list[str]:
+    if isinstance(refusal, BadRows):
+        others = _listed(refusal.rows[1:], refusal.count - 1)
+        return [*others, "Mend the file, or pass --skip-bad-rows to go on without them."]
+    if not hasattr(arguments, refusal.field or ""):
+        return [f"Head that column “{refusal.field}”."] if isinstance(refusal, Question) else []
+    if isinstance(refusal, Question):
+        return ["Pass one of:"] + [
+            f"  {choice.flag}" + (f"  ({choice.label})" if choice.label != choice.value else "")
+            for choice in refusal.choices
+        ]
+    return [f"See --{_FLAGS.get(str(refusal.field), refusal.field)}."]

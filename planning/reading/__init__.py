@@ -1,0 +1,39 @@
+"""The one file reader, for the browser, the API and the command line. It imports no Django.
+
+A file passes through `source` (bytes to sheets), `header` and `grid` (sheets to named columns),
+`matching` (columns to fields), `rows` and `timing` (cells to values), and ends as `history` or as
+a `table`.
+"""
+
+from planning.reading.fields import PERIOD, PRODUCT, QUANTITY, SITE, Field
+from planning.reading.findings import BadRow, BadRows, Choice, ColumnSample, Question
+from planning.reading.grid import Outline
+from planning.reading.history import History, Matrix, read_history
+from planning.reading.options import SHEET, DateOrder, Layout, ReadingOptions
+from planning.reading.source import Source
+from planning.reading.table import Table, outline, read_table
+
+__all__ = [
+    "PERIOD",
+    "PRODUCT",
+    "QUANTITY",
+    "SHEET",
+    "SITE",
+    "BadRow",
+    "BadRows",
+    "Choice",
+    "ColumnSample",
+    "DateOrder",
+    "Field",
+    "History",
+    "Layout",
+    "Matrix",
+    "Outline",
+    "Question",
+    "ReadingOptions",
+    "Source",
+    "Table",
+    "outline",
+    "read_history",
+    "read_table",
+]

@@ -1,0 +1,176 @@
+"""One date or period as people write it."""
+
+from __future__ import annotations
+
+import re
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from planning.periods import Grain
+from planning.reading.vocabulary import fold
+
+FIRST_YEAR, LAST_YEAR = 1900, 2100
+
+_MONTH_NAMES = (
+    "january janeiro enero januar janvier",
+    "february fevereiro febrero februar fevrier",
+    "march marco marzo marz mars mrz",
+    "april abril avril",
+    "may maio mayo",
+    "june junho junio juni juin",
+    "july julho julio juli juillet",
+    "august agosto aout",
+    "september setembro septiembre setiembre septembre",
+    "october outubro octubre oktober octobre",
+    "november novembro noviembre novembre",
+    "december dezembro diciembre dezember decembre",
+)
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for spelling in (name, name[:3], name[:4])
+    if spelling != "jui"
+}
+_MARKERS = {
+    **dict.fromkeys(["w", "wk", "week", "cw", "kw", "sem", "semana"], "W"),
+    **dict.fromkeys(["q", "qtr", "quarter", "t", "tri", "trim", "trimestre"], "Q"),
+    **dict.fromkeys(["m", "month", "mes"], "m"),
+}
+_FILLER = re.compile(
+    r"de|del|of|st|nd|rd|th|o|er|fy|(mon|tues?|wed|wednes|thu|thurs|fri|sat|satur|sun)(day)?"
+    r"|seg(unda)?|ter(ca)?|qua(rta)?|qui(nta)?|sex(ta)?|sab(ado)?|dom(ingo)?|feira"
+    r"|lun(es)?|martes|mie(rcoles)?|jue(ves)?|vie(rnes)?"
+)
+_TIME = re.compile(
+    r"(?:,? +|T)\d\d?[:h]\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.? ?m\.?)? ?(?:Z|UTC|GMT)? ?"
+    r"(?:[-+]\d\d:?(?:\d\d)?)?$",
+    re.IGNORECASE,
+)
+_SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?")
+_DECIMAL = re.compile(r"[-+(].*|\d+[.,]\d|\d{1,3}[.,]\d{2,3}|.*[$€£%].*")
+_EXCEL_EPOCH = date(1899, 12, 30)
+# Y is a year, n a number of one or two digits, M a month's name; W, Q and m are markers.
+# Each shape names its numbers in order: year, unit (month, week or quarter) and day.
+_SHAPES = {
+    shape: (grain, order)
+    for grain, shapes in {
+        Grain.YEAR: "Y:y",
+        Grain.QUARTER: "YQn:yu QnY:uy nQY:uy YnQ:yu nQn:uy Qnn:uy Qn:u nQ:u",
+        Grain.MONTH: "Yn:yu nY:uy Ymn:yu mnY:uy YM:yu MY:uy Mn:uy nM:yu nn:uy M:u mn:u",
+        Grain.WEEK: "YWn:yu WnY:uy Wnn:uy nWn:yu Wn:u",
+        Grain.DAY: "Ynn:yud nMY:duy MnY:udy YMn:yud nMn:duy Mnn:udy nnY:duy nnn:duy",
+    }.items()
+    for shape, order in (entry.split(":") for entry in shapes.split())
+}
+
+
+class Stamp(NamedTuple):
+    """A written period. `year` is 0 if it names none. With `either_order`, `unit` and `day` are
+    read day first and may be the other way round."""
+
+    grain: Grain
+    year: int
+    unit: int
+    day: int
+    either_order: bool = False
+    short_year: bool = False
+
+    def start(self, month_first: bool = False) -> date | None:
+        swapped = month_first and self.either_order
+        unit, day = (self.day, self.unit) if swapped else (self.unit, self.day)
+        try:
+            if self.grain is Grain.WEEK:
+                return date.fromisocalendar(self.year, unit, 1)
+            return date(self.year, unit * 3 - 2 if self.grain is Grain.QUARTER else unit, day)
+        except ValueError:
+            return None
+
+
+def full_year(year: int) -> int:
+    return year if year > 99 else year + (2000 if year < 70 else 1900)
+
+
+def without_time(text: str) -> str:
+    return _TIME.sub("", text)
+
+
+@lru_cache(maxsize=32_768)
+def stamp_of(text: str, part: str | None = None) -> Stamp | None:
+    """`part` is what the column's header calls it: under "Week", 202510 is not October."""
+    if len(text) > 60:
+        return None
+    text = without_time(text)
+    if serial := _SERIAL.fullmatch(text):
+        day = _EXCEL_EPOCH + timedelta(days=int(serial[1]))
+        return Stamp(Grain.DAY, day.year, day.month, day.day)
+    text = re.sub(r"^(\d{4}|\d{6}|\d{8})[.,]0+$", r"\1", text)
+    if _DECIMAL.fullmatch(text):
+        return None
+    shape, numbers = _tokens(_spaced(text))
+    if part in ("week", "quarter") and shape in ("Yn", "nY"):
+        shape = shape.replace("n", "Wn" if part == "week" else "Qn")
+    if shape not in _SHAPES:
+        return None
+    grain, order = _SHAPES[shape]
+    named = dict(zip(order, numbers, strict=True))
+    if len(named.get("y", "00")) == 1:
+        return None
+    year = full_year(int(named["y"])) if "y" in named else 0
+    unit, day_number = int(named.get("u", 1)), int(named.get("d", 1))
+    either_order = shape in ("nnY", "nnn")
+    stamp = Stamp(grain, year, unit, day_number, either_order, len(named.get("y", "")) == 2)
+    trial = stamp._replace(year=year or 2020)  # A year with a 53rd week.
+    possible = FIRST_YEAR <= trial.year <= LAST_YEAR and (trial.start() or trial.start(True))
+    return stamp if possible else None
+
+
+def _spaced(text: str) -> str:
+    """202503, 20250301 and their reverses, cut into their parts."""
+    if not (text.isascii() and text.isdigit() and len(text) in (6, 8)):
+        return text
+    if FIRST_YEAR <= int(text[:4]) <= LAST_YEAR and (len(text) == 6 or int(text[4:6]) <= 12):
+        return f"{text[:4]} {text[4:6]} {text[6:]}"
+    return f"{text[:2]} {text[2:-4]} {text[-4:]}"
+
+
+def _tokens(text: str) -> tuple[str, list[str]]:
+    shape, numbers = "", []
+    for token in re.findall(r"[0-9]+|[^0-9 ]+", fold(text)):
+        if token.isascii() and token.isdigit():
+            shape += {1: "n", 2: "n", 4: "Y"}.get(len(token), "?")
+            numbers.append(token)
+        elif token in _MONTHS:
+            shape += "M"
+            numbers.append(str(_MONTHS[token]))
+        elif not _FILLER.fullmatch(token):
+            shape += _MARKERS.get(token, "?")
+    return shape, numbers
+
+
+def stamp_of_parts(parts: list[tuple[str, str | None]]) -> Stamp | None:
+    """A period spread over several cells, each with the part that its header calls it."""
+    year, unit, day = 0, None, None
+    for text, part in parts:
+        text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+        if re.fullmatch("[0-9]{1,2}", text):
+            if part == "year":
+                year = full_year(int(text))
+                continue
+            if part == "day" or (part is None and unit):
+                day = int(text)
+                continue
+            text = {"week": "w", "quarter": "q"}.get(part or "", "m") + text
+        stamp = stamp_of(text, part)
+        if stamp is None:
+            return None
+        if stamp.grain is Grain.YEAR:
+            year = stamp.year
+        else:
+            unit = stamp
+    if unit is None:
+        return Stamp(Grain.YEAR, year, 1, 1) if year and day is None else None
+    if day is not None and unit.grain is Grain.MONTH:
+        unit = unit._replace(grain=Grain.DAY, day=day)
+    return unit._replace(year=unit.year or year)

@@ -1,0 +1,23 @@
+"""What a caller wants out of a file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    kind: Literal["number", "text", "period", "date"] = "number"
+    required: bool = True
+    synonyms: tuple[str, ...] = ()
+
+    def optional(self) -> Field:
+        return replace(self, required=False)
+
+
+PRODUCT = Field("product", "text")
+SITE = Field("site", "text", required=False)
+PERIOD = Field("period", "period")
+QUANTITY = Field("quantity")

@@ -1,0 +1,159 @@
+"""A sales file as history: one quantity for each product, site and period."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from planning.periods import Grain
+from planning.reading import calendars, limits
+from planning.reading.cells import Floats, Integers
+from planning.reading.findings import BadRow, ColumnSample, Findings
+from planning.reading.grid import load_grid
+from planning.reading.options import ReadingOptions
+from planning.reading.rows import Rows
+from planning.reading.sales import Figures, read_figures
+from planning.reading.sales_columns import match_sales
+from planning.reading.source import Source, naming_the_file
+from planning.reading.summing import sum_by_period
+from planning.text import Message, Refusal
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`values[series, period]`: NaN before a series starts and where the file has no data."""
+
+    keys: list[tuple[str, str]]
+    first_period: int
+    values: Floats
+
+
+@dataclass(frozen=True)
+class History:
+    frame: pd.DataFrame  # product, site, period, quantity; sorted, with inner gaps as zeros.
+    unknown: pd.DataFrame  # product, site, period, where the file says "no data".
+    grain: Grain
+    first_period: int
+    last_period: int
+    first_incomplete: bool
+    last_incomplete: bool
+    rows_read: int
+    options: ReadingOptions
+    columns: list[ColumnSample]
+    sheets: list[str]
+    notes: list[Message]
+    warnings: list[Message]
+    bad_rows: list[BadRow]
+    bad_row_count: int
+
+    @property
+    def last_complete_period(self) -> int:
+        return self.last_period - self.last_incomplete
+
+    @property
+    def total(self) -> float:
+        return float(self.frame["quantity"].sum())
+
+    @property
+    def series_count(self) -> int:
+        return int(np.count_nonzero(np.diff(_pairs(self.frame)))) + 1
+
+    def matrix(self, complete_only: bool = True) -> Matrix:
+        """A series with no rows up to the file's end sold nothing in that time."""
+        first = self.first_period + (complete_only and self.first_incomplete)
+        last = self.last_complete_period if complete_only else self.last_period
+        if last < first:
+            raise Refusal(
+                "The file does not cover one whole %(grain)s.",
+                grain=calendars.GRAIN_NAMES[self.grain],
+            )
+        pairs, starts, series = np.unique(_pairs(self.frame), True, True)
+        span = self.last_period - self.first_period + 1
+        if len(pairs) * span > limits.MOST_VALUES:
+            raise limits.too_many_values()
+        steps = self.frame["period"].to_numpy() - self.first_period
+        values = np.where(np.arange(span) < steps[starts, None], np.nan, 0.0)
+        values[series, steps] = self.frame["quantity"].to_numpy()
+        unknown_steps = self.unknown["period"].to_numpy() - self.first_period
+        values[np.searchsorted(pairs, _pairs(self.unknown)), unknown_steps] = np.nan
+        heads = self.frame.iloc[starts]
+        keys = list(zip(heads["product"], heads["site"], strict=True))
+        kept = slice(first - self.first_period, last - self.first_period + 1)
+        return Matrix(keys, first, np.ascontiguousarray(values[:, kept]))
+
+
+def _pairs(frame: pd.DataFrame) -> Integers:
+    product, site = frame["product"].cat, frame["site"].cat
+    return product.codes.to_numpy(np.int64) * len(site.categories) + site.codes.to_numpy(np.int64)
+
+
+def read_history(
+    source: Source, options: ReadingOptions | None = None, *, name: str = ""
+) -> History:
+    with naming_the_file(name):
+        return _read(source, options or ReadingOptions(), Findings())
+
+
+def _read(source: Source, options: ReadingOptions, findings: Findings) -> History:
+    grid = load_grid(source, options, findings)
+    matching = match_sales(grid, options, findings)
+    rows = Rows(grid, options, findings)
+    figures = read_figures(rows, matching)
+    days = np.sort(pd.unique(figures.day[~np.isnan(figures.quantity)]))
+    if not len(days):
+        raise Refusal("The file has no quantities.")
+    source_grain, grain = _settle_grain(figures, days, options.grain, findings)
+    frame, unknown = sum_by_period(figures, source_grain, grain, matching, findings)
+    first, last = (int(period) for period in calendars.placed(days[[0, -1]], source_grain, grain))
+    late_start, early_end = calendars.incomplete_ends(days, source_grain, grain)
+    for period in sorted({p for p, cut in ((first, late_start), (last, early_end)) if cut}):
+        findings.warnings.append(
+            Message(
+                "The %(grain)s starting %(day)s is incomplete in this file, so it is left out of "
+                "fitting and scoring.",
+                grain=calendars.GRAIN_NAMES[grain],
+                day=grain.start_of(period),
+            )
+        )
+    outline = grid.outline()
+    resolved = {**rows.options.to_json(), **matching.found, "layout": matching.layout}
+    return History(
+        frame=frame,
+        unknown=unknown,
+        grain=grain,
+        first_period=first,
+        last_period=last,
+        first_incomplete=late_start,
+        last_incomplete=early_end,
+        rows_read=int(rows.live.sum()),
+        options=replace(ReadingOptions.from_json(resolved), grain=grain, skip_bad_rows=False),
+        columns=outline.columns,
+        sheets=outline.sheets,
+        **vars(findings),
+    )
+
+
+def _settle_grain(
+    figures: Figures, days: Integers, asked: Grain | None, findings: Findings
+) -> tuple[Grain, Grain]:
+    """The grain of the file's own figures, and the one to sum them to."""
+    source = figures.written_grain
+    if source is Grain.DAY:
+        source = calendars.spacing_of(days)
+        # A few dates can fall a week or a month apart by chance.
+        if asked and asked is not source and len(days) < (8 if source is Grain.WEEK else 3):
+            finer = calendars.FINE_TO_COARSE.index(asked) < calendars.FINE_TO_COARSE.index(source)
+            source = Grain.DAY if finer else source
+        elif asked is Grain.MONTH and source in (Grain.QUARTER, Grain.YEAR) and len(days) < 8:
+            source = Grain.MONTH
+    grain = asked or source
+    calendars.check_not_finer(grain, source)
+    if source is Grain.WEEK and grain is not Grain.WEEK:
+        findings.warnings.append(
+            Message("Weeks are not split: each counts in the period that holds its Thursday.")
+        )
+    elif source is Grain.WEEK and Grain.DAY.start_of(days[0]).weekday():
+        findings.notes.append(Message("Each date stands for the Monday-to-Sunday week it is in."))
+    return source, grain

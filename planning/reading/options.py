@@ -1,0 +1,119 @@
+"""What a user may say about a file. Whatever is left unsaid is worked out from the file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from enum import StrEnum
+from typing import Any
+
+from planning.periods import Grain
+from planning.text import Refusal
+
+SHEET = "(sheet)"
+"""A column that every workbook has: the name of the sheet that a row stands on."""
+
+ROLES = ("product", "site", "period", "quantity")
+
+
+class Layout(StrEnum):
+    LONG = "long"
+    PERIODS_ACROSS = "periods-across"
+    PRODUCTS_ACROSS = "products-across"
+    SITES_ACROSS = "sites-across"
+
+
+class DateOrder(StrEnum):
+    DAY_FIRST = "day-first"
+    MONTH_FIRST = "month-first"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingOptions:
+    """For a role, `None` means "find the column" and an empty tuple "there is none"."""
+
+    product: tuple[str, ...] | None = None
+    site: tuple[str, ...] | None = None
+    period: tuple[str, ...] | None = None
+    quantity: tuple[str, ...] | None = None
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Of other fields.
+    grain: Grain | None = None
+    layout: Layout | None = None
+    sheets: tuple[str, ...] = ()
+    decimal: str | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+    leave_out: tuple[str, ...] = ()
+    keep_totals: bool = False
+    skip_bad_rows: bool = False
+
+    def columns_of(self, name: str) -> tuple[str, ...] | None:
+        return getattr(self, name) if name in ROLES else self.columns.get(name)
+
+    def to_json(self) -> dict[str, Any]:
+        unsaid = ReadingOptions()
+        return {
+            option.name: _plain(getattr(self, option.name))
+            for option in fields(self)
+            if getattr(self, option.name) != getattr(unsaid, option.name)
+        }
+
+    @staticmethod
+    def from_json(stored: Mapping[str, Any] | None) -> ReadingOptions:
+        """Options from storage, a form or the API; anything unusable is refused by name."""
+        if not isinstance(stored, Mapping | None):
+            raise Refusal("The reading options must be given by name.")
+        values = {}
+        for name, value in (stored or {}).items():
+            if name not in _CONVERTERS:
+                raise Refusal("There is no reading option “%(name)s”.", name=name)
+            if value is None or (value == "" and name not in ROLES):
+                continue
+            try:
+                values[name] = _CONVERTERS[name](value)
+            except (TypeError, ValueError, LookupError, AttributeError):
+                raise Refusal(
+                    "The reading option “%(name)s” cannot be “%(value)s”.",
+                    on=name,
+                    name=name,
+                    value=str(value),
+                ) from None
+        return ReadingOptions(**values)
+
+    def answered(self, option: str, value: str | list[str]) -> ReadingOptions:
+        """These options with the answer to a `Question`."""
+        if option in _CONVERTERS:
+            return ReadingOptions.from_json({**self.to_json(), option: value})
+        columns = {**self.columns, option: value}
+        return ReadingOptions.from_json({**self.to_json(), "columns": columns})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: list(columns) for name, columns in value.items()}
+    if isinstance(value, StrEnum):
+        return value.value
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    return tuple(name.strip() for name in ([value] if isinstance(value, str) else value) if name)
+
+
+def _encoding(name: str) -> str:
+    "a".encode(name).decode(name)
+    return name
+
+
+_switch = {True: True, False: False}.__getitem__
+_CONVERTERS: dict[str, Any] = {
+    **dict.fromkeys((*ROLES, "sheets", "leave_out"), _names),
+    "columns": lambda value: {name: _names(columns) for name, columns in value.items()},
+    "grain": Grain,
+    "layout": Layout,
+    "decimal": {",": ",", ".": "."}.__getitem__,
+    "date_order": DateOrder,
+    "encoding": _encoding,
+    "keep_totals": _switch,
+    "skip_bad_rows": _switch,
+}

@@ -1,0 +1,145 @@
+"""Turns a sales file of any layout into a flat list of figures."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planning.periods import Grain
+from planning.reading import totals
+from planning.reading.calendars import NO_DAY
+from planning.reading.cells import Column, Floats, Integers, Labels, Mask, joined
+from planning.reading.matching import Matching
+from planning.reading.options import SHEET, Layout
+from planning.reading.quantities import Content, Numbers
+from planning.reading.rows import Rows, same_name
+from planning.reading.sales_columns import KEY_ACROSS
+from planning.reading.timing import Timing
+from planning.text import Message, Refusal
+
+EVERYTHING = "all"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """One entry for each cell with a quantity, which is NaN where the cell says "no data"."""
+
+    product: Labels
+    site: Labels
+    day: Integers
+    quantity: Floats
+    row: Integers  # Its place in the grid.
+    written_grain: Grain
+
+    def take(self, kept: Mask) -> Figures:
+        labels = self.product.take(kept), self.site.take(kept)
+        rest = self.day[kept], self.quantity[kept], self.row[kept]
+        return Figures(*labels, *rest, self.written_grain)
+
+
+def read_figures(rows: Rows, matching: Matching) -> Figures:
+    grid, found = rows.grid, matching.found
+    key_columns = [*found["product"], *found["site"]]
+    wide = matching.layout is Layout.PERIODS_ACROSS
+    rows.skip_repeated_headers()
+    if rows.options.leave_out:
+        remarks = [name for name in matching.free() if not matching.is_numeric(name)]
+        rows.leave_out([*key_columns, *remarks], matching.across)
+    names = [
+        name
+        for name in matching.across or found["quantity"]
+        if not any(same_name(name, value) for value in rows.options.leave_out)
+    ]
+    if not names:
+        raise Refusal("Every column of quantities was left out.", on="leave_out")
+    numbers = {name: Numbers.of(grid[name]) for name in names}
+    contents = np.column_stack([column.contents() for column in numbers.values()])
+    timing = Timing(rows, found["period"], names if wide else ())
+    unnamed = _unnamed(rows, key_columns)
+    skip_remarks_and_totals(rows, contents, timing.undated(), unnamed, wide=wide)
+    values = np.column_stack(rows.values(numbers))
+    _skip_bare_total(rows, values, (unnamed & wide) | timing.undated())
+    days = timing.days((contents == Content.NUMBER).any(axis=1))
+    keys = _read_keys(rows, key_columns, grouped=len(key_columns) + len(found["period"]) > 1)
+    if wide and key_columns and not rows.options.keep_totals:
+        labels = joined([keys[name] for name in key_columns], len(grid))
+        sheets = grid.sheet.codes.astype(np.int64)
+        rows.skip_totals(totals.outline_totals(labels, values, sheets, rows.live))
+    rows.close()
+
+    # In a cross table an empty cell is no row at all; in a list it is a row without a figure.
+    present = (contents != Content.BLANK) if matching.across else np.ones_like(values, dtype=bool)
+    row, column = np.nonzero(present & rows.live[:, None] & (days != NO_DAY))
+    named = {}
+    for role in ("product", "site"):
+        parts = [keys[name].take(row) for name in found[role]]
+        if KEY_ACROSS.get(matching.layout or Layout.LONG) == role:
+            parts.append(Column.of([grid.headings[n] or n for n in names]).labels.take(column))
+        named[role] = joined(parts or [Column.repeating(EVERYTHING, len(row)).labels], len(row))
+    day = days[row, column if wide else 0]
+    figures = Figures(
+        named["product"], named["site"], day, values[row, column], row, timing.written_grain
+    )
+    if rows.options.keep_totals or not len(row):
+        return figures
+    labelled = [*(keys[name].take(row) for name in key_columns), *named.values()]
+    checked = labelled if matching.across and not wide else labelled[:-2]
+    summed = totals.named_totals(checked, figures.quantity, rows.findings)
+    return figures.take(~summed) if summed.any() else figures
+
+
+def skip_remarks_and_totals(
+    rows: Rows, contents: np.ndarray, undated: Mask, unnamed: Mask, *, wide: bool
+) -> None:
+    """Skips footnotes, section titles, and totals that stand where a date or a name should."""
+    has_number = (contents == Content.NUMBER).any(axis=1)
+    blank = (contents == Content.BLANK).all(axis=1)
+    sound = np.flatnonzero(has_number & ~undated)
+    below_table = np.arange(len(blank)) > (sound[-1] if len(sound) else len(blank))
+    wordy = (contents == Content.OTHER).any(axis=1)
+    remarks = ~has_number & (undated | wide) & (blank | (below_table & wordy))
+    if (undated & ~has_number & ~remarks).any():
+        alone = np.sum([column.filled for column in rows.grid.columns.values()], axis=0) == 1
+        remarks |= undated & ~has_number & (alone | unnamed)
+    suspects = rows.live & ~remarks & (undated | unnamed)
+    rows.skip_totals(totals.says_total(list(rows.grid.columns.values()), suspects))
+    rows.skip_remarks(remarks)
+
+
+def _unnamed(rows: Rows, key_columns: list[str]) -> Mask:
+    filled = [rows.grid[name].filled for name in key_columns if name != SHEET]
+    return ~np.logical_or.reduce(filled) if filled else np.zeros(len(rows.grid), dtype=bool)
+
+
+def _skip_bare_total(rows: Rows, values: Floats, unlabelled: Mask) -> None:
+    """A last row that holds nothing but the sum of each column."""
+    live = np.flatnonzero(rows.live)
+    if len(live) > 1 and unlabelled[live[-1]]:
+        above = np.nansum(values[live[:-1]], axis=0)
+        if totals.adds_up(np.nan_to_num(values[live[-1]]), above, len(live)):
+            rows.skip_totals(np.arange(len(values)) == live[-1])
+
+
+def _read_keys(rows: Rows, names: list[str], *, grouped: bool) -> dict[str, Labels]:
+    grid = rows.grid
+    columns = {name: rows.fill_down(name) if grouped else grid[name] for name in names}
+    # A subtotal's row leaves the finer names empty.
+    gaps = np.zeros(len(grid), dtype=bool)
+    for name in names:
+        gaps |= ~grid[name].filled
+    rows.skip_totals(totals.says_total([grid[name] for name in names], gaps & rows.live))
+    for name, column in columns.items():
+        rows.check_names(name, column, required=True)
+        if heading := grid.headings.get(name):
+            rows.reject(column.where(heading.__eq__) & _heads_numbers(rows), name, _second_table)
+    return {name: column.labels for name, column in columns.items()}
+
+
+def _heads_numbers(rows: Rows) -> bool:
+    """Under years or serial dates, a second header would pass for a row of quantities."""
+    return any(heading.isdigit() for heading in rows.grid.headings.values())
+
+
+def _second_table(_: str) -> Message:
+    return Message("Another table starts here. Put each table on a sheet of its own.")

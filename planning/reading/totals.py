@@ -1,0 +1,122 @@
+"""Tells totals from sales, so that nothing is counted twice and no product is taken for a total."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.reading.cells import Column, Floats, Integers, Labels, Mask
+from planning.reading.findings import Findings, some
+from planning.reading.vocabulary import fold, is_total, may_be_total
+from planning.text import Message
+
+_MOST_OUTLINE_ROWS = 50_000
+_LEVELS = (1, 2, 3, 4)  # Subtotals and a grand total count each sale once per level.
+
+
+def adds_up(total: Floats | float, parts: Floats | float, count: int = 1) -> bool:
+    """Equal, but for the rounding of `count` printed figures."""
+    slack = np.minimum(0.5 * count, 0.002 * np.abs(total)) + 1e-9 * np.abs(total)
+    return bool(np.any(total) and np.all(np.abs(np.subtract(total, parts)) <= slack))
+
+
+def outline_totals(names: Labels, values: Floats, sheets: Integers, live: Mask) -> Mask:
+    """Rows of a report that sum the rows above them, whatever they are called.
+
+    A row can equal such a sum by chance, so a sheet counts only if a row that is called a total
+    agrees with what is left. The names found there are totals on every sheet.
+    """
+    called = np.array([may_be_total(name) for name in names.values])[names.codes] & live
+    found: set[str] = set()
+    if called.any() and live.sum() <= _MOST_OUTLINE_ROWS:
+        for sheet in np.unique(sheets[called]):
+            rows = np.flatnonzero(live & (sheets == sheet))
+            sums = _confirmed_sums(np.nan_to_num(values[rows]), called[rows])
+            found.update(fold(names.values[code]) for code in names.codes[rows[sums]])
+    if not found:
+        return np.zeros(len(live), dtype=bool)
+    return np.array([fold(name) in found for name in names.values])[names.codes]
+
+
+def _confirmed_sums(values: Floats, called: Mask) -> list[int]:
+    sums: list[int] = []
+    confirmed: list[int] = []
+    group, everything = np.zeros(values.shape[1]), np.zeros(values.shape[1])
+    members = 0
+    for index, row in enumerate(values):
+        if called[index] and adds_up(row, everything, index):
+            confirmed = [*sums, index]
+            sums.append(index)
+            group, members = np.zeros_like(group), 0
+        elif (members > 1 or called[index]) and adds_up(row, group, members):
+            sums.append(index)
+            group, members = np.zeros_like(group), 0
+        else:
+            group, everything, members = group + row, everything + row, members + 1
+    return confirmed
+
+
+def named_totals(keys: Sequence[Labels], quantities: Floats, findings: Findings) -> Mask:
+    """Figures whose product or site is called "Total", or is like "Total North" and adds up."""
+    certain = np.zeros(len(quantities), dtype=bool)
+    possible = certain.copy()
+    for key in keys:
+        like = np.array([may_be_total(name) for name in key.values])
+        if like.any() and not like[key.codes].all():
+            possible |= like[key.codes]
+            certain |= np.array([is_total(name) for name in key.values])[key.codes]
+    if not possible.any():
+        return certain
+    sales = float(np.nansum(quantities[~possible]))
+    claimed = float(np.nansum(quantities[possible & ~certain]))
+    confirmed = any(adds_up(claimed, level * sales, len(quantities)) for level in _LEVELS)
+    totals = possible if confirmed else certain
+    if totals.any():
+        findings.warnings.append(
+            Message("Totals were left out: %(names)s.", names=_total_names(keys, totals))
+        )
+    if (possible & ~totals).any():
+        findings.warnings.append(
+            Message(
+                "Read as sales, since they are not the sum of the rest: %(names)s. "
+                "Leave them out if they are totals.",
+                names=_total_names(keys, possible & ~totals),
+            )
+        )
+    return totals
+
+
+def _total_names(keys: Sequence[Labels], rows: Mask) -> list[str]:
+    return some([name for key in keys for name in key.take(rows).used() if may_be_total(name)])
+
+
+def warn_of_hidden_total(
+    key: Labels, periods: Integers, quantities: Floats, findings: Findings
+) -> None:
+    """Points out a product or site that looks like the total of the others."""
+    sums = np.bincount(key.codes, weights=quantities)
+    largest, count = int(sums.argmax()), np.count_nonzero(sums)
+    if count < 3 or sums[largest] < 0.49 * sums.sum():
+        return
+    own = key.codes == largest
+    steps = periods - periods.min()
+    mine, others = (np.bincount(steps, weights=quantities * side) for side in (own, ~own))
+    if adds_up(mine, others, int(count)) or (count > 4 and (mine >= 0.999 * others).all()):
+        findings.warnings.append(
+            Message(
+                "“%(name)s” is as large as all the others together. Leave it out if it is their "
+                "total.",
+                name=key.values[largest],
+            )
+        )
+
+
+def says_total(columns: Sequence[Column], rows: Mask) -> Mask:
+    """Which of these rows have a word like "Total" in any cell."""
+    found = np.zeros(len(rows), dtype=bool)
+    for column in columns if rows.any() else ():
+        codes, of_row = np.unique(column.codes[rows], return_inverse=True)
+        cells = [column.values[code] for code in codes]
+        found[rows] |= np.array([isinstance(c, str) and may_be_total(c) for c in cells])[of_row]
+    return found
