@@ -1,0 +1,241 @@
+import uuid
+
+import django.db.models.deletion
+import django.utils.timezone
+from django.conf import settings
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("forecasting", "0001_initial"),
+        ("planning", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="ForecastPolicy",
+            fields=[
+                ("method", models.CharField(default="auto", max_length=60)),
+                ("parameters", models.JSONField(default=dict)),
+                ("force", models.CharField(default="unknown", max_length=10)),
+                ("version", models.PositiveIntegerField(default=0)),
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="forecast_policy",
+                        serialize=False,
+                        to="planning.portfolio",
+                    ),
+                ),
+                ("top_down", models.BooleanField(default=False)),
+                ("chosen_drivers", models.JSONField(default=list)),
+                ("ignored_drivers", models.JSONField(default=list)),
+                ("stamp", models.UUIDField(null=True)),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Limits",
+            fields=[
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="limits",
+                        serialize=False,
+                        to="planning.portfolio",
+                    ),
+                ),
+                ("tracking", models.FloatField(default=4.0)),
+                ("error", models.FloatField(default=0.4)),
+                ("r2", models.FloatField(default=0.5)),
+                ("version", models.PositiveIntegerField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Run",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("finished_at", models.DateTimeField(null=True)),
+                ("first_period", models.IntegerField()),
+                ("horizon", models.PositiveSmallIntegerField()),
+                ("series_count", models.PositiveIntegerField(default=0)),
+                ("method", models.CharField(max_length=60)),
+                ("top_down", models.BooleanField(default=False)),
+                ("source", models.CharField(blank=True, max_length=200)),
+                ("history_stamp", models.UUIDField(null=True)),
+                ("policy_stamp", models.UUIDField(null=True)),
+                ("stamp", models.UUIDField(default=uuid.uuid4)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="planning.job",
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="runs",
+                        to="planning.portfolio",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "run",
+                "verbose_name_plural": "runs",
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.AddField(
+            model_name="alert",
+            name="acknowledged_by",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="alert",
+            name="portfolio",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="alerts",
+                to="planning.portfolio",
+            ),
+        ),
+        migrations.AddField(
+            model_name="alert",
+            name="series",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="alerts",
+                to="planning.series",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Pin",
+            fields=[
+                ("method", models.CharField(default="auto", max_length=60)),
+                ("parameters", models.JSONField(default=dict)),
+                ("force", models.CharField(default="unknown", max_length=10)),
+                ("version", models.PositiveIntegerField(default=0)),
+                (
+                    "series",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="pin",
+                        serialize=False,
+                        to="planning.series",
+                    ),
+                ),
+                ("reason", models.TextField(blank=True)),
+                ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "analogue",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="planning.series",
+                    ),
+                ),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="RunSetup",
+            fields=[
+                (
+                    "run",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="setup",
+                        serialize=False,
+                        to="forecasting.run",
+                    ),
+                ),
+                ("preparation", models.BinaryField(default=bytes)),
+                ("supplied", models.BinaryField(default=bytes)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="RunChunk",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_row", models.PositiveIntegerField()),
+                ("is_done", models.BooleanField(default=False)),
+                ("inputs", models.BinaryField(default=bytes)),
+                ("summary", models.BinaryField(default=bytes)),
+                ("intervals", models.BinaryField(default=bytes)),
+                ("track", models.BinaryField(default=bytes)),
+                ("records", models.BinaryField(default=bytes)),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="chunks",
+                        to="forecasting.run",
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddIndex(
+            model_name="alert",
+            index=models.Index(fields=["-weight", "id"], name="forecasting_weight_11a422_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="alert",
+            constraint=models.UniqueConstraint(fields=("series", "kind"), name="one_alert"),
+        ),
+        migrations.AddConstraint(
+            model_name="runchunk",
+            constraint=models.UniqueConstraint(fields=("run", "first_row"), name="one_chunk"),
+        ),
+    ]

@@ -1,0 +1,135 @@
+"""Reads finished runs."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from uuid import UUID
+
+import numpy as np
+from django.db.models import QuerySet
+
+from forecasting.engine import METHODS, Preparation, Record
+from forecasting.runs.models import Run, RunChunk, RunSetup
+from forecasting.runs.storage import join, unpack_record
+from planning.arrays import Arrays, Floats, Ints, Mask
+from planning.jobs.models import Job
+from planning.portfolios.models import Portfolio
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """A run's numbers: one row per series, in order of id. An unknown error is NaN."""
+
+    first_period: int
+    series_ids: Ints
+    mean: Floats  # (series, horizon)
+    naive: Floats  # the last actual known then, which is the naive forecast at every lead
+    level: Floats  # recent mean sales, to compare series of different sizes; may be zero
+    mad: Floats  # the usual error, from the backtest
+    naive_mad: Floats
+    wape: Floats
+    r2: Floats  # of the regression on drivers, where there was one
+    methods: np.ndarray
+    fell_back: Mask
+
+    @property
+    def periods(self) -> range:
+        return range(self.first_period, self.first_period + self.mean.shape[1])
+
+    @property
+    def beats_naive(self) -> Mask:
+        return self.mad < self.naive_mad
+
+    def rows_of(self, series_ids: Ints | list[int]) -> Ints:
+        """The row of each series, or -1 for one that is newer than the run."""
+        rows = np.searchsorted(self.series_ids, series_ids).clip(max=len(self.series_ids) - 1)
+        return np.where(self.series_ids[rows] == series_ids, rows, -1)
+
+
+def finished_runs(portfolio: Portfolio) -> QuerySet[Run]:
+    return Run.objects.filter(portfolio=portfolio, finished_at__isnull=False)
+
+
+def latest_run(portfolio: Portfolio) -> Run | None:
+    return finished_runs(portfolio).first()
+
+
+def active_run(portfolio: Portfolio) -> Run | None:
+    return Run.objects.filter(
+        portfolio=portfolio, finished_at=None, job__state__in=[Job.State.QUEUED, Job.State.RUNNING]
+    ).first()
+
+
+def baseline_of(run: Run) -> Baseline:
+    return _baseline(*_key(run), run.first_period)
+
+
+def bands_of(run: Run, rows: Ints) -> Floats:
+    """The intervals of these rows: (rows, 4, horizon), in the order of the engine's `BANDS`."""
+    distances = _rows(run, "intervals", rows)["distances"]
+    return np.maximum(baseline_of(run).mean[rows, None] + distances, 0)
+
+
+def track_of(run: Run, rows: Ints) -> Arrays:
+    return _rows(run, "track", rows)
+
+
+def record_of(run: Run, series_id: int) -> Record | None:
+    """What ran for a series and why, with its runners-up; None if the run does not hold it."""
+    row = int(baseline_of(run).rows_of([series_id])[0])
+    if row < 0:
+        return None
+    first_row, stored = _chunk_holding(run, row, "records")
+    return unpack_record(stored, row - first_row)
+
+
+def drivers_used(record: Record) -> list[str]:
+    return list(record.parameters.get("drivers", ()))
+
+
+def method_label(name: str) -> str:
+    return str(METHODS[name].label) if name in METHODS else name
+
+
+def preparation_of(run: Run) -> Preparation | None:
+    return _preparation(run.pk, run.stamp)
+
+
+def _key(run: Run) -> tuple[int, UUID]:
+    if not run.is_finished:
+        raise ValueError(f"Run {run.pk} is not finished.")
+    return run.pk, run.stamp
+
+
+def _rows(run: Run, column: str, rows: Ints) -> Arrays:
+    if len(rows) == 1:
+        first_row, stored = _chunk_holding(run, int(rows[0]), column)
+        return {name: part[rows - first_row] for name, part in join([stored]).items()}
+    return {name: part[rows] for name, part in _cached_column(*_key(run), column).items()}
+
+
+def _chunk_holding(run: Run, row: int, column: str) -> tuple[int, bytes]:
+    chunks = RunChunk.objects.filter(run=run, first_row__lte=row).order_by("-first_row")
+    first_row, stored = chunks.values_list("first_row", column)[0]
+    return first_row, stored
+
+
+def _column(run_id: int, column: str) -> Arrays:
+    chunks = RunChunk.objects.filter(run_id=run_id).order_by("first_row")
+    return join(chunks.values_list(column, flat=True))
+
+
+@lru_cache(maxsize=3)
+def _cached_column(run_id: int, _stamp: UUID, column: str) -> Arrays:
+    return _column(run_id, column)
+
+
+@lru_cache(maxsize=6)
+def _baseline(run_id: int, _stamp: UUID, first_period: int) -> Baseline:
+    arrays = _column(run_id, "summary")
+    return Baseline(first_period, **arrays | {"methods": arrays["methods"].astype(str)})
+
+
+@lru_cache(maxsize=2)
+def _preparation(run_id: int, _stamp: UUID) -> Preparation | None:
+    stored = RunSetup.objects.filter(run_id=run_id).values_list("preparation", flat=True).first()
+    return Preparation.from_bytes(bytes(stored)) if stored else None

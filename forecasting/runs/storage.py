@@ -1,0 +1,57 @@
+"""The stored form of a chunk's results, written and read."""
+
+import json
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasting.engine import Forecasts, Record
+from planning.arrays import Arrays, Buffer, Floats, Ints, pack, unpack
+
+CHUNK_SIZE = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What was known of each series when the run began."""
+
+    series_ids: Ints
+    naive: Floats
+    level: Floats
+
+
+def pack_results(known: Known, forecasts: Forecasts, track: Arrays) -> dict[str, bytes]:
+    """The result columns of a `RunChunk`."""
+    records = forecasts.records
+    summary: Arrays = vars(known) | {
+        "mean": forecasts.mean,
+        "methods": np.array([record.method for record in records], dtype="S"),
+        "fell_back": np.array([record.fallback_cause is not None for record in records]),
+        "r2": np.array([record.parameters.get("r2") for record in records], dtype=float),
+    }
+    for name in ("mad", "naive_mad", "wape"):
+        summary[name] = np.array([record.errors.get(name) for record in records], dtype=float)
+    # Distances from the mean keep their sign in single precision, so the bands stay in order.
+    distances = (forecasts.bands - forecasts.mean[:, None]).astype(np.float32)
+    lines = "\n".join(json.dumps(record.to_json(), separators=(",", ":")) for record in records)
+    return {
+        "summary": pack(summary),
+        "intervals": pack({"distances": distances}),
+        "track": pack(track),
+        "records": zlib.compress(lines.encode(), 1),
+    }
+
+
+def join(stored: Iterable[Buffer]) -> Arrays:
+    """One column of consecutive chunks as whole arrays, read-only because they are shared."""
+    parts = [unpack(one) for one in stored]
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    for array in joined.values():
+        array.flags.writeable = False
+    return joined
+
+
+def unpack_record(stored: Buffer, position: int) -> Record:
+    return Record.from_json(json.loads(zlib.decompress(stored).split(b"\n")[position]))
