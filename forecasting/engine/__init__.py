@@ -4,11 +4,13 @@ preparation = prepare(sample)        # once per run, on the rows that `sample_ro
 forecasts = forecast(chunk, preparation)  # the same numbers however the rows are chunked
 """
 
+from forecasting.engine.backtest import RECENT
 from forecasting.engine.inputs import FORCES, Batch, Choice
-from forecasting.engine.learning import Preparation, sample_rows
+from forecasting.engine.learning import prepare, sample_rows
+from forecasting.engine.lessons import Preparation
 from forecasting.engine.registry import METHODS, clean_choice
 from forecasting.engine.results import BANDS, Forecasts, Record
-from forecasting.engine.run import RECENT, forecast, needs_compiling, prepare
+from forecasting.engine.run import forecast, needs_compiling
 
 __all__ = [
     "BANDS",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isfinite
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from planning.text import Message, Refusal, counted
 
 if TYPE_CHECKING:
-    from forecasting.engine.learning import Lessons
+    from forecasting.engine.lessons import Lessons
 
 Floats = NDArray[np.float64]
 Settings = Mapping[str, Any]
@@ -31,7 +31,15 @@ class Series:
     driver_names: tuple[str, ...] = ()
     reference: Floats | None = None  # a like product's history, or the supplied baseline
     lessons: Lessons | None = None  # what the portfolio had taught by this origin
-    memo: dict[str, Any] = field(default_factory=dict)  # work that several methods share
+    memo: dict[Any, Floats] = field(default_factory=dict)  # shared by a backtest's origins
+
+    def earlier(self, periods: int, horizon: int) -> Series:
+        """The series as it stood `periods` ago, without what the portfolio has taught since."""
+        end = len(self.values) - periods
+        drivers = None if self.drivers is None else self.drivers[: end + horizon]
+        return replace(
+            self, values=self.values[:end], horizon=horizon, drivers=drivers, lessons=None
+        )
 
     def require(self, periods: int) -> None:
         if len(self.values) < periods:
@@ -58,6 +66,9 @@ class Fit:
     mean: Floats
     fitted: Floats | None = None  # one value per period of history, NaN where there is none
     parameters: dict[str, Any] = field(default_factory=dict)
+    carry: float = 0.4  # the share of a surprise that lasts, which widens the intervals
+    chosen: str = ""  # the method that a policy picked
+    runners_up: tuple[str, ...] = ()
     members: dict[str, float] = field(default_factory=dict)  # a combination's weights
     member_means: dict[str, Floats] = field(default_factory=dict)
     # Costly choices that a backtest may carry forward to its later origins.
@@ -124,4 +135,4 @@ class Method:
     parameters: tuple[Parameter, ...] = ()
     needs: str = ""  # drivers, analogue or supplied
     is_policy: bool = False
-    learns: bool = False  # uses what `prepare` learns across the portfolio
+    is_seasonal: bool = False  # compares periods a whole number of seasons apart

@@ -1,19 +1,43 @@
 """Every method and policy by name. A new method is one file and one line here."""
 
+from dataclasses import replace
 from difflib import get_close_matches
 
+import numpy as np
+
 from forecasting.engine.contract import Method
-from forecasting.engine.inputs import FORCES, Choice
-from forecasting.engine.methods import auto, averages, smoothing, theta
+from forecasting.engine.inputs import FORCES, Batch, Choice
+from forecasting.engine.methods import (
+    arima,
+    auto,
+    averages,
+    borrowed,
+    combination,
+    decomposition,
+    intermittent,
+    perceptron,
+    policies,
+    regression,
+    smoothing,
+    theta,
+)
 from planning.text import Refusal
 
 METHODS: dict[str, Method] = {
     method.name: method
     for method in (
         *auto.METHODS,
+        *policies.METHODS,
         *averages.METHODS,
         *smoothing.METHODS,
+        *decomposition.METHODS,
         *theta.METHODS,
+        *arima.METHODS,
+        *intermittent.METHODS,
+        *regression.METHODS,
+        *perceptron.METHODS,
+        *combination.METHODS,
+        *borrowed.METHODS,
     )
 }
 
@@ -40,3 +64,14 @@ def clean_choice(choice: Choice) -> Choice:
             name=name,
         )
     return Choice(choice.method, {n: known[n].clean(v) for n, v in given.items()}, choice.force)
+
+
+def clean_batch(batch: Batch) -> Batch:
+    history = np.asarray(batch.history, dtype=float)
+    if batch.horizon < 1:
+        raise Refusal("The horizon must be at least one period.", on="horizon")
+    for name, values in batch.drivers.items():
+        if np.shape(values)[-1] != history.shape[1] + batch.horizon:
+            raise ValueError(f"driver {name} must cover the history and the horizon")
+    pins = {row: clean_choice(pin) for row, pin in batch.pins.items()}
+    return replace(batch, history=history, choice=clean_choice(batch.choice), pins=pins)

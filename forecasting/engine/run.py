@@ -1,69 +1,106 @@
-"""Forecasts a batch, series by series."""
+"""Forecasts a batch. One awkward series never stops the rest: it falls back, and says why."""
+
+import logging
+from dataclasses import replace
+from math import isfinite
+from typing import Any
 
 import numpy as np
 
-from forecasting.engine.contract import Series, Unsuitable
-from forecasting.engine.inputs import Batch
-from forecasting.engine.learning import Preparation
-from forecasting.engine.measures import measure
-from forecasting.engine.methods.smoothing import smooth
+from forecasting.engine import intervals
+from forecasting.engine.applying import apply
+from forecasting.engine.backtest import RECENT, Backtest, backtest
+from forecasting.engine.contract import Fit, Series, Unsuitable
+from forecasting.engine.inputs import Batch, Choice
+from forecasting.engine.learning import prepare
+from forecasting.engine.lessons import Preparation
+from forecasting.engine.methods.theta import fit_theta
 from forecasting.engine.patterns import demand_pattern
-from forecasting.engine.registry import METHODS, clean_choice
+from forecasting.engine.reasons import notes_for, reason_for
+from forecasting.engine.registry import METHODS, clean_batch
 from forecasting.engine.results import Forecasts, Record
+from forecasting.engine.subjects import Subject
 from planning.text import Message
 
-RECENT = 8
+logger = logging.getLogger(__name__)
+# What numerical code raises when the numbers defeat it (LinAlgError is a ValueError).
+NUMERICAL_FAILURES = (ArithmeticError, ValueError, IndexError)
+FAILED = Message("Its calculation failed on these numbers.")
 
 
 def needs_compiling() -> bool:
-    return not smooth.is_cached
-
-
-def prepare(batch: Batch) -> Preparation:
-    return Preparation()
+    """Whether the next forecast will first spend some seconds compiling."""
+    return not fit_theta.is_cached
 
 
 def forecast(batch: Batch, preparation: Preparation | None = None) -> Forecasts:
-    n, horizon, season = len(batch), batch.horizon, batch.grain.season
+    batch = clean_batch(batch)
+    preparation = prepare(batch) if preparation is None else preparation
+    count, horizon = len(batch), batch.horizon
     result = Forecasts(
-        np.zeros((n, horizon)), np.zeros((n, 4, horizon)), np.full((n, RECENT), np.nan), []
+        np.zeros((count, horizon)), np.zeros((count, 4, horizon)), np.zeros((count, RECENT)), []
     )
-    for row, history in enumerate(batch.history):
-        choice = clean_choice(batch.pins.get(row, batch.choice))
-        values = (
-            np.maximum(history[~np.isnan(history)], 0.0)
-            if np.isfinite(history).any()
-            else np.zeros(1)
-        )
-        method = METHODS[choice.method]
-        record = Record(method.name, method.description, demand_pattern(values))
-        try:
-            fit = method.fit(Series(values, season, horizon), choice.parameters)
-        except Unsuitable as cause:
-            record.method, record.fallback_from, record.fallback_cause = (
-                "auto",
-                method.name,
-                cause.message,
-            )
-            record.reason = Message("The chosen method could not forecast this series.")
-            fit = METHODS["auto"].fit(Series(values, season, horizon), {})
-        for cut in range(1, min(RECENT + 1, len(values))):
-            try:
-                past = METHODS[record.method].fit(
-                    Series(values[:-cut], season, 1), choice.parameters
-                )
-            except Unsuitable:
-                break
-            result.recent[row, -cut] = max(past.mean[0], 0)
-        last = values[-RECENT:]
-        errors = measure(last, result.recent[row, -len(last) :])
-        record.errors = {name: errors[name] for name in ("mad", "rmse", "me", "mape", "wape")}
-        record.errors["naive_mad"] = measure(last[1:], last[:-1])["mad"]
-        record.parameters, record.members = fit.parameters, fit.members
-        result.mean[row] = np.maximum(fit.mean, 0)
-        width = (errors["rmse"] or 0) * np.arange(1, horizon + 1) ** 0.35
-        result.bands[row] = np.maximum(
-            result.mean[row] + np.outer([-1.28, 1.28, -1.96, 1.96], width), 0
-        )
-        result.records.append(record)
+    with np.errstate(all="ignore"):
+        for row in range(count):
+            subject = Subject.of(batch, row)
+            series, fit, tested, cause = fit_or_fall_back(subject, preparation)
+            result.mean[row] = fit.mean
+            result.bands[row] = intervals.bands(series, fit, tested)
+            result.recent[row] = tested.recent()
+            result.records.append(_record(subject, fit, tested, cause))
     return result
+
+
+def fit_or_fall_back(
+    subject: Subject, preparation: Preparation
+) -> tuple[Series, Fit, Backtest, Message | None]:
+    """The first of the chosen method, auto, analogy and the mean that works, and why not the first."""
+    cause = None
+    spares = [Choice(name, force=subject.choice.force) for name in ("auto", "analogy", "mean")]
+    for choice in (subject.choice, *spares):
+        attempt, method = replace(subject, choice=choice), METHODS[choice.method]
+        try:
+            series = attempt.at(0, preparation.lessons_at(0))
+            fit = apply(method, series, choice.parameters)
+            return series, fit, backtest(attempt, method, choice.parameters, preparation), cause
+        except Unsuitable as refusal:
+            cause = cause or refusal.message
+        except NUMERICAL_FAILURES:
+            logger.info("%s failed on a series", method.name, exc_info=True)
+            cause = cause or FAILED
+    empty = Subject(np.zeros(1), subject.season, subject.horizon, Choice("naive"))
+    return (*fit_or_fall_back(empty, preparation)[:3], cause)
+
+
+def _record(subject: Subject, fit: Fit, tested: Backtest, cause: Message | None) -> Record:
+    method = METHODS[tested.subject.choice.method]
+    pattern = demand_pattern(subject.values)
+    return Record(
+        method=fit.chosen or method.name,
+        reason=reason_for(subject, method, fit, pattern, fell_back=cause is not None),
+        pattern=pattern,
+        parameters={name: _storable(value) for name, value in fit.parameters.items()},
+        members={name: round(weight, 3) for name, weight in fit.members.items()},
+        errors={name: _storable(value) for name, value in tested.errors().items()},
+        runners_up=_runners_up(fit, tested),
+        fallback_from=subject.choice.method if cause else "",
+        fallback_cause=cause,
+        notes=notes_for(subject, method, fit),
+    )
+
+
+def _runners_up(fit: Fit, tested: Backtest) -> list[tuple[str, float | None]]:
+    """A policy's second and third choice, or a combination's best members on their own."""
+    mads = {name: tested.mad_of(forecasts) for name, forecasts in tested.members.items()}
+    for name in fit.runners_up:
+        alone = backtest(tested.subject, METHODS[name], {}, Preparation())
+        mads[name] = alone.mad_of(alone.forecasts)
+    ranked = sorted((mad, name) for name, mad in mads.items() if mad is not None)
+    names = fit.runners_up or [name for _, name in ranked[:3]]
+    return [(name, _storable(mads[name])) for name in names]
+
+
+def _storable(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.7g}") if isfinite(value) else None
+    return value

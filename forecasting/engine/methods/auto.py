@@ -4,6 +4,8 @@ from forecasting.engine.contract import Fit, Method, Series, Settings
 from forecasting.engine.methods import averages, smoothing, theta
 from planning.text import Message
 
+FAMILY = Message("Policies")
+
 
 def auto(series: Series, settings: Settings) -> Fit:
     if len(series.values) < 4:
@@ -26,9 +28,10 @@ METHODS = (
         Message(
             "Combines the methods that suit each series, weighted by how they did in backtests."
         ),
-        Message("Policies"),
+        FAMILY,
         auto,
         is_policy=True,
-        learns=True,
+        is_seasonal=True,
     ),
 )
+AUTO = METHODS[0]

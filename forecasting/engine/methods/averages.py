@@ -110,6 +110,7 @@ METHODS = (
         Message("Repeats the last season: last year, or last week for daily sales."),
         FAMILY,
         seasonal_naive,
+        is_seasonal=True,
     ),
     Method("mean", Message("Mean"), Message("The average of all history."), FAMILY, mean),
     Method(
@@ -143,6 +144,7 @@ METHODS = (
         FAMILY,
         same_weekday_average,
         (Parameter("seasons", Message("Weeks or years to average"), "integer", 1, 104),),
+        is_seasonal=True,
     ),
     Method(
         "linear-trend",

@@ -168,6 +168,7 @@ def _form(trend_name: str, season_name: str) -> Method:
         FAMILY,
         partial(smoothing, trend=trend, damped=damped, seasonal=seasonal),
         (*(rate for rate, used in rates if used), LEVEL),
+        is_seasonal=bool(seasonal),
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Method, Parameter, Series, Settings
+from forecasting.engine.methods.decomposition import FAMILY
 from forecasting.engine.methods.smoothing import ALPHA
 from forecasting.engine.seasons import seasonally_adjusted
 from planning.text import Message
@@ -41,7 +42,7 @@ def _theta_path(values: Floats, alpha: float, weight: float, path: Floats) -> tu
 
 
 @kernel
-def _fit_theta(values: Floats, alphas: Floats, weight: float, path: Floats) -> tuple[float, float]:
+def fit_theta(values: Floats, alphas: Floats, weight: float, path: Floats) -> tuple[float, float]:
     least, best_alpha, best_weight = np.inf, alphas[0], 0.5
     for alpha in alphas:
         squares, fitted_weight = _theta_path(values, alpha, weight, path[: len(values)])
@@ -57,7 +58,7 @@ def theta(series: Series, settings: Settings) -> Fit:
     alphas = np.array([max(settings["alpha"], 1e-6)]) if "alpha" in settings else _ALPHAS
     weight = 1 - 1 / settings["theta"] if "theta" in settings else -1.0
     path = np.empty(n + series.horizon)
-    alpha, weight = _fit_theta(adjustment.values, alphas, weight, path)
+    alpha, weight = fit_theta(adjustment.values, alphas, weight, path)
     path = adjustment.restore(path, 0)
     return Fit(path[n:], path[:n], {"alpha": alpha, "theta": 1 / (1 - weight)})
 
@@ -67,8 +68,9 @@ METHODS = (
         "theta",
         Message("Theta"),
         Message("Smooths the recent level, adds part of the long trend and puts the season back."),
-        Message("Decomposition"),
+        FAMILY,
         theta,
         (ALPHA, Parameter("theta", Message("Theta"), low=1, high=100)),
+        is_seasonal=True,
     ),
 )

@@ -1,0 +1,104 @@
+"""Rolling-origin backtests: each forecast is made from what was known at its origin."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from forecasting.engine.applying import apply
+from forecasting.engine.contract import Floats, Method, Settings, Unsuitable
+from forecasting.engine.lessons import Preparation
+from forecasting.engine.measures import ratio
+from forecasting.engine.subjects import Subject
+
+RECENT = 8
+
+
+def stride(horizon: int) -> int:
+    return max(horizon, RECENT)
+
+
+@cache
+def origins(horizon: int, length: int) -> tuple[int, ...]:
+    """Periods before the end, earliest first: two that see every lead, then each recent one."""
+    far = {cut for cut in (stride(horizon), 2 * stride(horizon)) if cut <= length // 2}
+    near = {cut for cut in range(1, RECENT + 1) if length - cut >= min(3, length - 1) > 0}
+    return tuple(sorted(far | near, reverse=True))
+
+
+def actuals_after(subject: Subject, cuts: tuple[int, ...] | list[int]) -> Floats:
+    padded = np.append(subject.values, np.full(subject.horizon, np.nan))
+    return padded[_periods(subject, cuts)]
+
+
+def _periods(subject: Subject, cuts: tuple[int, ...] | list[int]) -> np.ndarray:
+    return (
+        len(subject.values) - np.array(cuts, dtype=np.int64)[:, None] + np.arange(subject.horizon)
+    )
+
+
+@dataclass(slots=True)
+class Backtest:
+    """Arrays are (origins, horizon), NaN where there is nothing to compare."""
+
+    subject: Subject
+    cuts: tuple[int, ...]
+    forecasts: Floats
+    actuals: Floats
+    members: dict[str, Floats]
+
+    def recent(self) -> Floats:
+        forecasts = np.full(RECENT, np.nan)
+        for cut, forecast in zip(self.cuts, self.forecasts[:, 0], strict=True):
+            if cut <= RECENT:
+                forecasts[-cut] = forecast
+        return forecasts
+
+    def mad_of(self, forecasts: Floats) -> float | None:
+        misses = np.abs(forecasts - self.actuals)
+        misses = misses[misses >= 0]
+        return ratio(float(misses.sum()), len(misses))
+
+    def errors(self) -> dict[str, float | None]:
+        scored = ~np.isnan(self.actuals)
+        sold = self.actuals[scored]
+        if not len(sold):
+            return {}
+        errors = self.forecasts[scored] - sold
+        misses, some = np.abs(errors), sold > 0
+        return {
+            "mad": float(misses.sum()) / len(sold),
+            "rmse": float(errors @ errors / len(sold)) ** 0.5,
+            "me": float(errors.sum()) / len(sold),
+            "mape": ratio(float((misses[some] / sold[some]).sum()), int(some.sum())),
+            "wape": ratio(float(misses.sum()), float(sold.sum())),
+            "naive_mad": self.mad_of(self._repeating(1)),
+            "seasonal_naive_mad": self.mad_of(self._repeating(self.subject.season)),
+        }
+
+    def _repeating(self, season: int) -> Floats:
+        back = (np.arange(self.subject.horizon) // season + 1) * season
+        periods = _periods(self.subject, self.cuts) - back
+        return np.where(periods >= 0, self.subject.values[np.maximum(periods, 0)], np.nan)
+
+
+def backtest(
+    subject: Subject, method: Method, settings: Settings, preparation: Preparation
+) -> Backtest:
+    cuts = origins(subject.horizon, len(subject.values))
+    forecasts = np.full((len(cuts), subject.horizon), np.nan)
+    members: dict[str, Floats] = {}
+    for index, cut in enumerate(cuts):
+        try:
+            fit = apply(method, subject.at(cut, preparation.lessons_at(cut)), settings)
+        except Unsuitable:
+            continue
+        forecasts[index] = fit.mean
+        if fit.settled and cut <= RECENT:
+            settings = {**settings, **fit.settled}
+        for name, mean in fit.member_means.items():
+            if name not in members:
+                members[name] = np.full_like(forecasts, np.nan)
+            members[name][index] = mean
+    actuals = np.where(np.isnan(forecasts), np.nan, actuals_after(subject, cuts))
+    return Backtest(subject, cuts, forecasts, actuals, members)
