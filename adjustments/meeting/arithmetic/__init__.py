@@ -1,0 +1,1 @@
+"""Rounding, splitting and ranking for the meeting. Arrays in, arrays out; no Django."""

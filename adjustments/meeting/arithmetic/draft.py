@@ -1,0 +1,210 @@
+"""The plan under discussion: the consensus with the meeting's decisions applied in order.
+
+Nothing but the decisions is stored. Undoing one replays the others without it, so each number
+that the meeting named stays true.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS, round_forecast, round_to, split
+from planning.arrays import Floats, Ints, Mask
+from planning.text import Refusal
+
+NOBODY = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """What decisions work on. `forecasts` holds the consensus, the baseline and both scenarios."""
+
+    forecasts: Mapping[str, Floats]
+    past_sales: Floats
+    decimals: Ints
+    units: np.ndarray
+    _rounded: dict[str, Floats] = field(default_factory=dict)
+
+    def rounded(self, name: str) -> Floats:
+        if name not in self._rounded:
+            self._rounded[name] = round_forecast(self.forecasts[name], self.decimals)
+        return self._rounded[name]
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """A decision as rows and columns. `kind` names a forecast, or number, percent, cap or lock."""
+
+    kind: str
+    rows: Ints
+    columns: slice
+    value: float = 0
+    per_period: bool = False
+
+    @property
+    def cells(self) -> tuple[Ints, slice]:
+        return self.rows, self.columns
+
+    @property
+    def spans(self) -> list[slice]:
+        """The parts of its block of cells that `value` applies to."""
+        count = self.columns.stop - self.columns.start
+        return [slice(at, at + 1) for at in range(count)] if self.per_period else [slice(None)]
+
+
+class Draft:
+    """`unconstrained` is the demand that the meeting expects, and `plan` what caps leave of it."""
+
+    def __init__(self, start: Start, moves: Iterable[Move] = ()) -> None:
+        self.start = start
+        self.moves: list[Move] = []
+        self.unconstrained = start.rounded("consensus").copy()
+        # For each cell, the position of the move that decided it, and the plan that a lock holds.
+        self.holders = np.full(self.unconstrained.shape, NOBODY, dtype=np.int32)
+        self.locked_at = np.full(self.unconstrained.shape, np.nan)
+        for move in moves:
+            self._apply(move)
+        self.plan = self._capped()
+
+    def after(self, move: Move) -> Draft:
+        draft = Draft(self.start)
+        draft.moves = list(self.moves)
+        draft.unconstrained = self.unconstrained.copy()
+        draft.holders, draft.locked_at = self.holders.copy(), self.locked_at.copy()
+        draft._apply(move)
+        draft.plan = draft._capped()
+        return draft
+
+    @cached_property
+    def digest(self) -> bytes:
+        return hashlib.sha256(self.plan.tobytes() + self.unconstrained.tobytes()).digest()
+
+    def locked(self, move: Move) -> Mask:
+        return ~np.isnan(self.locked_at[move.cells])
+
+    def left_alone(self, move: Move) -> Mask:
+        """The move's cells that are locked, or decided for a narrower or a crossing scope.
+
+        A decision on the same scope or a wider one gives way, or nothing could be refined.
+        """
+        if move.kind in ("cap", "lock"):
+            return self.locked(move)
+        holders = self.holders[move.cells]
+        earlier = np.unique(holders[holders != NOBODY]).tolist()
+        standing = [at for at in earlier if not _covers(self.moves[at], move)]
+        return self.locked(move) | np.isin(holders, standing)
+
+    def _apply(self, move: Move) -> None:
+        free = ~self.left_alone(move)
+        if not free.any():
+            raise Refusal("Every series here is already decided or locked in these periods.")
+        if move.kind == "lock":
+            self.locked_at[move.cells] = self._capped()[move.cells]
+        elif move.kind != "cap":
+            self.unconstrained[move.cells] = self._decided(move, free)
+            self.holders[move.cells] = np.where(free, len(self.moves), self.holders[move.cells])
+        self.moves.append(move)
+
+    def _decided(self, move: Move, free: Mask) -> Floats:
+        block = self.unconstrained[move.cells]
+        if move.kind == "number":
+            self._require_one_unit(move)
+            for span in move.spans:
+                self._set_total(move.rows, block[:, span], free[:, span], move.value, exact=True)
+        elif move.kind == "percent":
+            self._scale(move, block, free)
+        else:
+            block[free] = self.start.rounded(move.kind)[move.cells][free]
+        return block
+
+    def _scale(self, move: Move, block: Floats, free: Mask) -> None:
+        if not block.any():
+            raise Refusal("A percentage of zero is zero. Type a number instead.", on="value")
+        units = self.start.units[move.rows]
+        for unit in np.unique(units[free.any(axis=1)]):
+            own = units == unit
+            part = block[own]
+            total = part.sum() * (1 + move.value / 100)
+            self._set_total(move.rows[own], part, free[own], total, exact=False)
+            block[own] = part
+
+    def _set_total(
+        self, rows: Ints, block: Floats, free: Mask, total: float, *, exact: bool
+    ) -> None:
+        """Change the free cells of `block` so that the whole of it adds up to `total`."""
+        kept = float(block[~free].sum())
+        wanted = round_to(total - kept, MOST_DECIMALS)
+        if not free.any():
+            if wanted:
+                raise Refusal(
+                    "Every series here is already decided or locked in one of these periods."
+                )
+            return
+        if wanted < 0:
+            raise Refusal(
+                "Series that are already decided or locked add up to %(kept)s, "
+                "which is more than %(total)s.",
+                on="value",
+                kept=kept,
+                total=total,
+            )
+        decimals = _spread(self.start.decimals[rows], free)
+        rest = round_to(wanted, int(decimals.max()))
+        if exact and abs(rest - wanted) > 1e-7 + 1e-15 * total:
+            raise Refusal(
+                "These products are not planned that finely. The nearest number is %(nearest)s.",
+                on="value",
+                nearest=kept + rest,
+            )
+        choices = (block[free], _spread(self.start.past_sales[rows], free), np.ones(len(decimals)))
+        block[free] = split(rest, next(one for one in choices if one.any()), decimals)
+
+    def _capped(self) -> Floats:
+        plan = np.where(np.isnan(self.locked_at), self.unconstrained, self.locked_at)
+        for move in self.moves:
+            if move.kind == "cap":
+                self._require_one_unit(move)
+                block, free = plan[move.cells], ~self.locked(move)
+                for span in move.spans:
+                    self._cut(move, block[:, span], free[:, span])
+                plan[move.cells] = block
+        return plan
+
+    def _cut(self, move: Move, block: Floats, free: Mask) -> None:
+        if round_to(block.sum() - move.value, MOST_DECIMALS) <= 0:
+            return
+        kept = float(block[~free].sum())
+        room = round_to(move.value - kept, MOST_DECIMALS)
+        if room < 0:
+            raise Refusal(
+                "Locked series add up to %(kept)s, which is more than the cap of %(cap)s.",
+                on="value",
+                kept=kept,
+                cap=move.value,
+            )
+        decimals = _spread(self.start.decimals[move.rows], free)
+        scale = 10.0 ** decimals.max()
+        room = np.floor(round(room * scale, MOST_DECIMALS)) / scale
+        block[free] = np.minimum(block[free], split(room, block[free], decimals))
+
+    def _require_one_unit(self, move: Move) -> None:
+        units = self.start.units[move.rows]
+        if (units != units[0]).any():
+            raise Refusal(
+                "These products are counted in different units, which cannot be added. "
+                "Use a percentage, or decide for a narrower group.",
+                on="value",
+            )
+
+
+def _covers(wider: Move, move: Move) -> bool:
+    return len(wider.rows) >= len(move.rows) and bool(np.isin(move.rows, wider.rows).all())
+
+
+def _spread(by_row: np.ndarray, cells: Mask) -> np.ndarray:
+    return np.repeat(by_row, cells.sum(axis=1))
