@@ -31,7 +31,11 @@ class MessageField(_MessageBase):
         return Message.from_json(json.loads(value)) if value else None
 
     def get_prep_value(self, value: Any) -> str:
-        return json.dumps(value.to_json()) if isinstance(value, Message) else value or ""
+        return (
+            json.dumps(value.to_json(), ensure_ascii=False)
+            if isinstance(value, Message)
+            else value or ""
+        )
 
     def value_to_string(self, obj: models.Model) -> str:
         return self.get_prep_value(self.value_from_object(obj))

@@ -25,5 +25,6 @@ def notify(
         start_job("mail", Message("Sending mail"), actor=None, arguments={"notices": to_mail})
 
 
-def mark_read(*, actor: User) -> None:
-    actor.notices.filter(read_at=None).update(read_at=timezone.now())
+def mark_read(*, actor: User, notice: Notice | None = None) -> None:
+    unread = actor.notices.filter(read_at=None)
+    (unread.filter(pk=notice.pk) if notice else unread).update(read_at=timezone.now())

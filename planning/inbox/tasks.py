@@ -1,7 +1,6 @@
-from django.conf import settings
-from django.core.mail import send_mail
-from django.utils import timezone, translation
+from django.utils import timezone
 
+from planning.inbox.mail import send
 from planning.inbox.models import Notice
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
@@ -14,7 +13,7 @@ def mail_notices(job: Job) -> None:
     failures = []
     for notice in unsent.select_related("recipient"):
         try:
-            _send(notice)
+            send(notice.recipient, notice.subject, notice.body or notice.subject, notice.path)
         except OSError as error:
             # One refused address must not keep the mail from everyone after it.
             failures.append(f"{notice.recipient.email}: {error}")
@@ -22,10 +21,3 @@ def mail_notices(job: Job) -> None:
             Notice.objects.filter(pk=notice.pk).update(mailed_at=timezone.now())
     if failures:
         raise Refusal("The mail server did not take every message: %(causes)s", causes=failures)
-
-
-def _send(notice: Notice) -> None:
-    with translation.override(notice.recipient.language or settings.LANGUAGE_CODE):
-        subject = " ".join(str(notice.subject).split())
-        paragraphs = [str(notice.body or notice.subject), settings.SITE_URL + notice.path]
-    send_mail(subject, "\n\n".join(paragraphs), None, [notice.recipient.email])

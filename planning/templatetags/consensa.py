@@ -54,7 +54,15 @@ def chart(figure: Chart, element_id: str = "", table: bool = True) -> dict[str, 
 def menu(context: template.Context, name: menus.Menu, subject: Any = None) -> list[dict[str, Any]]:
     items = menus.menu_items(context["request"], name, subject)
     current = menus.current_path(context["request"], [path for _, path in items])
-    return [{"label": link.label, "path": path, "current": path == current} for link, path in items]
+    return [
+        {
+            "label": link.label,
+            "path": path,
+            "current": path == current,
+            "count": link.count and link.count(context["request"].user),
+        }
+        for link, path in items
+    ]
 
 
 def _or_none(value: Any) -> Any:

@@ -10,7 +10,7 @@ from django.urls import resolve, reverse
 from planning.topics import topic_modules
 from planning.web.views import Request
 
-Menu = Literal["work", "results", "manage", "portfolio", "settings", "cycle", "reports"]
+Menu = Literal["work", "results", "manage", "portfolio", "settings", "cycle", "reports", "account"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Link:
     label: Any
     url_name: str
     when: Callable[[Any, Any], bool] | None = None
+    count: Callable[[Any], int] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,57 @@
+"""Personal tokens for the API."""
+
+import secrets
+from datetime import timedelta
+from hashlib import sha256
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+
+from planning.accounts.models import ApiToken, User
+from planning.audit.services import record
+from planning.text import Message
+
+_NOTE_USE_EVERY = timedelta(minutes=5)
+
+
+@transaction.atomic
+def create_token(*, actor: User, name: str) -> str:
+    """The token itself, which cannot be shown again."""
+    secret = f"consensa_{secrets.token_urlsafe(32)}"
+    token = ApiToken.objects.create(user=actor, name=name, digest=_digest(secret))
+    record(actor, "token.created", token, Message("Created the API token “%(name)s”", name=name))
+    return secret
+
+
+@transaction.atomic
+def revoke_token(*, actor: User, token_id: int) -> None:
+    for token in actor.tokens.filter(pk=token_id):
+        summary = Message("Revoked the API token “%(name)s”", name=token.name)
+        record(actor, "token.revoked", token, summary)
+        token.delete()
+
+
+class TokenAuthentication(BaseAuthentication):
+    def authenticate(self, request: Any) -> tuple[User, ApiToken] | None:
+        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() not in ("bearer", "token"):
+            return None
+        tokens = ApiToken.objects.filter(digest=_digest(secret.strip()), user__is_active=True)
+        token = tokens.select_related("user").first()
+        if token is None:
+            raise AuthenticationFailed(gettext("This token is unknown or was revoked."))
+        if token.used_at is None or token.used_at < timezone.now() - _NOTE_USE_EVERY:
+            ApiToken.objects.filter(pk=token.pk).update(used_at=timezone.now())
+        return token.user, token
+
+    def authenticate_header(self, request: Any) -> str:
+        return "Bearer"
+
+
+def _digest(secret: str) -> str:
+    # The secret is 256 random bits, so a slow password hash would add nothing.
+    return sha256(secret.encode()).hexdigest()
