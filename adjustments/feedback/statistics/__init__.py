@@ -1,0 +1,1 @@
+"""The arithmetic of feedback: arrays in, plain data out, no Django."""

@@ -1,0 +1,135 @@
+"""Mechanical corrections of a consensus, each fitted on the record as it stood.
+
+All work on departures from the baseline as shares of the level, so that series of any size pool.
+They change only cells that somebody adjusted, and with no record they leave the answers alone.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adjustments.feedback.statistics.cases import (
+    NEGLIGIBLE,
+    Cases,
+    Figures,
+    least_squares,
+    once_each,
+    scale_of,
+    sums,
+)
+from planning.arrays import Floats, Ints
+
+CORRECTIONS = ("average", "theil", "theil_average", "regression", "expert_model")
+# In cycles: how old a case is when it counts half.
+_HALF_LIFE = 12
+# A fit on this many judgments is believed by half; an expert's model needs at least as many.
+_HALF_BELIEF = 10
+_STEEPEST_SLOPE = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """A round's cells, and the answers about them: `cell` is each answer's position in those."""
+
+    baseline: Floats
+    consensus: Floats
+    level: Floats
+    cues: dict[str, Floats]
+    cell: Ints
+    expert: Ints
+    weight: Floats
+    forecast: Floats
+
+    def combined(self, forecast: Floats, weight: Floats | None = None) -> Floats:
+        """The weighted mean in each cell, or the consensus where nobody answered."""
+        weight = self.weight if weight is None else weight
+        count = len(self.baseline)
+        total, weights = sums(self.cell, weight * forecast, count), sums(self.cell, weight, count)
+        mean = np.divide(total, weights, out=self.consensus.astype(float), where=weights > 0)
+        return np.maximum(mean, 0)
+
+
+def fit_corrections(answers: Cases, consensus: Cases) -> Figures:
+    """Both have the tag "cycle", counted upward in time; `answers` also has "expert"."""
+    adjusted = answers.take(answers.is_adjusted)
+    experts = dict(adjusted.split(adjusted.tags["expert"]))
+    newest = int(consensus.tags["cycle"].max(initial=0))
+    weights = {expert: _recent(own, newest) for expert, own in experts.items()}
+    pooled = consensus.take(consensus.is_adjusted)
+    return {
+        "theil": {str(one): _theil(own, weights[one]) for one, own in experts.items()},
+        "expert_model": {
+            str(one): _expert_model(own, weights[one])
+            for one, own in experts.items()
+            if own.judgments >= _HALF_BELIEF
+        },
+        "regression": _regression(pooled, _recent(pooled, newest)),
+    }
+
+
+def corrected(name: str, fitted: Figures, now: Situation) -> Floats:
+    match name:
+        case "average":
+            return (now.baseline + now.consensus) / 2
+        case "theil_average":
+            return (now.baseline + corrected("theil", fitted, now)) / 2
+        case "regression":
+            change = now.consensus - now.baseline
+            scale = scale_of(now.level, change)
+            constant, of_baseline, of_consensus = fitted[name]
+            result = constant * scale + of_baseline * now.baseline + of_consensus * now.consensus
+            is_adjusted = np.abs(change) > NEGLIGIBLE * scale
+            return np.where(is_adjusted, np.maximum(result, 0), now.consensus)
+    return now.combined(_corrected_answers(fitted[name], now))
+
+
+def granger_ramanathan(actual: Floats, forecasts: Floats, weights: Floats) -> Floats:
+    """The intercept, then a weight for each row. What the cases leave open goes to the last row."""
+    design = np.column_stack([np.ones(len(actual)), *forecasts])
+    coefficients = least_squares(design, actual - forecasts[-1], weights)
+    coefficients[-1] += 1
+    return coefficients
+
+
+def _corrected_answers(models: Figures, now: Situation) -> Floats:
+    """Each model gives an expert's new adjustment from their own one and from the cues."""
+    baseline = now.baseline[now.cell]
+    scale = scale_of(now.level[now.cell], now.forecast - baseline)
+    made = (now.forecast - baseline) / scale
+    result = now.forecast.astype(float)
+    for expert, model in models.items():
+        rows = np.flatnonzero((now.expert == int(expert)) & (np.abs(made) > NEGLIGIBLE))
+        adjustment = model["constant"] + model["slope"] * made[rows]
+        for cue in model["cues"].keys() & now.cues.keys():
+            adjustment += model["cues"][cue] * now.cues[cue][now.cell[rows]]
+        result[rows] = np.maximum(baseline[rows] + adjustment * scale[rows], 0)
+    return result
+
+
+def _theil(own: Cases, weights: Floats) -> Figures:
+    slope = granger_ramanathan(own.needed, own.adjustment[None], weights)[1]
+    slope = float(np.clip(slope, 0, _STEEPEST_SLOPE))
+    constant = float(np.average(own.needed - slope * own.adjustment, weights=weights))
+    belief = _belief(weights)
+    return {"constant": belief * constant, "slope": 1 + belief * (slope - 1), "cues": {}}
+
+
+def _expert_model(own: Cases, weights: Floats) -> Figures:
+    design = np.column_stack([np.ones(len(own)), *own.cues.values()])
+    constant, *effects = least_squares(design, own.adjustment, weights).tolist()
+    return {"constant": constant, "slope": 0.0, "cues": dict(zip(own.cues, effects, strict=True))}
+
+
+def _regression(cases: Cases, weights: Floats) -> list[float]:
+    unchanged = np.array([0.0, 0.0, 1.0])
+    forecasts = np.array([cases.baseline, cases.forecast]) / cases.scale
+    fitted = granger_ramanathan(cases.actual / cases.scale, forecasts, weights)
+    return list((unchanged + _belief(weights) * (fitted - unchanged)).tolist())
+
+
+def _recent(cases: Cases, newest: int) -> Floats:
+    return once_each(cases.judgment) * 0.5 ** ((newest - cases.tags["cycle"]) / _HALF_LIFE)
+
+
+def _belief(weights: Floats) -> float:
+    return float(weights.sum() / (weights.sum() + _HALF_BELIEF))
