@@ -1,22 +1,40 @@
 """Settings come from the environment; docs/settings.md lists them."""
 
-import os
 from pathlib import Path
 
-import dj_database_url
+from consensa import environment as env
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates and static files inside the package; a checkout has them beside it.
 ASSETS = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parent
-DATA_DIR = Path(os.environ.get("CONSENSA_DATA_DIR", "data")).resolve()
-DATA_DIR.mkdir(parents=True, exist_ok=True)
+DATA_DIR = env.folder("CONSENSA_DATA_DIR", "~/.consensa")
 
-SECRET_KEY = os.environ.get("CONSENSA_SECRET_KEY") or os.urandom(32).hex()
-DEBUG = os.environ.get("CONSENSA_DEBUG") == "1"
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
-SITE_URL = os.environ.get("CONSENSA_SITE_URL", "http://127.0.0.1:8000")
-MAIL_ENABLED = False
-PRIVATE_FEEDBACK = os.environ.get("CONSENSA_PRIVATE_FEEDBACK") == "1"
+SECRET_KEY = env.text("CONSENSA_SECRET_KEY") or env.kept_secret(DATA_DIR / "secret-key")
+DEBUG = env.switch("CONSENSA_DEBUG")
+PRIVATE_FEEDBACK = env.switch("CONSENSA_PRIVATE_FEEDBACK")
+
+_site = env.site_address("CONSENSA_SITE_URL", "http://127.0.0.1:8000")
+_https = _site.scheme == "https"
+SITE_URL = _site.geturl()
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", str(_site.hostname)]
+ALLOWED_HOSTS += env.words("CONSENSA_ALLOWED_HOSTS")
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+# Neither of our servers speaks TLS, so an https address implies a proxy.
+TRUSTED_PROXIES = env.whole_number("CONSENSA_TRUSTED_PROXIES", int(_https), least=0)
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if TRUSTED_PROXIES else None
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+SECURE_HSTS_SECONDS = 180 * 24 * 3600 if _https else 0
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+
+_mail = env.mail_server("CONSENSA_MAIL_URL")
+MAIL_ENABLED = bool(_mail)
+EMAIL_HOST, EMAIL_PORT = _mail.get("host", "localhost"), _mail.get("port", 25)
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.get("user", ""), _mail.get("password", "")
+EMAIL_USE_TLS = _mail.get("scheme") == "smtp+tls"
+EMAIL_USE_SSL = _mail.get("scheme") == "smtp+ssl"
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.text("CONSENSA_MAIL_FROM", f"consensa@{_site.hostname}")
 
 INSTALLED_APPS = [
     "consensa",
@@ -51,6 +69,7 @@ MIDDLEWARE = [
     "planning.web.middleware.PageMiddleware",
 ]
 ROOT_URLCONF = "consensa.urls"
+WSGI_APPLICATION = "consensa.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -73,16 +92,7 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "planning.web.forms.Renderer"
 
-DATABASES = {
-    "default": dj_database_url.config(default=f"sqlite:///{DATA_DIR / 'consensa.sqlite3'}")
-}
-if "sqlite" in DATABASES["default"]["ENGINE"]:
-    DATABASES["default"]["OPTIONS"] = {
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
-        # Writers queue at the start of a transaction, which stands in for row locks.
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 60,
-    }
+DATABASES = {"default": env.database("DATABASE_URL", DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "planning.User"
@@ -96,7 +106,7 @@ AUTH_PASSWORD_VALIDATORS = [
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("pt-br", "Português (Brasil)")]
-TIME_ZONE = "UTC"
+TIME_ZONE = env.time_zone("CONSENSA_TIME_ZONE")
 
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
@@ -105,7 +115,14 @@ STATICFILES_FINDERS = [
     "django.contrib.staticfiles.finders.AppDirectoriesFinder",
     "planning.web.finders.PlotlyFinder",
 ]
-WHITENOISE_USE_FINDERS = WHITENOISE_AUTOREFRESH = True
+STATIC_ROOT = DATA_DIR / "static"
+MEDIA_ROOT = DATA_DIR / "files"
+STORAGES = {
+    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "staticfiles": {"BACKEND": "consensa.server.static.HashedStorage"},
+}
+WHITENOISE_KEEP_ONLY_HASHED_FILES = True
+WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
@@ -127,4 +144,46 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
 }
 
-CELERY_TASK_ALWAYS_EAGER = True
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "waitress.queue": {"level": "ERROR"},
+    },
+}
+
+REDIS_URL = env.broker("REDIS_URL")
+JOB_LEASE_SECONDS = env.whole_number("CONSENSA_JOB_LEASE_SECONDS", 60)
+JOB_TIME_LIMIT_SECONDS = 60 * env.whole_number("CONSENSA_JOB_TIME_LIMIT_MINUTES", 120)
+TICK_SECONDS = min(15, JOB_LEASE_SECONDS / 4)
+
+# docs/deployment.md gives the reason for each of these.
+CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "visibility_timeout": JOB_TIME_LIMIT_SECONDS + 3600,
+    "socket_connect_timeout": 2,
+    "socket_timeout": 10,
+    "socket_keepalive": True,
+}
+CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0}
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_ACKS_LATE = True
+CELERY_TASK_REJECT_ON_WORKER_LOST = False
+CELERY_TASK_TIME_LIMIT = JOB_TIME_LIMIT_SECONDS + 60
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 700_000  # Kilobytes.
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULE = {
+    "tick": {
+        "task": "consensa.tick",
+        "schedule": TICK_SECONDS,
+        "options": {"priority": 0, "expires": JOB_LEASE_SECONDS},
+    }
+}

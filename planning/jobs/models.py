@@ -13,11 +13,18 @@ class Job(models.Model):
     class State(models.TextChoices):
         QUEUED = "queued", _("Waiting")
         RUNNING = "running", _("Running")
+        SPLIT = "split", _("Running in parts")
         DONE = "done", _("Done")
         FAILED = "failed", _("Failed")
         CANCELLED = "cancelled", _("Cancelled")
 
+    ACTIVE = (State.QUEUED, State.RUNNING, State.SPLIT)
+    STOPPED = (State.FAILED, State.CANCELLED)
+
     kind = models.CharField(max_length=60)
+    # The handler that carries on once the job's parts are done.
+    continuation = models.CharField(max_length=60, blank=True)
+    parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="parts")
     title = MessageField()
     arguments = models.JSONField(default=dict)
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -26,8 +33,13 @@ class Job(models.Model):
     step = MessageField(blank=True)
     error = MessageField(blank=True)
     next_path = models.CharField(max_length=300, blank=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
+    # Rises with every claim, so a worker that was given up for dead can no longer write.
+    attempts = models.PositiveIntegerField(default=0)
+    interruptions = models.PositiveSmallIntegerField(default=0)
+    owes_stop_hook = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
+    sent_at = models.DateTimeField(default=timezone.now)
+    started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
 
@@ -42,4 +54,14 @@ class Job(models.Model):
 
     @property
     def is_active(self) -> bool:
-        return self.state in (Job.State.QUEUED, Job.State.RUNNING)
+        return self.state in Job.ACTIVE
+
+
+class Chore(models.Model):
+    """When a periodic function last began. Whoever moves the time on gets to call it."""
+
+    name = models.CharField(max_length=200, primary_key=True)
+    began_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

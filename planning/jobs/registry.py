@@ -1,18 +1,52 @@
-"""What to call for each kind of job. Topics register in their `tasks.py`."""
+"""What to call for each kind of job, and periodically. Topics register in their `tasks.py`."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta
 
 from planning.jobs.models import Job
 
 Handler = Callable[[Job], None]
-HANDLERS: dict[str, Handler] = {}
+ChoreFunction = Callable[[], object]
 
 
-def job_handler(kind: str) -> Callable[[Handler], Handler]:
-    """A handler may be called again after a crash, so it must be safe to repeat."""
+@dataclass(frozen=True)
+class Kind:
+    handler: Handler
+    on_stop: Handler | None
+    on_retry: Handler | None
+    cancellable: bool
+
+
+KINDS: dict[str, Kind] = {}
+CHORES: dict[str, tuple[timedelta, ChoreFunction]] = {}
+
+
+def job_handler(
+    kind: str,
+    *,
+    on_stop: Handler | None = None,
+    on_retry: Handler | None = None,
+    cancellable: bool = True,
+) -> Callable[[Handler], Handler]:
+    """A handler is called again after a crash, so it must be safe to repeat or use `completing`.
+
+    `on_stop` is called once after the job, or any of its parts, failed or was cancelled.
+    `on_retry` is called in the transaction that queues it again, and may refuse.
+    """
 
     def register(handler: Handler) -> Handler:
-        HANDLERS[kind] = handler
+        KINDS[kind] = Kind(handler, on_stop, on_retry, cancellable)
         return handler
+
+    return register
+
+
+def periodic(every: timedelta = timedelta(0)) -> Callable[[ChoreFunction], ChoreFunction]:
+    """Call a function this often, or at every tick. Long work belongs in a job that it starts."""
+
+    def register(function: ChoreFunction) -> ChoreFunction:
+        CHORES[f"{function.__module__}.{function.__name__}"] = (every, function)
+        return function
 
     return register

@@ -1,0 +1,144 @@
+"""Reads settings from environment variables, and names the variable when a value is wrong."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NoReturn
+from urllib.parse import SplitResult, unquote, urlsplit
+from zoneinfo import ZoneInfo
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+_SWITCHES = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+_MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+
+
+class BadSetting(ImproperlyConfigured):
+    pass
+
+
+def text(name: str, default: str = "") -> str:
+    # Compose passes a variable that is not set as an empty one.
+    return os.environ.get(name, "").strip() or default
+
+
+def switch(name: str) -> bool:
+    value = text(name, "0").lower()
+    return _SWITCHES[value] if value in _SWITCHES else _refuse(name, "1 or 0")
+
+
+def whole_number(name: str, default: int, *, least: int = 1) -> int:
+    value = text(name, str(default))
+    if not value.isdecimal() or int(value) < least:
+        _refuse(name, f"a whole number, {least} or more")
+    return int(value)
+
+
+def words(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def time_zone(name: str) -> str:
+    try:
+        return ZoneInfo(text(name, "UTC")).key
+    except (KeyError, ValueError, OSError):
+        _refuse(name, "a time zone such as America/Sao_Paulo")
+
+
+def site_address(name: str, default: str) -> SplitResult:
+    example = "an address without a path, such as https://plan.example.com"
+    address = _address(name, text(name, default).rstrip("/"), ("http", "https"), example)
+    return _refuse(name, example) if address.path or address.query else address
+
+
+def broker(name: str) -> str:
+    if value := text(name):
+        _address(name, value, ("redis", "rediss"), "an address such as redis://localhost:6379/0")
+    return value
+
+
+def mail_server(name: str) -> dict[str, Any]:
+    if not text(name):
+        return {}
+    example = "an address such as smtp+tls://user:password@mail.example.com:587"
+    address = _address(name, text(name), tuple(_MAIL_PORTS), example)
+    return {
+        "scheme": address.scheme,
+        "host": address.hostname,
+        "port": address.port or _MAIL_PORTS[address.scheme],
+        "user": unquote(address.username or ""),
+        "password": unquote(address.password or ""),
+    }
+
+
+def database(name: str, data_dir: Path) -> dict[str, Any]:
+    example = "an address such as postgresql://user:password@localhost/consensa"
+    try:
+        config: dict[str, Any] = (
+            dict(dj_database_url.parse(text(name)))
+            if text(name)
+            else {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir / "consensa.sqlite3"}
+        )
+    except ValueError:
+        _refuse(name, example)
+    if config["ENGINE"].endswith("sqlite3"):
+        options = {
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            # Writers queue at the start of a transaction, which stands in for row locks.
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 60,
+        }
+    elif config["ENGINE"].endswith("postgresql"):
+        options = {"connect_timeout": 5}
+    else:
+        _refuse(name, example)
+    options |= config.get("OPTIONS", {})
+    return config | {"OPTIONS": options, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+
+
+def folder(name: str, default: str) -> Path:
+    path = Path(text(name, default)).expanduser().resolve()
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadSetting(f"The data folder {path} cannot be made: {error.strerror}.") from None
+    return path
+
+
+def kept_secret(path: Path) -> str:
+    """A random key, made on first use and readable only by its owner."""
+    try:
+        if not path.exists():
+            _keep(path, secrets.token_urlsafe(50))
+        return path.read_text(encoding="ascii").strip()
+    except OSError as error:
+        raise BadSetting(f"The secret key {path} cannot be used: {error.strerror}.") from None
+
+
+def _keep(path: Path, secret: str) -> None:
+    handle, draft = tempfile.mkstemp(dir=path.parent)
+    with os.fdopen(handle, "w") as file:
+        file.write(secret)
+    try:
+        # Of several processes that start together, the first to link its key wins.
+        with suppress(FileExistsError):
+            os.link(draft, path)
+    except OSError:
+        Path(draft).replace(path)  # This file system has no links.
+    Path(draft).unlink(missing_ok=True)
+
+
+def _address(name: str, value: str, schemes: tuple[str, ...], expected: str) -> SplitResult:
+    with suppress(ValueError):
+        address = urlsplit(value)
+        if address.scheme in schemes and address.hostname and address.port != 0:
+            return address
+    _refuse(name, expected)
+
+
+def _refuse(name: str, expected: str) -> NoReturn:
+    # The value is not repeated, since it may hold a password.
+    raise BadSetting(f"{name} must be {expected}.") from None

@@ -1,0 +1,12 @@
+import os
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "consensa.settings")
+application = get_wsgi_application()
+
+if not settings.REDIS_URL:
+    from planning.jobs.background import start_background
+
+    start_background()

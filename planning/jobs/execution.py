@@ -1,0 +1,77 @@
+"""One attempt at one job, the same on a worker and in the server's own threads."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+
+from django.conf import settings
+from django.db import Error, InterfaceError, OperationalError, connection
+from django.utils import timezone
+
+from planning.jobs import states
+from planning.jobs.dispatch import runs_inline
+from planning.jobs.models import Job
+from planning.jobs.registry import KINDS
+from planning.jobs.services import JobStopped
+from planning.text import Message, Refusal
+
+logger = logging.getLogger(__name__)
+# SQLite has one writer, so a job that is writing can show its life and progress only here.
+running_here: dict[int, Job] = {}
+
+
+def execute(job_id: int) -> None:
+    job = states.claim(job_id)
+    if job is None:
+        return
+    try:
+        with nullcontext() if runs_inline() else _heartbeat(job):
+            _handle(job)
+            states.finish(job)
+    except JobStopped:
+        logger.info("Job %s was cancelled or taken over", job.pk)
+    except Refusal as refusal:
+        states.fail(job, refusal.message)
+    except (OperationalError, InterfaceError):
+        # A deadlock, a restart of the database or a full disk: another attempt may well succeed.
+        if not connection.in_atomic_block:
+            connection.close()
+        states.interrupt(job)
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"[:300]
+        states.fail(job, Message("An unexpected error stopped this work: %(error)s", error=cause))
+        raise
+
+
+def _handle(job: Job) -> None:
+    name = job.continuation or job.kind
+    if name not in KINDS:
+        raise Refusal("This version of Consensa does not know the work “%(kind)s”.", kind=name)
+    KINDS[name].handler(job)
+
+
+@contextmanager
+def _heartbeat(job: Job) -> Iterator[None]:
+    ended = threading.Event()
+    running_here[job.pk] = job
+    threading.Thread(target=_beat, args=(job, ended), daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+        if running_here.get(job.pk) is job:
+            del running_here[job.pk]
+
+
+def _beat(job: Job, ended: threading.Event) -> None:
+    while not ended.wait(min(2, settings.JOB_LEASE_SECONDS / 6)):
+        try:
+            states.leased(job).update(
+                heartbeat_at=timezone.now(), progress=job.progress, step=job.step
+            )
+        except Error as error:
+            logger.warning("Job %s missed a heartbeat: %s", job.pk, error)
+            connection.close()
+    connection.close()
