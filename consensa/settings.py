@@ -20,8 +20,8 @@ ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", str(_site.hostname)]
 ALLOWED_HOSTS += env.words("CONSENSA_ALLOWED_HOSTS")
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 # Neither of our servers speaks TLS, so an https address implies a proxy.
-TRUSTED_PROXIES = env.whole_number("CONSENSA_TRUSTED_PROXIES", int(_https), least=0)
-SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if TRUSTED_PROXIES else None
+BEHIND_PROXY = _https or env.switch("CONSENSA_BEHIND_PROXY")
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if BEHIND_PROXY else None
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 SECURE_HSTS_SECONDS = 180 * 24 * 3600 if _https else 0
@@ -125,7 +125,10 @@ WHITENOISE_KEEP_ONLY_HASHED_FILES = True
 WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "planning.accounts.tokens.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
     "DEFAULT_PERMISSION_CLASSES": ["planning.web.rest.HasRole"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "planning.web.rest.Paging",

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.support.browser import chromium, log_in, open_page
 from tests.support.builders import make_portfolio, make_user
 
-pytest_plugins = ["tests.support.flush"]
+pytest_plugins = ["tests.support.postgres", "tests.support.flush"]
 
 settings.register_profile(
     "seeded",

@@ -58,7 +58,7 @@ def serve(listener: socket.socket, notes: Iterable[str] = ()) -> None:
         sockets=[listener],
         threads=THREADS,
         ident="Consensa",
-        clear_untrusted_proxy_headers=not settings.TRUSTED_PROXIES,
+        clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
     )
     lines = [
         f"Consensa is at {settings.SITE_URL}/",

@@ -4,6 +4,8 @@
 the others on SQLite. `--postgres-all` runs both kinds on PostgreSQL.
 """
 
+# Loaded whatever the database, because its submodules cannot be imported before it.
+import django.db.backends.sqlite3.base  # noqa: F401
 import pytest
 from django.conf import settings
 
