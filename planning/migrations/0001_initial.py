@@ -51,6 +51,13 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Chore",
+            fields=[
+                ("name", models.CharField(max_length=200, primary_key=True, serialize=False)),
+                ("began_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
             name="Portfolio",
             fields=[
                 (
@@ -378,6 +385,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("kind", models.CharField(max_length=60)),
+                ("continuation", models.CharField(blank=True, max_length=60)),
                 ("title", planning.fields.MessageField()),
                 ("arguments", models.JSONField(default=dict)),
                 (
@@ -386,6 +394,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("queued", "Waiting"),
                             ("running", "Running"),
+                            ("split", "Running in parts"),
                             ("done", "Done"),
                             ("failed", "Failed"),
                             ("cancelled", "Cancelled"),
@@ -399,8 +408,12 @@ class Migration(migrations.Migration):
                 ("step", planning.fields.MessageField(blank=True)),
                 ("error", planning.fields.MessageField(blank=True)),
                 ("next_path", models.CharField(blank=True, max_length=300)),
-                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("attempts", models.PositiveIntegerField(default=0)),
+                ("interruptions", models.PositiveSmallIntegerField(default=0)),
+                ("owes_stop_hook", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("sent_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("started_at", models.DateTimeField(null=True)),
                 ("heartbeat_at", models.DateTimeField(null=True)),
                 ("finished_at", models.DateTimeField(null=True)),
                 (
@@ -410,6 +423,15 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="parts",
+                        to="planning.job",
                     ),
                 ),
             ],
