@@ -8,15 +8,16 @@ from django.db.models import Q
 from planning.arrays import Floats, Ints, unpack_floats
 from planning.history.models import Actuals, Correction
 from planning.portfolios.layout import layout_of
+from planning.portfolios.lifecycle import on_sale, predecessors_of, selling_spans
 from planning.portfolios.models import Portfolio
 
 # Past this many ids, reading their whole range is faster than naming each.
-_MOST_IDS_IN_A_QUERY = 900
+MOST_IDS_IN_A_QUERY = 900
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """NaN stands before a series' first period, and in cleaned history for one left out."""
+    """NaN stands before a series' first period, where sales are unknown, and where left out."""
 
     series_ids: Ints
     first_period: int
@@ -40,8 +41,16 @@ class History:
 def load_history(
     portfolio: Portfolio, series_ids: Ints | None = None, *, cleaned: bool = False
 ) -> History:
-    """Actuals through the last complete period; `cleaned` gives what the engine should see."""
+    """Actuals through the last complete period; `cleaned` gives what the engine should see.
+
+    Cleaned history has corrections in place, starts at a product's launch, and includes the sales
+    of the products that it succeeded, so it may start earlier than the actuals.
+    """
     ids = layout_of(portfolio).series_ids if series_ids is None else np.asarray(series_ids)
+    return _cleaned(portfolio, ids) if cleaned else _actuals(portfolio, ids)
+
+
+def _actuals(portfolio: Portfolio, ids: Ints) -> History:
     if portfolio.last_period is None or not len(ids):
         return History(ids, (portfolio.last_period or 0) + 1, np.empty((len(ids), 0)))
     row_of = {series_id: row for row, series_id in enumerate(ids.tolist())}
@@ -57,17 +66,43 @@ def load_history(
         since_first = values[row, first - first_period :]
         since_first[: len(quantities)] = quantities[: len(since_first)]
         since_first[len(quantities) :] = 0
-    history = History(ids, first_period, values)
-    if cleaned:
-        corrections = Correction.objects.filter(_among(portfolio, ids))
-        for series_id, period, quantity in corrections.values_list("series", "period", "quantity"):
-            if series_id in row_of and period in history.periods:
-                corrected = np.nan if quantity is None else quantity
-                values[row_of[series_id], period - first_period] = corrected
+    return History(ids, first_period, values)
+
+
+def _cleaned(portfolio: Portfolio, ids: Ints) -> History:
+    history = _corrected(portfolio, ids)
+    heir_rows, predecessor_ids = predecessors_of(layout_of(portfolio), ids)
+    if not len(heir_rows):
+        return history
+    predecessor_ids, sources = np.unique(predecessor_ids, return_inverse=True)
+    bequests = _corrected(portfolio, predecessor_ids)
+    first_period = min(history.first_period, bequests.first_period)
+    count = history.periods.stop - first_period
+    values, inherited = history.window(first_period, count), bequests.window(first_period, count)
+    # Selling nothing after being discontinued says nothing about the successor's demand.
+    inherited[(inherited == 0) & ~on_sale(portfolio, predecessor_ids, first_period, count)] = np.nan
+    for row, bequest in zip(heir_rows, inherited[sources], strict=True):
+        own = values[row]
+        values[row] = np.where(np.isnan(own), bequest, own + np.nan_to_num(bequest))
+    return History(ids, first_period, values)
+
+
+def _corrected(portfolio: Portfolio, ids: Ints) -> History:
+    history = _actuals(portfolio, ids)
+    if not history.values.size:
+        return history
+    row_of = {series_id: row for row, series_id in enumerate(ids.tolist())}
+    corrections = Correction.objects.filter(_among(portfolio, ids))
+    for series_id, period, quantity in corrections.values_list("series", "period", "quantity"):
+        if series_id in row_of and period in history.periods:
+            corrected = np.nan if quantity is None else quantity
+            history.values[row_of[series_id], period - history.first_period] = corrected
+    launches, _ = selling_spans(portfolio, ids)
+    history.values[np.array(history.periods) < launches[:, None]] = np.nan
     return history
 
 
 def _among(portfolio: Portfolio, ids: Ints) -> Q:
-    if len(ids) <= _MOST_IDS_IN_A_QUERY:
+    if len(ids) <= MOST_IDS_IN_A_QUERY:
         return Q(series__in=ids.tolist())
     return Q(series__portfolio=portfolio, series__gte=int(ids.min()), series__lte=int(ids.max()))

@@ -17,7 +17,8 @@ from planning.catalogue.scope import Scope
 from planning.portfolios.models import Portfolio, Series
 
 Side = Literal["product", "site"]
-NO_GROUP = 0
+NO_GROUP = NO_SUCCESSOR = 0
+_FACTS = ("pk", "price", "decimals", "unit", "launched_on", "discontinued_on", "successor_id")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Tree:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """One row per series, in order of id. An unknown price is NaN."""
+    """One row per series, in order of id. An unknown price is NaN, and an unset date NaT."""
 
     series_ids: Ints
     product_ids: Ints
@@ -62,6 +63,9 @@ class Layout:
     prices: Floats
     decimals: Ints
     units: np.ndarray
+    launched_on: np.ndarray
+    discontinued_on: np.ndarray
+    successor_ids: Ints
     products: Tree
     sites: Tree
 
@@ -176,7 +180,7 @@ def _load(portfolio_id: int, _stamp: UUID) -> Layout:
     sites = _tree(
         "region", "site", Region.objects.all(), Site.objects.filter(pk__in=series.values("site_id"))
     )
-    facts = {row[0]: row for row in own_products.values_list("pk", "price", "decimals", "unit")}
+    facts = {row[0]: row for row in own_products.values_list(*_FACTS)}
     distinct, positions = np.unique(product_ids, return_inverse=True)
     ordered = [facts[product] for product in distinct.tolist()]
     return Layout(
@@ -188,6 +192,9 @@ def _load(portfolio_id: int, _stamp: UUID) -> Layout:
         prices=np.array([row[1] for row in ordered], dtype=np.float64)[positions],
         decimals=np.array([row[2] for row in ordered], dtype=np.int64)[positions],
         units=np.array([row[3] for row in ordered], dtype=str)[positions],
+        launched_on=np.array([row[4] for row in ordered], dtype="datetime64[D]")[positions],
+        discontinued_on=np.array([row[5] for row in ordered], dtype="datetime64[D]")[positions],
+        successor_ids=np.array([row[6] or NO_SUCCESSOR for row in ordered], np.int64)[positions],
         products=products,
         sites=sites,
     )

@@ -1,7 +1,9 @@
 from uuid import uuid4
+from zoneinfo import ZoneInfo
 
 from django.db import models
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from planning.catalogue.models import Product, Site
@@ -28,6 +30,14 @@ class Portfolio(models.Model):
     country = models.CharField(
         _("country"), max_length=2, blank=True, help_text=_("For holidays and selling days.")
     )
+    province = models.CharField(
+        _("state or province"),
+        max_length=40,
+        blank=True,
+        help_text=_("Its code, such as SP, to add its own holidays."),
+    )
+    # From Monday to Sunday, 1 for a day on which the business sells.
+    selling_weekdays = models.CharField(max_length=7, default="1111100", editable=False)
     is_simulated = models.BooleanField(_("simulated data"), default=False)
     # The last complete period with sales. Forecasts start after it, and scoring ends with it.
     last_period = models.IntegerField(null=True, editable=False)
@@ -49,6 +59,14 @@ class Portfolio(models.Model):
     @property
     def grain(self) -> Grain:
         return Grain(self.grain_name)
+
+    @property
+    def current_period(self) -> int:
+        return self.grain.period_of(timezone.localdate(timezone=ZoneInfo(self.time_zone)))
+
+    def lock(self) -> None:
+        """Wait for other writers of this portfolio, and see what they wrote."""
+        self.refresh_from_db(from_queryset=Portfolio.objects.select_for_update(no_key=True))
 
 
 class Series(models.Model):

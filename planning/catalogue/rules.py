@@ -1,0 +1,52 @@
+"""What master data must satisfy, whether it comes from a page, the admin, the API or a file."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+from planning.catalogue.models import Family, Product, Region, Site
+from planning.text import Refusal
+
+Key = TypeVar("Key", bound=Hashable)
+Member = Family | Region | Product | Site
+MOST_DECIMALS = 6
+
+
+def check_member(member: Member) -> None:
+    if isinstance(member, Product):
+        check_product(member)
+        successors = Product.objects.values_list("successor", flat=True)
+        if leads_back(member.pk, member.successor_id, lambda pk: successors.filter(pk=pk).first()):
+            raise Refusal(
+                "%(name)s would end up succeeding itself.", on="successor", name=member.code
+            )
+    elif isinstance(member, Family | Region):
+        parents = dict(type(member).objects.values_list("pk", "parent"))
+        if leads_back(member.pk, member.parent_id, parents.get):
+            raise Refusal("%(name)s would end up inside itself.", on="parent", name=member.name)
+
+
+def check_product(product: Product) -> None:
+    """The rules that need no other row."""
+    if product.price is not None and product.price < 0:
+        raise Refusal("A price cannot be negative.", on="price")
+    if not 0 <= product.decimals <= MOST_DECIMALS:
+        raise Refusal("Decimal places go from 0 to %(most)s.", on="decimals", most=MOST_DECIMALS)
+    launch, end = product.launched_on, product.discontinued_on
+    if launch and end and end < launch:
+        raise Refusal("A product cannot be discontinued before its launch.", on="discontinued_on")
+    if product.successor_id and not end:
+        raise Refusal(
+            "A product with a successor needs the day on which it is discontinued, "
+            "or both would be forecast for ever.",
+            on="discontinued_on",
+        )
+
+
+def leads_back(start: Key, step: Key | None, follow: Callable[[Key], Key | None]) -> bool:
+    passed = set()
+    while step is not None and step not in passed:
+        if step == start:
+            return True
+        passed.add(step)
+        step = follow(step)
+    return False

@@ -1,0 +1,133 @@
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+from django.db import transaction
+
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.audit.services import record
+from planning.drivers.cells import ALL, overwrite
+from planning.drivers.models import Driver
+from planning.history.changes import history_changed
+from planning.portfolios.access import KEEPERS
+from planning.portfolios.models import Portfolio
+from planning.text import Conflict, Message, Refusal, counted
+from planning.web.dates import format_period
+
+
+@transaction.atomic
+def set_driver_values(
+    *,
+    actor: User,
+    portfolio: Portfolio,
+    name: str,
+    values: Mapping[int, float | None],
+    product_id: int | None = None,
+    site_id: int | None = None,
+    seen: Mapping[int, float | None] | None = None,
+) -> Driver:
+    """Type values by period, creating the driver if need be. None clears one.
+
+    `seen` holds the values that the author's form showed; if they have moved, nothing is saved.
+    """
+    actor.require(Role.PLANNER)
+    portfolio.lock()
+    if not all(value is None or math.isfinite(value) for value in values.values()):
+        raise Refusal("A driver's values must be finite numbers.", on="values")
+    place = {"product": product_id, "site": site_id}
+    if not portfolio.series.filter(**{k: v for k, v in place.items() if v}).exists() and (
+        product_id or site_id
+    ):
+        raise Refusal("This portfolio has no such product or site.")
+    driver = driver_named(portfolio, name)
+    driver.save()
+    cells = pd.DataFrame(
+        {
+            "product": product_id or ALL,
+            "site": site_id or ALL,
+            "period": np.array(list(values), dtype=np.int64),
+            "value": np.array(list(values.values()), dtype=np.float64),
+        }
+    )
+    change = overwrite(driver, cells)
+    if seen is not None:
+        for period, stored in zip(
+            cells["period"][change.changed], change.before[change.changed], strict=True
+        ):
+            _check_unmoved(portfolio, period, stored, seen.get(period), values[period])
+    if count := int(change.changed.sum()):
+        change.save()
+        history_changed(portfolio, actuals=False)
+        summary = counted(
+            "Set %(count)s value of the driver %(name)s.",
+            "Set %(count)s values of the driver %(name)s.",
+            count,
+            name=driver.name,
+        )
+        record(
+            actor,
+            "driver.set",
+            driver,
+            summary,
+            details={**place, "values": {int(k): v for k, v in values.items()}},
+        )
+    return driver
+
+
+@transaction.atomic
+def delete_driver(*, actor: User, driver: Driver) -> None:
+    actor.require(Role.PLANNER)
+    driver.portfolio.lock()
+    record(
+        actor, "driver.delete", driver, Message("Deleted the driver %(name)s.", name=driver.name)
+    )
+    driver.delete()
+    history_changed(driver.portfolio, actuals=False)
+
+
+@transaction.atomic
+def use_calendars(*, actor: User, portfolio: Portfolio, calendars: Collection[str]) -> None:
+    """Make exactly these of `Driver.Calendar` drivers of the portfolio."""
+    actor.require(*KEEPERS)
+    portfolio.lock()
+    if Driver.Calendar.HOLIDAYS in calendars and not portfolio.country:
+        raise Refusal("Choose the country whose holidays apply.", on="country")
+    in_use = portfolio.drivers.exclude(calendar="")
+    present = set(in_use.values_list("calendar", flat=True))
+    if present == set(calendars):
+        return
+    in_use.exclude(calendar__in=calendars).delete()
+    for calendar in sorted(set(calendars) - present):
+        if portfolio.drivers.filter(name=calendar).exists():
+            raise Refusal("An imported driver is already named “%(name)s”.", name=calendar)
+        portfolio.drivers.create(name=Driver.Calendar(calendar).value, calendar=calendar)
+    history_changed(portfolio, actuals=False)
+    summary = Message("Changed the calendar drivers of %(name)s.", name=portfolio.name)
+    record(actor, "driver.calendars", portfolio, summary, details={"calendars": sorted(calendars)})
+
+
+def driver_named(portfolio: Portfolio, name: str) -> Driver:
+    """The driver that takes values under this name; a new one is not saved yet."""
+    name = name.strip()
+    if not 0 < len(name) <= 200:
+        raise Refusal("A driver needs a name of at most 200 characters.", on="name")
+    driver = portfolio.drivers.filter(name=name).first() or Driver(portfolio=portfolio, name=name)
+    if driver.calendar:
+        raise Refusal("“%(name)s” comes from the calendar and takes no values.", name=name)
+    return driver
+
+
+def _check_unmoved(
+    portfolio: Portfolio, period: int, stored: float, seen: float | None, typed: float | None
+) -> None:
+    if not np.isclose(
+        stored, np.nan if seen is None else seen, rtol=1e-9, atol=1e-9, equal_nan=True
+    ):
+        raise Conflict(
+            "Someone changed %(period)s to %(stored)s while you were typing %(typed)s.",
+            period=format_period(portfolio.grain, period),
+            stored="–" if math.isnan(stored) else stored,
+            typed="–" if typed is None else typed,
+        )

@@ -1,0 +1,173 @@
+"""Writes sales into a portfolio and takes them back. The caller holds the portfolio's lock."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planning.arrays import Ints
+from planning.catalogue.bulk import Coded, check_codes, delete_unused, ids_by_code
+from planning.catalogue.models import Product, Site
+from planning.history.changes import history_changed
+from planning.history.merging import Block, Cells, blocks_of, merged, store, stored_span
+from planning.history.selectors import load_history
+from planning.portfolios.holds import held_series
+from planning.portfolios.layout import layout_changed, layout_of
+from planning.portfolios.models import Portfolio, Series
+
+_MOST_DECIMALS = 4
+_USEFUL_DIGITS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Sales:
+    """A frame of product, site, period and quantity, one row for each, split by series."""
+
+    frame: pd.DataFrame
+    span: range
+    keys: list[tuple[str, str]]
+    key_of_row: Ints
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, span: range | None = None) -> Sales:
+        product_of_row, products = pd.factorize(frame["product"])
+        site_of_row, sites = pd.factorize(frame["site"])
+        key_of_row, pairs = pd.factorize(product_of_row * len(sites) + site_of_row)
+        products, sites = list(map(str, products)), list(map(str, sites))
+        check_codes([*products, *sites])
+        keys = [(products[pair // len(sites)], sites[pair % len(sites)]) for pair in pairs.tolist()]
+        span = span or range(int(frame["period"].min()), int(frame["period"].max()) + 1)
+        return cls(frame, span, keys, key_of_row)
+
+    @property
+    def products(self) -> list[str]:
+        return sorted({product for product, _ in self.keys})
+
+    @property
+    def sites(self) -> list[str]:
+        return sorted({site for _, site in self.keys})
+
+    def series_ids(self, portfolio: Portfolio) -> Ints:
+        """Each key's series, or a negative number of its own if there is none yet."""
+        known = series_by_codes(portfolio)
+        return np.array([known.get(key, -at) for at, key in enumerate(self.keys, 1)], np.int64)
+
+    def cells(self, series_ids: Ints) -> Cells:
+        periods = self.frame["period"].to_numpy(np.int64)
+        quantities = self.frame["quantity"].to_numpy(np.float64)
+        return Cells(series_ids[self.key_of_row], periods, quantities, self.span)
+
+
+def series_by_codes(portfolio: Portfolio) -> dict[tuple[str, str], int]:
+    if portfolio.pk is None:
+        return {}
+    rows = portfolio.series.values_list("product__code", "site__code", "pk")
+    return {(product, site): pk for product, site, pk in rows}
+
+
+def write_sales(
+    portfolio: Portfolio, sales: Sales, *, zero_the_rest: bool = False
+) -> dict[str, Any]:
+    """Returns what `take_back` needs, or nothing if history was already like this."""
+    old_ids, old_last = layout_of(portfolio).series_ids, portfolio.last_period
+    ids = sales.series_ids(portfolio)
+    added = _add_series(portfolio, sales, ids)
+    kept: dict[str, list[Any]] = defaultdict(list)
+    everyone = np.union1d(old_ids, ids)
+    for block in merged(portfolio, everyone, sales.cells(ids), zero_the_rest=zero_the_rest):
+        rows = block.changed.any(axis=1)
+        store(block.series_ids[rows], block.first_period, block.after[rows])
+        for name, part in _to_keep(block).items():
+            kept[name].append(part)
+    arrays = {name: np.concatenate(parts) for name, parts in kept.items()}
+    portfolio.last_period = sales.span[-1] if old_last is None else max(old_last, sales.span[-1])
+    if not (added or len(arrays["written"]) or portfolio.last_period != old_last):
+        return {}
+    portfolio.save(update_fields=["last_period"])
+    history_changed(portfolio, actuals=True)
+    return {"last_period": old_last, **added, **arrays}
+
+
+def take_back(portfolio: Portfolio, kept: dict[str, Any]) -> None:
+    """Undo the latest `write_sales`. Series that a run has frozen since stay, without sales."""
+    span = stored_span(portfolio)
+    portfolio.last_period = kept["last_period"]
+    width = 0 if portfolio.last_period is None else max(portfolio.last_period + 1 - span.start, 0)
+    for ids in blocks_of(np.intersect1d(kept["written"], layout_of(portfolio).series_ids), width):
+        values = load_history(portfolio, ids).window(span.start, width)
+        own = np.isin(kept["series"], ids)
+        at = np.searchsorted(ids, kept["series"][own]), kept["periods"][own] - span.start
+        values[at] = kept["quantities"][own]
+        values[np.isin(ids, kept["were_empty"])] = np.nan
+        store(ids, span.start, values)
+    if "new_series" in kept:
+        delete_unused(Series, sorted(set(kept["new_series"]) - held_series(portfolio)))
+        delete_unused(Product, kept["new_products"])
+        delete_unused(Site, kept["new_sites"])
+        layout_changed(portfolio)
+    portfolio.save(update_fields=["last_period"])
+    history_changed(portfolio, actuals=True)
+
+
+def _to_keep(block: Block) -> dict[str, Any]:
+    written = block.changed.any(axis=1)
+    were_empty = np.isnan(block.before).all(axis=1)
+    rows, columns = np.nonzero(block.changed[:, : block.stored_width] & ~were_empty[:, None])
+    return {
+        "written": block.series_ids[written],
+        "were_empty": block.series_ids[written & were_empty],
+        "series": block.series_ids[rows],
+        "periods": columns + block.first_period,
+        "quantities": block.before[rows, columns],
+    }
+
+
+def _add_series(portfolio: Portfolio, sales: Sales, ids: Ints) -> dict[str, list[int]]:
+    """Creates the series that `ids` lacks, with their products and sites, and fills it in."""
+    missing = [sales.keys[at] for at in np.flatnonzero(ids < 0)]
+    if not missing:
+        return {}
+    decimals = _decimals_by_product(sales.frame)
+    products, new_products = _found_or_added(
+        Product, {product: {"decimals": decimals.get(product, 0)} for product, _ in missing}
+    )
+    sites, new_sites = _found_or_added(Site, {site: {} for _, site in missing})
+    series = [
+        Series(portfolio_id=portfolio.pk, product_id=products[product], site_id=sites[site])
+        for product, site in missing
+    ]
+    new_series = [one.pk for one in Series.objects.bulk_create(series, batch_size=2000)]
+    ids[ids < 0] = new_series
+    layout_changed(portfolio)
+    return {"new_series": new_series, "new_products": new_products, "new_sites": new_sites}
+
+
+def _found_or_added(
+    model: Coded, wanted: dict[str, dict[str, Any]]
+) -> tuple[dict[str, int], list[int]]:
+    found = ids_by_code(model, list(wanted))
+    codes = sorted(wanted.keys() - found.keys())
+    rows: list[Any] = [model(code=code, **wanted[code]) for code in codes]
+    # An import into another portfolio may be adding the same codes.
+    model.objects.bulk_create(rows, batch_size=2000, ignore_conflicts=True)
+    added = ids_by_code(model, codes)
+    return found | added, list(added.values())
+
+
+def _decimals_by_product(frame: pd.DataFrame) -> dict[str, int]:
+    """As many places as a product's sales use, but no more than their usual size can need."""
+    quantities = frame["quantity"].to_numpy(np.float64)
+    if not (np.abs(quantities - np.round(quantities)) > 1e-9).any():
+        return {}
+    places = sum(np.abs(quantities - quantities.round(at)) > 1e-9 for at in range(_MOST_DECIMALS))
+    sizes = np.where(quantities == 0, np.nan, np.abs(quantities))
+    by_product = pd.DataFrame({"places": places, "size": sizes}).groupby(
+        frame["product"].array, observed=True
+    )
+    whole_digits = np.floor(np.log10(by_product["size"].median().fillna(1))) + 1
+    decimals = np.minimum(by_product["places"].max(), (_USEFUL_DIGITS - whole_digits).clip(0))
+    return {str(code): int(count) for code, count in decimals.items()}

@@ -1,0 +1,98 @@
+"""What can be imported. A topic adds its own by listing `KINDS` in an `importing.py`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.imports.previews import Preview
+from planning.portfolios.models import Portfolio
+from planning.text import Message, Refusal
+from planning.topics import topic_modules
+from planning.web.spreadsheets import Sheet
+
+
+@dataclass(frozen=True)
+class Staged:
+    """A file that has been read. `table` is what the kind's `read` returned."""
+
+    actor: User
+    portfolio: Portfolio
+    table: Any
+    file_name: str
+    switches: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Applied:
+    """`kept` is handed back to `undo`: arrays and plain JSON values. Empty means no change."""
+
+    summary: Message
+    kept: dict[str, Any] = field(default_factory=dict)
+    next_path: str = ""
+
+
+class ImportKind(ABC):
+    """`apply` and `undo` run in a job, in one transaction, with the portfolio locked.
+
+    The wizard checks roles and writes the audit entry. Any method may raise a `Refusal`.
+    """
+
+    name: str
+    label: Any
+    description: Any
+    order = 50
+    roles: Sequence[Role] = (Role.PLANNER,)
+    needs_portfolio = True
+    # The reader's fields, and the kind of every other column if those are taken too.
+    fields: Sequence[Any] = ()
+    rest: str | None = None
+    # Labels for fields beyond the common ones, and for yes-or-no choices, by name.
+    field_labels: dict[str, Any] = {}
+    switches: dict[str, Any] = {}
+
+    def read(self, content: bytes, options: Any, file_name: str) -> Any:
+        from planning.reading import read_table
+
+        return read_table(content, self.fields, options, rest=self.rest, name=file_name)
+
+    @abstractmethod
+    def template(self, portfolio: Portfolio | None) -> Sheet:
+        """A file to fill in."""
+
+    @abstractmethod
+    def preview(self, staged: Staged) -> Preview:
+        """What applying would do. It writes nothing."""
+
+    @abstractmethod
+    def apply(self, staged: Staged) -> Applied: ...
+
+    @abstractmethod
+    def undo(self, actor: User, portfolio: Portfolio, kept: dict[str, Any]) -> None:
+        """Called only for the portfolio's latest import of this kind that still stands."""
+
+
+@cache
+def all_kinds() -> dict[str, ImportKind]:
+    kinds = (kind for module in topic_modules("importing") for kind in module.KINDS)
+    return {kind.name: kind for kind in sorted(kinds, key=lambda kind: kind.order)}
+
+
+def kinds_for(user: User) -> list[ImportKind]:
+    return [kind for kind in all_kinds().values() if user.has_role(*kind.roles)]
+
+
+def kind_named(name: str) -> ImportKind:
+    if name not in all_kinds():
+        raise Refusal(
+            "“%(name)s” cannot be imported. Choose from: %(kinds)s.",
+            on="kind",
+            name=name,
+            kinds=list(all_kinds()),
+        )
+    return all_kinds()[name]

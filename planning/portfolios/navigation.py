@@ -1,0 +1,10 @@
+from django.utils.translation import gettext_lazy as _
+
+from planning.web.menus import Link
+
+LINKS = [
+    Link("work", 20, _("Portfolios"), "portfolios:list"),
+    Link("portfolio", 0, _("Overview"), "portfolios:detail"),
+    Link("portfolio", 90, _("Settings"), "portfolios:settings"),
+    Link("settings", 0, _("General"), "portfolios:settings"),
+]

@@ -1,0 +1,154 @@
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+from django.db import IntegrityError, transaction
+from django.db.models import ManyToOneRel
+
+from planning.accounts.models import User
+from planning.audit.services import record
+from planning.drivers.calendars import country_codes, provinces_of
+from planning.history.changes import history_changed
+from planning.periods import Grain
+from planning.portfolios.access import KEEPERS
+from planning.portfolios.edits import plain
+from planning.portfolios.models import Portfolio, Series
+from planning.text import Conflict, Message, Refusal
+
+USUAL_HORIZONS = {Grain.DAY: 28, Grain.WEEK: 13, Grain.MONTH: 12, Grain.QUARTER: 4, Grain.YEAR: 3}
+_LONGEST_HORIZONS = {
+    Grain.DAY: 366,
+    Grain.WEEK: 156,
+    Grain.MONTH: 60,
+    Grain.QUARTER: 20,
+    Grain.YEAR: 10,
+}
+_CALENDAR = {"country", "province", "selling_weekdays"}
+
+
+@transaction.atomic
+def create_portfolio(
+    *,
+    actor: User,
+    name: str,
+    grain: Grain | str = Grain.MONTH,
+    horizon: int | None = None,
+    **rest: Any,
+) -> Portfolio:
+    """`rest` takes the other fields of `Portfolio`, such as `time_zone` or `is_simulated`."""
+    actor.require(*KEEPERS)
+    grain = Grain(grain)
+    horizon = USUAL_HORIZONS[grain] if horizon is None else horizon
+    portfolio = Portfolio(name=name.strip(), grain_name=grain.value, horizon=horizon, **rest)
+    _save(portfolio)
+    summary = Message("Created the portfolio %(name)s.", name=portfolio.name)
+    record(actor, "portfolio.create", portfolio, summary)
+    return portfolio
+
+
+@transaction.atomic
+def change_portfolio(
+    *,
+    actor: User,
+    portfolio: Portfolio,
+    changes: Mapping[str, Any],
+    seen: Mapping[str, Any] | None = None,
+) -> None:
+    """`seen` holds the values that the author saw; a field changed since then is refused."""
+    actor.require(*KEEPERS)
+    portfolio.lock()
+    before = {name: getattr(portfolio, name) for name in changes}
+    changed = {name: value for name, value in changes.items() if value != before[name]}
+    check_unmoved(before, changed, seen or {})
+    for name, value in changed.items():
+        setattr(portfolio, name, value)
+    if not changed:
+        return
+    _save(portfolio)
+    if changed.keys() & _CALENDAR and portfolio.drivers.exclude(calendar="").exists():
+        history_changed(portfolio, actuals=False)
+    summary = Message("Changed the settings of %(name)s.", name=portfolio.name)
+    details = {name: [before[name], value] for name, value in changed.items()}
+    record(actor, "portfolio.change", portfolio, summary, details=details)
+
+
+def check_unmoved(
+    stored: Mapping[str, Any], changed: Mapping[str, Any], seen: Mapping[str, Any]
+) -> None:
+    for name, value in changed.items():
+        if name in seen and seen[name] != plain(stored[name]):
+            raise Conflict(
+                "Someone changed this to “%(stored)s” while you were setting it to “%(typed)s”. "
+                "Save again to use yours.",
+                on=name,
+                stored=stored[name] or "",
+                typed=value or "",
+            )
+
+
+def check_name(name: str, *, of: Portfolio | None = None) -> None:
+    if not 0 < len(name) <= 120:
+        raise Refusal("A portfolio needs a name of at most 120 characters.", on="name")
+    if Portfolio.objects.filter(name=name).exclude(pk=of.pk if of else None).exists():
+        raise Refusal("There is already a portfolio named “%(name)s”.", on="name", name=name)
+
+
+def check_portfolio(portfolio: Portfolio) -> None:
+    """The rules for a portfolio about to be saved, from any page, the API or the admin."""
+    check_name(portfolio.name, of=portfolio)
+    stored = Portfolio.objects.filter(pk=portfolio.pk).first()
+    if stored and stored.grain != portfolio.grain and is_grain_fixed(stored):
+        raise Refusal(
+            "The grain cannot change once a portfolio has data. Create another portfolio.",
+            on="grain_name",
+        )
+    if not 1 <= portfolio.horizon <= (most := _LONGEST_HORIZONS[portfolio.grain]):
+        raise Refusal(
+            "At this grain the horizon is 1 to %(most)s periods.", on="horizon", most=most
+        )
+    if portfolio.time_zone not in time_zones():
+        raise Refusal("“%(name)s” is not a time zone.", on="time_zone", name=portfolio.time_zone)
+    _check_calendar(portfolio)
+
+
+def is_grain_fixed(portfolio: Portfolio) -> bool:
+    """Whether anything holds periods of this portfolio: sales, drivers, runs, targets or cycles."""
+    if portfolio.last_period is not None or portfolio.drivers.filter(calendar="").exists():
+        return True
+    return any(
+        link.field.model._base_manager.filter(**{link.field.name: portfolio}).exists()
+        for link in Portfolio._meta.get_fields(include_hidden=True)
+        if isinstance(link, ManyToOneRel)
+        and link.one_to_many
+        and link.field.model._meta.app_label != Series._meta.app_label
+    )
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones() - {"Factory", "localtime"})
+
+
+def _check_calendar(portfolio: Portfolio) -> None:
+    if portfolio.country and portfolio.country not in country_codes():
+        raise Refusal("No holidays are known for “%(code)s”.", on="country", code=portfolio.country)
+    if portfolio.province and portfolio.province not in provinces_of(portfolio.country):
+        raise Refusal(
+            "“%(code)s” is not among this country's codes: %(codes)s.",
+            on="province",
+            code=portfolio.province,
+            codes=provinces_of(portfolio.country) or "–",
+        )
+    if "1" not in portfolio.selling_weekdays:
+        raise Refusal("Choose at least one selling day.", on="selling_weekdays")
+
+
+def _save(portfolio: Portfolio) -> None:
+    check_portfolio(portfolio)
+    try:
+        portfolio.save()
+    except IntegrityError:
+        raise Conflict(
+            "There is already a portfolio named “%(name)s”.", on="name", name=portfolio.name
+        ) from None
