@@ -104,6 +104,19 @@ class Migration(migrations.Migration):
                         verbose_name="country",
                     ),
                 ),
+                (
+                    "province",
+                    models.CharField(
+                        blank=True,
+                        help_text="Its code, such as SP, to add its own holidays.",
+                        max_length=40,
+                        verbose_name="state or province",
+                    ),
+                ),
+                (
+                    "selling_weekdays",
+                    models.CharField(default="1111100", editable=False, max_length=7),
+                ),
                 ("is_simulated", models.BooleanField(default=False, verbose_name="simulated data")),
                 ("last_period", models.IntegerField(editable=False, null=True)),
                 ("history_stamp", models.UUIDField(default=uuid.uuid4, editable=False)),
@@ -376,6 +389,84 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Import",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=30)),
+                ("new_portfolio_name", models.CharField(blank=True, max_length=120)),
+                ("file_name", models.CharField(max_length=255)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("uploaded", "Uploaded"),
+                            ("blocked", "Needs an answer"),
+                            ("ready", "Ready to import"),
+                            ("applied", "Imported"),
+                            ("unchanged", "Nothing changed"),
+                            ("undone", "Undone"),
+                        ],
+                        default="uploaded",
+                        max_length=12,
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(default=0)),
+                ("options", models.JSONField(default=dict)),
+                ("switches", models.JSONField(default=list)),
+                ("reading", models.JSONField(default=dict)),
+                ("preview", models.JSONField(default=dict)),
+                ("summary", planning.fields.MessageField(blank=True)),
+                ("next_path", models.CharField(blank=True, max_length=300)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("applied_at", models.DateTimeField(null=True)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "import",
+                "verbose_name_plural": "imports",
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ImportPart",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "purpose",
+                    models.CharField(
+                        choices=[("file", "File"), ("bad_rows", "Bad Rows"), ("undo", "Undo")],
+                        max_length=10,
+                    ),
+                ),
+                ("content", models.BinaryField()),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="parts",
+                        to="planning.import",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Job",
             fields=[
                 (
@@ -439,6 +530,16 @@ class Migration(migrations.Migration):
                 "ordering": ["-id"],
             },
         ),
+        migrations.AddField(
+            model_name="import",
+            name="job",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="planning.job",
+            ),
+        ),
         migrations.CreateModel(
             name="Notice",
             fields=[
@@ -475,6 +576,49 @@ class Migration(migrations.Migration):
                 related_name="series",
                 to="planning.portfolio",
             ),
+        ),
+        migrations.AddField(
+            model_name="import",
+            name="portfolio",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="imports",
+                to="planning.portfolio",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Driver",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=200, verbose_name="name")),
+                (
+                    "calendar",
+                    models.CharField(
+                        blank=True,
+                        choices=[("holidays", "Holidays"), ("selling_days", "Selling days")],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="drivers",
+                        to="planning.portfolio",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "driver",
+                "verbose_name_plural": "drivers",
+                "ordering": ["name"],
+            },
         ),
         migrations.AddField(
             model_name="series",
@@ -576,6 +720,49 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="DriverValues",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_period", models.IntegerField()),
+                ("numbers", models.BinaryField()),
+                (
+                    "driver",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="values",
+                        to="planning.driver",
+                    ),
+                ),
+                (
+                    "product",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.product",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.site",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "driver values",
+                "verbose_name_plural": "driver values",
+            },
+        ),
+        migrations.CreateModel(
             name="AuditEntry",
             fields=[
                 (
@@ -647,6 +834,10 @@ class Migration(migrations.Migration):
                     models.UniqueConstraint(fields=("series", "period"), name="one_correction")
                 ],
             },
+        ),
+        migrations.AddConstraint(
+            model_name="driver",
+            constraint=models.UniqueConstraint(fields=("portfolio", "name"), name="one_driver"),
         ),
         migrations.AddConstraint(
             model_name="series",
