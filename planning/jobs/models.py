@@ -56,6 +56,11 @@ class Job(models.Model):
     def is_active(self) -> bool:
         return self.state in Job.ACTIVE
 
+    @property
+    def seconds(self) -> float | None:
+        """From being asked for to its end, waiting included."""
+        return (self.finished_at - self.created_at).total_seconds() if self.finished_at else None
+
 
 class Chore(models.Model):
     """When a periodic function last began. Whoever moves the time on gets to call it."""
