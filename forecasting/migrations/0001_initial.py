@@ -1,6 +1,8 @@
 import django.utils.timezone
 from django.db import migrations, models
 
+import planning.fields
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -41,6 +43,40 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["-weight", "id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Firing",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("due_at", models.DateTimeField()),
+                ("missing_period", models.IntegerField(null=True)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("due", "Due"),
+                            ("no_sales", "Waiting for sales"),
+                            ("running", "Running"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                            ("skipped", "Skipped"),
+                        ],
+                        db_index=True,
+                        default="due",
+                        max_length=10,
+                    ),
+                ),
+                ("outcome", planning.fields.MessageField(blank=True)),
+                ("path", models.CharField(blank=True, max_length=300)),
+            ],
+            options={
+                "ordering": ["-id"],
             },
         ),
     ]

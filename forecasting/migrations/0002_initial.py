@@ -1,5 +1,7 @@
+import datetime
 import uuid
 
+import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
@@ -114,6 +116,115 @@ class Migration(migrations.Migration):
                 "ordering": ["-id"],
             },
         ),
+        migrations.CreateModel(
+            name="Schedule",
+            fields=[
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="schedule",
+                        serialize=False,
+                        to="planning.portfolio",
+                    ),
+                ),
+                (
+                    "frequency",
+                    models.CharField(
+                        choices=[
+                            ("off", "Only when I ask"),
+                            ("monthly", "Every month"),
+                            ("weekly", "Every week"),
+                            ("daily", "Every day"),
+                        ],
+                        default="off",
+                        max_length=10,
+                        verbose_name="run the baseline",
+                    ),
+                ),
+                (
+                    "day_of_month",
+                    models.PositiveSmallIntegerField(
+                        default=3,
+                        help_text="31 means the last day.",
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(31),
+                        ],
+                        verbose_name="day of the month",
+                    ),
+                ),
+                (
+                    "weekday",
+                    models.PositiveSmallIntegerField(
+                        choices=[
+                            (0, "Monday"),
+                            (1, "Tuesday"),
+                            (2, "Wednesday"),
+                            (3, "Thursday"),
+                            (4, "Friday"),
+                            (5, "Saturday"),
+                            (6, "Sunday"),
+                        ],
+                        default=0,
+                        verbose_name="day of the week",
+                    ),
+                ),
+                ("time_of_day", models.TimeField(default=datetime.time(6, 0), verbose_name="time")),
+                (
+                    "sales_lag",
+                    models.PositiveSmallIntegerField(
+                        default=0,
+                        help_text="With 0, the run waits for the sales of the period that has just ended.",
+                        validators=[django.core.validators.MaxValueValidator(60)],
+                        verbose_name="periods that sales may lag",
+                    ),
+                ),
+                (
+                    "opens_cycle",
+                    models.CharField(
+                        choices=[
+                            ("never", "I open it myself"),
+                            ("monthly", "After the month's first scheduled run"),
+                            ("always", "After every scheduled run with a new period of sales"),
+                        ],
+                        default="never",
+                        max_length=10,
+                        verbose_name="open the cycle",
+                    ),
+                ),
+                (
+                    "opens_round",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Otherwise the cycle waits for you to prepare it.",
+                        verbose_name="ask the last cycle's panel at once",
+                    ),
+                ),
+                (
+                    "remind_hours",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="Goes to those who have not finished. Leave it empty for no reminder.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(720),
+                        ],
+                        verbose_name="remind, hours before a deadline",
+                    ),
+                ),
+                (
+                    "closes_rounds",
+                    models.BooleanField(
+                        default=False, verbose_name="close each round at its deadline"
+                    ),
+                ),
+                ("settled_until", models.DateTimeField(default=django.utils.timezone.now)),
+                ("version", models.PositiveIntegerField(default=0)),
+            ],
+        ),
         migrations.AddField(
             model_name="alert",
             name="acknowledged_by",
@@ -200,6 +311,16 @@ class Migration(migrations.Migration):
                 ("supplied", models.BinaryField(default=bytes)),
             ],
         ),
+        migrations.AddField(
+            model_name="firing",
+            name="run",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.SET_NULL,
+                related_name="+",
+                to="forecasting.run",
+            ),
+        ),
         migrations.CreateModel(
             name="RunChunk",
             fields=[
@@ -226,6 +347,15 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.AddField(
+            model_name="firing",
+            name="schedule",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="firings",
+                to="forecasting.schedule",
+            ),
+        ),
         migrations.AddIndex(
             model_name="alert",
             index=models.Index(fields=["-weight", "id"], name="forecasting_weight_11a422_idx"),
@@ -237,5 +367,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="runchunk",
             constraint=models.UniqueConstraint(fields=("run", "first_row"), name="one_chunk"),
+        ),
+        migrations.AddConstraint(
+            model_name="firing",
+            constraint=models.UniqueConstraint(fields=("schedule", "due_at"), name="one_firing"),
         ),
     ]
