@@ -1,0 +1,41 @@
+# `make run` serves the demo and `make test` runs every check. Both install what they need first.
+
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+VENV ?= .venv
+PORT ?= 8000
+BIN = $(VENV)/bin
+PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --no-deps
+
+.PHONY: run test check
+
+run: $(VENV)/.installed
+	$(BIN)/consensa demo --port $(PORT) --data-dir data/demo
+
+# The tests already fill the cores, so numerical libraries get one thread each.
+test: export OPENBLAS_NUM_THREADS = 1
+test: export OMP_NUM_THREADS = 1
+test: check
+	$(BIN)/pytest -q -n 2 --postgres
+	$(BIN)/pytest -q -n 2
+
+# The checks must never touch a developer's own installation.
+check: export CONSENSA_DATA_DIR = $(VENV)/check-data
+check: export DATABASE_URL = sqlite://:memory:
+check: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py check --fail-level WARNING
+	$(BIN)/python manage.py makemigrations --check --dry-run
+	$(BIN)/mypy
+
+$(VENV)/.installed: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("Consensa needs Python 3.11 or later." if sys.version_info < (3, 11) else 0)'
+	@echo "Installing into $(VENV). The first time takes a minute or two."
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(PIP) --requirement requirements.lock --editable .
+	touch $@
+
+$(VENV)/.installed-dev: requirements-dev.lock $(VENV)/.installed
+	$(PIP) --requirement requirements-dev.lock
+	touch $@
