@@ -1,0 +1,1 @@
+"""Weights, consensus and Delphi statistics: arrays in, arrays out, and no Django."""

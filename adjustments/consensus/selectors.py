@@ -1,0 +1,78 @@
+"""Reads closed rounds. Nothing here changes after a round has closed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from uuid import UUID
+
+import numpy as np
+
+from adjustments.consensus.arithmetic import combine
+from adjustments.consensus.arithmetic.answers import Answers
+from adjustments.consensus.models import RoundResult
+from adjustments.consensus.results import Consensus
+from adjustments.cycles.frame import Frame, frame_of
+from adjustments.cycles.models import Cycle
+from adjustments.delphi.models import Round
+from planning.arrays import Floats, Ints, Mask, unpack
+
+
+@dataclass(frozen=True, eq=False)
+class OwnForecast:
+    """NaN where the expert said nothing; the ends are also NaN where they gave no range."""
+
+    expert_id: int
+    weight: float
+    # The series that they were asked about, one by one or through a factor.
+    covers: Mask
+    value: Floats
+    low: Floats
+    high: Floats
+    estimate_ids: Ints
+
+
+def final_round(cycle: Cycle) -> Round | None:
+    """A round that nobody answered leaves the one before it standing."""
+    return cycle.rounds.filter(respondents__gt=0).last()
+
+
+def final_consensus(cycle: Cycle) -> Consensus:
+    round = final_round(cycle)
+    return consensus_of(round) if round else Consensus.of(frame_of(cycle), None)
+
+
+def consensus_of(round: Round) -> Consensus:
+    stamp = RoundResult.objects.values_list("stamp", flat=True).get(round=round)
+    return _consensus(stamp, frame_of(round.cycle))
+
+
+def answers_of(round: Round, *, blind: bool = False) -> Answers | None:
+    column = "blind_answers" if blind else "answers"
+    stored = RoundResult.objects.filter(round=round).values_list(column, flat=True).first()
+    return None if stored is None else Answers.from_arrays(unpack(stored))
+
+
+def own_forecasts(round: Round, blind: bool = False) -> Iterator[OwnForecast]:
+    """`blind` gives what each expert said before seeing the baseline, in a blind cycle."""
+    answers = answers_of(round, blind=blind)
+    if answers is None:
+        return
+    asked = answers.asked.copy()
+    for group in answers.effects["group"]:
+        asked[answers.rows(group)] = True
+    forecasts = combine.own_forecasts(frame_of(round.cycle).baseline, answers)
+    for seat, covers, own in zip(round.seats.all(), answers.covers, forecasts, strict=True):
+        low, high = (np.where(own.low < own.high, end, np.nan) for end in (own.low, own.high))
+        yield OwnForecast(
+            seat.expert_id,
+            seat.weight,
+            covers & (asked | own.answered.any(axis=1)),
+            *np.maximum([own.value, low, high], 0),
+            estimate_ids=own.estimate_ids,
+        )
+
+
+@lru_cache(maxsize=4)
+def _consensus(stamp: UUID, frame: Frame) -> Consensus:
+    stored, name = RoundResult.objects.values_list("consensus", "correction_name").get(stamp=stamp)
+    return Consensus.from_arrays(frame, unpack(stored), name)

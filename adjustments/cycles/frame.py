@@ -1,0 +1,73 @@
+"""The series, periods and baseline that a cycle froze, as arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from uuid import UUID
+
+import numpy as np
+
+from adjustments.cycles.models import Cycle, Selection
+from forecasting.runs.models import Run
+from forecasting.runs.selectors import baseline_of
+from planning.arrays import Floats, Ints, Mask, unpack
+from planning.catalogue.scope import Scope
+from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.models import Portfolio
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    series_ids: Ints
+    layout: Layout
+    baseline: Floats
+    periods: range
+
+    def rows(self, scope: Scope) -> Ints:
+        if scope.is_series and scope.family is None and scope.region is None:
+            row = self._row_of.get((scope.product, scope.site))
+            return np.array([] if row is None else [row], dtype=np.int64)
+        return self.layout.rows(scope)
+
+    def columns(self, periods: range) -> slice:
+        start = max(periods.start - self.periods.start, 0)
+        return slice(start, max(min(periods.stop, self.periods.stop) - self.periods.start, start))
+
+    def covered_by(self, coverage: Mapping[str, list[int]]) -> Mask:
+        """Any of the named families or products, at any of the named regions or sites."""
+        layout = self.layout
+        covered = np.ones(len(layout), dtype=bool)
+        for tree, groups, leaves in (
+            (layout.products, layout.family_ids, layout.product_ids),
+            (layout.sites, layout.region_ids, layout.site_ids),
+        ):
+            own_groups = coverage.get(tree.group_level, [])
+            own_leaves = coverage.get(tree.leaf_level, [])
+            if own_groups or own_leaves:
+                below = [one for group in own_groups for one in tree.below(group)]
+                covered &= np.isin(groups, below) | np.isin(leaves, own_leaves)
+        return covered
+
+    @cached_property
+    def _row_of(self) -> dict[tuple[int | None, int | None], int]:
+        pairs = zip(self.layout.product_ids.tolist(), self.layout.site_ids.tolist(), strict=True)
+        return {pair: row for row, pair in enumerate(pairs)}
+
+
+def frame_of(cycle: Cycle) -> Frame:
+    return _frame(cycle.run, cycle.run.stamp, cycle.portfolio, cycle.portfolio.layout_stamp)
+
+
+def asked_series(cycle: Cycle) -> Mask:
+    """Which of the frame's rows go to the experts one by one."""
+    series_ids = frame_of(cycle).series_ids
+    if not cycle.classes:
+        return np.ones(len(series_ids), dtype=bool)
+    return np.isin(series_ids, unpack(Selection.objects.get(cycle=cycle).series_ids)["series_ids"])
+
+
+@lru_cache(maxsize=6)
+def _frame(run: Run, _run_stamp: UUID, portfolio: Portfolio, _layout_stamp: UUID) -> Frame:
+    baseline = baseline_of(run)
+    layout = layout_of(portfolio).take(baseline.series_ids)
+    return Frame(baseline.series_ids, layout, baseline.mean, run.periods)

@@ -1,0 +1,113 @@
+"""The panel's arguments as anyone but their author and the planner may read them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from hashlib import sha256
+
+from django.db.models import Q, QuerySet
+
+from adjustments.consensus.selectors import final_round
+from adjustments.cycles.frame import frame_of
+from adjustments.cycles.models import Cycle
+from adjustments.delphi.models import Round
+from adjustments.delphi.standings import standings_of
+from adjustments.estimates.answers import Subject
+from adjustments.estimates.models import ARGUMENT_PARTS, Estimate
+from adjustments.factors.models import FactorScope
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.catalogue.scope import Scope
+
+
+@dataclass(frozen=True)
+class Argument:
+    topic: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Arguments:
+    shown: list[Argument]
+    # Left out because too few answered for their authors to stay unknown.
+    withheld: int = 0
+
+
+def arguments_by_key(
+    round: Round, estimates: QuerySet[Estimate] | None = None, *, for_planner: bool = False
+) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """A closed round's redacted arguments by subject: those to show, and those to withhold."""
+    standings = standings_of(round)
+    shown: dict[str, list[str]] = defaultdict(list)
+    withheld: dict[str, list[str]] = defaultdict(list)
+    if standings is None or (round.holds_arguments and not for_planner):
+        return shown, withheld
+    redacted = dict(round.cycle.redactions.values_list("original", "replacement"))
+    given = (Estimate.objects.all() if estimates is None else estimates) & Estimate.objects.given()
+    rows = given.filter(round=round).values_list("key", "expert_id", *ARGUMENT_PARTS)
+    column_of = {expert: column for column, expert in enumerate(standings.expert_ids)}
+    values, is_anonymous = standings.tallies.values, standings.tallies.is_anonymous
+    for key, expert, *texts in rows:
+        row, column = standings.row_of.get(key), column_of.get(expert)
+        if row is not None and column is not None and values[row, column] == values[row, column]:
+            target = shown if for_planner or is_anonymous[row] else withheld
+            target[key] += filter(None, (redacted.get(text, text) for text in texts))
+    return shown, withheld
+
+
+def shuffled(texts: Iterable[str]) -> list[str]:
+    """An order that depends on the words alone, not on who wrote them or when."""
+    return sorted(set(texts), key=lambda text: sha256(text.encode()).digest())
+
+
+def arguments_for(
+    user: User | None, cycle: Cycle, scope: Scope, periods: range | None = None
+) -> Arguments:
+    """The final round's arguments about anything that overlaps a scope."""
+    round = final_round(cycle)
+    return arguments_in(round, user, scope, periods) if round else Arguments([])
+
+
+def arguments_in(
+    round: Round, user: User | None, scope: Scope, periods: range | None = None
+) -> Arguments:
+    frame = frame_of(round.cycle)
+    periods, inside = periods or frame.periods, frame.layout.mask(scope)
+    factor_topics = {
+        one.pk: one.factor.name
+        for one in FactorScope.objects.filter(factor__cycle=round.cycle_id).select_related("factor")
+        if one.factor.first_period < periods.stop
+        and one.factor.last_period >= periods.start
+        and inside[frame.rows(one.scope)].any()
+    }
+    direct = Q(period__gte=periods.start, period__lt=periods.stop)
+    for level in ("product", "site"):
+        if leaf := getattr(scope, level):
+            direct &= Q((level, leaf)) | Q((level, None))
+    near = Estimate.objects.filter(direct | Q(factor_scope__in=list(factor_topics)))
+
+    def topic_of(key: str) -> str | None:
+        subject = Subject.from_key(key)
+        if subject.factor_scope_id is not None:
+            return factor_topics[subject.factor_scope_id]
+        overlaps = inside[frame.rows(subject.scope)].any()
+        return frame.layout.label(subject.scope) if overlaps else None
+
+    for_planner = user is not None and user.has_role(Role.PLANNER)
+    shown, withheld = (
+        _by_topic(texts, topic_of)
+        for texts in arguments_by_key(round, near, for_planner=for_planner)
+    )
+    return Arguments(shown, len({one.text for one in withheld} - {one.text for one in shown}))
+
+
+def _by_topic(texts: dict[str, list[str]], topic_of: Callable[[str], str | None]) -> list[Argument]:
+    """One justification for many cells is listed once, under the first of their topics."""
+    topics: dict[str, str] = {}
+    for key in sorted(texts, key=lambda key: (not key.startswith("f"), key)):
+        unseen = [text for text in texts[key] if text not in topics]
+        if unseen and (topic := topic_of(key)):
+            topics |= dict.fromkeys(unseen, topic)
+    position = {topic: at for at, topic in enumerate(dict.fromkeys(topics.values()))}
+    ordered = sorted(shuffled(topics), key=lambda text: position[topics[text]])
+    return [Argument(topics[text], text) for text in ordered]

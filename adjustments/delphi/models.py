@@ -1,0 +1,49 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from adjustments.cycles.models import Cycle
+
+
+class Round(models.Model):
+    cycle = models.ForeignKey(Cycle, models.CASCADE, related_name="rounds")
+    number = models.PositiveSmallIntegerField()
+    opened_at = models.DateTimeField(default=timezone.now)
+    deadline = models.DateTimeField()
+    reminded_at = models.DateTimeField(null=True)
+    closed_at = models.DateTimeField(null=True)
+    # How many experts' answers counted, known once the round has closed.
+    respondents = models.PositiveIntegerField(default=0)
+    # The planner wants to read the arguments before anyone else does.
+    holds_arguments = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["cycle_id", "number"]
+        constraints = [
+            models.UniqueConstraint(fields=["cycle", "number"], name="one_round_number"),
+            models.UniqueConstraint(
+                fields=["cycle"], condition=models.Q(closed_at=None), name="one_open_round"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return gettext("Round %(number)s") % {"number": self.number}
+
+    def get_absolute_url(self) -> str:
+        return reverse("delphi:round", args=[self.pk])
+
+    @property
+    def is_open(self) -> bool:
+        return self.closed_at is None
+
+
+class Redaction(models.Model):
+    """What others read in place of an argument, in whichever round it is repeated."""
+
+    cycle = models.ForeignKey(Cycle, models.CASCADE, related_name="redactions")
+    original = models.TextField()
+    replacement = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.replacement

@@ -1,0 +1,142 @@
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from adjustments.consensus.freezing import freeze_round
+from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel, require_planner
+from adjustments.cycles.models import UNFINISHED, Cycle, WeightScheme
+from adjustments.cycles.selectors import settings_of
+from adjustments.delphi import notices
+from adjustments.delphi.models import Round
+from adjustments.delphi.progress import progress_of
+from adjustments.estimates.models import Estimate
+from adjustments.panel.selectors import panel_of
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.audit.services import record
+from planning.inbox.services import notify
+from planning.text import Conflict, Message, Refusal, counted
+
+
+@transaction.atomic
+def open_round(*, actor: User | None, cycle: Cycle, deadline: datetime | None = None) -> Round:
+    require_planner(actor)
+    cycle = lock_cycle_and_panel(cycle)
+    last = cycle.rounds.last()
+    if last and last.is_open:
+        raise Conflict("Round %(number)s is still open.", number=last.number)
+    experts = [one.expert for one in panel_of(cycle) if one.expert.has_role(Role.EXPERT)]
+    if not experts:
+        raise Refusal("Put an expert on the panel first, or go straight to the meeting.")
+    if cycle.weight_scheme == WeightScheme.MANUAL and not cycle.weight_reason:
+        raise Refusal("Set the manual weights, with a reason, on the panel's page first.")
+    cycle.rounds.update(holds_arguments=False)
+    round = cycle.rounds.create(
+        number=last.number + 1 if last else 1, deadline=_checked(deadline or usual_deadline(cycle))
+    )
+    if cycle.state == Cycle.State.PREPARING:
+        cycle.move_to(Cycle.State.COLLECTING)
+    summary = Message("Opened round %(number)s of %(cycle)s", number=round.number, cycle=cycle)
+    record(actor, "round.open", round, summary)
+    notices.invite(round, experts)
+    return round
+
+
+def usual_deadline(cycle: Cycle) -> datetime:
+    """The end of a working day in the portfolio's time zone."""
+    day = timezone.now() + timedelta(days=settings_of(cycle.portfolio).round_days)
+    return day.astimezone(cycle.time_zone).replace(hour=18, minute=0, second=0, microsecond=0)
+
+
+@transaction.atomic
+def move_deadline(*, actor: User, round: Round, deadline: datetime) -> Round:
+    actor.require(Role.PLANNER)
+    round = _open(lock_cycle(round.cycle), round)
+    round.deadline, round.reminded_at = _checked(deadline), None
+    round.save(update_fields=["deadline", "reminded_at"])
+    summary = Message("Moved the deadline of %(cycle)s to %(day)s", cycle=round.cycle, day=deadline)
+    record(actor, "round.deadline", round, summary)
+    return round
+
+
+@transaction.atomic
+def remind(*, actor: User | None, round: Round) -> int:
+    """Remind those who have not finished; returns how many they are."""
+    require_planner(actor)
+    round = _open(lock_cycle(round.cycle), round)
+    late = [one.expert for one in progress_of(round) if not one.is_done and one.can_answer]
+    notices.send_reminder(round, late)
+    round.reminded_at = timezone.now()
+    round.save(update_fields=["reminded_at"])
+    summary = counted(
+        "Reminded %(count)s expert of %(cycle)s",
+        "Reminded %(count)s experts of %(cycle)s",
+        len(late),
+        cycle=round.cycle,
+    )
+    record(actor, "round.remind", round, summary)
+    return len(late)
+
+
+@transaction.atomic
+def close_round(*, actor: User | None, round: Round, hold_arguments: bool = False) -> Round:
+    """Freeze the weights and the consensus. Whoever has not answered abstains."""
+    require_planner(actor)
+    cycle = lock_cycle_and_panel(round.cycle)
+    round = _open(cycle, round)
+    panel = panel_of(cycle)
+    respondents = freeze_round(round, panel)
+    round.closed_at, round.respondents = timezone.now(), len(respondents)
+    round.holds_arguments = hold_arguments
+    round.save()
+    if cycle.is_blind:
+        cycle.panel.filter(expert__in=respondents, revealed_at=None).update(
+            revealed_at=round.closed_at
+        )
+    summary = Message("Closed round %(number)s of %(cycle)s", number=round.number, cycle=cycle)
+    record(actor, "round.close", round, summary)
+    if respondents:
+        notices.announce_results(round, [one.expert for one in panel])
+    if actor is None:
+        notify(User.objects.filter(is_planner=True), summary, path=round.get_absolute_url())
+    return round
+
+
+@transaction.atomic
+def release_arguments(*, actor: User, round: Round) -> None:
+    actor.require(Role.PLANNER)
+    cycle = lock_cycle(round.cycle, *UNFINISHED)
+    if cycle.rounds.filter(pk=round.pk, holds_arguments=True).update(holds_arguments=False):
+        summary = Message("Showed the panel the arguments of %(cycle)s", cycle=cycle)
+        record(actor, "round.release", round, summary)
+
+
+@transaction.atomic
+def redact_argument(*, actor: User, estimate: Estimate, part: str, replacement: str) -> None:
+    """Others read `replacement` in place of one of the estimate's texts; blank withholds it."""
+    actor.require(Role.PLANNER)
+    cycle = lock_cycle(estimate.round.cycle)
+    original = estimate.arguments.get(part)
+    if not original:
+        raise Refusal("This estimate has no such argument.", on="part")
+    cycle.redactions.filter(original=original).delete()
+    replacement = replacement.replace("\r\n", "\n").strip()
+    if replacement != original:
+        cycle.redactions.create(original=original, replacement=replacement)
+    summary = Message("Redacted an argument in %(cycle)s", cycle=cycle)
+    details = {"original": original, "replacement": replacement}
+    record(actor, "round.redact", estimate, summary, details=details, planners_only=True)
+
+
+def _open(cycle: Cycle, round: Round) -> Round:
+    fresh = cycle.rounds.get(pk=round.pk)
+    if not fresh.is_open:
+        raise Conflict("Round %(number)s has already closed.", number=fresh.number)
+    return fresh
+
+
+def _checked(deadline: datetime) -> datetime:
+    if deadline <= timezone.now():
+        raise Refusal("The deadline has already passed.", on="deadline")
+    return deadline

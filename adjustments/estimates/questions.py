@@ -1,0 +1,125 @@
+"""The short list of questions that an expert works through."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from django.urls import reverse
+
+from adjustments.estimates.answers import REST, Subject
+from adjustments.estimates.checks import checked_scope
+from adjustments.estimates.desk import Desk
+from adjustments.estimates.models import Estimate
+from adjustments.factors.models import Factor, FactorScope
+from planning.catalogue.scope import Scope
+
+# More pages than this would not fit in ten minutes; the grid takes over.
+MOST_DIRECT_QUESTIONS = 12
+
+
+@dataclass(frozen=True)
+class Question:
+    """A factor with its scopes, or a scope with its periods."""
+
+    title: str
+    path: str
+    subjects: list[Subject]
+    factor: Factor | None = None
+    scope: Scope | None = None
+
+
+def factor_questions(desk: Desk) -> list[Question]:
+    by_factor: dict[Factor, list[FactorScope]] = defaultdict(list)
+    for one in desk.factor_scopes.values():
+        by_factor[one.factor].append(one)
+    return [
+        Question(
+            factor.name,
+            reverse("estimates:factor", args=[desk.round.pk, factor.pk]),
+            [Subject(one.pk) for one in scopes],
+            factor=factor,
+        )
+        for factor, scopes in by_factor.items()
+    ]
+
+
+def direct_question(desk: Desk, scope: Scope) -> Question:
+    return Question(
+        desk.frame.layout.label(scope),
+        f"{reverse('estimates:direct', args=[desk.round.pk])}?{scope.query}",
+        [Subject(None, scope, period) for period in desk.cycle.open_periods],
+        scope=scope,
+    )
+
+
+def direct_questions(desk: Desk) -> list[Question]:
+    """Each series where they are few; else each product or family, if those are few."""
+    layout, rows = desk.frame.layout, np.flatnonzero(desk.asked)
+    if len(rows) <= MOST_DIRECT_QUESTIONS:
+        return [direct_question(desk, layout.scope_of(row)) for row in rows]
+    coverage = desk.panelist.coverage
+    places = [Scope(**{side: one}) for side in ("region", "site") for one in coverage.get(side, [])]
+    for level, members in (("product", layout.product_ids), ("family", layout.family_ids)):
+        ids = np.unique(members[rows]).tolist()
+        if all(ids) and len(ids) * max(len(places), 1) <= MOST_DIRECT_QUESTIONS:
+            scopes = [
+                replace(place, **{level: one}) for place in places or [Scope()] for one in ids
+            ]
+            return [
+                direct_question(desk, checked_scope(desk, scope))
+                for scope in scopes
+                if is_answerable(desk, scope)
+            ]
+    return []
+
+
+def is_answerable(desk: Desk, scope: Scope) -> bool:
+    rows = desk.frame.rows(scope)
+    is_own = desk.covers[rows].all() and desk.asked[rows].any()
+    return bool(is_own) and desk.frame.layout.unit(rows) is not None
+
+
+@dataclass(eq=False)
+class Checklist:
+    """An expert is done when each factor has an answer and the series have been looked at."""
+
+    desk: Desk
+
+    @cached_property
+    def factors(self) -> list[Question]:
+        return factor_questions(self.desk)
+
+    @cached_property
+    def directs(self) -> list[Question]:
+        return direct_questions(self.desk)
+
+    @property
+    def keys(self) -> list[str]:
+        subjects = (subject for one in self.factors + self.directs for subject in one.subjects)
+        return [REST, *(subject.key for subject in subjects)]
+
+    @cached_property
+    def answered(self) -> dict[str, Estimate]:
+        return self.desk.current(self.keys)
+
+    @property
+    def rest(self) -> Estimate | None:
+        return self.answered.get(REST)
+
+    def answers_to(self, question: Question) -> list[Estimate]:
+        return [self.answered[one.key] for one in question.subjects if one.key in self.answered]
+
+    def is_answered(self, question: Question) -> bool:
+        count = len(self.answers_to(question))
+        return count == len(question.subjects) if question.factor else count > 0
+
+    @property
+    def open_questions(self) -> list[Question]:
+        asked = self.factors + ([] if self.rest else self.directs)
+        return [question for question in asked if not self.is_answered(question)]
+
+    @property
+    def is_done(self) -> bool:
+        has_looked = self.rest or self.directs or not self.desk.asked.any()
+        return bool(has_looked) and not self.open_questions

@@ -1,0 +1,219 @@
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from uuid import uuid4
+
+from django.db import transaction
+from django.utils import timezone
+
+from adjustments.cycles.edits import required_text
+from adjustments.cycles.locks import lock_panelist
+from adjustments.delphi.models import Round
+from adjustments.estimates.answers import SAID, Answer, Kind, Subject
+from adjustments.estimates.checks import beyond_limits, checked, outside_quartiles
+from adjustments.estimates.desk import MOST_IN_A_QUERY, Desk
+from adjustments.estimates.models import Estimate
+from adjustments.estimates.wording import said
+from planning.accounts.models import User
+from planning.audit.services import record
+from planning.text import Conflict, Message, Refusal, counted
+
+
+class RefusedAnswers(Refusal):
+    """`faults` holds the cause for every answer at fault. Nothing was saved."""
+
+    def __init__(self, desk: Desk, faults: Mapping[Subject, Refusal]) -> None:
+        subject, first = next(iter(faults.items()))
+        message = Message(
+            "%(subject)s: %(cause)s", subject=desk.label(subject), cause=first.message
+        )
+        super().__init__(message, on=first.field)
+        self.faults = faults
+
+
+class StaleAnswers(RefusedAnswers, Conflict):
+    pass
+
+
+@transaction.atomic
+def save_estimates(
+    *, actor: User, round: Round, answers: Iterable[Answer], confirmed: bool = False
+) -> list[Estimate]:
+    """Save all the answers or none. `confirmed` accepts changes beyond the cycle's limits."""
+    return _save(actor, _lock_desk(actor, round), answers, confirmed)
+
+
+@transaction.atomic
+def give_second_estimates(
+    *, actor: User, round: Round, answers: Iterable[Answer], doubts: str, confirmed: bool = False
+) -> list[Estimate]:
+    """Average each answer with the first estimate of the same thing."""
+    desk = _lock_desk(actor, round)
+    if not desk.cycle.asks_second:
+        raise Refusal("This cycle does not ask for second estimates.")
+    doubts = required_text(doubts, Message("List why your first answer could be wrong."), "doubts")
+    averaged, faults = [], {}
+    for answer in answers:
+        try:
+            averaged.append(_averaged(desk, replace(answer, doubts=doubts)))
+        except Refusal as refusal:
+            faults[answer.subject] = refusal
+    if faults:
+        raise RefusedAnswers(desk, faults)
+    return _save(actor, desk, averaged, confirmed)
+
+
+@transaction.atomic
+def keep_last_answers(*, actor: User, round: Round) -> tuple[int, int]:
+    """Repeat last round's answers; returns how many were kept, and how many need a reason."""
+    desk = _lock_desk(actor, round)
+    earlier = Estimate.objects.current().filter(
+        round__cycle=desk.cycle, round__number=desk.round.number - 1, expert=actor
+    )
+    kept, outside = [], 0
+    for estimate in earlier.exclude(key__in=desk.estimates.values("key")):
+        try:
+            answer = checked(desk, replace(Answer.repeating(estimate), outside_reason=""))
+        except Refusal:
+            continue  # No longer asked of this expert.
+        if outside_quartiles(desk, answer):
+            outside += 1
+        else:
+            kept.append(answer)
+    return len(_save(actor, desk, kept, confirmed=True)), outside
+
+
+@transaction.atomic
+def reveal_baseline(*, actor: User, round: Round) -> None:
+    desk = _lock_desk(actor, round)
+    if not desk.is_blind:
+        return
+    if not Estimate.objects.given().filter(round=round, expert=actor).exists():
+        raise Refusal("Give at least one answer before you see the baseline.")
+    desk.panelist.revealed_at = timezone.now()
+    desk.panelist.save(update_fields=["revealed_at"])
+    summary = Message("Saw the baseline of %(cycle)s", cycle=desk.cycle)
+    record(actor, "estimate.reveal", desk.round, summary, planners_only=True)
+
+
+def _lock_desk(actor: User, round: Round) -> Desk:
+    panelist = lock_panelist(actor, round.cycle_id)
+    # Read after the lock: a closing that was under way has finished by now.
+    round = panelist.cycle.rounds.get(pk=round.pk)
+    if not round.is_open:
+        raise Conflict(
+            "Round %(number)s has closed, so this answer was not saved.", number=round.number
+        )
+    return Desk.of(round, panelist)
+
+
+def _save(actor: User, desk: Desk, answers: Iterable[Answer], confirmed: bool) -> list[Estimate]:
+    accepted, faults = {}, {}
+    for typed in answers:
+        try:
+            answer = checked(desk, typed)
+            if answer.subject.key in accepted:
+                raise Refusal("This is answered twice.")
+            accepted[answer.subject.key] = typed.subject, answer
+        except Refusal as refusal:
+            faults[typed.subject] = refusal
+    current = desk.current(list(accepted))
+    changes = []
+    for key, (subject, answer) in accepted.items():
+        # A repeat is no change and no conflict, so a double click does no harm.
+        if (
+            key in current
+            and answer.repeats(current[key])
+            and answer.doubts in ("", current[key].doubts)
+        ):
+            continue
+        changes.append(answer)
+        if objection := _objection(desk, answer, current.get(key), confirmed):
+            faults[subject] = objection
+    if faults:
+        is_stale = all(isinstance(fault, Conflict) for fault in faults.values())
+        raise (StaleAnswers if is_stale else RefusedAnswers)(desk, faults)
+    current |= _write(actor, desk, changes, current)
+    return [current[key] for key in accepted]
+
+
+def _objection(
+    desk: Desk, answer: Answer, stored: Estimate | None, confirmed: bool
+) -> Refusal | None:
+    if stored and answer.version not in (None, stored.version):
+        return Conflict(
+            "You saved “%(stored)s” elsewhere since this was opened, and now gave “%(typed)s”. "
+            "Save again to replace it.",
+            on="version",
+            stored=said(stored),
+            typed=said(answer),
+        )
+    if not confirmed and (too_large := beyond_limits(desk, answer)):
+        return Refusal(too_large, on="confirmed")
+    if not answer.outside_reason and (outside := outside_quartiles(desk, answer)):
+        return Refusal(outside, on="outside_reason")
+    return None
+
+
+def _write(
+    actor: User, desk: Desk, answers: Sequence[Answer], current: Mapping[str, Estimate]
+) -> dict[str, Estimate]:
+    if not answers:
+        return {}
+    now, submission = timezone.now(), uuid4()
+    written = {}
+    for answer in answers:
+        subject, key = answer.subject, answer.subject.key
+        written[key] = Estimate(
+            round=desk.round,
+            expert=actor,
+            key=key,
+            factor_scope_id=subject.factor_scope_id,
+            period=subject.period,
+            is_blind=desk.is_blind,
+            version=current[key].version + 1 if key in current else 1,
+            submission=submission,
+            given_at=now,
+            **subject.scope.columns,
+            **{name: getattr(answer, name) for name in ("kind", "second", "doubts", *SAID)},
+        )
+    replaced = [current[key].pk for key in written if key in current]
+    for start in range(0, len(replaced), MOST_IN_A_QUERY):
+        some = replaced[start : start + MOST_IN_A_QUERY]
+        Estimate.objects.filter(pk__in=some).update(replaced_at=now)
+    Estimate.objects.bulk_create(written.values(), batch_size=2000)
+    summary = counted(
+        "Saved %(count)s estimate in %(cycle)s",
+        "Saved %(count)s estimates in %(cycle)s",
+        len(written),
+        cycle=desk.cycle,
+    )
+    record(actor, "estimate.save", desk.round, summary, planners_only=True)
+    return written
+
+
+def _averaged(desk: Desk, typed: Answer) -> Answer:
+    second = checked(desk, replace(typed, justification=typed.justification or typed.doubts))
+    first = desk.estimates.filter(key=second.subject.key, doubts="").last()
+    if first is None or first.kind not in (Kind.FACTOR, Kind.DIRECT) or first.kind != second.kind:
+        raise Refusal("A second estimate follows a first one that has numbers.")
+    if first.in_units != second.in_units:
+        raise Refusal("Give the second estimate in the same terms as the first.", on="in_units")
+
+    def mean(name: str) -> float | None:
+        ends = [getattr(one, name) for one in (first, second)]
+        if ends == [None, None]:
+            return None
+        values = (first.value, second.value)
+        return (
+            sum(value if end is None else end for end, value in zip(ends, values, strict=True)) / 2
+        )
+
+    return replace(
+        second,
+        low=mean("low"),
+        value=mean("value"),
+        high=mean("high"),
+        second=[second.low, second.value, second.high],
+        justification=first.justification,
+        outside_reason=second.outside_reason or first.outside_reason,
+    )

@@ -1,0 +1,220 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from adjustments.cycles.edits import refuse_stale, required_text
+from adjustments.cycles.frame import frame_of
+from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel
+from adjustments.cycles.models import BEFORE_MEETING, Cycle
+from adjustments.estimates.models import Estimate
+from adjustments.factors.models import Factor, FactorKind, FactorScope
+from adjustments.factors.selectors import factor_kinds
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.audit.services import record
+from planning.catalogue.scope import Scope
+from planning.inbox.services import notify
+from planning.text import Conflict, Message, Refusal
+
+MOST_SCOPES = 2
+
+
+@transaction.atomic
+def add_factor(
+    *,
+    actor: User,
+    cycle: Cycle,
+    name: str,
+    kind: FactorKind,
+    scopes: Sequence[Scope],
+    first_period: int,
+    last_period: int,
+    description: str = "",
+) -> Factor:
+    """A planner's factor is confirmed at once; an expert's is a proposal."""
+    actor.require(Role.PLANNER, Role.EXPERT)
+    cycle = lock_cycle(cycle, *BEFORE_MEETING)
+    factor = Factor(
+        cycle=cycle,
+        name=name,
+        kind=kind,
+        description=description.strip(),
+        first_period=first_period,
+        last_period=last_period,
+        proposed_by=actor,
+        state=Factor.State.CONFIRMED if actor.is_planner else Factor.State.PROPOSED,
+    )
+    if not kind.is_active:
+        raise Refusal("This kind of factor is no longer offered.", on="kind")
+    _check(factor, scopes)
+    if not actor.is_planner:
+        _check_territory(actor, cycle, scopes)
+    factor.save()
+    _set_scopes(factor, scopes)
+    summary = Message("Added the factor “%(factor)s” to %(cycle)s", factor=factor, cycle=cycle)
+    record(actor, "factor.add", factor, summary, planners_only=True)
+    if actor.is_planner:
+        _announce(factor, actor)
+    elif cycle.opened_by:
+        subject = Message("A factor was proposed: %(factor)s", factor=factor)
+        notify([cycle.opened_by], subject, path=factor.get_absolute_url())
+    return factor
+
+
+@transaction.atomic
+def update_factor(
+    *,
+    actor: User,
+    factor: Factor,
+    version: int | None = None,
+    scopes: Sequence[Scope] | None = None,
+    **values: Any,
+) -> Factor:
+    """`values` may hold name, kind, description, first_period and last_period."""
+    factor = _lock(actor, factor)
+    refuse_stale(factor, version, values)
+    stored_scopes = [one.scope for one in factor.scopes.all()]
+    scopes = stored_scopes if scopes is None else list(scopes)
+    if scopes != stored_scopes and version not in (None, factor.version):
+        label = frame_of(factor.cycle).layout.label
+        raise Conflict(
+            "Someone changed this first, to “%(stored)s”; you chose “%(typed)s”. "
+            "Save again to keep yours.",
+            stored=[label(scope) for scope in stored_scopes],
+            typed=[label(scope) for scope in scopes],
+        )
+    periods = factor.open_periods
+    for name, value in values.items():
+        setattr(factor, name, value)
+    _check(factor, scopes)
+    is_moved = scopes != stored_scopes or factor.open_periods != periods
+    if is_moved and Estimate.objects.filter(factor_scope__factor=factor).exists():
+        raise Refusal(
+            "Experts have already answered for these scopes and periods. "
+            "Drop this factor and add another."
+        )
+    if scopes != stored_scopes:
+        factor.scopes.all().delete()
+        _set_scopes(factor, scopes)
+    _save(actor, factor, "factor.update", Message("Changed the factor “%(name)s”", name=factor))
+    return factor
+
+
+@transaction.atomic
+def confirm_factor(*, actor: User, factor: Factor) -> Factor:
+    factor = _lock(actor, factor)
+    if factor.state != Factor.State.CONFIRMED:
+        factor.state = Factor.State.CONFIRMED
+        summary = Message("Confirmed the factor “%(name)s”", name=factor)
+        _save(actor, factor, "factor.confirm", summary)
+        _announce(factor, actor)
+    return factor
+
+
+@transaction.atomic
+def drop_factor(*, actor: User, factor: Factor) -> Factor:
+    """Its answers in the open round stop counting, until it is confirmed again."""
+    factor = _lock(actor, factor)
+    factor.state = Factor.State.DROPPED
+    _save(actor, factor, "factor.drop", Message("Dropped the factor “%(name)s”", name=factor))
+    return factor
+
+
+@transaction.atomic
+def merge_factor(*, actor: User, factor: Factor, into: Factor) -> Factor:
+    """`into` is confirmed and gains the evidence. Answers are offered again, not moved."""
+    factor, into = _lock(actor, factor), _lock(actor, into)
+    if into.pk == factor.pk or into.cycle_id != factor.cycle_id:
+        raise Refusal("Choose another factor of the same cycle.", on="into")
+    factor.state, factor.merged_into = Factor.State.MERGED, into
+    factor.merged.update(merged_into=into)
+    into.evidence.add(*factor.evidence.all())
+    summary = Message("Merged the factor “%(name)s” into “%(other)s”", name=factor, other=into)
+    _save(actor, factor, "factor.merge", summary)
+    return confirm_factor(actor=actor, factor=into)
+
+
+@transaction.atomic
+def save_kind(*, actor: User, kind: FactorKind) -> FactorKind:
+    actor.require(Role.PLANNER, Role.ADMIN)
+    if not kind.code:
+        kind.name = required_text(kind.name, Message("Give the kind a name."), "name")
+    others = factor_kinds().exclude(pk=kind.pk or 0)
+    if str(kind).casefold() in (str(other).casefold() for other in others):
+        raise Refusal("There is already a kind with this name.", on="name")
+    kind.save()
+    record(actor, "factor.kind", kind, Message("Saved the factor kind “%(name)s”", name=kind))
+    return kind
+
+
+def carry_over_factors(source: Cycle, cycle: Cycle) -> None:
+    """Copy the factors that reach into a new cycle, without their estimates."""
+    frame = frame_of(cycle)
+    continuing = source.factors.filter(
+        state=Factor.State.CONFIRMED, last_period__gte=cycle.first_period
+    )
+    for earlier in continuing.prefetch_related("scopes", "evidence"):
+        scopes = [one.scope for one in earlier.scopes.all() if len(frame.rows(one.scope))]
+        if scopes:
+            copied = ("kind_id", "name", "description", "first_period", "last_period", "state")
+            values = {name: getattr(earlier, name) for name in (*copied, "proposed_by_id")}
+            factor = cycle.factors.create(continues=earlier, **values)
+            _set_scopes(factor, scopes)
+            factor.evidence.add(*earlier.evidence.all())
+
+
+def _lock(actor: User, factor: Factor) -> Factor:
+    actor.require(Role.PLANNER)
+    locked = lock_cycle_and_panel(factor.cycle).factors.get(pk=factor.pk)
+    if locked.state == Factor.State.MERGED:
+        raise Conflict("“%(name)s” has been merged into another factor.", name=locked)
+    return locked
+
+
+def _save(actor: User, factor: Factor, action: str, summary: Message) -> None:
+    factor.version += 1
+    factor.save()
+    record(actor, action, factor, summary)
+
+
+def _check(factor: Factor, scopes: Sequence[Scope]) -> None:
+    factor.name = required_text(factor.name, Message("Give the factor a name."), "name")
+    if factor.first_period > factor.last_period:
+        raise Refusal("The last period comes before the first.", on="last_period")
+    if not factor.open_periods:
+        raise Refusal("None of these periods is open to judgment.", on="first_period")
+    if not 1 <= len(scopes) <= MOST_SCOPES or len(set(scopes)) < len(scopes):
+        raise Refusal("A factor acts on one scope, or on two different ones.", on="scopes")
+    if not all(len(frame_of(factor.cycle).rows(scope)) for scope in scopes):
+        raise Refusal("None of these products is sold at these sites.", on="scopes")
+
+
+def _check_territory(actor: User, cycle: Cycle, scopes: Sequence[Scope]) -> None:
+    panelist = cycle.panel.filter(expert=actor).first()
+    if panelist is None:
+        raise PermissionDenied(gettext("You are not on the panel of this cycle."))
+    frame = frame_of(cycle)
+    if not frame.covered_by(panelist.coverage)[frame.rows(scopes[0])].any():
+        raise Refusal("This is outside the products and sites that you answer for.", on="scopes")
+
+
+def _set_scopes(factor: Factor, scopes: Sequence[Scope]) -> None:
+    FactorScope.objects.bulk_create(FactorScope(factor=factor, **one.columns) for one in scopes)
+
+
+def _announce(factor: Factor, actor: User) -> None:
+    """Experts who have already finished would otherwise miss a question added mid-round."""
+    cycle = factor.cycle
+    if open_round := cycle.rounds.filter(closed_at=None).first():
+        frame = frame_of(cycle)
+        rows = [row for one in factor.scopes.all() for row in frame.rows(one.scope)]
+        panel = cycle.panel.exclude(expert=actor).select_related("expert")
+        notify(
+            [one.expert for one in panel if frame.covered_by(one.coverage)[rows].any()],
+            Message("A new question in %(cycle)s: %(factor)s", cycle=cycle, factor=factor),
+            path=reverse("estimates:round", args=[open_round.pk]),
+        )

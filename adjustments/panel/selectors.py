@@ -1,0 +1,30 @@
+from collections.abc import Mapping
+
+from django.utils.translation import gettext
+
+from adjustments.cycles.models import Cycle, WeightScheme
+from adjustments.panel.models import Panelist
+from planning.portfolios.layout import Layout
+
+
+def panel_of(cycle: Cycle) -> list[Panelist]:
+    """In the order in which a round's arrays hold the experts."""
+    return list(cycle.panel.select_related("expert").order_by("expert_id"))
+
+
+def coverage_label(layout: Layout, coverage: Mapping[str, list[int]]) -> str:
+    sides = (
+        [tree.name(group, None) for group in coverage.get(tree.group_level, [])]
+        + [tree.name(None, leaf) for leaf in coverage.get(tree.leaf_level, [])]
+        for tree in (layout.products, layout.sites)
+    )
+    return " · ".join(", ".join(names) for names in sides if names) or gettext("Everything")
+
+
+def owes_ratings(panelist: Panelist) -> bool:
+    """Whether there is a colleague against whom the expert has not yet rated themselves."""
+    cycle = panelist.cycle
+    if cycle.weight_scheme != WeightScheme.PEER or not cycle.takes_judgment:
+        return False
+    rated = [panelist.expert_id, *map(int, panelist.ratings)]
+    return cycle.panel.exclude(expert__in=rated).exists()

@@ -1,0 +1,77 @@
+"""Each expert's weight under the cycle's scheme, with how it came about."""
+
+import numpy as np
+
+from adjustments.consensus.arithmetic.weights import FLOOR, above_floor, in_proportion, peer_scores
+from adjustments.cycles.models import Cycle, WeightScheme
+from adjustments.panel.models import Panelist, Seat
+from planning.text import Message, counted
+
+Explained = list[tuple[float, Message]]
+
+
+def weigh(cycle: Cycle, panel: list[Panelist]) -> list[Seat]:
+    """Seats as they would be frozen now, not yet saved."""
+    if not panel:
+        return []
+    weights = _SCHEMES[WeightScheme(cycle.weight_scheme)](cycle, panel)
+    return [
+        Seat(expert=panelist.expert, weight=float(weight), explanation=explanation)
+        for panelist, (weight, explanation) in zip(panel, weights, strict=True)
+    ]
+
+
+def rating_matrix(panel: list[Panelist]) -> list[list[int | None]]:
+    return [[one.ratings.get(str(other.expert_id)) for other in panel] for one in panel]
+
+
+def _equal(_cycle: Cycle, panel: list[Panelist]) -> Explained:
+    why = counted("The only expert.", "One of %(count)s equal shares.", len(panel))
+    return [(1 / len(panel), why)] * len(panel)
+
+
+def _manual(cycle: Cycle, panel: list[Panelist]) -> Explained:
+    if not cycle.weight_reason:
+        return [(1 / len(panel), Message("Equal until the planner sets the weights."))] * len(panel)
+    amounts = [panelist.manual_weight for panelist in panel]
+    return [
+        (
+            weight,
+            Message(
+                "%(amount)s of %(total)s, set by the planner: %(reason)s",
+                amount=amount,
+                total=sum(amounts),
+                reason=cycle.weight_reason,
+            ),
+        )
+        for weight, amount in zip(in_proportion(amounts), amounts, strict=True)
+    ]
+
+
+def _peer(_cycle: Cycle, panel: list[Panelist]) -> Explained:
+    scores = peer_scores(np.nan_to_num(np.array(rating_matrix(panel), dtype=np.float64)))
+    if not scores.any():
+        why = Message("Equal, because nobody has a peer score above zero.")
+        return [(1 / len(panel), why)] * len(panel)
+    return [
+        (
+            weight,
+            Message(
+                "%(floor)s%% that everyone gets, plus %(rest)s%% for a peer score of %(score)s "
+                "out of the panel's %(total)s.",
+                floor=100 * FLOOR / len(panel),
+                rest=100 * (weight - FLOOR / len(panel)),
+                score=score,
+                total=scores.sum(),
+            ),
+        )
+        for weight, score in zip(above_floor(scores), scores, strict=True)
+    ]
+
+
+_SCHEMES = {
+    WeightScheme.EQUAL: _equal,
+    WeightScheme.MANUAL: _manual,
+    WeightScheme.PEER: _peer,
+    WeightScheme.RECORD: _equal,
+}
