@@ -1,0 +1,152 @@
+"""Works out and stores each series' classes."""
+
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from django.urls import reverse
+
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.arrays import Floats, Ints
+from planning.audit.services import record
+from planning.classes import arithmetic
+from planning.classes.models import Basis, ClassRule, Standing
+from planning.history.selectors import MOST_IDS_IN_A_QUERY, load_history
+from planning.jobs.models import Job
+from planning.jobs.services import start_job
+from planning.periods import Grain
+from planning.portfolios.layout import layout_of
+from planning.portfolios.models import Portfolio, Series
+from planning.text import Conflict, Message, Refusal
+
+CLASSIFY_JOB = "classes.classify"
+SETTINGS = ("basis", "years", "a_limit", "b_limit", "x_limit", "y_limit")
+_SERIES_AT_ONCE = 5000
+_FEWEST_FOR_VARIATION = 6
+
+
+def rule_of(portfolio: Portfolio) -> ClassRule:
+    return ClassRule.objects.filter(portfolio=portfolio).first() or ClassRule(portfolio=portfolio)
+
+
+def is_current(portfolio: Portfolio, rule: ClassRule) -> bool:
+    return rule.made_from == _inputs(portfolio, rule)
+
+
+def _inputs(portfolio: Portfolio, rule: ClassRule) -> str:
+    return f"{portfolio.history_stamp} {portfolio.layout_stamp} {rule.version}"
+
+
+def periods_counted(portfolio: Portfolio, rule: ClassRule) -> int:
+    return rule.years * (364 if portfolio.grain is Grain.DAY else portfolio.grain.season)
+
+
+def active_job(portfolio: Portfolio, states: Any = Job.ACTIVE) -> Job | None:
+    jobs = Job.objects.filter(kind=CLASSIFY_JOB, arguments__portfolio=portfolio.pk)
+    return jobs.filter(state__in=states).first()
+
+
+def queue_classifying(portfolio: Portfolio, actor: User | None = None) -> Job:
+    return active_job(portfolio, [Job.State.QUEUED]) or start_job(
+        CLASSIFY_JOB,
+        Message("Classifying the series of %(portfolio)s", portfolio=portfolio.name),
+        actor=actor,
+        arguments={"portfolio": portfolio.pk},
+        next_path=reverse("classes:pareto", args=[portfolio.pk]),
+    )
+
+
+@transaction.atomic
+def set_rule(*, actor: User, portfolio: Portfolio, version: int, **settings: Any) -> ClassRule:
+    actor.require(Role.PLANNER)
+    portfolio = Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk)
+    rule = rule_of(portfolio)
+    if version != rule.version:
+        raise Conflict(
+            "Someone has just changed these settings: A up to %(a)s%%, B up to %(b)s%%, X up to "
+            "%(x)s, Y up to %(y)s. Save again to use yours.",
+            a=100 * rule.a_limit,
+            b=100 * rule.b_limit,
+            x=rule.x_limit,
+            y=rule.y_limit,
+        )
+    for name in SETTINGS:
+        setattr(rule, name, settings.get(name, getattr(rule, name)))
+    _check(portfolio, rule)
+    rule.version += 1
+    rule.save()
+    summary = Message("Changed how series are classified.")
+    record(actor, "classes.rule_set", portfolio, summary, details=settings)
+    queue_classifying(portfolio, actor)
+    return rule
+
+
+def _check(portfolio: Portfolio, rule: ClassRule) -> None:
+    if not 0 < rule.a_limit < rule.b_limit <= 1:
+        raise Refusal("A must end above 0%% and before B, and B by 100%%.", on="b_limit")
+    if not 0 < rule.x_limit < rule.y_limit < 100:
+        raise Refusal("X must end above 0 and before Y.", on="y_limit")
+    if not 1 <= rule.years <= 20:
+        raise Refusal("Choose between 1 and 20 years.", on="years")
+    if rule.basis == Basis.REVENUE and np.isnan(layout_of(portfolio).prices).all():
+        raise Refusal("No product has a price yet. Add prices to the master data.", on="basis")
+
+
+@transaction.atomic
+def classify(portfolio: Portfolio) -> None:
+    portfolio = Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk)
+    rule, layout = rule_of(portfolio), layout_of(portfolio)
+    if is_current(portfolio, rule) or not len(layout):
+        return
+    batches = np.array_split(layout.series_ids, len(layout) // _SERIES_AT_ONCE + 1)
+    measured = [_measure(portfolio, rule, ids) for ids in batches]
+    values, variations, patterns = map(np.concatenate, zip(*measured, strict=True))
+    units = layout.units
+    if rule.basis == Basis.REVENUE:
+        values, units = values * layout.prices, np.full(len(layout), "")
+    ranks, shares, cumulative = np.full((3, len(layout)), np.nan)
+    abc = np.full(len(layout), "", dtype="U1")
+    for unit in np.unique(units):
+        rows = (units == unit) & ~np.isnan(values)
+        ranking = arithmetic.rank_abc(values[rows], rule.a_limit, rule.b_limit)
+        ranks[rows], shares[rows], cumulative[rows], abc[rows] = vars(ranking).values()
+    xyz = arithmetic.xyz(variations, rule.x_limit, rule.y_limit)
+    _store_classes(portfolio, layout.series_ids, abc, xyz, patterns)
+    figures = np.column_stack([values, ranks, shares, cumulative, variations])
+    _store_standings(portfolio, layout.series_ids, units, figures)
+    rule.made_from = _inputs(portfolio, rule)
+    rule.save()
+
+
+def _measure(
+    portfolio: Portfolio, rule: ClassRule, series_ids: Ints
+) -> tuple[Floats, Floats, arithmetic.Classes]:
+    values = load_history(portfolio, series_ids, cleaned=True).values
+    count = periods_counted(portfolio, rule)
+    variations = arithmetic.variation(values[:, -max(count, _FEWEST_FOR_VARIATION) :])
+    return np.nansum(values[:, -count:], axis=1), variations, arithmetic.patterns(values)
+
+
+def _store_classes(portfolio: Portfolio, series_ids: Ints, *classes: arithmetic.Classes) -> None:
+    stored = portfolio.series.values_list("pk", "abc", "xyz", "pattern")
+    before = {row[0]: row[1:] for row in stored}
+    moved: dict[tuple[str, ...], list[int]] = {}
+    for row in zip(series_ids.tolist(), *(part.tolist() for part in classes), strict=True):
+        if before.get(row[0]) != row[1:]:
+            moved.setdefault(row[1:], []).append(row[0])
+    for (abc, xyz, pattern), ids in moved.items():
+        for start in range(0, len(ids), MOST_IDS_IN_A_QUERY):
+            chosen = Series.objects.filter(pk__in=ids[start : start + MOST_IDS_IN_A_QUERY])
+            chosen.update(abc=abc, xyz=xyz, pattern=pattern)
+
+
+def _store_standings(
+    portfolio: Portfolio, series_ids: Ints, units: np.ndarray, figures: Floats
+) -> None:
+    Standing.objects.filter(series__portfolio=portfolio).delete()
+    known = np.where(np.isnan(figures), None, figures.astype(object)).tolist()
+    rows = zip(series_ids.tolist(), units.tolist(), known, strict=True)
+    Standing.objects.bulk_create(
+        (Standing(series_id, unit, *own) for series_id, unit, own in rows), batch_size=2000
+    )

@@ -1,0 +1,20 @@
+from typing import Any
+
+from django.dispatch import receiver
+
+from planning.classes.services import CLASSIFY_JOB, classify, queue_classifying
+from planning.history.changes import after_history_change
+from planning.jobs.models import Job
+from planning.jobs.registry import job_handler
+from planning.portfolios.models import Portfolio
+
+
+@receiver(after_history_change)
+def follow_history(portfolio: Portfolio, **_: Any) -> None:
+    queue_classifying(portfolio)
+
+
+@job_handler(CLASSIFY_JOB)
+def classify_portfolio(job: Job) -> None:
+    if portfolio := Portfolio.objects.filter(pk=job.arguments["portfolio"]).first():
+        classify(portfolio)
