@@ -335,6 +335,27 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="Standing",
+            fields=[
+                (
+                    "series",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="standing",
+                        serialize=False,
+                        to="planning.series",
+                    ),
+                ),
+                ("unit", models.CharField(blank=True, max_length=20)),
+                ("value", models.FloatField(null=True)),
+                ("rank", models.PositiveIntegerField(null=True)),
+                ("share", models.FloatField(null=True)),
+                ("cumulative", models.FloatField(null=True)),
+                ("variation", models.FloatField(null=True)),
+            ],
+        ),
+        migrations.CreateModel(
             name="ApiToken",
             fields=[
                 (
@@ -359,6 +380,39 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["-id"],
             },
+        ),
+        migrations.CreateModel(
+            name="Correction",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("period", models.IntegerField()),
+                ("quantity", models.FloatField(null=True)),
+                ("cause", models.CharField(max_length=20)),
+                ("treatment", models.CharField(max_length=20)),
+                ("reason", models.TextField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "series",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="corrections",
+                        to="planning.series",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="Family",
@@ -568,6 +622,32 @@ class Migration(migrations.Migration):
                 "ordering": ["-id"],
             },
         ),
+        migrations.CreateModel(
+            name="Outlier",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("period", models.IntegerField()),
+                ("actual", models.FloatField()),
+                ("expected", models.FloatField()),
+                ("lower", models.FloatField()),
+                ("upper", models.FloatField()),
+                ("deviations", models.FloatField()),
+                ("kept", models.BooleanField(default=False)),
+                (
+                    "series",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="outliers",
+                        to="planning.series",
+                    ),
+                ),
+            ],
+        ),
         migrations.AddField(
             model_name="series",
             name="portfolio",
@@ -576,6 +656,29 @@ class Migration(migrations.Migration):
                 related_name="series",
                 to="planning.portfolio",
             ),
+        ),
+        migrations.CreateModel(
+            name="OutlierRule",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("deviations", models.FloatField(default=3)),
+                ("modelled", models.BooleanField(default=True)),
+                ("version", models.PositiveIntegerField(default=0)),
+                ("searched_at", models.DateTimeField(null=True)),
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="outlier_rule",
+                        to="planning.portfolio",
+                    ),
+                ),
+            ],
         ),
         migrations.AddField(
             model_name="import",
@@ -619,6 +722,60 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "drivers",
                 "ordering": ["name"],
             },
+        ),
+        migrations.CreateModel(
+            name="DeclinedOffer",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("source", models.CharField(max_length=60)),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="planning.portfolio",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ClassRule",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "basis",
+                    models.CharField(
+                        choices=[("volume", "Volume"), ("revenue", "Revenue")],
+                        default="volume",
+                        max_length=10,
+                    ),
+                ),
+                ("years", models.PositiveSmallIntegerField(default=1)),
+                ("a_limit", models.FloatField(default=0.8)),
+                ("b_limit", models.FloatField(default=0.95)),
+                ("x_limit", models.FloatField(default=0.5)),
+                ("y_limit", models.FloatField(default=1.0)),
+                ("version", models.PositiveIntegerField(default=0)),
+                ("made_from", models.CharField(blank=True, max_length=100)),
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="class_rule",
+                        to="planning.portfolio",
+                    ),
+                ),
+            ],
         ),
         migrations.AddField(
             model_name="series",
@@ -720,6 +877,115 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="Event",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("outlier", "Outlier"),
+                            ("stock-out", "Stock-out"),
+                            ("event", "Past event"),
+                            ("other", "Other"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("name", models.CharField(max_length=200)),
+                ("first_period", models.IntegerField()),
+                ("last_period", models.IntegerField()),
+                (
+                    "treatment",
+                    models.CharField(
+                        choices=[
+                            ("fit", "The model's fit"),
+                            ("cap", "Cap at the limit"),
+                            ("neighbours", "Mean of the neighbours"),
+                            ("season", "Mean of the same weekday or season"),
+                            ("leave-out", "Leave out"),
+                            ("typed", "A typed value"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("source", models.CharField(blank=True, max_length=60)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "corrections",
+                    models.ManyToManyField(related_name="events", to="planning.correction"),
+                ),
+                (
+                    "family",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.family",
+                        verbose_name="family",
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="past_events",
+                        to="planning.portfolio",
+                    ),
+                ),
+                (
+                    "product",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.product",
+                        verbose_name="product",
+                    ),
+                ),
+                (
+                    "region",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.region",
+                        verbose_name="region",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.site",
+                        verbose_name="site",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="DriverValues",
             fields=[
                 (
@@ -797,47 +1063,21 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        migrations.CreateModel(
-            name="Correction",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("period", models.IntegerField()),
-                ("quantity", models.FloatField(null=True)),
-                ("cause", models.CharField(max_length=20)),
-                ("treatment", models.CharField(max_length=20)),
-                ("reason", models.TextField()),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                (
-                    "author",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "series",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="corrections",
-                        to="planning.series",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("series", "period"), name="one_correction")
-                ],
-            },
+        migrations.AddConstraint(
+            model_name="correction",
+            constraint=models.UniqueConstraint(fields=("series", "period"), name="one_correction"),
+        ),
+        migrations.AddConstraint(
+            model_name="outlier",
+            constraint=models.UniqueConstraint(fields=("series", "period"), name="one_outlier"),
         ),
         migrations.AddConstraint(
             model_name="driver",
             constraint=models.UniqueConstraint(fields=("portfolio", "name"), name="one_driver"),
+        ),
+        migrations.AddConstraint(
+            model_name="declinedoffer",
+            constraint=models.UniqueConstraint(fields=("portfolio", "source"), name="one_decline"),
         ),
         migrations.AddConstraint(
             model_name="series",
