@@ -6,12 +6,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.imports.previews import Preview
 from planning.portfolios.models import Portfolio
+from planning.reading import Field, ReadingOptions, read_table
 from planning.text import Message, Refusal
 from planning.topics import topic_modules
 from planning.web.spreadsheets import Sheet
@@ -48,17 +49,18 @@ class ImportKind(ABC):
     description: Any
     order = 50
     roles: Sequence[Role] = (Role.PLANNER,)
+    # Without one, `Staged.portfolio` is blank and unsaved, as it is in a new portfolio's preview.
     needs_portfolio = True
+    creates_portfolio = False
     # The reader's fields, and the kind of every other column if those are taken too.
-    fields: Sequence[Any] = ()
-    rest: str | None = None
+    fields: Sequence[Field] = ()
+    rest: Literal["number", "text"] | None = None
+    rest_label: Any = ""
     # Labels for fields beyond the common ones, and for yes-or-no choices, by name.
     field_labels: dict[str, Any] = {}
     switches: dict[str, Any] = {}
 
-    def read(self, content: bytes, options: Any, file_name: str) -> Any:
-        from planning.reading import read_table
-
+    def read(self, content: bytes, options: ReadingOptions, file_name: str) -> Any:
         return read_table(content, self.fields, options, rest=self.rest, name=file_name)
 
     @abstractmethod

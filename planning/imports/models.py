@@ -31,6 +31,7 @@ class Import(models.Model):
     state = models.CharField(max_length=12, choices=State, default=State.UPLOADED)
     # Counts readings, so that what is applied is what its author previewed.
     version = models.PositiveIntegerField(default=0)
+    columns_confirmed = models.BooleanField(default=False)
     options = models.JSONField(default=dict)
     switches = models.JSONField(default=list)
     reading = models.JSONField(default=dict)
@@ -55,6 +56,15 @@ class Import(models.Model):
     @property
     def is_draft(self) -> bool:
         return self.state in DRAFT_STATES
+
+    @property
+    def tone(self) -> str:
+        """The colour of its badge."""
+        return "warn" if self.is_draft else "good" if self.state == Import.State.APPLIED else ""
+
+    @property
+    def bad_row_count(self) -> int:
+        return int(self.reading.get("bad_row_count", 0))
 
     @property
     def is_busy(self) -> bool:

@@ -3,8 +3,12 @@
 from datetime import date
 
 import pandas as pd
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 
 from planning.history.selectors import load_history
+from planning.imports.mapping import MappingForm
+from planning.imports.models import Import
 from planning.imports.recording import import_sales
 from planning.periods import Grain
 from planning.portfolios.layout import layout_of
@@ -36,3 +40,58 @@ def sales_of(portfolio, *, cleaned=False):
             layout.product_ids, layout.site_ids, history.values, strict=True
         )
     }
+
+
+def table(*lines):
+    return "\n".join(lines).encode()
+
+
+class Wizard:
+    """Goes through the import pages as a browser would. Each step gives the page it ends on."""
+
+    def __init__(self, client, run_jobs):
+        self.client, self.run_jobs = client, run_jobs
+
+    def upload(self, content, *, kind="sales", portfolio=None, file_name="sales.csv"):
+        data = {
+            "file": SimpleUploadedFile(file_name, content),
+            "portfolio": portfolio.pk if portfolio else "",
+        }
+        self.client.post(f"{reverse('imports:upload')}?kind={kind}", data)
+        self.entry = Import.objects.latest("pk")
+        return self._settled()
+
+    def confirm(self, uses=None, **changes):
+        form = MappingForm(None, self.entry)
+        data = {field.name: field.value() for field in form if field.value()}
+        data |= {
+            field.name: uses[name] for name, _, field in form.column_rows if name in (uses or {})
+        }
+        return self.post("columns", {"layout": "", **data, **changes})
+
+    def answer(self, value):
+        return self.post("answer", {"value": value})
+
+    def switch(self, *names):
+        return self.post("switch", {"switches": names})
+
+    def apply(self, **choices):
+        entry = self.entry
+        return self.post(
+            "detail", {"version": entry.version, "name": entry.new_portfolio_name, **choices}
+        )
+
+    def finish(self, content, **options):
+        self.upload(content, **options)
+        self.confirm()
+        self.apply()
+        return self.entry.portfolio
+
+    def post(self, name, data=None):
+        response = self.client.post(reverse(f"imports:{name}", args=[self.entry.pk]), data or {})
+        return self._settled() if response.status_code == 302 else response.text
+
+    def _settled(self):
+        self.run_jobs()
+        self.entry = Import.objects.filter(pk=self.entry.pk).first() or self.entry
+        return self.client.get(self.entry.get_absolute_url(), follow=True).text

@@ -1,0 +1,101 @@
+"""An import's stored reading and preview, in the reader's language."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from planning.imports.kinds import ImportKind, kind_named
+from planning.imports.models import Import
+from planning.periods import Grain
+from planning.portfolios.models import GRAIN_CHOICES
+from planning.text import Message
+from planning.web.charts import Chart
+from planning.web.dates import format_span
+
+_MOST_POINTS = 1500
+
+
+@dataclass
+class Report:
+    entry: Import
+
+    @property
+    def kind(self) -> ImportKind:
+        return kind_named(self.entry.kind)
+
+    @property
+    def problem(self) -> str:
+        stored = self.entry.reading.get("problem")
+        return _said(stored) if stored else ""
+
+    @property
+    def choices(self) -> list[tuple[str, str]]:
+        return [(value, _said(label)) for value, label in self.entry.reading.get("choices", ())]
+
+    @property
+    def reading_notes(self) -> list[str]:
+        return list(map(_said, self.entry.reading.get("notes", ())))
+
+    @property
+    def reading_warnings(self) -> list[str]:
+        return list(map(_said, self.entry.reading.get("warnings", ())))
+
+    @property
+    def effects(self) -> list[str]:
+        return list(map(_said, self.entry.preview.get("notes", ())))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*map(_said, self.entry.preview.get("warnings", ())), *self.reading_warnings]
+
+    @property
+    def figures(self) -> list[tuple[str, float | None]]:
+        return [(_said(label), value) for label, value in self.entry.preview.get("figures", ())]
+
+    @property
+    def lists(self) -> list[dict[str, Any]]:
+        return [
+            {"title": _said(title), "names": names, "count": count, "more": count - len(names)}
+            for title, names, count in self.entry.preview.get("lists", ())
+        ]
+
+    @property
+    def grain_label(self) -> Any:
+        return dict(GRAIN_CHOICES).get(self.entry.preview.get("grain") or "", "")
+
+    @property
+    def span(self) -> str:
+        periods = self._periods
+        return format_span(self._grain, periods[0], periods[-1]) if periods else ""
+
+    @cached_property
+    def chart(self) -> Chart | None:
+        lines = self.entry.preview.get("lines")
+        if not lines or not self._periods:
+            return None
+        first = min(self._periods.start, *(start for _role, _name, start, _values in lines))
+        stop = max(self._periods.stop, *(line[2] + len(line[3]) for line in lines))
+        periods = range(first, stop)[-_MOST_POINTS:]
+        chart = Chart.over_time(_("What the file holds"), self._grain, periods)
+        for role, name, start, values in lines:
+            chart.add(
+                role, _said(name), values, start=start, kind="line" if len(values) > 1 else "points"
+            )
+        return chart
+
+    @property
+    def _grain(self) -> Grain:
+        return Grain(self.entry.preview["grain"])
+
+    @property
+    def _periods(self) -> range:
+        preview = self.entry.preview
+        return (
+            range(*preview["periods"]) if preview.get("periods") and preview["grain"] else range(0)
+        )
+
+
+def _said(stored: Any) -> str:
+    return stored if isinstance(stored, str) else str(Message.from_json(stored))
