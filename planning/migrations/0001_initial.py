@@ -470,6 +470,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("version", models.PositiveIntegerField(default=0)),
+                ("columns_confirmed", models.BooleanField(default=False)),
                 ("options", models.JSONField(default=dict)),
                 ("switches", models.JSONField(default=list)),
                 ("reading", models.JSONField(default=dict)),
