@@ -1,0 +1,64 @@
+import re
+import sys
+
+import pytest
+
+from consensa import environment
+from tests.support.servers import CONSENSA, ROOT, Process
+
+PRODUCTION = {
+    "CONSENSA_SITE_URL": "https://plan.example.com",
+    "CONSENSA_SECRET_KEY": "the quick brown fox jumps over the lazy dog 0123456789",
+}
+
+
+def test_the_settings_page_lists_exactly_what_is_read():
+    packages = ("consensa", "planning", "forecasting", "adjustments")
+    sources = [path for package in packages for path in (ROOT / package).rglob("*.py")]
+    text = "".join(path.read_text("utf-8") for path in [*sources, ROOT / "docker-compose.yml"])
+    names = r"(CONSENSA_[A-Z_]+|DATABASE_URL|REDIS_URL|POSTGRES_PASSWORD)"
+    page = (ROOT / "docs/settings.md").read_text("utf-8")
+    assert set(re.findall(rf"^\| `{names}`", page, re.M)) == set(re.findall(rf'["{{]{names}', text))
+
+
+def test_the_deployment_check_is_clean_with_production_settings():
+    command = [*CONSENSA, "manage", "check", "--deploy", "--fail-level", "WARNING"]
+    with Process(command, PRODUCTION) as check:
+        assert check.popen.wait() == 0, check.output
+        assert check.output.strip() == "System check identified no issues (0 silenced)."
+
+
+@pytest.mark.parametrize(
+    ("read", "value"),
+    [
+        (environment.switch, "perhaps"),
+        (lambda name: environment.whole_number(name, 1), "0"),
+        (lambda name: environment.whole_number(name, 1), "1.5"),
+        (environment.time_zone, "Mars/Olympus"),
+        (lambda name: environment.site_address(name, ""), "plan.example.com"),
+        (lambda name: environment.site_address(name, ""), "https://example.com/plan"),
+        (environment.broker, "localhost:6379"),
+        (environment.mail_server, "smtp://me:hunter2@mail.example.com:port"),
+        (lambda name: environment.database(name, ROOT), "mysql://me:hunter2@localhost/db"),
+        (lambda name: environment.database(name, ROOT), "nonsense"),
+    ],
+)
+def test_a_wrong_value_is_refused_by_name_and_never_repeated(read, value, monkeypatch):
+    monkeypatch.setenv("SOME_SETTING", value)
+    with pytest.raises(environment.BadSetting, match="SOME_SETTING must be") as refusal:
+        read("SOME_SETTING")
+    assert "hunter2" not in str(refusal.value)
+
+
+def test_a_mail_address_gives_the_port_and_an_unescaped_password(monkeypatch):
+    monkeypatch.setenv("MAIL", "smtp+tls://me%40example.com:p%2Fw@mail.example.com")
+    server = environment.mail_server("MAIL")
+    assert (server["port"], server["user"], server["password"]) == (587, "me@example.com", "p/w")
+
+
+def test_the_generated_key_is_private_lasting_and_each_installations_own(tmp_path):
+    key = environment.kept_secret(tmp_path / "one")
+    assert key == environment.kept_secret(tmp_path / "one")
+    assert key != environment.kept_secret(tmp_path / "other")
+    assert len(key) >= 50
+    assert sys.platform == "win32" or not (tmp_path / "one").stat().st_mode & 0o077
