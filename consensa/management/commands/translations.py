@@ -1,0 +1,23 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from consensa.translations import catalogue
+from consensa.translations.sources import unmarked_in_templates
+
+
+class Command(BaseCommand):
+    help = "Bring the catalogues in step with the source, compile them, and list what is missing."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--check", action="store_true", help="write nothing")
+
+    def handle(self, *args: Any, check: bool, **options: Any) -> None:
+        faults = list(unmarked_in_templates())
+        for path in catalogue.source_files():
+            current = catalogue.refreshed(path)
+            if not check:
+                catalogue.write(path, current)
+            faults += catalogue.faults(path, current)
+        if faults:
+            raise CommandError("\n".join(["Translations are incomplete:", *faults]))
