@@ -100,6 +100,7 @@ def _corrected_answers(models: Figures, now: Situation) -> Floats:
     for expert, model in models.items():
         rows = np.flatnonzero((now.expert == int(expert)) & (np.abs(made) > NEGLIGIBLE))
         adjustment = model["constant"] + model["slope"] * made[rows]
+        adjustment += model["direction"] * np.sign(made[rows])
         for cue in model["cues"].keys() & now.cues.keys():
             adjustment += model["cues"][cue] * now.cues[cue][now.cell[rows]]
         result[rows] = np.maximum(baseline[rows] + adjustment * scale[rows], 0)
@@ -111,13 +112,16 @@ def _theil(own: Cases, weights: Floats) -> Figures:
     slope = float(np.clip(slope, 0, _STEEPEST_SLOPE))
     constant = float(np.average(own.needed - slope * own.adjustment, weights=weights))
     belief = _belief(weights)
-    return {"constant": belief * constant, "slope": 1 + belief * (slope - 1), "cues": {}}
+    slope = 1 + belief * (slope - 1)
+    return {"constant": belief * constant, "slope": slope, "direction": 0.0, "cues": {}}
 
 
 def _expert_model(own: Cases, weights: Floats) -> Figures:
-    design = np.column_stack([np.ones(len(own)), *own.cues.values()])
-    constant, *effects = least_squares(design, own.adjustment, weights).tolist()
-    return {"constant": constant, "slope": 0.0, "cues": dict(zip(own.cues, effects, strict=True))}
+    """The expert still says which way; how far is what they usually say in such a situation."""
+    design = np.column_stack([np.ones(len(own)), np.sign(own.adjustment), *own.cues.values()])
+    constant, direction, *effects = least_squares(design, own.adjustment, weights).tolist()
+    cues = dict(zip(own.cues, effects, strict=True))
+    return {"constant": constant, "slope": 0.0, "direction": direction, "cues": cues}
 
 
 def _regression(cases: Cases, weights: Floats) -> list[float]:

@@ -31,9 +31,9 @@ def score_table(table: Table) -> tuple[Figures, list[Message]]:
     frame = table.frame.dropna(subset=_NEEDED)
     if frame.empty:
         raise Refusal("No row has a baseline, a forecast and an actual, so nothing can be scored.")
-    experts, expert_names = _codes(frame, "expert")
-    products, product_names = _codes(frame, "product")
-    cases = _cases(frame, experts, products)
+    cases = cases_in(frame)
+    expert_names, product_names = (_codes(frame, column)[1] for column in ("expert", "product"))
+    experts, products = cases.tags["expert"], cases.tags["product"]
     compared = beside_the_panel(cases, experts, numbered(cases.series, cases.period)[0])
     report = {
         "grain": str(table.grain),
@@ -48,7 +48,21 @@ def score_table(table: Table) -> tuple[Figures, list[Message]]:
     return report, _skipped(table.frame.drop(frame.index))
 
 
-def _cases(frame: pd.DataFrame, experts: Ints, products: Ints) -> Cases:
+def published(report: Figures) -> Figures:
+    """The report without what only its charts need."""
+
+    def trimmed(entry: Figures) -> Figures:
+        return {name: part for name, part in entry.items() if name not in ("points", "over_time")}
+
+    return {
+        "overall": trimmed(report["overall"]),
+        "by_expert": {name: trimmed(entry) for name, entry in report["by_expert"].items()},
+        "by_product": report["by_product"],
+    }
+
+
+def cases_in(frame: pd.DataFrame) -> Cases:
+    experts, products = (_codes(frame, column)[0] for column in ("expert", "product"))
     baseline, forecast, actual = (frame[name].to_numpy(float) for name in _NEEDED)
     period = frame["period"].to_numpy(np.int64)
     series, _ = numbered(products, _codes(frame, "site")[0])
@@ -71,6 +85,7 @@ def _cases(frame: pd.DataFrame, experts: Ints, products: Ints) -> Cases:
         low=ends.min(axis=1),
         high=ends.max(axis=1),
         cues={"surprise": surprise, "held": (baseline - usual) / scale},
+        tags={"expert": experts, "product": products},
     )
 
 

@@ -90,7 +90,10 @@ class Stairstep:
             weight = sums(group_of[usable], cases[usable].astype(float), count)
             means = sums(group_of[usable], cases[usable] * logs, count) / np.maximum(weight, 1)
             results[name] = (
-                [ratio(value, bool(any_)) for value, any_ in zip(np.exp(means), weight, strict=True)],
+                [
+                    ratio(value, bool(any_))
+                    for value, any_ in zip(np.exp(means), weight, strict=True)
+                ],
                 sums(group_of, ~usable, count).astype(int).tolist(),
             )
         return results

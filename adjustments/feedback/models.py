@@ -1,0 +1,96 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from adjustments.estimates.models import Estimate
+from planning.accounts.models import User
+from planning.jobs.models import Job
+from planning.portfolios.models import Portfolio
+
+
+class Scorecard(models.Model):
+    """A portfolio's report as last scored. Scoring rewrites it from plans and actuals."""
+
+    portfolio = models.OneToOneField(
+        Portfolio, models.CASCADE, primary_key=True, related_name="scorecard"
+    )
+    report = models.JSONField()
+    # Each correction's numbers, fitted on everything scored so far.
+    fitted = models.JSONField()
+    # When each period was first scored, so that weights can be had as of any date.
+    known_since = models.JSONField()
+    # When the scoring began to read. An older scoring never overwrites a newer one.
+    scored_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return str(self.portfolio)
+
+
+class ExpertScorecard(models.Model):
+    portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="expert_scorecards")
+    expert = models.ForeignKey(User, models.CASCADE, related_name="scorecards")
+    report = models.JSONField()
+    # Packed arrays: the latest cases, for guidance, and how each judgment turned out.
+    recent = models.BinaryField()
+    outcomes = models.BinaryField()
+    last_period = models.IntegerField()
+    # The last period that had been scored when the expert last opened their report.
+    read_through = models.IntegerField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["portfolio", "expert"], name="one_expert_scorecard")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.portfolio)
+
+
+class Adoption(models.Model):
+    """The correction that a portfolio's rounds get when they close. Blank means none."""
+
+    portfolio = models.OneToOneField(
+        Portfolio, models.CASCADE, primary_key=True, related_name="adoption"
+    )
+    correction = models.CharField(max_length=20, blank=True)
+    version = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.correction
+
+
+class Lesson(models.Model):
+    """What an expert learned from an estimate's outcome. Nobody else reads it."""
+
+    estimate = models.OneToOneField(
+        Estimate, models.CASCADE, primary_key=True, related_name="lesson"
+    )
+    text = models.TextField(blank=True)
+    version = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return str(self.estimate)
+
+
+class ScoredFile(models.Model):
+    """A spreadsheet of past forecasts. Its content is kept only until it has been scored."""
+
+    name = models.CharField(max_length=200)
+    content = models.BinaryField()
+    options = models.JSONField(default=dict)
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    uploaded_at = models.DateTimeField(default=timezone.now)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    # What the reader needs to be told before it can go on.
+    question = models.JSONField(null=True)
+    report = models.JSONField(null=True)
+    warnings = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("feedback:file", args=[self.pk])

@@ -1,0 +1,99 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+
+from adjustments.feedback.statistics.biases import named, run_tests
+from adjustments.feedback.statistics.cases import numbered
+from adjustments.feedback.statistics.panel import beside_the_panel
+from adjustments.feedback.statistics.resampling import Sample
+from adjustments.feedback.statistics.spreadsheet import cases_in
+from adjustments.feedback.statistics.wording import ADVICE, BIAS_NAMES, evidence, finding
+from benchmarks.biases import habits_named
+from benchmarks.simulated_experts import HABITS, LUCK, forecasts_of, make_market, panel_of
+from tests.support.feedback_cases import make_cases
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(7)
+
+
+def biases_of(cases, **options):
+    return [test["bias"] for test in named(run_tests(cases, **options))]
+
+
+@pytest.mark.parametrize("habit", [name for name in HABITS if name != "fair"])
+def test_a_planted_habit_is_named(habit, random):
+    found = [habits_named(random, [habit, "fair", "fair"])[0] for _ in range(10)]
+    assert sum(habit in one for one in found) >= 9
+
+
+@pytest.mark.parametrize("luck", ["normal", "shared by all series in a period"])
+def test_fair_experts_are_rarely_given_any_bias(luck, random):
+    found = [one for _ in range(60) for one in habits_named(random, ["fair"] * 3, luck)]
+    assert np.mean([bool(one) for one in found]) <= 0.05
+
+
+def test_narrow_ranges_are_overconfidence_unless_the_portfolio_asks_for_little(random):
+    market = make_market(random)
+    cases = cases_in(forecasts_of(market, market.event))
+    reach = 0.4 * LUCK * cases.level
+    narrow = replace(cases, low=cases.forecast - reach, high=cases.forecast + reach)
+    assert biases_of(narrow) == ["overconfidence"]
+    assert biases_of(narrow, coverage=0.35) == []
+
+
+def test_a_finding_has_a_size_an_interval_its_cases_and_words(random):
+    market = make_market(random)
+    [test] = named(run_tests(cases_in(forecasts_of(market, market.event + 0.1))))
+    assert 0 < test["low"] < 0.1 < test["high"]
+    assert 0.2 < test["cost"] < 0.6
+    assert "ran high" in str(finding(test))
+    assert "60 cases in 60 judgments" in str(evidence(test))
+    assert ADVICE.keys() == BIAS_NAMES.keys()
+
+
+def test_one_estimate_over_500_cells_is_one_judgment(random):
+    actual = random.normal(100, 5, 1500)
+    places = {"product": np.tile(np.arange(500), 3), "period": np.repeat([0, 1, 2], 500)}
+    tests = run_tests(make_cases(100.0, 120.0, actual, **places))
+    assert (tests[0]["cases"], tests[0]["judgments"]) == (1500, 3)
+    assert all(test["size"] is None and test["bias"] is None for test in tests)
+
+
+def test_a_biased_baseline_is_not_the_habit_of_someone_who_left_it_alone(random):
+    assert biases_of(make_cases(120.0, 120.0, random.normal(100, 5, 60))) == []
+
+
+def test_a_lean_too_small_to_matter_is_not_named(random):
+    change = random.normal(0, 10, 300)
+    cases = make_cases(100.0, 100.5 + change, 100 + change + random.normal(0, 0.5, 300))
+    lean = run_tests(cases)[0]
+    assert lean["low"] > 0
+    assert lean["bias"] is None
+
+
+def test_parting_from_the_panel_and_being_right_is_not_inconsistency(random):
+    market = make_market(random)
+    frame = panel_of(market, ["fair"] * 4, random)
+    insider = frame["expert"] == "0"
+    secret = np.tile(random.normal(0, 0.25, 60), 4) * frame["baseline"]
+    frame = frame.assign(
+        actual=frame["actual"] + secret, forecast=frame["forecast"] + secret * insider
+    )
+    cases = cases_in(frame)
+    compared = beside_the_panel(cases, cases.tags["expert"], numbered(cases.series, cases.period)[0])
+    panel_test = run_tests(compared.take(cases.tags["expert"] == 0))[4]
+    assert panel_test["low"] > 0
+    assert panel_test["bias"] is None
+
+
+def test_the_jackknife_agrees_with_statsmodels(random):
+    x = random.normal(size=40)
+    y = 0.5 * x + random.normal(size=40)
+    slope = Sample(np.arange(40), np.arange(40)).slope(x, y)
+    reference = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC3")
+    assert slope.value == pytest.approx(reference.params[1])
+    assert slope.error == pytest.approx(reference.bse[1] * (39 / 40) ** 0.5)

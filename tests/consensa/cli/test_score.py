@@ -1,0 +1,87 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from consensa.cli.main import main
+from tests.support.shared import shared_file, worked_example
+
+HEADER = "product,period,baseline,forecast,actual\n"
+
+
+@pytest.fixture
+def score(tmp_path, capsys):
+    def run(text, *flags):
+        path = tmp_path / "past.csv"
+        path.write_text(text, encoding="utf-8")
+        return main(["score", str(path), *flags]), *capsys.readouterr()
+
+    return run
+
+
+def test_the_timber_cases_give_their_published_figures(capsys):
+    timber = worked_example("timber")
+    assert main(["score", str(shared_file("data/timber-judgments.csv")), "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    for product, expected in timber["expect"].items():
+        entry = report["by_product"][product]
+        entry["relative_mae"] = entry["avg_rel_mae"]
+        assert {name: entry[name] for name in expected} == pytest.approx(expected, abs=5e-5)
+    for entry in (report["overall"], report["by_expert"]["manager"]):
+        assert entry["avg_rel_mae"] == pytest.approx(timber["expect_avg_rel_mae"], abs=5e-5)
+        assert (entry["cases"], entry["biases"]) == (27, [])
+
+
+def test_the_text_report_names_a_habit_with_advice(score):
+    rows = (
+        f"a,{2020 + at // 12}-{at % 12 + 1:02},100,{120 + at % 7},{100 + at % 5}\n"
+        for at in range(24)
+    )
+    _, out, _ = score(HEADER + "".join(rows))
+    assert "The baseline did better" in out
+    assert "Optimism. Forecasts ran high" in out
+    assert "Try this:" in out
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "a,2025-01,10,12,11\n",
+        "a,2025-01,10,12,0\na,2025-02,10,12,0\n",
+        "a,2025-01,0,12,5\na,2025-02,0,0,0\n",
+        "a,2025-01,10,10,12\na,2025-02,10,10,9\n",
+        "a,2025-01,0,0,0\n",
+    ],
+    ids=["one case", "zero actuals", "zero baseline", "no adjustments", "all zeros"],
+)
+def test_thin_files_give_a_sensible_report(score, rows):
+    status, out, _ = score(HEADER + rows, "--json")
+    report = json.loads(out, parse_constant=pytest.fail)
+    assert (status, report["overall"]["biases"], report["by_expert"]) == (0, [], {})
+    assert "Not enough cases yet" in score(HEADER + rows)[1]
+
+
+def test_rows_without_an_actual_are_left_out_and_reported(score):
+    _, out, err = score(HEADER + "a,2025-01,10,12,11\na,2025-02,10,12,\n", "--json")
+    assert json.loads(out)["overall"]["cases"] == 1
+    assert "left out: row 3" in err
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("product,period,baseline,forecast\na,2025-01,1,2\n", "actual"),
+        (HEADER + "a,2025-01,10,12,11\na,2025-02,10,lots,11\n", "lots"),
+        (HEADER + "a,2025-01,10,12,\n", "actual"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_cause(score, text, cause):
+    status, out, err = score(text)
+    assert (status, out) == (2, "")
+    assert cause in err
+
+
+def test_scoring_loads_neither_django_nor_numba():
+    check = "import sys, consensa.cli.score; sys.exit(bool({'django', 'numba'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
