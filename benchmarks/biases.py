@@ -15,19 +15,20 @@ from dataclasses import replace
 import numpy as np
 
 from adjustments.feedback.statistics.biases import named, run_tests
-from adjustments.feedback.statistics.cases import Cases, numbered
-from adjustments.feedback.statistics.corrections import (
-    CORRECTIONS,
-    Situation,
-    corrected,
-    fit_corrections,
-)
+from adjustments.feedback.statistics.cases import numbered
+from adjustments.feedback.statistics.ledger import TRACK_RECORD, Ledger
 from adjustments.feedback.statistics.panel import beside_the_panel
 from adjustments.feedback.statistics.spreadsheet import cases_in
-from adjustments.feedback.statistics.weights import TrackRecord, record_by_period, weights_from
 from adjustments.feedback.statistics.wording import CORRECTION_NAMES
 from benchmarks.report import publish, table
-from benchmarks.simulated_experts import HABITS, KINDS_OF_LUCK, Generator, make_market, panel_of
+from benchmarks.simulated_experts import (
+    HABITS,
+    KINDS_OF_LUCK,
+    Generator,
+    Market,
+    make_market,
+    panel_of,
+)
 
 FAIR_EXPERTS = 3
 MIXED_PANEL = ["optimism", "anchoring", "overreaction", "no_signal", "fair"]
@@ -64,43 +65,39 @@ def naming_rows(random: Generator, trials: int) -> list[list[str]]:
 
 
 def errors_out_of_sample(random: Generator, habits: list[str]) -> dict[str, float]:
-    answers = cases_in(panel_of(make_market(random, periods=24), habits, random))
-    answers = replace(answers, tags=answers.tags | {"cycle": answers.period})
-    mean = answers.forecast.reshape(len(habits), -1).mean(axis=0)
-    consensus = replace(answers.take(answers.tags["expert"] == 0), forecast=mean)
-    errors = defaultdict(list)
-    for period in range(12, 24):
-        past, cells = (
-            answers.take(answers.period < period),
-            consensus.take(consensus.period == period),
+    ledger = ledger_of(make_market(random, periods=24), habits, random)
+    cases, replayed = ledger.cases, ledger.replayed()
+    forecasts = {
+        "Baseline": cases.baseline,
+        "Equal weights": cases.forecast,
+        "Track-record weights": replayed[TRACK_RECORD],
+        **{str(label): replayed[name] for name, label in CORRECTION_NAMES.items()},
+    }
+    return {
+        name: float(
+            np.mean(np.abs(forecast - cases.actual) / cases.level, where=cases.period >= 12)
         )
-        now = _situation(cells, answers.take(answers.period == period))
-        fitted = fit_corrections(past, consensus.take(consensus.period < period))
-        records = [
-            TrackRecord.of(record_by_period(own)) for _, own in past.split(past.tags["expert"])
-        ]
-        forecasts = {
-            "Baseline": cells.baseline,
-            "Equal weights": cells.forecast,
-            "Track-record weights": now.combined(now.forecast, weights_from(records)[now.expert]),
-            **{str(CORRECTION_NAMES[name]): corrected(name, fitted, now) for name in CORRECTIONS},
-        }
-        for name, forecast in forecasts.items():
-            errors[name].append(np.mean(np.abs(forecast - cells.actual) / cells.level))
-    return {name: float(np.mean(values)) for name, values in errors.items()}
+        for name, forecast in forecasts.items()
+    }
 
 
-def _situation(cells: Cases, answers: Cases) -> Situation:
-    return Situation(
-        cells.baseline,
-        cells.forecast,
-        cells.level,
-        cells.cues,
-        cell=np.searchsorted(cells.series, answers.series),
-        expert=answers.tags["expert"],
-        weight=np.ones(len(answers)),
-        forecast=answers.forecast,
+def ledger_of(market: Market, habits: list[str], random: Generator) -> Ledger:
+    """A cycle for each period, in which everyone answers once with equal weight."""
+    said = cases_in(panel_of(market, habits, random))
+    cases = replace(
+        said.take(said.tags["expert"] == 0),
+        forecast=said.forecast.reshape(len(habits), -1).mean(axis=0),
     )
+    answers = {
+        **{name: getattr(said, name) for name in ("judgment", "forecast", "low", "high")},
+        "case": np.tile(np.arange(len(cases)), len(habits)),
+        "expert": said.tags["expert"],
+        "kind": np.zeros(len(said), dtype=int),
+        "weight": np.ones(len(said)),
+        "is_last": np.ones(len(said), dtype=bool),
+    }
+    cycles = np.unique(cases.period).tolist()
+    return Ledger(replace(cases, tags={"cycle": cases.period}), answers, cycles)
 
 
 def gain_rows(random: Generator, trials: int) -> list[list[str]]:

@@ -38,7 +38,7 @@ class Surroundings:
     def cues(self, run: Baseline, earlier: Baseline | None, count: int) -> dict[str, Floats]:
         """For the run's first `count` periods. `earlier` is the run of the cycle before."""
         ids, first, baseline = run.series_ids, run.first_period, run.mean[:, :count]
-        level = run.level[:, None]
+        level = levels_of(run)[:, None]
         before = np.nan_to_num(self.actuals(ids, first - 2 * _TREND_PERIODS, 2 * _TREND_PERIODS))
         older, newer = (half.mean(axis=1, keepdims=True) for half in np.hsplit(before, 2))
         amounts = {
@@ -64,6 +64,11 @@ class Surroundings:
     def _window(self, values: Floats, series_ids: Ints, first_period: int, count: int) -> Floats:
         start = first_period - self._first
         return values[np.searchsorted(self._series_ids, series_ids), start : start + count]
+
+
+def levels_of(run: Baseline) -> Floats:
+    """Recent sales, or for a series with none, what its baseline expects."""
+    return np.where(run.level > 0, run.level, run.mean.mean(axis=1))
 
 
 def _in_usual_swings(past: Floats, coming: Floats) -> Floats:

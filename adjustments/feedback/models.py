@@ -21,6 +21,8 @@ class Scorecard(models.Model):
     known_since = models.JSONField()
     # When the scoring began to read. An older scoring never overwrites a newer one.
     scored_at = models.DateTimeField()
+    # When the newest cycle got its first outcomes.
+    renewed_at = models.DateTimeField()
 
     def __str__(self) -> str:
         return str(self.portfolio)
@@ -33,9 +35,6 @@ class ExpertScorecard(models.Model):
     # Packed arrays: the latest cases, for guidance, and how each judgment turned out.
     recent = models.BinaryField()
     outcomes = models.BinaryField()
-    last_period = models.IntegerField()
-    # The last period that had been scored when the expert last opened their report.
-    read_through = models.IntegerField(null=True)
 
     class Meta:
         constraints = [

@@ -9,7 +9,8 @@ import numpy as np
 from django.conf import settings
 
 from adjustments.cycles.models import Cycle
-from adjustments.feedback.cues import Surroundings
+from adjustments.feedback.cues import Surroundings, levels_of
+from adjustments.feedback.labels import stairs
 from adjustments.feedback.models import Adoption, ExpertScorecard, Scorecard
 from adjustments.feedback.statistics.cases import Figures, sums
 from adjustments.feedback.statistics.corrections import Situation, corrected
@@ -120,7 +121,7 @@ def adopted_correction(
     now = Situation(
         baseline=baseline.ravel(),
         consensus=consensus.ravel(),
-        level=np.repeat(run.level, baseline.shape[1]),
+        level=np.repeat(levels_of(run), baseline.shape[1]),
         cues=_cues(cycle) if name == "expert_model" else {},
         cell=np.concatenate([cells for _, cells in answers]),
         expert=np.repeat([one.expert_id for one, _ in answers], counts),
@@ -134,7 +135,7 @@ def last_review(portfolio: Portfolio) -> Figures | None:
     """The newest plan that has outcomes, for `adjustments/feedback/review.html`. No names."""
     scorecards = Scorecard.objects.filter(portfolio=portfolio)
     review = scorecards.values_list("report__review", flat=True).first()
-    return review and review | {"portfolio": portfolio}
+    return review and review | {"portfolio": portfolio, "stairs": stairs(review)}
 
 
 def _cues(cycle: Cycle) -> dict[str, Floats]:

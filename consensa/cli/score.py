@@ -58,7 +58,7 @@ def _lines(report: Figures) -> Iterator[str]:
 def _story(name: str, entry: Figures) -> Iterator[str]:
     verdict = wording.verdict_on(entry)
     yield name
-    yield f"  {verdict.title}. {verdict.sentence}"
+    yield f"  Did judgment help? {verdict.answer} {verdict.sentence}"
     for test in named(entry["tests"]):
         yield f"  {wording.BIAS_NAMES[test['bias']]}. {wording.finding(test)}"
         yield f"    {wording.evidence(test)}"

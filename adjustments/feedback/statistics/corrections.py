@@ -85,8 +85,10 @@ def corrected(name: str, fitted: Figures, now: Situation) -> Floats:
 
 def granger_ramanathan(actual: Floats, forecasts: Floats, weights: Floats) -> Floats:
     """The intercept, then a weight for each row. What the cases leave open goes to the last row."""
-    design = np.column_stack([np.ones(len(actual)), *forecasts])
+    centres = forecasts @ weights / (weights.sum() or 1)
+    design = np.column_stack([np.ones(len(actual)), forecasts.T - centres])
     coefficients = least_squares(design, actual - forecasts[-1], weights)
+    coefficients[0] -= centres @ coefficients[1:]
     coefficients[-1] += 1
     return coefficients
 

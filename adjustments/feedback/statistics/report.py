@@ -18,8 +18,6 @@ from adjustments.feedback.statistics.value_added import (
 )
 from planning.arrays import Ints
 
-Grouping = tuple[Ints, Mapping[int, str] | tuple[str, ...]]
-
 
 def summary(cases: Cases, first: Cases | None = None, coverage: float = USUAL_COVERAGE) -> Figures:
     """Accuracy and habits. Habits are read from `first`, the answers given before any revision."""
@@ -38,27 +36,23 @@ def full_report(
     cases: Cases,
     first: Cases | None = None,
     coverage: float = USUAL_COVERAGE,
-    groupings: Mapping[str, Grouping] | None = None,
+    groupings: Mapping[str, Ints] | None = None,
 ) -> Figures:
     stairstep = _stairstep(cases)
-    every: dict[str, Grouping] = {
-        "direction": (directions(cases), DIRECTIONS),
-        "size": (sizes(cases), SIZES),
-        **(groupings or {}),
-    }
+    every = {"direction": directions(cases), "size": sizes(cases), **(groupings or {})}
+    by = {name: breakdown(cases, keys, stairstep) for name, keys in every.items()}
+    by["direction"] = with_names(by["direction"], DIRECTIONS)
+    by["size"] = with_names(by["size"], SIZES)
     return {
         **summary(cases, first, coverage),
-        "is_gain_clear": _is_gain_clear(cases),
+        "is_gain_clear": is_gain_clear(cases),
         "verdicts": adjustments.verdict_counts(cases),
         "theil": adjustments.theil_split(cases),
         "ranges": range_figures(ranges_of(cases), coverage),
         "influences": adjustments.influences(cases if first is None else first),
         "points": adjustments.made_and_needed(cases),
         "over_time": over_time(cases),
-        "by": {
-            name: with_names(breakdown(cases, keys, stairstep), names)
-            for name, (keys, names) in every.items()
-        },
+        "by": by,
     }
 
 
@@ -70,16 +64,19 @@ def breakdown(cases: Cases, keys: Ints, stairstep: Stairstep | None = None) -> l
     group_of = np.zeros(pair_count, dtype=np.int64)
     group_of[pairs] = groups
     judgments = np.bincount(group_of, minlength=count).tolist()
-    baseline, forecast, actual = (
-        sums(groups, values * cases.worth)
-        for values in (cases.baseline, cases.forecast, cases.actual)
+    change, due = ((said - cases.baseline) * cases.worth for said in (cases.forecast, cases.actual))
+    # Rises and cuts in one group are turned the same way, so that they do not cancel out.
+    way = np.where(sums(groups, change) < 0, -1, 1)[groups]
+    turn = np.where(change * way < 0, -1, 1)
+    baseline, made, needed = (
+        sums(groups, values) for values in (cases.baseline * cases.worth, change * turn, due * turn)
     )
     return [
         {
             "key": row["key"],
             "judgments": judgments[at],
-            "made": ratio(forecast[at] - baseline[at], baseline[at]),
-            "needed": ratio(actual[at] - baseline[at], baseline[at]),
+            "made": ratio(made[at], baseline[at]),
+            "needed": ratio(needed[at], baseline[at]),
             **_flat(row),
         }
         for at, row in enumerate(rows)
@@ -118,7 +115,7 @@ def _flat(row: Figures) -> Figures:
     }
 
 
-def _is_gain_clear(cases: Cases) -> bool:
+def is_gain_clear(cases: Cases) -> bool:
     """Whether the gain, or the loss, is more than luck would give one time in ten."""
     saved = np.abs(cases.needed) - np.abs(cases.error)
     gain = Sample.of(cases, cases.scale * cases.worth).mean(saved)

@@ -38,8 +38,14 @@ class Measured:
 class Sample:
     """Without `weights`, every judgment counts once."""
 
-    def __init__(self, judgment: Ints, period: Ints, weights: Floats | None = None) -> None:
-        self.cases = len(judgment)
+    def __init__(
+        self,
+        judgment: Ints,
+        period: Ints,
+        weights: Floats | None = None,
+        fewest: int = FEWEST_JUDGMENTS,
+    ) -> None:
+        self.cases, self._fewest = len(judgment), fewest
         self._by_judgment, self.judgments = numbered(judgment)
         self._by_period, self.periods = numbered(period)
         self._by_both, _ = numbered(self._by_judgment, self._by_period)
@@ -51,7 +57,7 @@ class Sample:
 
     @property
     def is_enough(self) -> bool:
-        return self.judgments >= FEWEST_JUDGMENTS and self.periods >= FEWEST_PERIODS
+        return self.judgments >= self._fewest and self.periods >= FEWEST_PERIODS
 
     def centred(self, values: Floats) -> Floats:
         return values - (self.weights @ values) / self.weights.sum()

@@ -111,5 +111,5 @@ def sizes(cases: Cases) -> Ints:
     return np.where(cases.is_adjusted, 1 + np.sum(beyond, axis=0), 0)
 
 
-def with_names(rows: list[Figures], names: Mapping[int, str] | tuple[str, ...]) -> list[Figures]:
+def with_names(rows: list[Figures], names: tuple[str, ...]) -> list[Figures]:
     return [row | {"key": names[row["key"]]} for row in rows]

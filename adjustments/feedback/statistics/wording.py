@@ -76,7 +76,7 @@ _EVEN = 0.005
 @dataclass(frozen=True)
 class Verdict:
     tone: str
-    title: Message
+    answer: Message
     sentence: Message
 
 
@@ -85,27 +85,23 @@ def verdict_on(report: Figures) -> Verdict:
     gain, is_clear = report["gain"], report["is_gain_clear"]
     if not report["adjusted"]:
         same = Message("The baseline was left as it stood, so the two have the same error.")
-        return Verdict("", Message("No adjustments yet"), same)
+        return Verdict("", Message("There is nothing to judge yet."), same)
     if gain is None:
         exact = Message("The baseline was exactly right, so any change could only add error.")
-        return Verdict("", Message("Nothing to improve on"), exact)
+        return Verdict("", Message("It could not have."), exact)
     if abs(gain) < _EVEN:
         even = Message("The adjusted forecasts were as close to the actuals as the baseline.")
-        return Verdict("", Message("Level with the baseline"), even)
+        return Verdict("", Message("It made no difference."), even)
     size = percent(abs(gain))
     if gain > 0:
-        title = (
-            Message("Judgment helped") if is_clear else Message("Ahead, but too early to be sure")
-        )
         better = Message("The error was %(size)s%% smaller than the baseline's.", size=size)
-        return Verdict("good" if is_clear else "", title, better)
-    title = (
-        Message("The baseline did better")
-        if is_clear
-        else Message("Behind, but too early to be sure")
-    )
+        if is_clear:
+            return Verdict("good", Message("Yes."), better)
+        return Verdict("", Message("So far yes, but it could still be luck."), better)
     worse = Message("The error was %(size)s%% larger than the baseline's.", size=size)
-    return Verdict("warn" if is_clear else "", title, worse)
+    if is_clear:
+        return Verdict("warn", Message("Not yet."), worse)
+    return Verdict("", Message("Not so far, but it could be bad luck."), worse)
 
 
 def finding(test: Figures) -> Message:

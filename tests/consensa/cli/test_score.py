@@ -39,7 +39,7 @@ def test_the_text_report_names_a_habit_with_advice(score):
         for at in range(24)
     )
     _, out, _ = score(HEADER + "".join(rows))
-    assert "The baseline did better" in out
+    assert "Did judgment help? Not yet." in out
     assert "Optimism. Forecasts ran high" in out
     assert "Try this:" in out
 

@@ -26,7 +26,7 @@ def biases_of(cases, **options):
 
 @pytest.mark.parametrize("habit", [name for name in HABITS if name != "fair"])
 def test_a_planted_habit_is_named(habit, random):
-    found = [habits_named(random, [habit, "fair", "fair"])[0] for _ in range(10)]
+    found = [habits_named(random, [habit, *["fair"] * 3])[0] for _ in range(10)]
     assert sum(habit in one for one in found) >= 9
 
 
@@ -84,7 +84,9 @@ def test_parting_from_the_panel_and_being_right_is_not_inconsistency(random):
         actual=frame["actual"] + secret, forecast=frame["forecast"] + secret * insider
     )
     cases = cases_in(frame)
-    compared = beside_the_panel(cases, cases.tags["expert"], numbered(cases.series, cases.period)[0])
+    compared = beside_the_panel(
+        cases, cases.tags["expert"], numbered(cases.series, cases.period)[0]
+    )
     panel_test = run_tests(compared.take(cases.tags["expert"] == 0))[4]
     assert panel_test["low"] > 0
     assert panel_test["bias"] is None

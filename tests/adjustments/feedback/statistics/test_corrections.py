@@ -45,7 +45,9 @@ def test_a_correction_is_believed_as_the_record_grows(name):
 
 def test_recent_cases_count_more():
     made, cycles = np.linspace(10, 50, 40), np.arange(40)
-    reformed = after("theil", 100 + made, 100 + made - 10 * (cycles % 2), cycles=40 * (1 - cycles % 2))
+    reformed = after(
+        "theil", 100 + made, 100 + made - 10 * (cycles % 2), cycles=40 * (1 - cycles % 2)
+    )
     lapsed = after("theil", 100 + made, 100 + made - 10 * (cycles % 2), cycles=40 * (cycles % 2))
     assert lapsed < 135 < reformed
 

@@ -102,8 +102,8 @@ def test_what_moves_an_expert_is_set_beside_what_moved_demand():
 def test_a_lucky_start_is_not_called_skill():
     few = full_report(make_cases(100.0, 118.0, [120.0, 119.0]))
     many = full_report(make_cases(100.0, 118.0, 120 + np.sin(np.arange(30))))
-    assert str(wording.verdict_on(few).title) == "Ahead, but too early to be sure"
-    assert str(wording.verdict_on(many).title) == "Judgment helped"
+    assert str(wording.verdict_on(few).answer) == "So far yes, but it could still be luck."
+    assert str(wording.verdict_on(many).answer) == "Yes."
 
 
 @pytest.mark.filterwarnings("error")

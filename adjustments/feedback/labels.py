@@ -1,0 +1,106 @@
+"""The reader's words for the keys that stored reports hold."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from adjustments.cycles.models import Cycle
+from adjustments.factors.models import FactorKind
+from adjustments.feedback.cues import DRIVER
+from adjustments.feedback.statistics.cases import Figures
+from planning.catalogue.models import Family, Region
+from planning.periods import Grain
+from planning.web.dates import format_period
+
+STEPS = {
+    "naive": _("Naive"),
+    "baseline": _("Baseline"),
+    "consensus": _("Consensus"),
+    "plan": _("Plan"),
+}
+BREAKDOWNS = {
+    "lead": _("Lead"),
+    "family": _("Family"),
+    "region": _("Region"),
+    "abc": _("ABC class"),
+    "kind": _("Factor kind"),
+    "direction": _("Direction"),
+    "size": _("Size"),
+    "round": _("Round"),
+    "cycle": _("Cycle"),
+    "period": _("Period"),
+}
+VERDICTS = {
+    "exact": _("Exactly right"),
+    "too_small": _("Right way, too small"),
+    "too_large": _("Too large, but helped"),
+    "overshoot": _("Much too large"),
+    "wrong_direction": _("Wrong direction"),
+    "unchanged": _("No change"),
+}
+VERDICT_TONES = {
+    **dict.fromkeys(("exact", "too_small", "too_large"), "good"),
+    **dict.fromkeys(("overshoot", "wrong_direction"), "warn"),
+    "unchanged": "",
+}
+_FIXED: dict[str, Mapping[Any, Any]] = {
+    "direction": {"up": _("Rises"), "down": _("Cuts"), "none": _("No change")},
+    "size": {
+        "none": _("No change"),
+        "small": _("Small changes (under a tenth)"),
+        "medium": _("Medium changes"),
+        "large": _("Large changes (three tenths or more)"),
+    },
+    "abc": {"A": "A", "B": "B", "C": "C", "": _("Not classed")},
+}
+_CUES = {
+    "surprise": _("The last surprise"),
+    "trend": _("The recent trend"),
+    "held": _("Swings already in the baseline"),
+}
+
+
+def labelled(breakdown: str, rows: list[Figures], grain: Grain) -> list[Figures]:
+    names = _names(breakdown, [row["key"] for row in rows], grain)
+    return [row | {"label": str(names.get(row["key"], "?"))} for row in rows]
+
+
+def cycle_names(ids: Iterable[int]) -> dict[int, str]:
+    return dict(Cycle.objects.filter(pk__in=set(ids)).values_list("pk", "name"))
+
+
+def cue_label(cue: str) -> str:
+    return str(_CUES.get(cue, cue.removeprefix(DRIVER)))
+
+
+def stairs(row: Figures) -> list[Figures]:
+    """A row's steps in order, each with its gain over the step before and over all earlier ones."""
+    steps = []
+    for at, (name, label) in enumerate(STEPS.items()):
+        figures = row["steps"][name]
+        gains = [figures["gain"].get(earlier) for earlier in list(STEPS)[:-1]]
+        own_gain = gains[at - 1] if at else None
+        steps.append(figures | {"name": name, "label": label, "gains": gains, "added": own_gain})
+    return steps
+
+
+def _names(breakdown: str, keys: list[Any], grain: Grain) -> Mapping[Any, Any]:
+    if breakdown in _FIXED or not keys:
+        return _FIXED.get(breakdown, {})
+    match breakdown:
+        case "family":
+            return {0: _("No family"), **dict(Family.objects.values_list("pk", "name"))}
+        case "region":
+            return {0: _("No region"), **dict(Region.objects.values_list("pk", "name"))}
+        case "kind":
+            return {0: _("No factor"), **{kind.pk: kind for kind in FactorKind.objects.all()}}
+        case "cycle":
+            return cycle_names(keys)
+        case "round":
+            return {key: gettext("Round %(number)s") % {"number": key} for key in keys}
+        case "lead":
+            return {key: gettext("%(lead)s ahead") % {"lead": key} for key in keys}
+    return dict(zip(keys, map(partial(format_period, grain), keys), strict=True))

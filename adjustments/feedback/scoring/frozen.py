@@ -1,0 +1,186 @@
+"""What an approved cycle said, cell by cell. A cell is `row * horizon + column` of its run."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from uuid import UUID
+
+import numpy as np
+
+from adjustments.consensus.results import Consensus
+from adjustments.consensus.selectors import answers_of, consensus_of, own_forecasts
+from adjustments.cycles.models import Cycle
+from adjustments.delphi.models import Round
+from adjustments.feedback.statistics.cases import numbered
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import numbers_of
+from forecasting.runs.selectors import Baseline, baseline_of
+from planning.arrays import Arrays, Floats, Ints, Mask
+
+# A portfolio is scored again every month; cycles up to this many cells are kept between times.
+_MOST_CACHED_CELLS = 5_000
+_COLUMNS = {
+    "answers": {
+        **dict.fromkeys(("cell", "expert", "round", "judgment", "kind"), np.int64),
+        **dict.fromkeys(("forecast", "low", "high", "weight"), np.float64),
+    },
+    "links": dict.fromkeys(("answer", "judgment"), np.int64),
+    "effects": {**dict.fromkeys(("cell", "factor", "kind"), np.int64), "amount": np.float64},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Frozen:
+    run: Baseline
+    consensus: Floats
+    uncorrected: Floats
+    plan: Floats
+    # The consensus of each round that had answers, before any correction.
+    rounds: list[Floats]
+    answers: Arrays
+    # Which answers each judgment had a part in. Overlapping factors share answers.
+    links: Arrays
+    effects: Arrays
+    # By expert, the cells that they were asked about.
+    asked: dict[int, Mask]
+
+
+def frozen_cycle(revisions: list[Plan], columns: int) -> Frozen:
+    """Answers beyond the first `columns` periods may be left out."""
+    last = revisions[-1]
+    if last.series_count * last.horizon <= _MOST_CACHED_CELLS:
+        return _cached(tuple(revisions), last.stamp)
+    return _read(revisions, columns)
+
+
+def stacked(parts: list[Arrays], table: str) -> Arrays:
+    return {
+        name: np.concatenate([np.empty(0, kind), *(part[name] for part in parts)])
+        for name, kind in _COLUMNS[table].items()
+    }
+
+
+@lru_cache(maxsize=48)
+def _cached(revisions: tuple[Plan, ...], _stamp: UUID) -> Frozen:
+    return _read(list(revisions), revisions[-1].horizon)
+
+
+def _read(revisions: list[Plan], columns: int) -> Frozen:
+    cycle = revisions[-1].cycle
+    run = baseline_of(cycle.run)
+    closed = list(cycle.rounds.filter(closed_at__isnull=False))
+    answered = [round for round in closed if round.respondents]
+    results = [consensus_of(round) for round in answered]
+    rounds = [(result.consensus - result.correction).ravel() for result in results]
+    asked: dict[int, Mask] = {}
+    answers: list[Arrays] = []
+    links: list[Arrays] = []
+    for round in closed:
+        said = _answers(round, columns, asked)
+        if round not in answered[-1:]:
+            said["weight"][:] = 0
+        link = _links(round, said)
+        link["answer"] += sum(len(part["cell"]) for part in answers)
+        answers.append(said)
+        links.append(link)
+    return Frozen(
+        run=run,
+        consensus=(results[-1].consensus if results else run.mean).ravel(),
+        uncorrected=rounds[-1] if rounds else run.mean.ravel(),
+        plan=plan_as_scored(revisions).ravel(),
+        rounds=rounds,
+        answers=_with_order(stacked(answers, "answers")),
+        links=stacked(links, "links"),
+        effects=stacked(_effects(cycle, results[-1]) if results else [], "effects"),
+        asked=asked,
+    )
+
+
+def plan_as_scored(revisions: list[Plan]) -> Floats:
+    """The plan before any cap. A revision cannot speak for periods that were already sold."""
+    plan = numbers_of(revisions[0]).unconstrained.copy()
+    for revision in revisions[1:]:
+        sold = revision.known_through
+        start = 0 if sold is None else max(sold + 1 - revision.first_period, 0)
+        plan[:, start:] = numbers_of(revision).unconstrained[:, start:]
+    return plan
+
+
+def _answers(round: Round, columns: int, asked: dict[int, Mask]) -> Arrays:
+    """Also adds to `asked` what each expert was asked in this round."""
+    cycle = round.cycle
+    is_open = np.isin(cycle.periods, cycle.open_periods)
+    is_wanted = np.arange(cycle.horizon) < columns
+    estimate_ids, judgments, kinds = _judgments(round)
+    parts = []
+    for own in own_forecasts(round):
+        cells = np.flatnonzero((own.estimate_ids > 0) & is_wanted)
+        questions = asked.setdefault(own.expert_id, np.zeros(own.value.size, dtype=bool))
+        questions |= np.outer(own.covers, is_open).ravel()
+        questions[cells] = True
+        at = np.searchsorted(estimate_ids, own.estimate_ids.ravel()[cells])
+        ends = {"forecast": own.value, "low": own.low, "high": own.high}
+        alike = {"expert": own.expert_id, "round": round.number, "weight": own.weight}
+        parts.append(
+            {"cell": cells, "judgment": judgments[at], "kind": kinds[at]}
+            | {name: values.ravel()[cells] for name, values in ends.items()}
+            | {name: np.full(len(cells), value) for name, value in alike.items()}
+        )
+    return stacked(parts, "answers")
+
+
+def _judgments(round: Round) -> tuple[Ints, Ints, Ints]:
+    """Each estimate's id, its judgment and its kind of factor, or 0.
+
+    Quantities saved in one go with one justification are one judgment, named by the first of them.
+    """
+    fields = ("pk", "factor_scope__factor__kind", "submission", "justification")
+    first: dict[tuple[UUID, str], int] = {}
+    rows = [
+        (pk, pk if kind else first.setdefault((submission, words), pk), kind or 0)
+        for pk, kind, submission, words in round.estimates.given().values_list(*fields)
+    ]
+    estimate_ids, judgments, kinds = np.array(rows, dtype=np.int64).reshape(-1, 3).T
+    return estimate_ids, judgments, kinds
+
+
+def _links(round: Round, said: Arrays) -> Arrays:
+    direct = np.flatnonzero(said["kind"] == 0)
+    parts = [{"answer": direct, "judgment": said["judgment"][direct]}]
+    given = answers_of(round)
+    if given is None or not len(given.ranges):
+        return stacked(parts, "links")
+    experts = np.array(round.seats.values_list("expert", flat=True))
+    seats = np.searchsorted(experts, said["expert"])
+    for position, effect in enumerate(given.effects):
+        inside = np.zeros((len(given.asked), round.cycle.horizon), dtype=bool)
+        inside[given.rows(effect["group"]), effect["start"] : effect["stop"]] = True
+        ranges = given.ranges[given.ranges["effect"] == position]
+        by_seat = np.zeros(len(experts), dtype=np.int64)
+        by_seat[ranges["expert"]] = ranges["id"]
+        touched = np.flatnonzero(inside.ravel()[said["cell"]] & (by_seat[seats] > 0))
+        parts.append({"answer": touched, "judgment": by_seat[seats[touched]]})
+    return stacked(parts, "links")
+
+
+def _with_order(answers: Arrays) -> Arrays:
+    pairs, count = numbered(answers["expert"], answers["cell"])
+    latest = np.zeros(count, dtype=np.int64)
+    np.maximum.at(latest, pairs, answers["round"])
+    first_round = answers["round"].min() if count else 0
+    return answers | {
+        "is_first": answers["round"] == first_round,
+        "is_last": answers["round"] == latest[pairs],
+    }
+
+
+def _effects(cycle: Cycle, final: Consensus) -> list[Arrays]:
+    kinds = dict(cycle.factors.values_list("pk", "kind"))
+    return [
+        {
+            "cell": (rows[:, None] * cycle.horizon + np.arange(cycle.horizon)[columns]).ravel(),
+            "factor": np.full(values.size, factor),
+            "kind": np.full(values.size, kinds[factor]),
+            "amount": values.ravel(),
+        }
+        for factor, rows, columns, values in final.factor_blocks()
+    ]
