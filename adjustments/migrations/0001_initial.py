@@ -1,15 +1,40 @@
 import uuid
 
+import django.db.models.deletion
 import django.utils.timezone
+from django.conf import settings
 from django.db import migrations, models
+
+import planning.fields
 
 
 class Migration(migrations.Migration):
     initial = True
 
-    dependencies = []
+    dependencies = [
+        ("forecasting", "0002_initial"),
+        ("planning", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
 
     operations = [
+        migrations.CreateModel(
+            name="Adoption",
+            fields=[
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="adoption",
+                        serialize=False,
+                        to="planning.portfolio",
+                    ),
+                ),
+                ("correction", models.CharField(blank=True, max_length=20)),
+                ("version", models.PositiveIntegerField(default=0)),
+            ],
+        ),
         migrations.CreateModel(
             name="Cycle",
             fields=[
@@ -86,6 +111,31 @@ class Migration(migrations.Migration):
                 ("classes", models.JSONField(blank=True, default=dict)),
                 ("opened_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("cancel_reason", models.TextField(blank=True)),
+                (
+                    "opened_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cycles",
+                        to="planning.portfolio",
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cycles",
+                        to="forecasting.run",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "cycle",
@@ -129,6 +179,58 @@ class Migration(migrations.Migration):
                 ("submission", models.UUIDField(default=uuid.uuid4)),
                 ("given_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("replaced_at", models.DateTimeField(null=True)),
+                (
+                    "expert",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="estimates",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "family",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.family",
+                        verbose_name="family",
+                    ),
+                ),
+                (
+                    "product",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.product",
+                        verbose_name="product",
+                    ),
+                ),
+                (
+                    "region",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.region",
+                        verbose_name="region",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.site",
+                        verbose_name="site",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "estimate",
@@ -148,10 +250,185 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=200)),
                 ("size", models.PositiveIntegerField()),
                 ("added_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "added_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.CreateModel(
+            name="JudgmentSettings",
+            fields=[
+                (
+                    "limit_up",
+                    models.FloatField(
+                        blank=True, default=100, null=True, verbose_name="confirm a rise beyond (%)"
+                    ),
+                ),
+                (
+                    "limit_down",
+                    models.FloatField(
+                        blank=True, default=50, null=True, verbose_name="confirm a fall beyond (%)"
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="judgment_settings",
+                        serialize=False,
+                        to="planning.portfolio",
+                    ),
+                ),
+                (
+                    "round_days",
+                    models.PositiveSmallIntegerField(
+                        default=5,
+                        help_text="A round's deadline, unless you set another.",
+                        verbose_name="days to answer",
+                    ),
+                ),
+                (
+                    "range_confidence",
+                    models.PositiveSmallIntegerField(
+                        default=80,
+                        help_text="How often the outcome should fall between pessimistic and optimistic.",
+                        verbose_name="ranges should hold (%)",
+                    ),
+                ),
+                (
+                    "small_spread",
+                    models.FloatField(
+                        default=5,
+                        help_text="The distance between the quartiles, as a share of the baseline.",
+                        verbose_name="stop at a spread of (%)",
+                    ),
+                ),
+                (
+                    "small_move",
+                    models.FloatField(
+                        default=2,
+                        help_text="How far answers moved since the round before, as a share of the baseline.",
+                        verbose_name="stop at a movement of (%)",
+                    ),
+                ),
+                (
+                    "most_rounds",
+                    models.PositiveSmallIntegerField(
+                        default=3, verbose_name="stop after this many rounds"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(default=0)),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Round",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveSmallIntegerField()),
+                ("opened_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("deadline", models.DateTimeField()),
+                ("reminded_at", models.DateTimeField(null=True)),
+                ("closed_at", models.DateTimeField(null=True)),
+                ("respondents", models.PositiveIntegerField(default=0)),
+                ("holds_arguments", models.BooleanField(default=False)),
+                (
+                    "cycle",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="rounds",
+                        to="adjustments.cycle",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["cycle_id", "number"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Scorecard",
+            fields=[
+                (
+                    "portfolio",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="scorecard",
+                        serialize=False,
+                        to="planning.portfolio",
+                    ),
+                ),
+                ("report", models.JSONField()),
+                ("fitted", models.JSONField()),
+                ("known_since", models.JSONField()),
+                ("scored_at", models.DateTimeField()),
+                ("renewed_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Selection",
+            fields=[
+                (
+                    "cycle",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="selection",
+                        serialize=False,
+                        to="adjustments.cycle",
+                    ),
+                ),
+                ("series_ids", models.BinaryField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Lesson",
+            fields=[
+                (
+                    "estimate",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="lesson",
+                        serialize=False,
+                        to="adjustments.estimate",
+                    ),
+                ),
+                ("text", models.TextField(blank=True)),
+                ("version", models.PositiveIntegerField(default=0)),
+            ],
+        ),
+        migrations.CreateModel(
+            name="EvidenceContent",
+            fields=[
+                (
+                    "evidence",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="content",
+                        serialize=False,
+                        to="adjustments.evidence",
+                    ),
+                ),
+                ("data", models.BinaryField()),
+            ],
         ),
         migrations.CreateModel(
             name="Factor",
@@ -182,12 +459,52 @@ class Migration(migrations.Migration):
                 ),
                 ("version", models.PositiveIntegerField(default=1)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "continues",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="continuations",
+                        to="adjustments.factor",
+                    ),
+                ),
+                (
+                    "cycle",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="factors",
+                        to="adjustments.cycle",
+                    ),
+                ),
+                (
+                    "merged_into",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="merged",
+                        to="adjustments.factor",
+                    ),
+                ),
+                (
+                    "proposed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "factor",
                 "verbose_name_plural": "factors",
                 "ordering": ["id"],
             },
+        ),
+        migrations.AddField(
+            model_name="evidence",
+            name="factors",
+            field=models.ManyToManyField(related_name="evidence", to="adjustments.factor"),
         ),
         migrations.CreateModel(
             name="FactorKind",
@@ -218,7 +535,24 @@ class Migration(migrations.Migration):
                 "verbose_name": "factor kind",
                 "verbose_name_plural": "factor kinds",
                 "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("code", ""), _negated=True),
+                        fields=("code",),
+                        name="one_kind",
+                    )
+                ],
             },
+        ),
+        migrations.AddField(
+            model_name="factor",
+            name="kind",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="factors",
+                to="adjustments.factorkind",
+                verbose_name="kind",
+            ),
         ),
         migrations.CreateModel(
             name="FactorScope",
@@ -229,9 +563,287 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                (
+                    "factor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="scopes",
+                        to="adjustments.factor",
+                    ),
+                ),
+                (
+                    "family",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.family",
+                        verbose_name="family",
+                    ),
+                ),
+                (
+                    "product",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.product",
+                        verbose_name="product",
+                    ),
+                ),
+                (
+                    "region",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.region",
+                        verbose_name="region",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="planning.site",
+                        verbose_name="site",
+                    ),
+                ),
             ],
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.AddField(
+            model_name="estimate",
+            name="factor_scope",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="estimates",
+                to="adjustments.factorscope",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Redaction",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("original", models.TextField()),
+                ("replacement", models.TextField(blank=True)),
+                (
+                    "cycle",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="redactions",
+                        to="adjustments.cycle",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="RoundResult",
+            fields=[
+                (
+                    "round",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="result",
+                        serialize=False,
+                        to="adjustments.round",
+                    ),
+                ),
+                ("stamp", models.UUIDField(default=uuid.uuid4, unique=True)),
+                ("answers", models.BinaryField()),
+                ("blind_answers", models.BinaryField(null=True)),
+                ("consensus", models.BinaryField()),
+                ("tallies", models.BinaryField()),
+                ("correction_name", planning.fields.MessageField(blank=True)),
+            ],
+        ),
+        migrations.AddField(
+            model_name="estimate",
+            name="round",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="estimates",
+                to="adjustments.round",
+            ),
+        ),
+        migrations.CreateModel(
+            name="ScoredFile",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=200)),
+                ("content", models.BinaryField()),
+                ("options", models.JSONField(default=dict)),
+                ("uploaded_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("question", models.JSONField(null=True)),
+                ("report", models.JSONField(null=True)),
+                ("warnings", models.JSONField(default=list)),
+                (
+                    "job",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="planning.job",
+                    ),
+                ),
+                (
+                    "uploaded_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Seat",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("weight", models.FloatField()),
+                ("explanation", planning.fields.MessageField()),
+                (
+                    "expert",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="seats",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="seats",
+                        to="adjustments.round",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["expert_id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ExpertScorecard",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("report", models.JSONField()),
+                ("recent", models.BinaryField()),
+                ("outcomes", models.BinaryField()),
+                (
+                    "expert",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="scorecards",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="expert_scorecards",
+                        to="planning.portfolio",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("portfolio", "expert"), name="one_expert_scorecard"
+                    )
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Panelist",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("coverage", models.JSONField(blank=True, default=dict)),
+                ("manual_weight", models.FloatField(default=1)),
+                ("ratings", models.JSONField(blank=True, default=dict)),
+                ("revealed_at", models.DateTimeField(null=True)),
+                ("version", models.PositiveIntegerField(default=1)),
+                (
+                    "cycle",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="panel",
+                        to="adjustments.cycle",
+                    ),
+                ),
+                (
+                    "expert",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="panels",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("cycle", "expert"), name="one_panelist")
+                ],
+            },
+        ),
+        migrations.AddConstraint(
+            model_name="round",
+            constraint=models.UniqueConstraint(fields=("cycle", "number"), name="one_round_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="round",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("closed_at", None)), fields=("cycle",), name="one_open_round"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="estimate",
+            constraint=models.UniqueConstraint(
+                fields=("round", "expert", "key", "version"), name="one_estimate_version"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="seat",
+            constraint=models.UniqueConstraint(fields=("round", "expert"), name="one_seat"),
         ),
     ]
