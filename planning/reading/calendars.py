@@ -109,6 +109,20 @@ def spacing_of(days: Integers) -> Grain:
     return Grain.DAY
 
 
+def grain_of_dates(days: Integers, asked: Grain | None) -> Grain:
+    """As `spacing_of`, but a few dates can fall a week or a month apart by chance."""
+    spacing = spacing_of(days)
+    if asked is None or len(days) >= 8:
+        return spacing
+    if asked is Grain.DAY or (asked is Grain.WEEK and spacing is not Grain.WEEK):
+        if len(days) >= 3 and spacing not in (Grain.DAY, Grain.WEEK):
+            return spacing
+        spacing = Grain.DAY
+    periods = asked.periods_of(days)
+    on_edges = any((asked.periods_of(days + step) != periods).all() for step in (-1, 1))
+    return asked if on_edges else min(spacing, asked, key=FINE_TO_COARSE.index)
+
+
 def check_not_finer(grain: Grain, source: Grain) -> None:
     if FINE_TO_COARSE.index(grain) < FINE_TO_COARSE.index(source):
         raise Refusal(

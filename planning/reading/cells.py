@@ -30,7 +30,9 @@ def text_of(cell: Cell) -> str:
     text = cell.strip(_PADDING)
     if text.startswith('="') and text.endswith('"'):  # How exports keep Excel off leading zeros.
         text = text[2:-1]
-    return unescape(text if text.isascii() else unicodedata.normalize("NFC", text))
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    return unescape(text)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _MARKS = {
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbc\x81\x83\x87\x89\x8d\x93\x94\x95\x9a]")
 _ACCENTED_WORD = re.compile(r"\w*[^\x00-\x7f]\w*")
 # Whole words of accents, or signs inside a word, betray another code page.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[a-zA-Z][‚ƒ„†‡ˆ‰‹¡¢¤¥§¶¸][a-zA-Z]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[a-zA-Z][‚ƒ„†‡ˆ‰‹¡¢¤¥§¶¸][a-zA-Z]")
 _OTHER_ENCODINGS = ("cp1252", "cp850", "mac-roman", "cp1250", "cp1251", "shift-jis", "gb18030")
 
 
@@ -25,7 +25,9 @@ def find_encoding(data: bytes, chosen: str | None, findings: Findings) -> str:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or chosen or _unmarked_utf16(data[:4096])
     if encoding is None and b"\0" in data:
-        raise not_a_table()
+        raise Refusal(
+            "The file holds binary data. It is damaged, or not CSV, TSV, XLSX, XLS or ODS."
+        )
     fault = _first_fault(data, encoding or "utf-8")
     if fault is None:
         return encoding or "utf-8"
@@ -36,10 +38,6 @@ def find_encoding(data: bytes, chosen: str | None, findings: Findings) -> str:
             encoding=(encoding or "utf-8").removesuffix("-sig").upper(),
         )
     return _legacy_encoding(data, fault, findings)
-
-
-def not_a_table() -> Refusal:
-    return Refusal("This is not a CSV, TSV, XLSX, XLS or ODS file.")
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

@@ -33,7 +33,9 @@ def read_delimited(data: bytes, encoding: str | None, findings: Findings) -> She
     head = _text(data, encoding).read(_SNIFFED_CHARACTERS)
     if "\0" in head:
         raise Refusal("The file holds binary data, not text.")
-    if re.match(r"\s*(<[?!a-zA-Z]|%PDF|\[?\s*\{\s*\")", head):
+    if re.match(
+        r"\s*((?i:<(\?xml|!doctype|html|head|meta|body|table|div))|%PDF|\[?\s*\{\s*\")", head
+    ):
         raise Refusal("This is a web page, XML, JSON or PDF file. Save the table as CSV or XLSX.")
     declared = _DECLARED.match(head)
     separator = declared[1] if declared else _find_separator(head)

@@ -127,57 +127,54 @@ def _find_header(top: list[Row], expected: Collection[str]) -> tuple[int, bool, 
     """The index of the header or of the first row of data, which it is, and how sure that is."""
     widths = Counter(_filled(row) for row in top)
     width = max(widths, key=lambda filled: (widths[filled] * filled**2, filled))
-    best, best_score, plain = None, 0, None
+    candidates: list[tuple[int, int, int]] = []
     for index, row in enumerate(top):
-        known = sum(
-            vocabulary.fold(text) in expected or vocabulary.meaning(text) is not None
-            for text in row
-            if text
-        )
-        across = periods_across(row)
+        score = _known_words(row, expected) + periods_across(row)
         wide_enough = _filled(row) >= max(min(2, width), 0.6 * width)
-        if _has_figures(row) and not across and not _heads_coded_products(row, top[index + 1 :]):
-            if best is not None or (wide_enough and _starts_data(top, index)):
-                if best is None and plain is None:
+        if _is_data(row, top[index + 1 : index + 2]):
+            if wide_enough and any(found > 1 for found, _, _ in candidates):
+                break
+            if wide_enough and not _header_follows(top[index + 1 : index + 5], expected):
+                if not candidates:
                     return index, False, 0
                 break
-        elif known + across > best_score and (wide_enough or known + across >= 2):
-            best, best_score = index, known + across
-        elif wide_enough and (plain is None or _filled(row) > _filled(top[plain])):
-            plain = index
-        if best is not None and across and index > best and _filled(row) >= _filled(top[best]):
-            break
-    if best is not None and (plain is None or best_score > 1 or best < plain):
-        return best, True, best_score
-    return (0, False, 0) if plain is None else (plain, True, 0)
-
-
-def _heads_coded_products(row: Row, below: list[Row]) -> bool:
-    """A header like "Month, 1001, 1002", or "Product, 2024-01": known words beside figures."""
-    for index, text in enumerate(row):
-        kind = vocabulary.meaning(text) if text else None
-        if kind in ("period", *vocabulary.PERIOD_PARTS) and below:
-            return _has_figures([below[0][index]]) or bool(stamp_of(below[0][index]))
-        if kind in ("product", "site") and below and below[0][index] != text:
-            return (
-                all(_is_dated(other) for other in row if _has_figures([other]))
-                and all(
-                    is_number(under) or not under
-                    for other, under in zip(row, below[0], strict=True)
-                    if _is_dated(other)
-                )
-                and not any(is_number(other) for other in row)
+        elif wide_enough or score > 1:
+            # Periods above a row of known words are a title's: "Period: 2024-01, 2024-12".
+            titled = _known_words(row, expected) < 2 and _header_follows(
+                top[index + 1 : index + 2], expected, periods=False
             )
+            candidates.append((0 if titled else score, _filled(row), -index))
+    if not candidates:
+        return 0, False, 0
+    score, _, place = max(candidates, key=lambda one: (one[0] * (one[0] > 1), one[1], one[2]))
+    return -place, True, score
+
+
+def _known_words(row: Row, expected: Collection[str]) -> int:
+    return sum(vocabulary.fold(t) in expected or bool(vocabulary.meaning(t)) for t in row if t)
+
+
+def _is_data(row: Row, below: list[Row]) -> bool:
+    """Not so for headers with figures: "Month, 1001, 1002" or "Product, 2024-01"."""
+    if not _has_figures(row) or periods_across(row):
+        return False
+    for text, under in zip(row, below[0] if below else (), strict=False):
+        kind = vocabulary.meaning(text)
+        if kind in ("period", *vocabulary.PERIOD_PARTS) and (stamp_of(under) or under.isdigit()):
+            return False
+        if kind in ("product", "site") and under != text and not any(map(is_number, row)):
+            return False
+    return True
+
+
+def _header_follows(rows: list[Row], expected: Collection[str], *, periods: bool = True) -> bool:
+    """If so, a figure above them is part of a title, such as "Exported on, 2025-01-31"."""
+    for row in rows:
+        if periods and periods_across(row) > 2 and _known_words(row, expected):
+            return True
+        if not _has_figures(row) and _known_words(row, expected) >= 2:
+            return True
     return False
-
-
-def _starts_data(top: list[Row], index: int) -> bool:
-    """False for a title with a figure in it, such as "Exported on, 2025-01-31"."""
-    return not any(
-        periods_across(row) > 2
-        or (not _has_figures(row) and sum(bool(vocabulary.meaning(t)) for t in row if t) >= 2)
-        for row in top[index + 1 : index + 5]
-    )
 
 
 def _complete_header(top: list[Row], at: int) -> tuple[Row, int, int]:

@@ -140,14 +140,15 @@ def _settle_grain(
 ) -> tuple[Grain, Grain]:
     """The grain of the file's own figures, and the one to sum them to."""
     source = figures.written_grain
-    if source is Grain.DAY:
-        source = calendars.spacing_of(days)
-        # A few dates can fall a week or a month apart by chance.
-        if asked and asked is not source and len(days) < (8 if source is Grain.WEEK else 3):
-            finer = calendars.FINE_TO_COARSE.index(asked) < calendars.FINE_TO_COARSE.index(source)
-            source = Grain.DAY if finer else source
-        elif asked is Grain.MONTH and source in (Grain.QUARTER, Grain.YEAR) and len(days) < 8:
-            source = Grain.MONTH
+    if source is Grain.DAY and not figures.timed:
+        source = calendars.grain_of_dates(days, asked)
+        if len(days) == 1 and source is not Grain.DAY:
+            findings.warnings.append(
+                Message(
+                    "The file's only date was taken to stand for a whole %(grain)s.",
+                    grain=calendars.GRAIN_NAMES[source],
+                )
+            )
     grain = asked or source
     calendars.check_not_finer(grain, source)
     if source is Grain.WEEK and grain is not Grain.WEEK:

@@ -23,7 +23,7 @@ _DRESSED = re.compile(
     rf"(?P<exponent>[eE][-+]?\d{{1,3}})?(?P<after>(?:[-) %]|{_CURRENCY})*)",
     re.ASCII,
 )
-_SIGNS = str.maketrans("−–—’\xa0\u202f\u2009", "---'   ")
+_SIGNS = str.maketrans("−–—’\u202f\u2009０１２３４５６７８９．", "---'  0123456789.")
 _DASH = re.compile(rf"{_CURRENCY}? *- *{_CURRENCY}?")
 _NO_DATA = re.compile(
     r"\.{1,4}|…|--+|\?|x|#?n[./]?[ad]\.?|s/d|nan|null|none|nil|\\n|<na>|missing", re.IGNORECASE
@@ -37,6 +37,7 @@ _SPELLINGS = {
 }
 _NOT_BARE = re.compile(r"[^-0-9.,\n]")
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_MONEY = re.compile(r"[\d.,]*\d([.,])\d\d?")
 _AT_ONCE = 2_000
 
 
@@ -138,7 +139,11 @@ class Numbers:
 
 
 def settle_decimal(
-    numbers: Iterable[Numbers], rows: Mask, separator: str, findings: Findings
+    numbers: Iterable[Numbers],
+    beside: Iterable[Column],
+    rows: Mask,
+    separator: str,
+    findings: Findings,
 ) -> str | None:
     """The decimal mark that the cells call for; `None` if it makes no difference."""
     evidence = [column.evidence(rows) for column in numbers]
@@ -151,16 +156,18 @@ def settle_decimal(
     if example is None:
         return None
     point, comma, _ = (f"{value:.15g}" for value in both_readings(example, percent=True))
-    if separator == ",":
+    marks = _marks_beside(beside)
+    if len(marks) == 1 or separator == ",":
+        mark = marks.pop() if len(marks) == 1 else "."
         findings.warnings.append(
             Message(
-                "“%(example)s” was read as %(value)s: a file separated by commas is taken to "
-                "have a decimal point. If it has not, set the decimal mark.",
+                "“%(example)s” was read as %(value)s, going by the rest of the file. "
+                "If that is wrong, set the decimal mark.",
                 example=example,
-                value=point,
+                value=point if mark == "." else comma,
             )
         )
-        return "."
+        return mark
     raise Question(
         Message(
             "“%(example)s” could be %(one)s or %(other)s, and no other number settles it. "
@@ -175,3 +182,9 @@ def settle_decimal(
             Choice(".", Message("Point: it is %(value)s", value=point), "--decimal ."),
         ],
     )
+
+
+def _marks_beside(columns: Iterable[Column]) -> set[str]:
+    """The decimal marks of other columns, such as prices."""
+    cells = (cell for column in columns for cell in column.sample() if isinstance(cell, str))
+    return {found[1] for cell in cells if (found := _MONEY.fullmatch(cell.strip()))}

@@ -13,8 +13,10 @@ from planning.reading.findings import MOST_BAD_ROWS, BadRow, BadRows, Findings, 
 from planning.reading.grid import Grid
 from planning.reading.options import ReadingOptions
 from planning.reading.quantities import Content, Numbers, settle_decimal
-from planning.reading.vocabulary import fold
+from planning.reading.vocabulary import fold, meaning
 from planning.text import Message, Refusal, counted
+
+_MONEY = ("price", "cost", "quantity")
 
 
 class Rows:
@@ -153,8 +155,9 @@ class Rows:
     def values(self, numbers: dict[str, Numbers]) -> list[Floats]:
         """Each column's numbers, NaN where it has none."""
         if self.options.decimal is None:
+            money = [c for name, c in self.grid.columns.items() if meaning(name) in _MONEY]
             decimal = settle_decimal(
-                numbers.values(), self.live, self.grid.separator, self.findings
+                numbers.values(), money, self.live, self.grid.separator, self.findings
             )
             self.options = replace(self.options, decimal=decimal)
         found = []

@@ -31,11 +31,12 @@ class Figures:
     quantity: Floats
     row: Integers  # Its place in the grid.
     written_grain: Grain
+    timed: bool
 
     def take(self, kept: Mask) -> Figures:
         labels = self.product.take(kept), self.site.take(kept)
         rest = self.day[kept], self.quantity[kept], self.row[kept]
-        return Figures(*labels, *rest, self.written_grain)
+        return Figures(*labels, *rest, self.written_grain, self.timed)
 
 
 def read_figures(rows: Rows, matching: Matching) -> Figures:
@@ -79,7 +80,13 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
         named[role] = joined(parts or [Column.repeating(EVERYTHING, len(row)).labels], len(row))
     day = days[row, column if wide else 0]
     figures = Figures(
-        named["product"], named["site"], day, values[row, column], row, timing.written_grain
+        named["product"],
+        named["site"],
+        day,
+        values[row, column],
+        row,
+        timing.written_grain,
+        timing.timed,
     )
     if rows.options.keep_totals or not len(row):
         return figures
@@ -96,9 +103,11 @@ def skip_remarks_and_totals(
     has_number = (contents == Content.NUMBER).any(axis=1)
     blank = (contents == Content.BLANK).all(axis=1)
     sound = np.flatnonzero(has_number & ~undated)
-    below_table = np.arange(len(blank)) > (sound[-1] if len(sound) else len(blank))
+    # Footnotes stand below the table, and a row of units right under its header.
+    outside = np.arange(len(blank)) > (sound[-1] if len(sound) else len(blank))
+    outside[0] |= len(sound) > 0
     wordy = (contents == Content.OTHER).any(axis=1)
-    remarks = ~has_number & (undated | wide) & (blank | (below_table & wordy))
+    remarks = ~has_number & (undated | wide) & (blank | (outside & wordy))
     if (undated & ~has_number & ~remarks).any():
         alone = np.sum([column.filled for column in rows.grid.columns.values()], axis=0) == 1
         remarks |= undated & ~has_number & (alone | unnamed)

@@ -35,6 +35,7 @@ class Timing:
         labels = [*map(_dates_only, cells), grid.year.labels]
         self._codes, self._texts = combinations(labels, len(grid))
         self._headings = [heading_stamp(grid.headings[name]) for name in across]
+        self.timed = any(map(_has_times, cells))
         self._year_from_title = False
         self._stamps = [self._stamps_of(texts[:-1], texts[-1]) for texts in self._texts]
 
@@ -140,6 +141,12 @@ class Timing:
 
 def _is_part(text: str, part: str | None) -> bool:
     return bool(stamp_of_parts([(text, part)]) or (part == "day" and text.isdigit()))
+
+
+def _has_times(column: Column) -> bool:
+    """Times of day mark single sales, whose dates cannot stand for whole months."""
+    texts = (cell for cell in column.sample() if isinstance(cell, str))
+    return len({text.removeprefix(without_time(text)) for text in texts}) > 1
 
 
 def _dates_only(column: Column) -> Labels:

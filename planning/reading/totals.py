@@ -102,7 +102,9 @@ def warn_of_hidden_total(
     own = key.codes == largest
     steps = periods - periods.min()
     mine, others = (np.bincount(steps, weights=quantities * side) for side in (own, ~own))
-    if adds_up(mine, others, int(count)) or (count > 4 and (mine >= 0.999 * others).all()):
+    if adds_up(mine, others, int(count)) or (
+        count > 4 and len(mine) >= 12 and (mine >= 0.999 * others).all()
+    ):
         findings.warnings.append(
             Message(
                 "“%(name)s” is as large as all the others together. Leave it out if it is their "

@@ -32,9 +32,9 @@ _HEADERS = {
     ),
     "period": (
         "period, date, periodo, data, fecha, ds, datum, year month, ano mes, mes ano, month year,"
-        "year week, competencia, period start",
+        "competencia, period start",
         "invoice date, sale date, sales date, data venda, fecha venta, data emissao, fecha factura,"
-        "week start, week starting, week ending, week commencing, timestamp, datetime",
+        "year week, week start, week starting, week ending, week commencing, timestamp, datetime",
         "order date, data pedido, fecha pedido, ship date, delivery date, dt, time",
     ),
     "year": ("year, years, yr, ano, anos, anio, jahr, annee",),
@@ -68,6 +68,12 @@ _HEADERS = {
     "price": ("price, unit price, preco, preco unitario, precio, precio unitario",),
     "cost": ("cost, unit cost, custo, custo unitario, costo, coste",),
     "name": ("name, nome, nombre", "description, descricao, descripcion"),
+    "remark": (
+        "remark, remarks, note, notes, comment, comments, obs, observacao, observacoes, nota,"
+        "notas, observaciones, comentario, comentarios, status, currency, moeda, moneda,"
+        "weekday, dia semana, invoice, invoice no, invoice number, nota fiscal, factura,"
+        "order, order id, order number, pedido",
+    ),
     "driver": ("driver, variable, variavel, indicador",),
 }
 _FILLERS = frozenset(["of", "de", "do", "da", "del", "the"])
@@ -138,9 +144,11 @@ def meaning(header: str) -> str | None:
 
 def period_part(header: str) -> str | None:
     """Which part of a date a header names, as in "Month" or "Fiscal year"."""
-    if meaning(header) in (*PERIOD_PARTS, "period"):
-        return meaning(header) if meaning(header) != "period" else None
+    if meaning(header) in PERIOD_PARTS:
+        return meaning(header)
     parts = {meaning(word) for word in _words(header)}.intersection(PERIOD_PARTS)
+    if len(parts) > 1:  # "Year week"
+        parts.discard("year")
     return parts.pop() if len(parts) == 1 else None
 
 

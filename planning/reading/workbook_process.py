@@ -1,7 +1,7 @@
 """Turns the workbook on standard input into plain lists on standard output.
 
 This runs as a process of its own. The parser allocates a sheet's whole rectangle and aborts when
-it cannot, so two cells in far corners would otherwise take a server down with them.
+it cannot, so two cells far apart could otherwise take a server down with them.
 """
 
 import contextlib
@@ -62,8 +62,8 @@ def main(most_cells: int, most_memory: int) -> int:
         return LOCKED
     except MemoryError:
         return TOO_LARGE
-    except BaseException:  # The parser's panics are not Exceptions.
-        return DAMAGED
+    except BaseException as error:  # The parser's panics are not Exceptions.
+        return TOO_LARGE if "limit exceeded" in str(error) else DAMAGED
     return 0
 
 
