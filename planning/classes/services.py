@@ -60,7 +60,7 @@ def queue_classifying(portfolio: Portfolio, actor: User | None = None) -> Job:
 @transaction.atomic
 def set_rule(*, actor: User, portfolio: Portfolio, version: int, **settings: Any) -> ClassRule:
     actor.require(Role.PLANNER)
-    portfolio = Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk)
+    portfolio.lock()
     rule = rule_of(portfolio)
     if version != rule.version:
         raise Conflict(
@@ -95,7 +95,7 @@ def _check(portfolio: Portfolio, rule: ClassRule) -> None:
 
 @transaction.atomic
 def classify(portfolio: Portfolio) -> None:
-    portfolio = Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk)
+    portfolio.lock()
     rule, layout = rule_of(portfolio), layout_of(portfolio)
     if is_current(portfolio, rule) or not len(layout):
         return

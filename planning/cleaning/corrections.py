@@ -21,9 +21,9 @@ _LONGEST_REASON = 2000
 _MOST_AUDITED = 1000
 
 
-def lock_for_cleaning(actor: User, portfolio: Portfolio) -> Portfolio:
+def lock_for_cleaning(actor: User, portfolio: Portfolio) -> None:
     actor.require(Role.PLANNER)
-    return Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk)
+    portfolio.lock()
 
 
 def checked_reason(reason: str, on: str = "reason", longest: int = _LONGEST_REASON) -> str:
@@ -58,7 +58,8 @@ def correct(
     replaces: int | None = None,
 ) -> Correction:
     """`replaces` is the id of the correction that the author saw in this period, if any."""
-    portfolio = lock_for_cleaning(actor, series.portfolio)
+    portfolio = series.portfolio
+    lock_for_cleaning(actor, portfolio)
     check_treatment(treatment, Treatment.values)
     reason = checked_reason(reason)
     seen = survey(portfolio, rule_of(portfolio), np.array([series.pk]))
@@ -114,7 +115,7 @@ def _make_way(series: Series, period: int, replaces: int | None) -> None:
 
 @transaction.atomic
 def undo_corrections(*, actor: User, portfolio: Portfolio, correction_ids: Sequence[int]) -> int:
-    portfolio = lock_for_cleaning(actor, portfolio)
+    lock_for_cleaning(actor, portfolio)
     undone: list[Correction] = []
     for ids in in_batches(np.array(correction_ids, dtype=np.int64)):
         chosen = corrections_of(portfolio).filter(pk__in=ids.tolist())

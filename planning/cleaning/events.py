@@ -42,7 +42,7 @@ def mark_event(
     source: str = "",
 ) -> Event:
     """Periods that already have a correction keep it."""
-    portfolio = lock_for_cleaning(actor, portfolio)
+    lock_for_cleaning(actor, portfolio)
     check_treatment(treatment, EVENT_TREATMENTS)
     if kind not in KINDS:
         raise Refusal("Choose a stock-out or a past event.", on="kind")
@@ -117,7 +117,8 @@ def _apply(event: Event, rule: OutlierRule, series_ids: Ints) -> int:
 @transaction.atomic
 def undo_event(*, actor: User, event: Event) -> None:
     """Periods that another event also covers pass to that one."""
-    portfolio = lock_for_cleaning(actor, event.portfolio)
+    portfolio = event.portfolio
+    lock_for_cleaning(actor, portfolio)
     if not Event.objects.filter(pk=event.pk).exists():
         raise Conflict("This event was undone already.")
     overlapping = list(

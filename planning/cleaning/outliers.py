@@ -37,7 +37,8 @@ _MEASURES = ("actual", "expected", "lower", "upper", "deviations")
 def set_rule(
     *, actor: User, portfolio: Portfolio, deviations: float, modelled: bool, version: int
 ) -> OutlierRule:
-    rule = rule_of(lock_for_cleaning(actor, portfolio))
+    lock_for_cleaning(actor, portfolio)
+    rule = rule_of(portfolio)
     if not 1 <= deviations <= 10:
         raise Refusal("Choose between 1 and 10 standard deviations.", on="deviations")
     if (deviations, modelled) == (rule.deviations, rule.modelled):
@@ -75,19 +76,16 @@ def searches_of(portfolio: Portfolio) -> QuerySet[Job]:
 def search(portfolio: Portfolio, progress: Callable[[float], None] = lambda _: None) -> None:
     """Brings the findings up to date, a batch at a time so that planners are not held up."""
     with transaction.atomic():
-        series_ids = layout_of(_locked(portfolio)).series_ids
+        portfolio.lock()
+        series_ids = layout_of(portfolio).series_ids
     for ids in in_batches(series_ids):
         with transaction.atomic():
-            current = _locked(portfolio)
-            _store(survey(current, rule_of(current), ids))
+            portfolio.lock()
+            _store(survey(portfolio, rule_of(portfolio), ids))
         progress(float(np.searchsorted(series_ids, ids[-1]) + 1) / len(series_ids))
     OutlierRule.objects.update_or_create(
         portfolio=portfolio, defaults={"searched_at": timezone.now()}
     )
-
-
-def _locked(portfolio: Portfolio) -> Portfolio:
-    return Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk)
 
 
 def _store(seen: Survey) -> None:
@@ -117,7 +115,7 @@ def accept_outliers(
     *, actor: User, portfolio: Portfolio, outlier_ids: Sequence[int], treatment: str, reason: str
 ) -> int:
     """Corrects those that nobody has corrected meanwhile, and says how many that was."""
-    portfolio = lock_for_cleaning(actor, portfolio)
+    lock_for_cleaning(actor, portfolio)
     check_treatment(treatment, BULK_TREATMENTS)
     facts = {"cause": Cause.OUTLIER, "reason": checked_reason(reason), "author": actor}
     waiting = uncorrected_outliers(portfolio).filter(period__lte=portfolio.last_period or 0)
@@ -149,7 +147,8 @@ def accept_outliers(
 @transaction.atomic
 def keep_outliers(*, actor: User, portfolio: Portfolio, outlier_ids: Sequence[int]) -> int:
     """Takes them off the waiting list as real demand. They can still be corrected later."""
-    waiting = uncorrected_outliers(lock_for_cleaning(actor, portfolio)).filter(kept=False)
+    lock_for_cleaning(actor, portfolio)
+    waiting = uncorrected_outliers(portfolio).filter(kept=False)
     count = sum(
         waiting.filter(pk__in=ids.tolist()).order_by().update(kept=True)
         for ids in in_batches(np.array(outlier_ids, dtype=np.int64))

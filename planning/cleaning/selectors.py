@@ -8,6 +8,10 @@ from planning.cleaning.models import Outlier, OutlierRule
 from planning.history.models import Correction
 from planning.portfolios.models import Portfolio
 
+UNCORRECTED = ~Exists(
+    Correction.objects.filter(series=OuterRef("series"), period=OuterRef("period"))
+)
+
 
 def rule_of(portfolio: Portfolio) -> OutlierRule:
     stored = OutlierRule.objects.filter(portfolio=portfolio).first()
@@ -16,8 +20,7 @@ def rule_of(portfolio: Portfolio) -> OutlierRule:
 
 def uncorrected_outliers(portfolio: Portfolio) -> QuerySet[Outlier]:
     """The furthest out first, whether kept or still waiting."""
-    corrected = Correction.objects.filter(series=OuterRef("series"), period=OuterRef("period"))
-    found = Outlier.objects.filter(~Exists(corrected), series__portfolio=portfolio)
+    found = Outlier.objects.filter(UNCORRECTED, series__portfolio=portfolio)
     return found.order_by(Abs("deviations").desc(), "pk")
 
 
