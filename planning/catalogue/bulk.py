@@ -1,9 +1,10 @@
 """Finding, adding and removing master data by the hundred thousand."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
-from django.db.models import ForeignObjectRel, Model
+from django.db.models import CASCADE, ForeignObjectRel, Model
 
 from planning.catalogue.models import Product, Site
 from planning.text import Refusal
@@ -37,15 +38,22 @@ def check_codes(codes: Iterable[str]) -> None:
             )
 
 
-def delete_unused(model: type[Model], ids: Sequence[int], *, owned: Sequence[Any] = ()) -> int:
-    """Delete those that nothing refers to but rows of the `owned` models; count those that stay."""
-    staying = 0
-    for batch in in_batches(ids):
-        used: set[int] = set()
-        for link in model._meta.get_fields(include_hidden=True):
-            if isinstance(link, ForeignObjectRel) and link.related_model not in owned:
-                rows = link.field.model._base_manager.filter(**{f"{link.field.name}__in": batch})
-                used.update(rows.order_by().values_list(link.field.name, flat=True).distinct())
-        model._base_manager.filter(pk__in=set(batch) - used).delete()
-        staying += len(used)
-    return staying
+def references(model: type[Model], ids: Sequence[int]) -> dict[str, set[int]]:
+    """Which of these rows each kind of record needs. Those that would go with them do not."""
+    found: dict[str, set[int]] = defaultdict(set)
+    for link in model._meta.get_fields(include_hidden=True):
+        if isinstance(link, ForeignObjectRel) and link.on_delete is not CASCADE:
+            holder, name = link.field.model, link.field.name
+            for batch in in_batches(ids):
+                rows = holder._base_manager.filter(**{f"{name}__in": batch}).order_by()
+                found[str(holder._meta.verbose_name_plural)].update(
+                    rows.values_list(name, flat=True).distinct()
+                )
+    return {kind: held for kind, held in found.items() if held}
+
+
+def delete_unused(model: type[Model], ids: Sequence[int]) -> int:
+    """Returns how many were deleted."""
+    unused = sorted(set(ids).difference(*references(model, ids).values()))
+    batches = (model._base_manager.filter(pk__in=batch).delete() for batch in in_batches(unused))
+    return sum(by_model.get(model._meta.label, 0) for _, by_model in batches)

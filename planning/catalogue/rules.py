@@ -9,11 +9,14 @@ from planning.text import Refusal
 Key = TypeVar("Key", bound=Hashable)
 Member = Family | Region | Product | Site
 MOST_DECIMALS = 6
+PRICE_CEILING = 10**12
 
 
 def check_member(member: Member) -> None:
     if isinstance(member, Product):
-        check_product(member)
+        check_product(member, has_successor=member.successor is not None)
+        if member.successor:
+            check_same_unit(member.unit, member.successor.unit)
         successors = Product.objects.values_list("successor", flat=True)
         if leads_back(member.pk, member.successor_id, lambda pk: successors.filter(pk=pk).first()):
             raise Refusal(
@@ -25,16 +28,21 @@ def check_member(member: Member) -> None:
             raise Refusal("%(name)s would end up inside itself.", on="parent", name=member.name)
 
 
-def check_product(product: Product) -> None:
+def check_same_unit(unit: str, successors_unit: str) -> None:
+    if len({unit, successors_unit} - {""}) > 1:
+        raise Refusal("A successor must be sold in the same unit.", on="successor")
+
+
+def check_product(product: Product, *, has_successor: bool) -> None:
     """The rules that need no other row."""
-    if product.price is not None and product.price < 0:
-        raise Refusal("A price cannot be negative.", on="price")
+    if product.price is not None and not 0 <= product.price < PRICE_CEILING:
+        raise Refusal("A price cannot be negative, or have more than twelve digits.", on="price")
     if not 0 <= product.decimals <= MOST_DECIMALS:
         raise Refusal("Decimal places go from 0 to %(most)s.", on="decimals", most=MOST_DECIMALS)
     launch, end = product.launched_on, product.discontinued_on
     if launch and end and end < launch:
         raise Refusal("A product cannot be discontinued before its launch.", on="discontinued_on")
-    if product.successor_id and not end:
+    if has_successor and not end:
         raise Refusal(
             "A product with a successor needs the day on which it is discontinued, "
             "or both would be forecast for ever.",

@@ -1,22 +1,27 @@
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import ForeignObjectRel, Model
+from django.db.models import Model, QuerySet
 
 from planning.accounts.models import User
 from planning.accounts.roles import Role
+from planning.audit.models import AuditEntry
 from planning.audit.services import record
-from planning.catalogue.bulk import in_batches
-from planning.catalogue.models import Product, Site
+from planning.catalogue.bulk import delete_unused, in_batches, references
+from planning.catalogue.models import Family, Product, Region, Site
 from planning.catalogue.rules import Member, check_member
 from planning.history.changes import history_changed
 from planning.portfolios.access import KEEPERS
+from planning.portfolios.holds import held_series
 from planning.portfolios.layout import layout_changed
 from planning.portfolios.models import Portfolio, Series
 from planning.portfolios.services import check_unmoved
 from planning.text import Message, Refusal, counted
 
+GROUP_FIELDS: dict[type[Model], str] = {Product: "family", Site: "region"}
 LIFECYCLE = {"launched_on", "discontinued_on", "successor_id"}
 
 
@@ -32,7 +37,7 @@ def save_member(*, actor: User, member: Member) -> None:
 def delete_member(*, actor: User, member: Member) -> None:
     actor.require(Role.ADMIN)
     lock_master_data()
-    if users := users_of(member):
+    if users := sorted(references(type(member), [member.pk])):
         raise Refusal(
             "%(name)s cannot be deleted: it is used by %(users)s.", name=str(member), users=users
         )
@@ -50,23 +55,35 @@ def set_lifecycle(
     changes: Mapping[str, Any],
     seen: Mapping[str, Any] | None = None,
 ) -> None:
-    """Change any of `launched_on`, `discontinued_on` and `successor_id`, in every portfolio."""
+    """Change any of `launched_on`, `discontinued_on` and `successor`, in every portfolio."""
     actor.require(*KEEPERS)
     lock_master_data()
     product.refresh_from_db()
-    stored = _values(product)
-    changed = {
-        name: changes[name] for name in LIFECYCLE & changes.keys() if changes[name] != stored[name]
-    }
-    check_unmoved(stored, changed, seen or {})
-    for name, value in changed.items():
+    stored = lifecycle_of(product)
+    typed = {name: getattr(value, "code", value) for name, value in changes.items()}
+    check_unmoved(stored, {k: v for k, v in typed.items() if v != stored.get(k)}, seen or {})
+    for name, value in changes.items():
         setattr(product, name, value)
     _save(actor, product)
 
 
+def lifecycle_of(product: Product) -> dict[str, Any]:
+    return {
+        "launched_on": product.launched_on,
+        "discontinued_on": product.discontinued_on,
+        "successor": product.successor.code if product.successor else None,
+    }
+
+
 @transaction.atomic
 def launch_product(
-    *, actor: User, portfolio: Portfolio, product: Product, sites: Collection[Site]
+    *,
+    actor: User,
+    portfolio: Portfolio,
+    product: Product,
+    sites: Collection[Site],
+    replaces: Product | None = None,
+    takes_over_on: date | None = None,
 ) -> list[Series]:
     """Plan a product, saved or new, at sites where it has no sales yet."""
     actor.require(*KEEPERS)
@@ -84,7 +101,15 @@ def launch_product(
         for site in set(sites)
         if site.pk not in planned
     )
-    if not added:
+    if not sites:
+        raise Refusal("Choose where it is sold. Sites are created by importing sales.", on="sites")
+    if replaces:
+        replaces.refresh_from_db()
+        day_before = takes_over_on - timedelta(days=1) if takes_over_on else None
+        replaces.discontinued_on = replaces.discontinued_on or day_before
+        replaces.successor = product
+        _save(actor, replaces)
+    elif not added:
         raise Refusal("%(name)s is already planned at these sites.", on="sites", name=str(product))
     layout_changed(portfolio)
     history_changed(portfolio, actuals=False)
@@ -99,22 +124,78 @@ def launch_product(
     return added
 
 
+@transaction.atomic
+def withdraw_product(*, actor: User, portfolio: Portfolio, product: Product) -> None:
+    """Take back a launch, while the product has neither sales nor a forecast."""
+    actor.require(*KEEPERS)
+    portfolio.lock()
+    ids = list(portfolio.series.filter(product=product).values_list("pk", flat=True))
+    is_heir = portfolio.series.filter(product__successor=product).exists()
+    if is_heir or delete_idle_series(ids) < len(ids):
+        raise Refusal(
+            "%(name)s has sales, forecasts or a predecessor here, so it stays. Discontinue it "
+            "instead.",
+            name=str(product),
+        )
+    layout_changed(portfolio)
+    history_changed(portfolio, actuals=False)
+    summary = Message(
+        "Removed %(name)s from %(portfolio)s.", name=str(product), portfolio=portfolio.name
+    )
+    record(actor, "product.withdraw", product, summary)
+
+
+@transaction.atomic
+def regroup(*, actor: User, members: QuerySet, group: Family | Region | None) -> int:
+    """Move products to a family, or sites to a region. Returns how many moved."""
+    actor.require(Role.ADMIN)
+    lock_master_data()
+    column, target = f"{GROUP_FIELDS[members.model]}_id", group.pk if group else None
+    listed = members.order_by().values_list("pk", "code", column)
+    moves = [(pk, code, {column: [old, target]}) for pk, code, old in listed if old != target]
+    for batch in in_batches(moves):
+        members.model.objects.filter(pk__in=[pk for pk, _, _ in batch]).update(**{column: target})
+    record_changes(actor, members.model, moves)
+    layout_changed()
+    return len(moves)
+
+
+def record_changes(
+    actor: User, model: type[Model], changes: Iterable[tuple[int, str, dict[str, Any]]]
+) -> None:
+    """One audit entry for each id, name and changed fields, so that each row has its history."""
+    entries = (
+        AuditEntry(
+            actor=actor,
+            action=f"{model._meta.model_name}.change",
+            summary=Message("Changed %(name)s in the master data.", name=name),
+            subject_type=model._meta.label_lower,
+            subject_id=pk,
+            details=details,
+        )
+        for pk, name, details in changes
+    )
+    AuditEntry.objects.bulk_create(entries, batch_size=2000)
+
+
 def lock_master_data() -> None:
     """Master data belongs to every portfolio, so its writers take all their locks, in order."""
     list(Portfolio.objects.select_for_update(no_key=True).order_by("pk").values_list("pk"))
 
 
-def users_of(member: Model) -> list[str]:
-    """The kinds of record that refer to this one."""
-    links = member._meta.get_fields(include_hidden=True)
-    return sorted(
-        {
-            str(link.field.model._meta.verbose_name_plural)
-            for link in links
-            if isinstance(link, ForeignObjectRel)
-            and link.field.model._base_manager.filter(**{link.field.name: member}).exists()
-        }
-    )
+def delete_idle_series(series_ids: Sequence[int]) -> int:
+    """Delete those that have no sales and that no run holds. Returns how many went."""
+    idle: dict[int, set[int]] = defaultdict(set)
+    for batch in in_batches(series_ids):
+        for portfolio_id, pk in Series.objects.filter(pk__in=batch, actuals=None).values_list(
+            "portfolio", "pk"
+        ):
+            idle[portfolio_id].add(pk)
+    deleted = 0
+    for portfolio in Portfolio.objects.filter(pk__in=idle):
+        deleted += delete_unused(Series, sorted(idle[portfolio.pk] - held_series(portfolio)))
+        layout_changed(portfolio)
+    return deleted
 
 
 def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
@@ -133,7 +214,7 @@ def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
     return added
 
 
-def _missing_heirs(planned: Any) -> list[Series]:
+def _missing_heirs(planned: QuerySet[Series]) -> list[Series]:
     succeeded = planned.exclude(product__successor=None)
     wanted = set(succeeded.values_list("portfolio", "product__successor", "site"))
     present = Series.objects.filter(product__in=succeeded.values("product__successor"))

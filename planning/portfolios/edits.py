@@ -24,14 +24,21 @@ class EditForm(forms.Form):
     def edited(self) -> dict[str, Any]:
         """Only what the author changed, so that others' changes to other fields stand."""
         seen = {**self.stored, **self.cleaned_data["seen"]}
-        typed = {name: self.cleaned_data[name] for name in self.stored}
-        return {name: value for name, value in typed.items() if plain(value) != seen[name]}
+        return {
+            name: self.cleaned_data[name]
+            for name in self.stored
+            if plain(self._as_stored(name)) != seen[name]
+        }
 
     def mark_seen(self, *names: str) -> None:
         """After a conflict has been shown, saving again is a choice made knowingly."""
         seen = self.cleaned_data["seen"] | {n: self.stored[n] for n in names if n in self.stored}
         data: Any = self.data
         data["seen"] = json.dumps(seen)
+
+    def _as_stored(self, name: str) -> Any:
+        field, value = self.fields[name], self.cleaned_data[name]
+        return field.prepare_value(value) if isinstance(field, forms.ModelChoiceField) else value
 
 
 def plain(value: Any) -> Any:

@@ -13,7 +13,7 @@ from planning.history.changes import history_changed
 from planning.periods import Grain
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.edits import plain
-from planning.portfolios.models import Portfolio, Series
+from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
 USUAL_HORIZONS = {Grain.DAY: 28, Grain.WEEK: 13, Grain.MONTH: 12, Grain.QUARTER: 4, Grain.YEAR: 3}
@@ -73,6 +73,20 @@ def change_portfolio(
     record(actor, "portfolio.change", portfolio, summary, details=details)
 
 
+@transaction.atomic
+def delete_portfolio(*, actor: User, portfolio: Portfolio) -> None:
+    """Its sales and drivers go with it. Products and sites stay."""
+    actor.require(*KEEPERS)
+    portfolio.lock()
+    if users := later_work_on(portfolio):
+        raise Refusal(
+            "%(name)s cannot be deleted: it is used by %(users)s.", name=portfolio.name, users=users
+        )
+    summary = Message("Deleted the portfolio %(name)s.", name=portfolio.name)
+    record(actor, "portfolio.delete", portfolio, summary)
+    portfolio.delete()
+
+
 def check_unmoved(
     stored: Mapping[str, Any], changed: Mapping[str, Any], seen: Mapping[str, Any]
 ) -> None:
@@ -116,12 +130,18 @@ def is_grain_fixed(portfolio: Portfolio) -> bool:
     """Whether anything holds periods of this portfolio: sales, drivers, runs, targets or cycles."""
     if portfolio.last_period is not None or portfolio.drivers.filter(calendar="").exists():
         return True
-    return any(
-        link.field.model._base_manager.filter(**{link.field.name: portfolio}).exists()
+    return bool(later_work_on(portfolio))
+
+
+def later_work_on(portfolio: Portfolio) -> list[str]:
+    """The kinds of record that forecasting and planning have made for this portfolio."""
+    return sorted(
+        str(link.field.model._meta.verbose_name_plural)
         for link in Portfolio._meta.get_fields(include_hidden=True)
         if isinstance(link, ManyToOneRel)
         and link.one_to_many
-        and link.field.model._meta.app_label != Series._meta.app_label
+        and link.field.model._meta.app_label != Portfolio._meta.app_label
+        and link.field.model._base_manager.filter(**{link.field.name: portfolio}).exists()
     )
 
 

@@ -8,4 +8,5 @@ urlpatterns = [
     path("portfolios/new/", views.create, name="create"),
     path("portfolios/<int:portfolio_id>/", views.detail, name="detail"),
     path("portfolios/<int:portfolio_id>/settings/", views.general_settings, name="settings"),
+    path("portfolios/<int:portfolio_id>/delete/", views.delete, name="delete"),
 ]

@@ -4,12 +4,21 @@ from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from planning.drivers.services import use_calendars
+from planning.imports.access import imports_for
 from planning.portfolios.access import KEEPERS, READERS
 from planning.portfolios.forms import PortfolioForm, SettingsForm
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio
-from planning.portfolios.services import change_portfolio, create_portfolio
+from planning.portfolios.services import (
+    change_portfolio,
+    create_portfolio,
+    delete_portfolio,
+    later_work_on,
+)
+from planning.portfolios.summary import Summary
+from planning.topics import topic_modules
 from planning.web.dates import format_period
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, refusals_on, roles
@@ -57,7 +66,20 @@ def create(request: Request) -> HttpResponse:
 @roles(*READERS)
 def detail(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    return render(request, "planning/portfolios/detail.html", {"portfolio": portfolio})
+    steps = [
+        step
+        for topic in topic_modules("overview")
+        for step in topic.steps_for(request.user, portfolio)
+    ]
+    context = {
+        "portfolio": portfolio,
+        "steps": sorted(steps, key=lambda step: step.order),
+        "summary": Summary(portfolio),
+        "recent": imports_for(request.user)
+        .filter(portfolio=portfolio)
+        .defer("reading", "preview")[:3],
+    }
+    return render(request, "planning/portfolios/detail.html", context)
 
 
 @roles(*KEEPERS)
@@ -75,8 +97,18 @@ def general_settings(request: Request, portfolio_id: int) -> HttpResponse:
             return redirect(request.path)
         form.mark_seen(*form.errors)
         portfolio.refresh_from_db()
-    context = {"portfolio": portfolio, "form": form}
+    context = {"portfolio": portfolio, "form": form, "may_delete": not later_work_on(portfolio)}
     return render(request, "planning/portfolios/settings.html", context)
+
+
+@roles(*KEEPERS)
+@require_POST
+def delete(request: Request, portfolio_id: int) -> HttpResponse:
+    portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
+    with refusals_on(request):
+        delete_portfolio(actor=request.user, portfolio=portfolio)
+        messages.success(request, _("The portfolio was deleted."))
+    return redirect("portfolios:list")
 
 
 def _last_period(portfolio: Portfolio) -> str:

@@ -95,3 +95,11 @@ class Wizard:
         self.run_jobs()
         self.entry = Import.objects.filter(pk=self.entry.pk).first() or self.entry
         return self.client.get(self.entry.get_absolute_url(), follow=True).text
+
+
+def submit(client, address, opened=None, **changes):
+    """Sends a page's form back with what it showed, and these changes."""
+    context = (opened or client.get(address)).context
+    form = context["adminform"].form if "adminform" in context else context["form"]
+    shown = {field.name: field.value() for field in form if field.value() is not None}
+    return client.post(address, shown | changes, follow=True)
