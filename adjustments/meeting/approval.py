@@ -1,0 +1,101 @@
+"""Approving exactly the numbers that were seen, and reopening them for a revision."""
+
+from django.db.models import Q
+from django.urls import reverse
+
+from adjustments.cycles.models import Cycle
+from adjustments.meeting.access import DECIDERS
+from adjustments.meeting.basis import freeze
+from adjustments.meeting.minutes import take_minutes
+from adjustments.meeting.sitting import Sitting, writing_to
+from adjustments.plans.models import Plan, PlanContent
+from adjustments.plans.signals import after_approval
+from adjustments.plans.storage import pack_layout
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.audit.services import record
+from planning.inbox.services import notify
+from planning.text import Conflict, Message, Refusal
+
+
+def approve(*, actor: User, cycle: Cycle, fingerprint: str) -> Plan | None:
+    """Returns the plan, or None while the portfolio asks for more approvals."""
+    actor.require(Role.APPROVER)
+    with writing_to(cycle) as sitting:
+        if fingerprint != sitting.fingerprint:
+            raise Conflict(
+                "The numbers have changed since you saw them, so nothing was approved. "
+                "Look at them again."
+            )
+        approvers = {approval.approver for approval in sitting.approvals()}
+        is_enough = len(approvers | {actor}) >= sitting.settings.approvals_required
+        if actor in approvers and not is_enough:
+            raise Conflict("You have already approved these numbers. Another approver must too.")
+        freeze(sitting.cycle, sitting.basis)
+        sitting.cycle.approvals.get_or_create(approver=actor, fingerprint=fingerprint)
+        summary = Message("Approved the numbers of %(cycle)s.", cycle=sitting.cycle)
+        record(actor, "meeting.approve", cycle, summary, details={"fingerprint": fingerprint})
+        if is_enough:
+            return _publish(actor, sitting)
+        others = User.objects.filter(is_approver=True)
+        notify(
+            (user for user in others if user != actor and user not in approvers),
+            Message("%(cycle)s is waiting for your approval", cycle=sitting.cycle),
+            path=reverse("meeting:approval", args=[cycle.pk]),
+        )
+    return None
+
+
+def reopen(*, actor: User, plan: Plan, reason: str) -> None:
+    """Take the cycle back to its meeting. `plan` stands until the next revision is approved."""
+    actor.require(*DECIDERS)
+    if not reason.strip():
+        raise Refusal("Give the reason for reopening this plan.", on="reason")
+    with writing_to(plan.cycle, Cycle.State.APPROVED) as sitting:
+        if plan.revision != sitting.meeting.revision:
+            raise Conflict("A later revision has replaced this plan. Reopen that one.")
+        sitting.meeting.revision += 1
+        sitting.meeting.reopened_because = reason.strip()
+        sitting.cycle.move_to(Cycle.State.MEETING)
+        summary = Message("Reopened the plan of %(cycle)s", cycle=sitting.cycle)
+        record(actor, "plan.reopen", plan, summary, details={"reason": reason.strip()})
+        notify(
+            User.objects.filter(Q(is_planner=True) | Q(is_approver=True)).exclude(pk=actor.pk),
+            summary,
+            body=Message("The reason: %(reason)s", reason=reason.strip()),
+            path=reverse("meeting:agenda", args=[plan.cycle_id]),
+        )
+
+
+def _publish(actor: User, sitting: Sitting) -> Plan:
+    cycle, basis = sitting.cycle, sitting.basis
+    plan = Plan.objects.create(
+        cycle=cycle,
+        revision=sitting.meeting.revision,
+        portfolio_name=cycle.portfolio.name,
+        cycle_name=cycle.name,
+        grain_name=cycle.portfolio.grain_name,
+        first_period=cycle.first_period,
+        horizon=cycle.horizon,
+        series_count=len(basis.layout),
+        fingerprint=sitting.fingerprint,
+        known_through=cycle.portfolio.last_period,
+        reopened_because=sitting.meeting.reopened_because,
+    )
+    PlanContent.objects.create(
+        plan=plan,
+        numbers=sitting.numbers.packed(),
+        layout=pack_layout(basis.layout),
+        minutes=take_minutes(sitting),
+    )
+    cycle.move_to(Cycle.State.APPROVED)
+    summary = Message(
+        "The plan of %(cycle)s is approved, as revision %(revision)s",
+        cycle=cycle,
+        revision=plan.revision,
+    )
+    record(actor, "plan.publish", plan, summary, details={"fingerprint": plan.fingerprint})
+    readers = User.objects.filter(Q(is_planner=True) | Q(is_approver=True) | Q(is_viewer=True))
+    notify(readers.exclude(pk=actor.pk), summary, path=plan.get_absolute_url())
+    after_approval.send(Plan, plan=plan)
+    return plan

@@ -1,0 +1,180 @@
+"""Making, trying out and undoing decisions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adjustments.cycles.models import Cycle
+from adjustments.meeting.access import DECIDERS
+from adjustments.meeting.arithmetic.draft import NOBODY, Draft, Move
+from adjustments.meeting.basis import freeze
+from adjustments.meeting.models import Decision, DecisionKind
+from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.sitting import Sitting, writing_to
+from adjustments.meeting.wording import scope_name
+from planning.accounts.models import User
+from planning.audit.services import record
+from planning.catalogue.scope import LEVELS, Scope
+from planning.text import Conflict, Message, Refusal
+
+_SELF_EXPLAINING = (DecisionKind.CONSENSUS, DecisionKind.LOCK, DecisionKind.REST)
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    move: Move
+    before: Draft
+    after: Draft
+
+    @property
+    def changed(self) -> int:
+        """How many series move, in the whole plan: under a cap, one's gain is another's loss."""
+        moved = self.before.plan != self.after.plan
+        moved |= self.before.unconstrained != self.after.unconstrained
+        return int(moved.any(axis=1).sum())
+
+    @property
+    def left_alone(self) -> int:
+        return int(self.before.left_alone(self.move).any(axis=1).sum())
+
+    @property
+    def overrules(self) -> bool:
+        if self.move.kind in (DecisionKind.CAP, DecisionKind.LOCK):
+            return False
+        free = ~self.before.left_alone(self.move)
+        return bool((self.before.holders[self.move.cells][free] != NOBODY).any())
+
+
+def effect_of(sitting: Sitting, proposal: Proposal) -> Effect:
+    """What a decision would do, or the refusal that it would meet."""
+    proposal.check(sitting.basis)
+    move, before = proposal.move(sitting.basis), sitting.draft
+    return Effect(move, before, before if move.kind == DecisionKind.REST else before.after(move))
+
+
+def decide(
+    *, actor: User, cycle: Cycle, proposal: Proposal, version: int, reason: str = ""
+) -> Decision:
+    """`version` is the meeting's as its author saw it. Changes to other scopes do not matter."""
+    actor.require(*DECIDERS)
+    with writing_to(cycle) as sitting:
+        proposal.check(sitting.basis)
+        if not reason.strip() and proposal.kind not in _SELF_EXPLAINING:
+            raise Refusal("Give the reason for this decision.", on="reason")
+        require_scope(sitting, proposal.scope)
+        if proposal.kind != DecisionKind.REST:
+            _require_unchanged(sitting, proposal, version)
+        elif sitting.rest_accepted:
+            raise Conflict(
+                "%(name)s has already accepted the rest.", name=sitting.rest_accepted.author
+            )
+        effect_of(sitting, proposal)
+        freeze(sitting.cycle, sitting.basis)
+        sitting.meeting.version += 1
+        decision = Decision.objects.create(
+            cycle=sitting.cycle,
+            kind=proposal.kind,
+            first_period=proposal.periods[0],
+            last_period=proposal.periods[-1],
+            value=proposal.value,
+            per_period=proposal.per_period,
+            reason=reason.strip(),
+            author=actor,
+            revision=sitting.meeting.revision,
+            made_in=sitting.meeting.version,
+            **proposal.scope.columns,
+        )
+        summary = Message(
+            "Decided in %(cycle)s: %(what)s.", cycle=cycle, what=_title(sitting, decision)
+        )
+        record(actor, "meeting.decide", decision, summary, details={"reason": decision.reason})
+    return decision
+
+
+def accept_the_rest(*, actor: User, cycle: Cycle) -> Decision:
+    """Note that whatever has no decision keeps the consensus. It changes no number."""
+    proposal = Proposal(DecisionKind.REST, Scope(), cycle.periods)
+    return decide(actor=actor, cycle=cycle, proposal=proposal, version=0)
+
+
+def undo_decision(*, actor: User, decision: Decision) -> None:
+    """The plan becomes what it would have been had the decision never been made."""
+    actor.require(*DECIDERS)
+    with writing_to(decision.cycle) as sitting:
+        if decision not in sitting.decisions:
+            raise Conflict("This decision has already been undone.")
+        try:
+            after = sitting.replay(one for one in sitting.decisions if one != decision)
+        except Refusal as refusal:
+            raise Refusal(
+                "Another decision depends on this one, so undo that first. %(cause)s",
+                cause=refusal.message,
+            ) from None
+        still_locked = ~np.isnan(after.locked_at)
+        if (after.plan != sitting.draft.plan)[still_locked].any():
+            raise Refusal("This would move numbers that are locked. Undo the lock first.")
+        sitting.meeting.version += 1
+        decision.undone_in, decision.undone_by = sitting.meeting.version, actor
+        decision.save(update_fields=["undone_in", "undone_by"])
+        summary = Message(
+            "Undone in %(cycle)s: %(what)s.", cycle=sitting.cycle, what=_title(sitting, decision)
+        )
+        record(actor, "meeting.undo", decision, summary)
+
+
+def decisions_touching(sitting: Sitting, scope: Scope) -> list[Decision]:
+    inside = sitting.basis.layout.mask(scope)
+    moving = (one for one in sitting.decisions if one.kind != DecisionKind.REST)
+    pairs = zip(moving, sitting.draft.moves, strict=True)
+    return [decision for decision, move in pairs if inside[move.rows].any()]
+
+
+def require_scope(sitting: Sitting, scope: Scope) -> None:
+    sitting.basis.rows(scope)
+    for level, pk in scope.ids.items():
+        if not LEVELS[level]._default_manager.filter(pk=pk).exists():
+            raise Refusal("This group has been deleted from the master data.")
+
+
+def _require_unchanged(sitting: Sitting, proposal: Proposal, version: int) -> None:
+    if version == sitting.meeting.version:
+        return
+    if not 0 <= version < sitting.meeting.version:
+        raise Refusal("This meeting has had no such version.", on="version")
+    move = proposal.move(sitting.basis)
+    seen, now = sitting.replay(sitting.standing(version)), sitting.draft
+    since = [one for one in sitting.log if max(one.made_in, one.undone_in or 0) > version]
+    rivals = [one for one in since if _overlaps(sitting, one, move)]
+    if not rivals and np.array_equal(seen.plan[move.cells], now.plan[move.cells]):
+        return
+    last = max(rivals or since, key=lambda one: one.undone_in or one.made_in)
+    who = {"name": last.undone_by or last.author, "what": _title(sitting, last)}
+    news = (
+        Message("%(name)s has just undone a decision (%(what)s).", **who)
+        if last.undone_in
+        else Message("%(name)s decided first (%(what)s).", **who)
+    )
+    if sitting.basis.layout.unit(move.rows) is None:
+        raise Conflict("%(news)s Check the effect and save again.", news=news)
+    raise Conflict(
+        "%(news)s You saw a plan of %(seen)s here, and it is now %(now)s. "
+        "Check the effect and save again.",
+        news=news,
+        seen=seen.plan[move.cells].sum(),
+        now=now.plan[move.cells].sum(),
+    )
+
+
+def _overlaps(sitting: Sitting, decision: Decision, move: Move) -> bool:
+    other = Proposal.of(decision).move(sitting.basis)
+    return (
+        other.kind != DecisionKind.REST
+        and other.columns.start < move.columns.stop
+        and move.columns.start < other.columns.stop
+        and bool(np.isin(other.rows, move.rows).any())
+    )
+
+
+def _title(sitting: Sitting, decision: Decision) -> Message:
+    scope = scope_name(sitting.basis.layout, decision.scope)
+    return Message("%(scope)s, %(decision)s", scope=scope, decision=Proposal.of(decision).summary)

@@ -1,0 +1,8 @@
+from django.utils.translation import gettext_lazy as _
+
+from planning.web.menus import Link
+
+LINKS = [
+    Link("cycle", 50, _("Meeting"), "meeting:agenda"),
+    Link("settings", 30, _("Meeting"), "meeting:settings"),
+]

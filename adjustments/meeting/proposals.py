@@ -1,0 +1,93 @@
+"""A decision as someone asks for it, before anything is saved."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from adjustments.meeting.arithmetic.draft import Move
+from adjustments.meeting.basis import Basis
+from adjustments.meeting.models import Decision, DecisionKind
+from planning.catalogue.scope import Scope
+from planning.text import Message, Refusal
+
+WITH_A_VALUE = (DecisionKind.NUMBER, DecisionKind.PERCENT, DecisionKind.CAP)
+QUANTITIES = (DecisionKind.NUMBER, DecisionKind.CAP)
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`value` is a quantity for the whole range, or for each period, or else a percentage."""
+
+    kind: str
+    scope: Scope
+    periods: range
+    value: float | None = None
+    per_period: bool = False
+
+    @classmethod
+    def of(cls, decision: Decision) -> Self:
+        periods = range(decision.first_period, decision.last_period + 1)
+        return cls(decision.kind, decision.scope, periods, decision.value, decision.per_period)
+
+    def check(self, basis: Basis) -> None:
+        if self.kind not in DecisionKind.values:
+            raise Refusal("“%(kind)s” is not a kind of decision.", on="kind", kind=self.kind)
+        if not self.periods:
+            raise Refusal("The last period comes before the first.", on="last_period")
+        if self.periods[0] not in basis.periods or self.periods[-1] not in basis.periods:
+            raise Refusal("These periods lie outside the cycle.", on="first_period")
+        if self.per_period and self.kind not in QUANTITIES:
+            raise Refusal("Only a number or a cap can be given per period.", on="per_period")
+        self._check_value()
+
+    def move(self, basis: Basis) -> Move:
+        rows, columns = basis.rows(self.scope), basis.columns(self.periods)
+        return Move(self.kind, rows, columns, self.value or 0, self.per_period)
+
+    @property
+    def signature(self) -> str:
+        """Lets a page tell whether the effect on the screen is this proposal's."""
+        return (
+            f"{self.kind} {self.periods.start} {self.periods.stop} {self.value} {self.per_period}"
+        )
+
+    @property
+    def summary(self) -> Message:
+        value, each = self.value or 0, self.per_period and len(self.periods) > 1
+        match self.kind:
+            case DecisionKind.NUMBER if each:
+                return Message("Set to %(value)s in each period", value=value)
+            case DecisionKind.NUMBER:
+                return Message("Set to %(value)s", value=value)
+            case DecisionKind.CAP if each:
+                return Message("Capped at %(value)s in each period", value=value)
+            case DecisionKind.CAP:
+                return Message("Capped at %(value)s", value=value)
+            case DecisionKind.PERCENT if value < 0:
+                return Message("Lowered by %(value)s%%", value=-value)
+            case DecisionKind.PERCENT:
+                return Message("Raised by %(value)s%%", value=value)
+        return _SUMMARIES[self.kind]
+
+    def _check_value(self) -> None:
+        if self.kind not in WITH_A_VALUE:
+            if self.value is not None:
+                raise Refusal("This kind of decision takes no number.", on="value")
+        elif self.value is None or not math.isfinite(self.value):
+            raise Refusal("This kind of decision needs a number.", on="value")
+        elif abs(self.value) >= 1e15:
+            raise Refusal("This number is too large to plan with.", on="value")
+        elif self.kind == DecisionKind.PERCENT and self.value < -100:
+            raise Refusal("A plan cannot fall by more than 100%%.", on="value")
+        elif self.kind in QUANTITIES and self.value < 0:
+            raise Refusal("A plan cannot be below zero.", on="value")
+
+
+_SUMMARIES: dict[str, Message] = {
+    DecisionKind.CONSENSUS: Message("Took the consensus"),
+    DecisionKind.BASELINE: Message("Took the baseline"),
+    DecisionKind.PESSIMISTIC: Message("Took the pessimistic scenario"),
+    DecisionKind.OPTIMISTIC: Message("Took the optimistic scenario"),
+    DecisionKind.LOCK: Message("Locked"),
+    DecisionKind.REST: Message("Accepted everything else as it stands"),
+}

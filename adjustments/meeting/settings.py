@@ -1,0 +1,43 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import transaction
+
+from adjustments.meeting.sitting import settings_of
+from planning.accounts.models import User
+from planning.audit.services import record
+from planning.portfolios.access import KEEPERS
+from planning.portfolios.models import Portfolio
+from planning.portfolios.services import check_unmoved
+from planning.text import Message, Refusal
+
+
+@transaction.atomic
+def change_meeting_settings(
+    *,
+    actor: User,
+    portfolio: Portfolio,
+    changes: Mapping[str, Any],
+    seen: Mapping[str, Any] | None = None,
+) -> None:
+    actor.require(*KEEPERS)
+    portfolio.lock()
+    settings = settings_of(portfolio)
+    before = {name: getattr(settings, name) for name in changes}
+    changed = {name: value for name, value in changes.items() if value != before[name]}
+    check_unmoved(before, changed, seen or {})
+    most = max(User.objects.filter(is_active=True, is_approver=True).count(), 1)
+    if not 1 <= changed.get("approvals_required", 1) <= most:
+        raise Refusal(
+            "This can be at most %(most)s, the number of people who may approve.",
+            on="approvals_required",
+            most=most,
+        )
+    if not changed:
+        return
+    for name, value in changed.items():
+        setattr(settings, name, value)
+    settings.save()
+    summary = Message("Changed the meeting settings of %(name)s.", name=portfolio.name)
+    details = {name: [before[name], value] for name, value in changed.items()}
+    record(actor, "meeting.settings", portfolio, summary, details=details)

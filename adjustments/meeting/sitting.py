@@ -1,0 +1,115 @@
+"""A meeting as it stands: its decisions, and the numbers that they lead to."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from django.db import transaction
+
+from adjustments.cycles.locks import lock_cycle
+from adjustments.cycles.models import Cycle
+from adjustments.meeting.arithmetic.draft import Draft
+from adjustments.meeting.basis import Basis, basis_of
+from adjustments.meeting.models import Approval, Decision, DecisionKind, Meeting, MeetingSettings
+from adjustments.meeting.proposals import Proposal
+from adjustments.plans.selectors import PlanNumbers
+from planning.portfolios.models import Portfolio
+
+
+@dataclass(eq=False)
+class Sitting:
+    cycle: Cycle
+    meeting: Meeting
+
+    @property
+    def is_open(self) -> bool:
+        return self.cycle.state == Cycle.State.MEETING
+
+    @cached_property
+    def basis(self) -> Basis:
+        return basis_of(self.cycle)
+
+    @cached_property
+    def settings(self) -> MeetingSettings:
+        return settings_of(self.cycle.portfolio)
+
+    @cached_property
+    def log(self) -> list[Decision]:
+        """Every decision, undone ones included."""
+        return list(self.cycle.decisions.select_related("author"))
+
+    def standing(self, version: int) -> list[Decision]:
+        return [
+            one
+            for one in self.log
+            if one.made_in <= version and (one.undone_in is None or one.undone_in > version)
+        ]
+
+    @cached_property
+    def decisions(self) -> list[Decision]:
+        # By version, so that a decision saved while a page is being read cannot slip into it.
+        return self.standing(self.meeting.version)
+
+    @cached_property
+    def rest_accepted(self) -> Decision | None:
+        return next((one for one in self.decisions if one.kind == DecisionKind.REST), None)
+
+    @cached_property
+    def draft(self) -> Draft:
+        return self.replay(self.decisions)
+
+    def replay(self, decisions: Iterable[Decision]) -> Draft:
+        moving = (one for one in decisions if one.kind != DecisionKind.REST)
+        return _replay(self.basis, tuple(map(Proposal.of, moving)))
+
+    @property
+    def numbers(self) -> PlanNumbers:
+        """The plan that approving now would give."""
+        basis = self.basis
+        return PlanNumbers(
+            first_period=basis.periods.start,
+            series_ids=basis.layout.series_ids,
+            baseline=basis.consensus.baseline,
+            consensus=basis.consensus.consensus,
+            rounded=basis.start.rounded("consensus"),
+            unconstrained=self.draft.unconstrained,
+            plan=self.draft.plan,
+        )
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Names exactly these numbers, in this revision of this cycle."""
+        revision = f"{self.cycle.pk}.{self.meeting.revision}".encode()
+        return hashlib.sha256(revision + self.draft.digest).hexdigest()
+
+    def approvals(self) -> list[Approval]:
+        """Those that count: given for these numbers, by people who may still approve."""
+        given = self.cycle.approvals.filter(fingerprint=self.fingerprint)
+        able = given.filter(approver__is_active=True, approver__is_approver=True)
+        return list(able.select_related("approver"))
+
+
+def sitting_of(cycle: Cycle) -> Sitting:
+    return Sitting(cycle, Meeting.objects.filter(cycle=cycle).first() or Meeting(cycle=cycle))
+
+
+def settings_of(portfolio: Portfolio) -> MeetingSettings:
+    stored = MeetingSettings.objects.filter(portfolio=portfolio).first()
+    return stored or MeetingSettings(portfolio=portfolio)
+
+
+@contextmanager
+def writing_to(cycle: Cycle, state: Cycle.State = Cycle.State.MEETING) -> Iterator[Sitting]:
+    """One transaction under the cycle's lock. It saves the meeting, and open pages refresh."""
+    with transaction.atomic():
+        sitting = sitting_of(lock_cycle(cycle, state))
+        yield sitting
+        sitting.meeting.pulse += 1
+        sitting.meeting.save()
+
+
+@lru_cache(maxsize=3)
+def _replay(basis: Basis, proposals: tuple[Proposal, ...]) -> Draft:
+    return Draft(basis.start, (proposal.move(basis) for proposal in proposals))

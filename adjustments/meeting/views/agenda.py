@@ -1,0 +1,84 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.agenda import agenda_of, settled
+from adjustments.meeting.decisions import accept_the_rest, undo_decision
+from adjustments.meeting.models import Decision
+from adjustments.meeting.notes import actions_at
+from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.views.room import (
+    back,
+    described,
+    in_the_meeting,
+    item_address,
+    show,
+    span_of,
+)
+from adjustments.plans.lens import measure_name
+from planning.web.views import Request, refusals_on, roles
+
+
+@roles(*READERS)
+@in_the_meeting
+def page(request: Request, sitting: Sitting) -> HttpResponse:
+    cycle, layout = sitting.cycle, sitting.basis.layout
+    entries = entries_of(sitting)
+    listed = {row for item in agenda_of(sitting) for row in item.rows.tolist()}
+    context = {
+        "entries": entries,
+        "next_entry": next((entry for entry in entries if not entry["is_decided"]), None),
+        "decided_count": sum(entry["is_decided"] for entry in entries),
+        "unlisted_count": len(layout) - len(listed),
+        "decisions": described(sitting, sitting.decisions),
+        "comments": [
+            (comment, layout.label(comment.scope), item_address(cycle, comment.scope))
+            for comment in cycle.comments.select_related("author")
+        ],
+        "actions": actions_at(cycle),
+    }
+    return show(request, sitting, "agenda", context)
+
+
+@roles(*DECIDERS)
+@require_POST
+@in_the_meeting
+def accept(request: Request, sitting: Sitting) -> HttpResponse:
+    with refusals_on(request):
+        accept_the_rest(actor=request.user, cycle=sitting.cycle)
+    return redirect("meeting:approval", sitting.cycle.pk)
+
+
+@roles(*DECIDERS)
+@require_POST
+def undo(request: Request, decision_id: int) -> HttpResponse:
+    decision = get_object_or_404(Decision, pk=decision_id)
+    with refusals_on(request):
+        undo_decision(actor=request.user, decision=decision)
+        messages.success(request, _("The decision is undone."))
+    return back(request, decision.cycle_id)
+
+
+def entries_of(sitting: Sitting) -> list[dict[str, Any]]:
+    cycle, items = sitting.cycle, agenda_of(sitting)
+    largest = {item.unit: item.stake for item in reversed(items)}
+    return [
+        {
+            "number": number,
+            "item": item,
+            "label": sitting.basis.layout.label(item.scope),
+            "measure": measure_name(item.unit),
+            "share": item.stake / largest[item.unit] if item.stake else 0,
+            "reasons": [(reason, span_of(cycle, reason.periods)) for reason in item.reasons],
+            "is_decided": is_decided,
+            "address": item_address(cycle, item.scope, item.periods, item=number),
+        }
+        for number, (item, is_decided) in enumerate(
+            zip(items, settled(sitting, items), strict=True), 1
+        )
+    ]

@@ -1,0 +1,75 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.approval import approve, reopen
+from adjustments.meeting.capacity import over_capacity
+from adjustments.meeting.forms import ReopenForm
+from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.views.agenda import entries_of
+from adjustments.meeting.views.exhibits import Exhibit
+from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
+from adjustments.plans.figures import totals_of
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import numbers_of, plan_of
+from planning.accounts.roles import Role
+from planning.catalogue.scope import Scope
+from planning.web.views import Request, refusals_on, roles
+
+
+@roles(*READERS)
+@in_the_meeting
+def page(request: Request, sitting: Sitting) -> HttpResponse:
+    cycle = sitting.cycle
+    if request.method == "POST":
+        with refusals_on(request):
+            plan = approve(
+                actor=request.user, cycle=cycle, fingerprint=request.POST.get("fingerprint", "")
+            )
+            if plan:
+                messages.success(request, _("The plan is approved."))
+                return redirect(plan)
+            messages.success(request, _("Your approval is recorded."))
+        return redirect(request.path)
+    standing = plan_of(cycle)
+    if standing and not sitting.is_open and not request.htmx:
+        return redirect(standing)
+    totals, approvals = totals_of(sitting.basis.layout, sitting.numbers), sitting.approvals()
+    missing = sitting.settings.approvals_required - len(approvals)
+    has_approved = any(approval.approver == request.user for approval in approvals)
+    saw = request.GET.get("saw", sitting.fingerprint) if request.htmx else sitting.fingerprint
+    context = {
+        "span": span_of(cycle, cycle.periods),
+        "totals": totals,
+        "figure": Exhibit(sitting, totals[0]["lens"]).chart(),
+        "decisions": described(sitting, sitting.decisions),
+        "undecided": sum(not entry["is_decided"] for entry in entries_of(sitting)),
+        "over_capacity": over_capacity(sitting, sitting.draft.plan, Scope()),
+        "approvals": approvals,
+        "missing": missing,
+        # With none missing, the portfolio has since lowered its demand: one more click publishes.
+        "may_approve": request.user.has_role(Role.APPROVER) and (not has_approved or missing <= 0),
+        "has_approved": has_approved,
+        "is_outdated": saw != sitting.fingerprint,
+        "saw": saw,
+        "standing": standing,
+    }
+    if standing:
+        context["changed"] = int(
+            (numbers_of(standing).plan != sitting.draft.plan).any(axis=1).sum()
+        )
+    return show(request, sitting, "approval", context)
+
+
+@roles(*DECIDERS)
+def reopening(request: Request, plan_id: int) -> HttpResponse:
+    plan = get_object_or_404(Plan.objects.select_related("cycle__portfolio"), pk=plan_id)
+    form = ReopenForm(request.POST or None)
+    if form.is_valid():
+        with refusals_on(form):
+            reopen(actor=request.user, plan=plan, **form.cleaned_data)
+            return redirect("meeting:agenda", plan.cycle_id)
+    context = {"plan": plan, "cycle": plan.cycle, "form": form}
+    return render(request, "adjustments/meeting/reopen.html", context)

@@ -1,0 +1,117 @@
+"""The chart, the figures and the effect of a decision, for one part of the plan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from adjustments.meeting.capacity import over_capacity
+from adjustments.meeting.decisions import effect_of
+from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.sitting import Sitting
+from adjustments.plans.breakdown import part_name, parts_of
+from adjustments.plans.figures import add_steps
+from adjustments.plans.lens import Lens, relative
+from adjustments.plans.sales import sales_of, with_history
+from adjustments.plans.selectors import numbers_of, plan_before
+from adjustments.targets.selectors import Lines, lines_of
+from planning.arrays import Floats
+from planning.web.charts import Chart
+from planning.web.dates import format_period
+
+_PARTS_SHOWN = 4
+
+
+@dataclass(eq=False)
+class Exhibit:
+    sitting: Sitting
+    lens: Lens
+
+    def chart(self) -> Chart:
+        cycle, lens, consensus = self.sitting.cycle, self.lens, self.sitting.basis.consensus
+        periods, start = with_history(cycle.grain, cycle.periods), cycle.first_period
+        chart = Chart.over_time(_("Sales and forecasts"), cycle.grain, periods, y_title=lens.label)
+        low, high = lens.by_period(consensus.pessimistic), lens.by_period(consensus.optimistic)
+        if (low != high).any():
+            chart.band("scenario", _("Pessimistic to optimistic"), low, high, start=start)
+        chart.add("actual", _("Actual"), self._sales[-len(periods) :])
+        for role, (label, values) in self._references.items():
+            chart.add(role, label, values, start=start)
+        return add_steps(chart, lens, self.sitting.numbers)
+
+    def comparisons(self, columns: slice) -> list[dict[str, Any]]:
+        """The plan against each reference that has a number for all of these periods."""
+        plan = self.lens.total(self.sitting.draft.plan, columns)
+        return [
+            {"role": role, "label": label, "total": total, "gap": relative(plan, total)}
+            for role, (label, values) in self._references.items()
+            if not np.isnan(total := float(values[columns].sum()))
+        ]
+
+    def effect(self, proposal: Proposal) -> dict[str, Any]:
+        effect, lens = effect_of(self.sitting, proposal), self.lens
+        columns = effect.move.columns
+        before, after = (lens.total(one.plan, columns) for one in (effect.before, effect.after))
+        unconstrained = lens.total(effect.after.unconstrained, columns)
+        line = lens.by_period(effect.after.plan)
+        return {
+            "before": before,
+            "after": after,
+            "change": relative(after, before),
+            "unconstrained": unconstrained if unconstrained != after else None,
+            "changed": effect.changed,
+            "left_alone": effect.left_alone,
+            "overrules": effect.overrules,
+            "parts": self._parts(effect.before.plan, effect.after.plan, proposal, columns),
+            "over_capacity": over_capacity(self.sitting, effect.after.plan, lens.scope),
+            "line": {"name": _("If saved"), "values": line.tolist() if effect.changed else []},
+        }
+
+    def _parts(
+        self, before: Floats, after: Floats, proposal: Proposal, columns: slice
+    ) -> list[tuple[str, float, float]]:
+        """The children that move most or, where there are none, the periods."""
+        lens = self.lens
+        old, new = lens.by_series(before, columns), lens.by_series(after, columns)
+        if np.array_equal(before, after):
+            return []
+        for side in ("product", "site"):
+            if len(parts := parts_of(lens, side, np.abs(new - old))) > 1:
+                return [
+                    (part_name(lens, scope, side), old[rows].sum(), new[rows].sum())
+                    for scope, rows in parts[:_PARTS_SHOWN]
+                ]
+        labels = (format_period(self.sitting.cycle.grain, period) for period in proposal.periods)
+        olds, news = (lens.by_period(one)[columns].tolist() for one in (before, after))
+        periods = list(zip(labels, olds, news, strict=True))
+        return periods[:_PARTS_SHOWN] if len(periods) > 1 else []
+
+    @cached_property
+    def _sales(self) -> Floats:
+        """Through the end of the horizon, and from a year before its start at the least."""
+        cycle = self.sitting.cycle
+        shown = with_history(cycle.grain, cycle.periods)
+        periods = range(min(shown.start, cycle.grain.year_before(cycle.first_period)), shown.stop)
+        series_ids = self.lens.layout.series_ids[self.lens.rows]
+        return self.lens.add_up(sales_of(cycle.portfolio, series_ids, periods))
+
+    @cached_property
+    def _references(self) -> dict[str, tuple[str, Floats]]:
+        cycle, lens = self.sitting.cycle, self.lens
+        a_year = cycle.first_period - cycle.grain.year_before(cycle.first_period)
+        references = {"last_year": (_("Last year"), self._sales[-cycle.horizon - a_year : -a_year])}
+        if last_plan := plan_before(cycle):
+            planned = numbers_of(last_plan).plan_for(
+                lens.layout.series_ids[lens.rows], cycle.periods
+            )
+            references["previous"] = _("Last plan"), lens.add_up(planned)
+        targets, capacity = lines_of(cycle.portfolio, lens.layout, cycle.periods)
+        references["target"] = _("Target"), self._covering(targets)
+        references["capacity"] = _("Capacity"), self._covering(capacity)
+        return references
+
+    def _covering(self, lines: Lines) -> Floats:
+        prices = self.lens.layout.prices if self.lens.unit is None else None
+        return lines.covering(self.lens.rows, self.sitting.basis.consensus.consensus, prices)

@@ -1,0 +1,84 @@
+"""What the meeting's pages share: finding the meeting, and following what others do in it."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+from adjustments.cycles.models import Cycle
+from adjustments.meeting.access import DECIDERS
+from adjustments.meeting.basis import HELD
+from adjustments.meeting.models import Decision
+from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.sitting import Sitting, sitting_of
+from planning.catalogue.scope import Scope
+from planning.web.dates import format_span
+from planning.web.views import Request, View
+
+
+def in_the_meeting(view: Callable[[Request, Sitting], HttpResponse]) -> View:
+    """Open pages ask every two seconds, and get no content until something has happened."""
+
+    @wraps(view)
+    def found(request: Request, cycle_id: int) -> HttpResponse:
+        cycle = get_object_or_404(Cycle.objects.select_related("portfolio"), pk=cycle_id)
+        sitting = sitting_of(cycle)
+        if request.headers.get("X-Pulse") == _pulse(sitting):
+            return HttpResponse(status=204)
+        if cycle.state not in HELD:
+            return show(request, sitting, "not_held", {})
+        return view(request, sitting)
+
+    return found
+
+
+def show(request: Request, sitting: Sitting, name: str, context: dict[str, Any]) -> HttpResponse:
+    shared: dict[str, Any] = {
+        "cycle": sitting.cycle,
+        "sitting": sitting,
+        "pulse": _pulse(sitting),
+        "may_decide": sitting.is_open and request.user.has_role(*DECIDERS),
+    }
+    if "X-Pulse" in request.headers:
+        # Left for the page that they were meant for.
+        shared["messages"] = []
+    return render(request, f"adjustments/meeting/{name}.html", shared | context)
+
+
+def back(request: Request, cycle_id: int) -> HttpResponse:
+    address = request.GET.get("next", "")
+    if address.startswith("/") and url_has_allowed_host_and_scheme(address, allowed_hosts=None):
+        return redirect(address)
+    return redirect("meeting:agenda", cycle_id)
+
+
+def item_address(cycle: Cycle, scope: Scope, periods: range | None = None, **more: int) -> str:
+    span = {"first": periods[0], "last": periods[-1]} if periods else {}
+    return reverse("meeting:item", args=[cycle.pk], query={**scope.ids, **span, **more})
+
+
+def span_of(cycle: Cycle, periods: range | None) -> str:
+    return format_span(cycle.grain, periods[0], periods[-1]) if periods else ""
+
+
+def described(sitting: Sitting, decisions: Iterable[Decision]) -> list[dict[str, Any]]:
+    """For `decisions.html`, the latest first."""
+    return [
+        {
+            "decision": decision,
+            "scope": sitting.basis.layout.label(decision.scope),
+            "span": span_of(sitting.cycle, proposal.periods),
+            "summary": proposal.summary,
+            "address": item_address(sitting.cycle, decision.scope, proposal.periods),
+        }
+        for decision in reversed(list(decisions))
+        for proposal in [Proposal.of(decision)]
+    ]
+
+
+def _pulse(sitting: Sitting) -> str:
+    return f"{sitting.cycle.version}.{sitting.meeting.pulse}"

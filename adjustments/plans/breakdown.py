@@ -1,0 +1,92 @@
+"""The parts of a scope one step down each tree, for drilling."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from django.core.paginator import Paginator
+from django.http import QueryDict
+from django.utils.translation import gettext as _
+
+from adjustments.plans.lens import Lens, relative
+from planning.arrays import Floats, Ints
+from planning.catalogue.scope import LEVELS, Scope
+from planning.portfolios.layout import Side
+
+_PER_PAGE = 8
+_SIDES: tuple[Side, ...] = ("product", "site")
+_Part = tuple[Scope, Ints]
+
+
+def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dict[str, Any]:
+    """For `plans/breakdown.html`. Parts are ranked by the gap from the first total to the last."""
+    first, *_between, last = totals.values()
+    titles = {"product": _("By product"), "site": _("By site")}
+    words = query.get("find", "").strip()
+    tables = []
+    for side in _SIDES:
+        parts = parts_of(lens, side, np.abs(last - first) + last * 1e-9)
+        if words:
+            parts = [one for one in parts if _is_named(lens, one[0], side, words.casefold())]
+        if parts:
+            page = Paginator(parts, _PER_PAGE).get_page(query.get(f"{side}_page"))
+            turns = {"previous": page.number - 1, "next": page.number + 1}
+            tables.append(
+                {
+                    "title": titles[side],
+                    "page": page,
+                    "rows": [_row(query, lens, side, part, list(totals.values())) for part in page],
+                    **{name: _with(query, {f"{side}_page": to}) for name, to in turns.items()},
+                }
+            )
+    kept = _with(query, dict.fromkeys(("find", "product_page", "site_page")))
+    return {
+        "tables": tables,
+        "headings": list(totals),
+        "words": words,
+        "is_long": bool(words) or any(table["page"].has_other_pages() for table in tables),
+        "kept": QueryDict(kept).dict().items(),
+    }
+
+
+def parts_of(lens: Lens, side: Side, sizes: Floats) -> list[_Part]:
+    """The children that the lens counts, the largest by `sizes` first."""
+    counted = np.zeros(len(lens.layout), dtype=bool)
+    counted[lens.rows] = True
+    parts = [one for one in lens.layout.children(lens.scope, side) if counted[one[1]].any()]
+    return sorted(parts, key=lambda part: -sizes[part[1]].sum())
+
+
+def part_name(lens: Lens, scope: Scope, side: Side) -> str:
+    if side == "product":
+        return lens.layout.products.name(scope.family, scope.product)
+    return lens.layout.sites.name(scope.region, scope.site)
+
+
+def _is_named(lens: Lens, scope: Scope, side: Side, words: str) -> bool:
+    tree = lens.layout.products if side == "product" else lens.layout.sites
+    code = tree.leaf_codes.get(getattr(scope, side), "")
+    return words in f"{part_name(lens, scope, side)} {code}".casefold()
+
+
+def _row(
+    query: QueryDict, lens: Lens, side: Side, part: _Part, totals: Sequence[Floats]
+) -> dict[str, Any]:
+    scope, rows = part
+    sums = [float(one[rows].sum()) for one in totals]
+    cleared = dict.fromkeys((*LEVELS, "find", "product_page", "site_page", "page"))
+    return {
+        "name": part_name(lens, scope, side),
+        "query": _with(query, cleared | scope.ids),
+        "sums": sums,
+        "change": relative(sums[-1], sums[0]),
+    }
+
+
+def _with(query: QueryDict, changes: Mapping[str, Any]) -> str:
+    changed = query.copy()
+    for name, value in changes.items():
+        changed.pop(name, None)
+        if value is not None:
+            changed[name] = str(value)
+    return changed.urlencode()

@@ -1,0 +1,73 @@
+"""Two plans of one portfolio side by side: revisions of a cycle, or different cycles."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from adjustments.plans.exports import codes_of
+from adjustments.plans.lens import relative
+from adjustments.plans.minutes import readable
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import layout_of_plan, minutes_of, numbers_of
+from planning.arrays import Floats, Ints
+from planning.text import Refusal
+
+
+class Comparison:
+    """Over the periods that both hold or, if they share none, over each one's own."""
+
+    def __init__(self, one: Plan, other: Plan) -> None:
+        if one.cycle.portfolio_id != other.cycle.portfolio_id:
+            raise Refusal("Only plans of the same portfolio can be compared.")
+        self.earlier, self.later = sorted((one, other), key=lambda plan: (plan.cycle_id, plan.pk))
+        self.layout = layout_of_plan(self.later)
+        starts, stops = zip(
+            *((plan.periods.start, plan.periods.stop) for plan in (one, other)), strict=True
+        )
+        self.shared = range(max(starts), min(stops))
+        self.periods = range(min(starts), max(stops))
+
+    def placed(self, plan: Plan, periods: range) -> Floats:
+        return numbers_of(plan).plan_for(self.layout.series_ids, periods)
+
+    @cached_property
+    def compared(self) -> list[Floats]:
+        return [
+            self.placed(plan, self.shared or plan.periods) for plan in (self.earlier, self.later)
+        ]
+
+    @property
+    def dropped(self) -> int:
+        """How many of the earlier plan's series the later one lacks."""
+        return len(np.setdiff1d(numbers_of(self.earlier).series_ids, self.layout.series_ids))
+
+    def changed_series(self, rows: Ints) -> list[dict[str, Any]]:
+        """Those that differ in any period, the largest change first."""
+        before, after = (np.nan_to_num(values[rows]) for values in self.compared)
+        old, new = before.sum(axis=1), after.sum(axis=1)
+        differ = np.flatnonzero((before != after).any(axis=1) if self.shared else old != new)
+        return [
+            {
+                **dict(zip(("product", "site"), codes_of(self.layout, rows[at]), strict=True)),
+                "unit": str(self.layout.units[rows[at]]),
+                "earlier": float(old[at]),
+                "later": float(new[at]),
+                "difference": float(new[at] - old[at]),
+                "change": relative(float(new[at]), float(old[at])),
+            }
+            for at in differ[np.argsort(-np.abs(new - old)[differ], kind="stable")]
+        ]
+
+    def decisions(self) -> dict[str, list[dict[str, Any]]]:
+        """What was made and undone between two revisions of one cycle."""
+        if self.earlier.cycle_id != self.later.cycle_id:
+            return {}
+        before, after = (
+            {one["number"]: one for one in readable(minutes_of(plan), plan.grain)["decisions"]}
+            for plan in (self.earlier, self.later)
+        )
+        return {
+            "made": [one for number, one in after.items() if number not in before],
+            "undone": [one for number, one in before.items() if number not in after],
+        }

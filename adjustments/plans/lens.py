@@ -1,0 +1,81 @@
+"""A part of a plan, added up in one measure: a unit, or money. Unlike units are never added."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from planning.arrays import Floats, Ints
+from planning.catalogue.scope import Scope
+from planning.portfolios.layout import Layout
+from planning.text import Refusal
+
+MONEY = "money"
+
+
+@dataclass(frozen=True, eq=False)
+class Lens:
+    """`rows` are the scope's series that the measure counts. `unit` is None for money."""
+
+    layout: Layout
+    scope: Scope
+    rows: Ints
+    unit: str | None
+
+    @property
+    def key(self) -> str:
+        return MONEY if self.unit is None else f"unit:{self.unit}"
+
+    @property
+    def label(self) -> str:
+        return measure_name(self.unit)
+
+    @property
+    def weights(self) -> Floats:
+        return self.layout.prices[self.rows] if self.unit is None else np.ones(len(self.rows))
+
+    def add_up(self, own_rows: Floats) -> Floats:
+        """By period, from just this lens's rows. NaN only where no series has a number."""
+        unknown = np.isnan(own_rows)
+        return np.where(unknown.all(axis=0), np.nan, self.weights @ np.where(unknown, 0, own_rows))
+
+    def by_period(self, values: Floats) -> Floats:
+        return self.add_up(values[self.rows])
+
+    def total(self, values: Floats, columns: slice = slice(None)) -> float:
+        return float(self.add_up(values[self.rows, columns]).sum())
+
+    def by_series(self, values: Floats, columns: slice = slice(None)) -> Floats:
+        """One total for each of the layout's rows; zero for those outside the lens."""
+        totals = np.zeros(len(self.layout))
+        totals[self.rows] = np.nansum(values[self.rows, columns], axis=1) * self.weights
+        return totals
+
+
+def measure_name(unit: str | None) -> str:
+    return _("money") if unit is None else unit or _("units")
+
+
+def lenses_on(layout: Layout, scope: Scope) -> list[Lens]:
+    """Each way to add the scope up, starting with those that leave no series out."""
+    rows = layout.rows(scope)
+    if not len(rows):
+        raise Refusal("This cycle has no series in that scope.")
+    in_money = [] if np.isnan(layout.prices[rows]).any() else [Lens(layout, scope, rows, None)]
+    if (shared := layout.unit(rows)) is not None:
+        return [Lens(layout, scope, rows, shared), *in_money]
+    units = layout.units[rows]
+    in_units = [
+        Lens(layout, scope, rows[units == unit], unit) for unit in np.unique(units).tolist()
+    ]
+    return [*in_money, *sorted(in_units, key=lambda lens: -len(lens.rows))]
+
+
+def chosen_lens(query: Mapping[str, Any], lenses: list[Lens]) -> Lens:
+    return next((lens for lens in lenses if lens.key == query.get("in")), lenses[0])
+
+
+def relative(value: float, reference: float) -> float | None:
+    return value / reference - 1 if reference else None

@@ -1,0 +1,30 @@
+"""Stored minutes, put into the reader's language."""
+
+from datetime import date, datetime
+from typing import Any
+
+from planning.periods import Grain
+from planning.text import Message
+from planning.web.dates import format_span
+
+_READERS: dict[str, Any] = {
+    "scope": Message.from_json,
+    "summary": Message.from_json,
+    "reasons": lambda stored: [Message.from_json(one) for one in stored],
+    "at": datetime.fromisoformat,
+    "due_on": date.fromisoformat,
+}
+
+
+def readable(minutes: dict[str, Any], grain: Grain) -> dict[str, Any]:
+    sections = {
+        name: [_entry(one) if isinstance(one, dict) else one for one in entries]
+        for name, entries in minutes.items()
+    }
+    for decision in sections["decisions"]:
+        decision["span"] = format_span(grain, decision["first_period"], decision["last_period"])
+    return sections
+
+
+def _entry(stored: dict[str, Any]) -> dict[str, Any]:
+    return {name: _READERS[name](one) if name in _READERS else one for name, one in stored.items()}

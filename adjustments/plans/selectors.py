@@ -1,0 +1,94 @@
+"""Reads approved plans."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+from uuid import UUID
+
+import numpy as np
+from django.db.models import Exists, OuterRef, QuerySet
+
+from adjustments.cycles.models import Cycle
+from adjustments.plans.models import Plan, PlanContent
+from adjustments.plans.storage import unpack_layout
+from planning.arrays import Floats, Ints, pack, unpack
+from planning.portfolios.layout import Layout
+from planning.portfolios.models import Portfolio
+
+
+@dataclass(frozen=True, eq=False)
+class PlanNumbers:
+    """Series by periods, in the run's order. `unconstrained` is the plan before any cap."""
+
+    first_period: int
+    series_ids: Ints
+    baseline: Floats
+    consensus: Floats
+    # The consensus in each product's unit, which is where the meeting started.
+    rounded: Floats
+    unconstrained: Floats
+    plan: Floats
+
+    @property
+    def periods(self) -> range:
+        return range(self.first_period, self.first_period + self.plan.shape[1])
+
+    def packed(self) -> bytes:
+        return pack({name: part for name, part in vars(self).items() if name != "first_period"})
+
+    def plan_for(self, series_ids: Ints, periods: range) -> Floats:
+        """The plan for these series and periods, with NaN for those that it does not hold."""
+        placed = np.full((len(series_ids), len(periods)), np.nan)
+        _, rows, own_rows = np.intersect1d(series_ids, self.series_ids, return_indices=True)
+        _, columns, own_columns = np.intersect1d(periods, self.periods, return_indices=True)
+        placed[np.ix_(rows, columns)] = self.plan[np.ix_(own_rows, own_columns)]
+        return placed
+
+
+def all_plans() -> QuerySet[Plan]:
+    """Every revision, newest first, with `is_current` for the last one of each cycle."""
+    return Plan.objects.annotate(is_current=~_is_replaced())
+
+
+def current_plans(portfolio: Portfolio) -> QuerySet[Plan]:
+    """The last revision of each cycle, latest first. It stands while its cycle is reopened."""
+    return Plan.objects.filter(~_is_replaced(), cycle__portfolio=portfolio).order_by("-cycle_id")
+
+
+def plan_of(cycle: Cycle) -> Plan | None:
+    return Plan.objects.filter(cycle=cycle).first()
+
+
+def plan_before(cycle: Cycle) -> Plan | None:
+    earlier = Plan.objects.filter(cycle__portfolio=cycle.portfolio_id, cycle__lt=cycle.pk)
+    return earlier.order_by("-cycle_id", "-revision").first()
+
+
+def numbers_of(plan: Plan) -> PlanNumbers:
+    return _numbers(plan.pk, plan.stamp, plan.first_period)
+
+
+def layout_of_plan(plan: Plan) -> Layout:
+    return _layout(plan.pk, plan.stamp)
+
+
+def minutes_of(plan: Plan) -> dict[str, Any]:
+    return _stored(plan.pk, "minutes")
+
+
+def _is_replaced() -> Exists:
+    return Exists(Plan.objects.filter(cycle=OuterRef("cycle"), revision__gt=OuterRef("revision")))
+
+
+def _stored(plan_id: int, column: str) -> Any:
+    return PlanContent.objects.values_list(column, flat=True).get(pk=plan_id)
+
+
+@lru_cache(maxsize=4)
+def _numbers(plan_id: int, _stamp: UUID, first_period: int) -> PlanNumbers:
+    return PlanNumbers(first_period, **unpack(_stored(plan_id, "numbers")))
+
+
+@lru_cache(maxsize=4)
+def _layout(plan_id: int, _stamp: UUID) -> Layout:
+    return unpack_layout(_stored(plan_id, "layout"))

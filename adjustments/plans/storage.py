@@ -1,0 +1,39 @@
+"""A layout put by for good, so that later edits to master data move nothing."""
+
+import json
+
+import numpy as np
+
+from planning.arrays import Buffer, pack, unpack
+from planning.portfolios.layout import NO_SUCCESSOR, Layout, Tree
+
+_ARRAYS = (
+    *("series_ids", "product_ids", "site_ids", "family_ids", "region_ids"),
+    *("prices", "decimals", "units"),
+)
+_MAPS = ("group_names", "group_parents", "leaf_names", "leaf_codes", "leaf_groups")
+
+
+def pack_layout(layout: Layout) -> bytes:
+    trees = [[getattr(tree, name) for name in _MAPS] for tree in (layout.products, layout.sites)]
+    arrays = {name: getattr(layout, name) for name in _ARRAYS}
+    return pack(arrays | {"trees": np.frombuffer(json.dumps(trees).encode(), np.uint8)})
+
+
+def unpack_layout(stored: Buffer) -> Layout:
+    arrays = unpack(stored)
+    products, sites = (
+        [{int(pk): value for pk, value in one.items()} for one in maps]
+        for maps in json.loads(arrays.pop("trees").tobytes())
+    )
+    count = len(arrays["series_ids"])
+    # Launches and successions shape a baseline; a plan has no more use for them.
+    never = np.full(count, "NaT", dtype="datetime64[D]")
+    return Layout(
+        **arrays,
+        launched_on=never,
+        discontinued_on=never,
+        successor_ids=np.full(count, NO_SUCCESSOR),
+        products=Tree("family", "product", *products),
+        sites=Tree("region", "site", *sites),
+    )

@@ -1,0 +1,197 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from adjustments.consensus.selectors import final_consensus
+from adjustments.cycles.models import Cycle
+from adjustments.meeting.access import DECIDERS
+from adjustments.meeting.access import READERS as MEETING_READERS
+from adjustments.plans.access import READERS
+from adjustments.plans.breakdown import breakdown
+from adjustments.plans.bridge import bridge_of, waterfall
+from adjustments.plans.comparison import Comparison
+from adjustments.plans.exports import csv_export
+from adjustments.plans.figures import add_steps, steps_by_series, totals_in, totals_of
+from adjustments.plans.lens import Lens, chosen_lens, lenses_on, relative
+from adjustments.plans.minutes import readable
+from adjustments.plans.models import Plan
+from adjustments.plans.sales import sales_of, with_history
+from adjustments.plans.selectors import all_plans, layout_of_plan, minutes_of, numbers_of, plan_of
+from adjustments.plans.workbook import xlsx_export
+from planning.catalogue.scope import Scope
+from planning.portfolios.models import Portfolio
+from planning.web.charts import Chart
+from planning.web.dates import format_span
+from planning.web.listing import Column, Filter, Listing
+from planning.web.scopes import drill
+from planning.web.views import Request, roles
+
+
+@roles(*READERS)
+def plan_list(request: Request) -> HttpResponse:
+    columns = [
+        Column("cycle_name", _("Cycle"), link=Plan.get_absolute_url),
+        Column("portfolio_name", _("Portfolio")),
+        Column("first_period", _("Periods"), value=_span),
+        Column("series_count", _("Series"), "number"),
+        Column("revision", _("Revision"), "number"),
+        Column("approved_at", _("Approved"), "day"),
+        Column(
+            "is_current",
+            _("State"),
+            value=lambda plan: _("Current") if plan.is_current else _("Replaced"),
+            badge=lambda plan: "good" if plan.is_current else "",
+        ),
+    ]
+    portfolios = Portfolio.objects.filter(cycles__plans__isnull=False).distinct()
+    listing = Listing(
+        request,
+        all_plans(),
+        columns,
+        "plans",
+        search=["cycle_name", "portfolio_name"],
+        filters=[Filter("cycle__portfolio", _("Portfolio"), portfolios.values_list("pk", "name"))],
+        empty=_("No plan has been approved yet. Each cycle's meeting ends with one."),
+    )
+    return listing.respond("adjustments/plans/list.html")
+
+
+@roles(*MEETING_READERS)
+def of_cycle(request: Request, cycle_id: int) -> HttpResponse:
+    cycle = get_object_or_404(Cycle.objects.select_related("portfolio"), pk=cycle_id)
+    if plan := plan_of(cycle):
+        return redirect(plan)
+    return render(request, "adjustments/plans/none.html", {"cycle": cycle})
+
+
+@roles(*READERS)
+def detail(request: Request, plan_id: int) -> HttpResponse:
+    plan = plan_or_404(plan_id)
+    layout, numbers = layout_of_plan(plan), numbers_of(plan)
+    lenses = lenses_on(layout, Scope.from_query(request.GET))
+    lens = chosen_lens(request.GET, lenses)
+    context = {
+        **_about(request, plan),
+        "lens": lens,
+        "lenses": lenses,
+        "drill": drill(layout, lens.scope),
+        "totals": totals_in(lens, numbers),
+        "figure": _chart(plan, lens),
+        "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens), lens),
+        "breakdown": breakdown(request.GET, lens, steps_by_series(lens, numbers)),
+        "others": _others(plan),
+        "current": plan_of(plan.cycle),
+    }
+    return render(request, "adjustments/plans/detail.html", context)
+
+
+@roles(*READERS)
+def minutes(request: Request, plan_id: int) -> HttpResponse:
+    plan = plan_or_404(plan_id)
+    totals = totals_of(layout_of_plan(plan), numbers_of(plan))
+    return render(
+        request, "adjustments/plans/minutes.html", {**_about(request, plan), "totals": totals}
+    )
+
+
+@roles(*READERS)
+def download(request: Request, plan_id: int, form: str) -> HttpResponseBase:
+    plan, scope = plan_or_404(plan_id), Scope.from_query(request.GET)
+    return (
+        xlsx_export(plan, scope) if form == "xlsx" else csv_export(plan, scope, wide=form == "wide")
+    )
+
+
+@roles(*READERS)
+def compare(request: Request, plan_id: int) -> HttpResponse:
+    plan = plan_or_404(plan_id)
+    others = _others(plan)
+    if not others:
+        return redirect(plan)
+    before = next((one for one in others if one.pk < plan.pk), others[-1])
+    other = next((one for one in others if str(one.pk) == request.GET.get("with")), before)
+    comparison = Comparison(plan, other)
+    lenses = lenses_on(comparison.layout, Scope.from_query(request.GET))
+    lens = chosen_lens(request.GET, lenses)
+    plans = {"previous": comparison.earlier, "plan": comparison.later}
+    chart = Chart.over_time(_("The two plans"), plan.grain, comparison.periods, y_title=lens.label)
+    for role, one in plans.items():
+        chart.add(role, one.name, lens.by_period(comparison.placed(one, comparison.periods)))
+    by_series = dict(
+        zip((_("Earlier"), _("Later")), map(lens.by_series, comparison.compared), strict=True)
+    )
+    earlier, later = (float(one.sum()) for one in by_series.values())
+    context = {
+        "plan": plan,
+        "other": other,
+        "others": others,
+        "comparison": comparison,
+        "span": comparison.shared
+        and format_span(plan.grain, comparison.shared[0], comparison.shared[-1]),
+        "lens": lens,
+        "lenses": lenses,
+        "drill": drill(comparison.layout, lens.scope),
+        "earlier": earlier,
+        "later": later,
+        "difference": later - earlier,
+        "change": relative(later, earlier),
+        "figure": chart,
+        "breakdown": breakdown(request.GET, lens, by_series),
+    }
+    return _changes(request, comparison, lens).respond("adjustments/plans/compare.html", context)
+
+
+def plan_or_404(plan_id: int) -> Plan:
+    return get_object_or_404(all_plans().select_related("cycle__portfolio"), pk=plan_id)
+
+
+def _about(request: Request, plan: Plan) -> dict[str, Any]:
+    return {
+        "plan": plan,
+        "cycle": plan.cycle,
+        "span": _span(plan),
+        "minutes": readable(minutes_of(plan), plan.grain),
+        "in_the_meeting": request.user.has_role(*MEETING_READERS),
+        "may_reopen": request.user.has_role(*DECIDERS),
+    }
+
+
+def _span(plan: Plan) -> str:
+    return format_span(plan.grain, plan.periods[0], plan.periods[-1])
+
+
+def _others(plan: Plan) -> list[Plan]:
+    others = Plan.objects.filter(cycle__portfolio=plan.cycle.portfolio_id).exclude(pk=plan.pk)
+    return list(others.select_related("cycle"))
+
+
+def _chart(plan: Plan, lens: Lens) -> Chart:
+    numbers, periods = numbers_of(plan), with_history(plan.grain, plan.periods)
+    sold = sales_of(plan.cycle.portfolio, numbers.series_ids[lens.rows], periods)
+    chart = Chart.over_time(_("Sales and plan"), plan.grain, periods, y_title=lens.label)
+    chart.add("actual", _("Actual"), lens.add_up(sold))
+    return add_steps(chart, lens, numbers)
+
+
+def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:
+    columns = [
+        Column("product", _("Product")),
+        Column("site", _("Site")),
+        Column("unit", _("Unit")),
+        Column("earlier", _("Earlier"), "number"),
+        Column("later", _("Later"), "number"),
+        Column("difference", _("Difference"), "change"),
+        Column("change", _("Change"), "percent_change"),
+    ]
+    return Listing(
+        request,
+        comparison.changed_series(lens.rows),
+        columns,
+        "plan-changes",
+        search=["product", "site"],
+        empty=_("No series differs between the two plans."),
+        per_page=15,
+    )

@@ -1,0 +1,122 @@
+"""A plan, or a part of one, as a formatted workbook."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from django.http import HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from adjustments.consensus.selectors import final_consensus
+from adjustments.plans.bridge import judged_by_series, meeting_steps
+from adjustments.plans.exports import codes_of, file_name, rows_by_code
+from adjustments.plans.minutes import readable
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import layout_of_plan, minutes_of, numbers_of
+from planning.arrays import Floats
+from planning.catalogue.scope import Scope
+from planning.portfolios.layout import Layout
+from planning.web.dates import format_moment, format_period, format_span
+from planning.web.spreadsheets import Sheet, xlsx_download
+
+_AMOUNT = "#,##0.00"
+
+
+def xlsx_export(plan: Plan, scope: Scope) -> HttpResponse:
+    numbers, minutes = numbers_of(plan), readable(minutes_of(plan), plan.grain)
+    rows = rows_by_code(layout_of_plan(plan), scope)
+    sheets = [_by_period(_("Plan"), plan, rows, numbers.plan)]
+    if (numbers.unconstrained[rows] != numbers.plan[rows]).any():
+        sheets.append(_by_period(_("Unconstrained"), plan, rows, numbers.unconstrained))
+    sheets += [_bridge(plan, rows), _decisions(minutes), _about(plan, scope, minutes)]
+    return xlsx_download(file_name(plan), sheets)
+
+
+def _by_period(name: str, plan: Plan, rows: list[int], values: Floats) -> Sheet:
+    layout = layout_of_plan(plan)
+    names = [_("Product"), _("Site"), _("Description"), _("Family"), _("Region"), _("Unit")]
+    periods = [format_period(plan.grain, period) for period in plan.periods]
+    digits = f"#,##0.{'0' * int(layout.decimals[rows].max())}".rstrip(".")
+    return Sheet(
+        name,
+        [*names, *periods, _("Total")],
+        ([*_described(layout, row), *values[row].tolist(), values[row].sum()] for row in rows),
+        formats=dict.fromkeys(range(len(names), len(names) + len(periods) + 1), digits),
+        widths={0: 22, 2: 40, 3: 20},
+    )
+
+
+def _described(layout: Layout, row: int) -> Iterator[Any]:
+    yield from codes_of(layout, row)
+    yield layout.label(layout.scope_of(row))
+    yield layout.products.group_names.get(int(layout.family_ids[row]))
+    yield layout.sites.group_names.get(int(layout.region_ids[row]))
+    yield str(layout.units[row]) or None
+
+
+def _bridge(plan: Plan, rows: list[int]) -> Sheet:
+    """Each series over the whole horizon, with a column for each step."""
+    layout, numbers = layout_of_plan(plan), numbers_of(plan)
+    totals = {
+        name: getattr(numbers, name).sum(axis=1) for name in ("baseline", "consensus", "plan")
+    }
+    columns = [
+        (_("Baseline"), totals["baseline"]),
+        *judged_by_series(final_consensus(plan.cycle)),
+        (_("Consensus"), totals["consensus"]),
+        *((label, (to - of).sum(axis=1)) for label, (of, to) in meeting_steps(numbers).items()),
+        (_("Plan"), totals["plan"]),
+    ]
+    amounts = np.column_stack([values for _label, values in columns])
+    names = [_("Product"), _("Site"), _("Unit")]
+    return Sheet(
+        _("Bridge"),
+        [*names, *(label for label, _values in columns)],
+        (
+            [*codes_of(layout, row), str(layout.units[row]) or None, *amounts[row].tolist()]
+            for row in rows
+        ),
+        formats=dict.fromkeys(range(len(names), len(names) + len(columns)), _AMOUNT),
+        widths={0: 22},
+    )
+
+
+def _decisions(minutes: dict[str, Any]) -> Sheet:
+    headings = {
+        "scope": _("Scope"),
+        "span": _("Periods"),
+        "summary": _("Decision"),
+        "reason": _("Reason"),
+        "consensus": _("Consensus"),
+        "plan": _("Plan"),
+        "unit": _("Unit"),
+        "author": _("Entered by"),
+        "revision": _("Revision"),
+    }
+    return Sheet(
+        _("Decisions"),
+        [*headings.values(), _("Date")],
+        (
+            [*(one[name] for name in headings), timezone.localdate(one["at"])]
+            for one in minutes["decisions"]
+        ),
+        formats={4: _AMOUNT, 5: _AMOUNT},
+        widths={0: 30, 1: 24, 2: 32, 3: 60},
+    )
+
+
+def _about(plan: Plan, scope: Scope, minutes: dict[str, Any]) -> Sheet:
+    facts = {
+        _("Cycle"): plan.cycle_name,
+        _("Revision"): str(plan.revision),
+        _("Scope"): layout_of_plan(plan).label(scope),
+        _("Periods"): format_span(plan.grain, plan.periods[0], plan.periods[-1]),
+        _("Approved"): format_moment(plan.approved_at),
+        _("Approved by"): ", ".join(one["author"] for one in minutes["approvals"]),
+        _("Reopened because"): plan.reopened_because,
+        _("Fingerprint"): plan.fingerprint,
+        _("Data"): _("Simulated data") if plan.cycle.portfolio.is_simulated else "",
+    }
+    given = [fact for fact in facts.items() if fact[1]]
+    return Sheet(_("About"), [_("Portfolio"), plan.portfolio_name], given, widths={0: 22, 1: 70})
