@@ -1,13 +1,21 @@
 from collections import defaultdict
 
+import numpy as np
 from django.db.models import QuerySet
 
 from forecasting.monitoring.models import Alert, Limits
+from forecasting.monitoring.signs import Outcomes
+from forecasting.runs.models import Run
+from forecasting.runs.selectors import baseline_of
+from forecasting.runs.track import TRACKED, forecasts_for
+from planning.arrays import Ints
+from planning.history.selectors import load_history
+from planning.portfolios.lifecycle import on_sale
 from planning.portfolios.models import Portfolio
 
 
 def limits_of(portfolio: Portfolio) -> Limits:
-    return Limits.objects.filter(portfolio=portfolio).first() or Limits(portfolio=portfolio)
+    return Limits.objects.filter(portfolio=portfolio).first() or Limits(portfolio_id=portfolio.pk)
 
 
 def open_alerts(portfolio: Portfolio) -> QuerySet[Alert]:
@@ -21,3 +29,17 @@ def open_alerts_by_series(portfolio: Portfolio, most: int = 200) -> dict[int, li
     for alert in open_alerts(portfolio)[:most]:
         found[alert.series_id].append(alert)
     return dict(found)
+
+
+def tracked_periods(portfolio: Portfolio) -> range:
+    stop = (portfolio.last_period or 0) + 1
+    return range(stop - TRACKED, stop)
+
+
+def outcomes_of(portfolio: Portfolio, run: Run, rows: Ints) -> Outcomes:
+    """For these rows of the run. Against cleaned sales, so that a stock-out raises no alarm."""
+    ids, first = baseline_of(run).series_ids[rows], tracked_periods(portfolio).start
+    sold = load_history(portfolio, ids, cleaned=True).window(first, TRACKED)
+    sold[~on_sale(portfolio, ids, first, TRACKED)] = np.nan
+    forecasts = forecasts_for(run, rows, first, TRACKED)
+    return Outcomes(sold, forecasts["said"], forecasts["naive"], forecasts["issued"])

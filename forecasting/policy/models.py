@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from forecasting.engine import Choice
 from planning.accounts.models import User
+from planning.catalogue.models import Product
 from planning.portfolios.models import Portfolio, Series
 
 
@@ -12,6 +13,8 @@ class MethodChoice(models.Model):
     method = models.CharField(max_length=60, default="auto")
     parameters = models.JSONField(default=dict)
     force = models.CharField(max_length=10, default="unknown")
+    # By name. Listing those left out means that a newly imported driver is used.
+    ignored_drivers = models.JSONField(default=list)
     version = models.PositiveIntegerField(default=0)
 
     class Meta:
@@ -27,9 +30,6 @@ class ForecastPolicy(MethodChoice):
         Portfolio, models.CASCADE, primary_key=True, related_name="forecast_policy"
     )
     top_down = models.BooleanField(default=False)
-    # Names of drivers. Imported ones are used unless ignored; the calendar's only when chosen.
-    chosen_drivers = models.JSONField(default=list)
-    ignored_drivers = models.JSONField(default=list)
     # Renewed when the policy or a pin changes, which puts the latest run out of date.
     stamp = models.UUIDField(null=True)
 
@@ -45,7 +45,7 @@ class Pin(MethodChoice):
     """A series' own method, in place of the portfolio's."""
 
     series = models.OneToOneField(Series, models.CASCADE, primary_key=True, related_name="pin")
-    analogue = models.ForeignKey(Series, models.SET_NULL, null=True, related_name="+")
+    like = models.ForeignKey(Product, models.SET_NULL, null=True, related_name="+")
     reason = models.TextField(blank=True)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     changed_at = models.DateTimeField(default=timezone.now)

@@ -43,6 +43,11 @@ class Run(models.Model):
         return reverse("runs:detail", args=[self.portfolio_id, self.pk])
 
     @property
+    def progress_path(self) -> str:
+        """The job's page, which moves on to the forecast when the run is done."""
+        return (self.job or self).get_absolute_url()
+
+    @property
     def periods(self) -> range:
         return range(self.first_period, self.first_period + self.horizon)
 
@@ -59,7 +64,7 @@ class Run(models.Model):
 
     @property
     def is_active(self) -> bool:
-        return self.state in (Job.State.QUEUED, Job.State.RUNNING)
+        return self.state in Job.ACTIVE
 
 
 class RunSetup(models.Model):

@@ -1,18 +1,25 @@
 """Reads finished runs."""
 
+from collections import Counter
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from uuid import UUID
 
 import numpy as np
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 
 from forecasting.engine import METHODS, Preparation, Record
+from forecasting.policy.selectors import policy_of
 from forecasting.runs.models import Run, RunChunk, RunSetup
 from forecasting.runs.storage import join, unpack_record
 from planning.arrays import Arrays, Floats, Ints, Mask
+from planning.catalogue.scope import Scope
 from planning.jobs.models import Job
+from planning.portfolios.layout import layout_of
 from planning.portfolios.models import Portfolio
+
+TOP_DOWN = "top-down"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +46,10 @@ class Baseline:
     def beats_naive(self) -> Mask:
         return self.mad < self.naive_mad
 
+    @cached_property
+    def method_counts(self) -> dict[str, int]:
+        return dict(Counter(self.methods.tolist()).most_common())
+
     def rows_of(self, series_ids: Ints | list[int]) -> Ints:
         """The row of each series, or -1 for one that is newer than the run."""
         rows = np.searchsorted(self.series_ids, series_ids).clip(max=len(self.series_ids) - 1)
@@ -55,12 +66,16 @@ def latest_run(portfolio: Portfolio) -> Run | None:
 
 def active_run(portfolio: Portfolio) -> Run | None:
     return Run.objects.filter(
-        portfolio=portfolio, finished_at=None, job__state__in=[Job.State.QUEUED, Job.State.RUNNING]
+        portfolio=portfolio, finished_at=None, job__state__in=Job.ACTIVE
     ).first()
 
 
 def baseline_of(run: Run) -> Baseline:
     return _baseline(*_key(run), run.first_period)
+
+
+def rows_in(run: Run, scope: Scope) -> Ints:
+    return layout_of(run.portfolio).take(baseline_of(run).series_ids).rows(scope)
 
 
 def bands_of(run: Run, rows: Ints) -> Floats:
@@ -87,7 +102,24 @@ def drivers_used(record: Record) -> list[str]:
 
 
 def method_label(name: str) -> str:
+    if name == TOP_DOWN:
+        return gettext("Share of the total")
     return str(METHODS[name].label) if name in METHODS else name
+
+
+def why_out_of_date(run: Run, portfolio: Portfolio) -> str:
+    """Empty if running again would read the same."""
+    if portfolio.last_period is not None and portfolio.last_period >= run.first_period:
+        return gettext("Newer sales have arrived since this baseline was made.")
+    if run.history_stamp != portfolio.history_stamp:
+        return gettext("History or drivers have changed since this baseline was made.")
+    if run.policy_stamp != policy_of(portfolio).stamp:
+        return gettext("A method has been chosen since this baseline was made.")
+    if run.series_count != len(layout_of(portfolio)):
+        return gettext("Series have been added since this baseline was made.")
+    if run.horizon != portfolio.horizon and not run.source:
+        return gettext("The horizon has changed since this baseline was made.")
+    return ""
 
 
 def preparation_of(run: Run) -> Preparation | None:

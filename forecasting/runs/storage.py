@@ -9,6 +9,7 @@ import numpy as np
 
 from forecasting.engine import Forecasts, Record
 from planning.arrays import Arrays, Buffer, Floats, Ints, pack, unpack
+from planning.history.selectors import History
 
 CHUNK_SIZE = 500
 
@@ -20,6 +21,12 @@ class Known:
     series_ids: Ints
     naive: Floats
     level: Floats
+
+    @staticmethod
+    def at(history: History, first_period: int, season: int) -> "Known":
+        recent = history.window(first_period - max(season, 12), max(season, 12))
+        level = np.nansum(np.abs(recent), axis=1) / np.isfinite(recent).sum(axis=1).clip(min=1)
+        return Known(history.series_ids, np.nan_to_num(recent[:, -1]).clip(min=0), level)
 
 
 def pack_results(known: Known, forecasts: Forecasts, track: Arrays) -> dict[str, bytes]:
@@ -44,10 +51,10 @@ def pack_results(known: Known, forecasts: Forecasts, track: Arrays) -> dict[str,
     }
 
 
-def join(stored: Iterable[Buffer]) -> Arrays:
+def join(stored: Iterable[Buffer], *names: str) -> Arrays:
     """One column of consecutive chunks as whole arrays, read-only because they are shared."""
     parts = [unpack(one) for one in stored]
-    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in names or parts[0]}
     for array in joined.values():
         array.flags.writeable = False
     return joined

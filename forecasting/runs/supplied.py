@@ -6,15 +6,17 @@ from django.utils import timezone
 
 from forecasting.engine import Forecasts, Record
 from forecasting.engine.patterns import demand_pattern
+from forecasting.policy.selectors import policy_of
 from forecasting.runs.models import Run, RunChunk
 from forecasting.runs.selectors import latest_run
+from forecasting.runs.services import announce, check_can_run
 from forecasting.runs.storage import CHUNK_SIZE, Known, pack_results
 from forecasting.runs.track import TRACKED, complete_track, issued_before
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.arrays import Floats, Ints
 from planning.audit.services import record
-from planning.history.selectors import History, load_history
+from planning.history.selectors import load_history
 from planning.portfolios.layout import layout_of
 from planning.portfolios.models import Portfolio
 from planning.text import Message, Refusal
@@ -34,16 +36,14 @@ def supply_baseline(
 ) -> Run:
     """`values` has a row for every series of the portfolio, in order of id."""
     actor.require(Role.PLANNER)
-    portfolio = Portfolio.objects.select_for_update().get(pk=portfolio.pk)
+    portfolio.lock()
     series_ids, values = layout_of(portfolio).series_ids, np.asarray(values, dtype=float)
     if values.ndim != 2 or len(values) != len(series_ids) or not values.size:
         raise Refusal("A supplied baseline needs numbers for every series of the portfolio.")
     if not (np.isfinite(values) & (values >= 0)).all():
         raise Refusal("A baseline can hold only numbers of zero or more.")
     if first_period is None:
-        if portfolio.last_period is None:
-            raise Refusal("This portfolio has no complete period of sales yet. Import some first.")
-        first_period = portfolio.last_period + 1
+        first_period = check_can_run(portfolio)
     previous = latest_run(portfolio)
     run = Run.objects.create(
         portfolio=portfolio,
@@ -55,6 +55,7 @@ def supply_baseline(
         method="supplied",
         source=source[:200],
         history_stamp=portfolio.history_stamp,
+        policy_stamp=policy_of(portfolio).stamp,
     )
     for first_row in range(0, len(series_ids), CHUNK_SIZE):
         rows = slice(first_row, first_row + CHUNK_SIZE)
@@ -64,13 +65,8 @@ def supply_baseline(
         "Took a baseline for %(portfolio)s from %(source)s.", portfolio=portfolio, source=source
     )
     record(actor, "run.supplied", run, summary)
+    announce(run)
     return run
-
-
-def known_at(history: History, first_period: int, season: int) -> Known:
-    recent = history.window(first_period - max(season, 12), max(season, 12))
-    level = np.nansum(np.abs(recent), axis=1) / np.isfinite(recent).sum(axis=1).clip(min=1)
-    return Known(history.series_ids, np.nan_to_num(recent[:, -1]).clip(min=0), level)
 
 
 def _results(run: Run, previous: Run | None, series_ids: Ints, mean: Floats) -> dict[str, bytes]:
@@ -87,7 +83,7 @@ def _results(run: Run, previous: Run | None, series_ids: Ints, mean: Floats) -> 
     no_backtest = np.full((len(mean), TRACKED), np.nan)
     issued = issued_before(previous, series_ids, run.first_period, np.zeros(len(mean), np.int64))
     return pack_results(
-        known_at(history, run.first_period, run.portfolio.grain.season),
+        Known.at(history, run.first_period, run.portfolio.grain.season),
         Forecasts(mean, bands, no_backtest, records),
         complete_track(issued, no_backtest, last_sales),
     )

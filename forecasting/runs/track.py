@@ -12,14 +12,14 @@ from forecasting.runs.selectors import baseline_of, track_of
 from planning.arrays import Arrays, Floats, Ints
 from planning.history.selectors import History
 
-TRACKED = 8
+TRACKED = 24
 
 
 def issued_before(
     previous: Run | None, series_ids: Ints, first_period: int, choices: Ints
 ) -> Arrays:
     """The forecasts that earlier runs really made. `choices` fingerprints each series' method."""
-    said, naive = np.full((2, len(series_ids), TRACKED), np.nan)
+    said, naive = np.full((2, len(series_ids), TRACKED), np.nan, np.float32)
     if previous:
         rows = baseline_of(previous).rows_of(series_ids)
         earlier = forecasts_for(previous, rows.clip(min=0), first_period - TRACKED, TRACKED)
@@ -31,9 +31,11 @@ def issued_before(
 def complete_track(issued: Arrays, backtest: Floats, last_sales: Floats) -> Arrays:
     """`last_sales` holds the actuals of the tracked periods and of the one before them."""
     real = ~np.isnan(issued["said"])
+    said = np.where(real, issued["said"], _window(backtest, -backtest.shape[1], -TRACKED))
+    naive = np.where(real, issued["naive"], np.maximum(last_sales[:, :-1], 0))
     return {
-        "said": np.where(real, issued["said"], _window(backtest, -backtest.shape[1], -TRACKED)),
-        "naive": np.where(real, issued["naive"], np.maximum(last_sales[:, :-1], 0)),
+        "said": said.astype(np.float32),
+        "naive": np.where(np.isnan(said), np.nan, naive).astype(np.float32),
         "issued": real,
         "choices": issued["choices"],
     }

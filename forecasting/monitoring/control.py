@@ -1,0 +1,69 @@
+"""The control chart and the tracking signal of a series, or of a group's total."""
+
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from forecasting.monitoring.selectors import limits_of, outcomes_of, tracked_periods
+from forecasting.monitoring.signs import WATCHED, Outcomes, read_signs, rolling_signal, usual_error
+from forecasting.series.place import Place
+from forecasting.series.sums import remembered
+from planning.arrays import Floats
+from planning.web.charts import Chart
+
+
+def control_of(place: Place) -> dict[str, Any]:
+    """Empty until some period has both a forecast and its sales."""
+    if not len(place.run_rows):
+        return {}
+    outcomes, limits = _total(place), limits_of(place.portfolio)
+    errors = outcomes.errors[0]
+    known = np.isfinite(errors)
+    if not known.any():
+        return {}
+    signs, tracked = read_signs(outcomes), tracked_periods(place.portfolio)
+    periods = tracked[int(known.argmax()) :]
+
+    def chart(title: str, values: Floats, limit: float) -> Chart:
+        figure = Chart.over_time(title, place.portfolio.grain, periods, size="small")
+        edge = np.full(len(periods), limit)
+        if np.isfinite(limit):
+            figure.band("limit", _("Within the limits"), -edge, edge)
+        figure.add("baseline", title, values, start=tracked.start)
+        beyond = np.where(np.abs(values).round(9) > limit, values, np.nan)
+        return figure.add(
+            "alert", _("Beyond the limits"), beyond, start=tracked.start, kind="points"
+        )
+
+    sales = Chart.over_time(
+        _("Forecast and sales"), place.portfolio.grain, periods, y_title=place.unit
+    )
+    sales.add("actual", _("Actual"), outcomes.sold[0], start=tracked.start)
+    sales.add("baseline", _("Baseline"), outcomes.said[0], start=tracked.start)
+    sales.add("naive", _("Naive"), outcomes.naive[0], start=tracked.start)
+    signal = np.where(known, rolling_signal(outcomes.errors)[0], np.nan)
+    return {
+        "figures": [
+            chart(_("Error"), errors, limits.tracking * usual_error(outcomes)[0]),
+            chart(_("Tracking signal"), signal, limits.tracking),
+            sales,
+        ],
+        "signs": {name: values[0] for name, values in vars(signs).items()},
+        "limits": limits,
+        "watched": int(known[-WATCHED:].sum()),
+        "backtested": int((known & ~outcomes.issued[0]).sum()),
+    }
+
+
+@remembered
+def _total(place: Place) -> Outcomes:
+    assert place.run
+    each = outcomes_of(place.portfolio, place.run, place.run_rows)
+    known = np.isfinite(each.errors)
+
+    def added(values: Floats) -> Floats:
+        return np.where(known.any(axis=0), np.nansum(values * known, axis=0), np.nan)[None]
+
+    issued = (each.issued & known).any(axis=0)[None]
+    return Outcomes(added(each.sold), added(each.said), added(each.naive), issued)

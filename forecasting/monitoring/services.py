@@ -1,0 +1,65 @@
+from collections.abc import Collection
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from forecasting.monitoring.models import Alert, Limits
+from forecasting.monitoring.refresh import queue_refresh
+from forecasting.monitoring.selectors import limits_of
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.audit.services import record
+from planning.portfolios.models import Portfolio
+from planning.text import Conflict, Message, Refusal, counted
+
+
+@transaction.atomic
+def acknowledge(*, actor: User, alert_ids: Collection[int], note: str = "") -> int:
+    """Take alerts off the list and the agenda, until they clear and return or get much worse."""
+    actor.require(Role.PLANNER)
+    if not alert_ids:
+        raise Refusal("Tick at least one alert.")
+    count = Alert.objects.filter(pk__in=alert_ids, acknowledged_at=None).update(
+        acknowledged_at=timezone.now(),
+        acknowledged_by=actor,
+        acknowledged_value=F("value"),
+        note=note.strip(),
+    )
+    if not count:
+        raise Conflict("These alerts have already been acknowledged, or have cleared.")
+    summary = counted("Acknowledged %(count)s alert.", "Acknowledged %(count)s alerts.", count)
+    details = {"alerts": sorted(alert_ids), "note": note}
+    record(actor, "alert.acknowledged", None, summary, details=details)
+    return count
+
+
+@transaction.atomic
+def set_limits(
+    *, actor: User, portfolio: Portfolio, tracking: float, error: float, r2: float, version: int
+) -> Limits:
+    actor.require(Role.PLANNER)
+    portfolio.lock()
+    limits = limits_of(portfolio)
+    if version != limits.version:
+        raise Conflict(
+            "Someone saved %(tracking)s MAD, an error of %(error)s%% and an R² of %(r2)s%% while "
+            "you were typing. Save again to replace them.",
+            tracking=limits.tracking,
+            error=100 * limits.error,
+            r2=100 * limits.r2,
+        )
+    if not 1 <= tracking <= 20:
+        raise Refusal("The tracking limit must be from 1 to 20 MAD.", on="tracking")
+    if not 0 < error <= 10:
+        raise Refusal("The error limit must be above 0%% and at most 1,000%%.", on="error")
+    if not 0 <= r2 <= 1:
+        raise Refusal("The R² limit must be from 0%% to 100%%.", on="r2")
+    limits.tracking, limits.error, limits.r2 = tracking, error, r2
+    limits.version += 1
+    limits.save()
+    summary = Message("Changed the monitoring limits of %(name)s.", name=portfolio.name)
+    details = {"tracking": tracking, "error": error, "r2": r2}
+    record(actor, "limits.set", portfolio, summary, details=details)
+    queue_refresh(portfolio)
+    return limits

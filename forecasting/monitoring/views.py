@@ -1,0 +1,144 @@
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+from planning.classes.filters import class_filters
+
+from forecasting.monitoring.control import control_of
+from forecasting.monitoring.models import Alert
+from forecasting.monitoring.selectors import limits_of, open_alerts
+from forecasting.monitoring.services import acknowledge, set_limits
+from forecasting.policy.versions import VersionedForm
+from forecasting.series.place import Place, scope_path
+from planning.accounts.roles import Role
+from planning.portfolios.access import READERS
+from planning.portfolios.models import Portfolio, Series
+from planning.web.forms import NumberField
+from planning.web.listing import Column, Filter, Listing
+from planning.web.views import Request, refusals_on, roles
+
+
+class LimitsForm(VersionedForm):
+    tracking = NumberField(
+        label=gettext_lazy("Tracking limit, in MAD"),
+        help_text=gettext_lazy(
+            "How far errors may add up in one direction, or one error may reach."
+        ),
+    )
+    error = NumberField(
+        label=gettext_lazy("Error limit, in percent"),
+        help_text=gettext_lazy("Recent error as a share of sales. Slow movers are not held to it."),
+    )
+    r2 = NumberField(
+        label=gettext_lazy("R² limit, in percent"),
+        help_text=gettext_lazy("How much of sales a regression on drivers should explain."),
+    )
+
+
+@roles(*READERS)
+def alert_list(request: Request) -> HttpResponse:
+    if request.method == "POST":
+        _acknowledge(request)
+        return redirect(request.get_full_path())
+    is_open = request.GET.get("state") != "acknowledged"
+    alerts = Alert.objects.filter(acknowledged_at__isnull=is_open)
+    listing = Listing(
+        request,
+        alerts.prefetch_related("portfolio", "series__product", "series__site", "acknowledged_by"),
+        _columns(request, is_open),
+        "alerts",
+        search=[
+            f"series__{side}__{part}" for side in ("product", "site") for part in ("code", "name")
+        ],
+        filters=[
+            Filter("portfolio", _("Portfolio"), list(Portfolio.objects.values_list("pk", "name"))),
+            Filter("kind", _("Kind"), Alert.Kind.choices),
+            *class_filters("series__"),
+        ],
+        empty=_("Nothing to look at. Baselines are checked whenever new sales arrive."),
+    )
+    return listing.respond("forecasting/monitoring/alerts.html", {"is_open": is_open})
+
+
+@roles(*READERS)
+def control(request: Request, portfolio_id: int) -> HttpResponse:
+    place = Place.of(request, portfolio_id)
+    if request.method == "POST":
+        _acknowledge(request)
+        return redirect(request.get_full_path())
+    context = place.context(**control_of(place))
+    if place.series_id:
+        alerts = open_alerts(place.portfolio)
+        context["alerts"] = alerts.filter(series=place.series_id)
+        context["next_alert"] = alerts.exclude(series=place.series_id).first()
+    return render(request, "forecasting/monitoring/control.html", context)
+
+
+@roles(*READERS)
+def series(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
+    found = get_object_or_404(Series, portfolio=portfolio_id, pk=series_id)
+    return redirect(scope_path("monitoring:control", portfolio_id, found.scope))
+
+
+@roles(Role.PLANNER)
+def settings(request: Request, portfolio_id: int) -> HttpResponse:
+    portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
+    limits = limits_of(portfolio)
+    percents = {"error": 100 * limits.error, "r2": 100 * limits.r2}
+    form = LimitsForm(request.POST or None, limits.version, tracking=limits.tracking, **percents)
+    if form.is_valid():
+        typed = form.cleaned_data | {name: form.cleaned_data[name] / 100 for name in percents}
+        with refusals_on(form):
+            set_limits(actor=request.user, portfolio=portfolio, **typed)
+            messages.success(request, _("The settings are saved."))
+            return redirect(request.path)
+        form.catch_up()
+    context = {"portfolio": portfolio, "form": form}
+    return render(request, "forecasting/monitoring/settings.html", context)
+
+
+def _acknowledge(request: Request) -> None:
+    ticked = [
+        int(one) for one in request.POST.getlist("alert") if one.isdecimal() and len(one) < 19
+    ]
+    note = request.POST.get("note", "").replace("\0", "")
+    with refusals_on(request):
+        count = acknowledge(actor=request.user, alert_ids=ticked, note=note)
+        done = ngettext("Acknowledged %(count)s alert.", "Acknowledged %(count)s alerts.", count)
+        messages.success(request, done % {"count": count})
+
+
+def _columns(request: Request, is_open: bool) -> list[Column]:
+    columns = [
+        Column(
+            "series__product__code",
+            _("Series"),
+            value=lambda alert: alert.series,
+            link=Alert.get_absolute_url,
+        ),
+        Column("portfolio__name", _("Portfolio")),
+        Column("kind", _("Kind"), value=Alert.get_kind_display, badge=lambda alert: "warn"),
+        Column("message", _("What happened"), sortable=False),
+        Column("missed", _("Missed by"), "number", hint=_("The mean error per period, in units.")),
+        Column("raised_at", _("Since"), "day"),
+    ]
+    if not is_open:
+        return [
+            *columns,
+            Column("acknowledged_by", _("Acknowledged by")),
+            Column("note", _("Note")),
+        ]
+    if request.user.is_planner and "export" not in request.GET:
+        return [Column("tick", _("Select"), value=_tick, sortable=False), *columns]
+    return columns
+
+
+def _tick(alert: Alert) -> str:
+    return format_html(
+        '<input type="checkbox" name="alert" value="{}" form="acknowledge" aria-label="{}: {}">',
+        str(alert.pk),
+        alert.series,
+        alert.get_kind_display(),
+    )

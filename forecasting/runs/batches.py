@@ -1,0 +1,125 @@
+"""Gathers what the engine needs for some series, and freezes it for a worker."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict
+
+import numpy as np
+
+from forecasting.engine import Batch, Choice
+from forecasting.policy.models import ForecastPolicy, Pin
+from forecasting.policy.selectors import pins_in, policy_of
+from forecasting.runs.selectors import baseline_of, finished_runs
+from planning.arrays import Arrays, Floats, Ints
+from planning.catalogue.scope import Scope
+from planning.drivers.selectors import load_drivers
+from planning.history.selectors import History, load_history
+from planning.periods import Grain
+from planning.portfolios.layout import layout_of
+from planning.portfolios.models import Portfolio
+
+
+class BatchMaker:
+    """Reads a portfolio's policy and pins once, then makes a batch of any of its series."""
+
+    def __init__(self, portfolio: Portfolio, scope: Scope | None = None) -> None:
+        self.portfolio = portfolio
+        self.policy: ForecastPolicy = policy_of(portfolio)
+        self.pins = {pin.pk: pin for pin in pins_in(portfolio, scope or Scope())}
+
+    def batch(self, series_ids: Ints) -> Batch:
+        history = load_history(self.portfolio, series_ids, cleaned=True)
+        pins = {row: self.pins[pk] for row, pk in enumerate(series_ids.tolist()) if pk in self.pins}
+        return Batch(
+            history.values,
+            self.portfolio.grain,
+            self.portfolio.horizon,
+            self.policy.choice,
+            pins={row: pin.choice for row, pin in pins.items()},
+            drivers=self._drivers(history, pins),
+            analogues={row: self._analogue(pin) for row, pin in pins.items() if pin.like_id},
+            supplied=self._supplied(history),
+        )
+
+    def fingerprints(self, series_ids: Ints) -> Ints:
+        """A number for each series that changes when its method is chosen again."""
+        chosen = [self.pins.get(pk) for pk in series_ids.tolist()]
+        usual = _fingerprint(self.policy)
+        return np.array([_fingerprint(pin) if pin else usual for pin in chosen], dtype=np.int64)
+
+    def _drivers(self, history: History, pins: Mapping[int, Pin]) -> dict[str, Floats]:
+        count, ids = len(history.periods) + self.portfolio.horizon, history.series_ids
+        drivers = {}
+        for name, values in load_drivers(self.portfolio, ids, history.first_period, count).items():
+            used = np.full(len(ids), name not in self.policy.ignored_drivers)
+            used[list(pins)] = [name not in pin.ignored_drivers for pin in pins.values()]
+            if used.any():
+                drivers[name] = values if used.all() else np.where(used[:, None], values, np.nan)
+        return drivers
+
+    def _analogue(self, pin: Pin) -> Floats:
+        """The like product at the same site, or else its mean over the sites that sell it."""
+        layout = layout_of(self.portfolio)
+        like = layout.product_ids == pin.like_id
+        here = like & (layout.site_ids == layout.site_ids[layout.rows_of([pin.pk])[0]])
+        ids = layout.series_ids[here if here.any() else like]
+        return averaged(load_history(self.portfolio, ids, cleaned=True).values)
+
+    def _supplied(self, history: History) -> dict[int, Floats]:
+        """The numbers last supplied, for the series that are to keep them."""
+        ids = history.series_ids
+        wanted = [self.pins.get(pk, self.policy).method == "supplied" for pk in ids.tolist()]
+        run = finished_runs(self.portfolio).exclude(source="").first() if any(wanted) else None
+        if run is None:
+            return {}
+        baseline = baseline_of(run)
+        rows = baseline.rows_of(ids)
+        values = History(ids, run.first_period, baseline.mean[rows])
+        ahead = values.window(history.periods.stop, self.portfolio.horizon)
+        kept = wanted & (rows >= 0) & (baseline.methods[rows] == "supplied")
+        return {row: ahead[row] for row in np.flatnonzero(kept).tolist()}
+
+
+def averaged(values: Floats) -> Floats:
+    """The mean of one row or several; NaN in the periods that no row knows."""
+    values = np.atleast_2d(values)
+    known = np.isfinite(values).sum(axis=0)
+    return np.where(known, np.nansum(values, axis=0) / known.clip(min=1), np.nan)
+
+
+def freeze(batch: Batch) -> Arrays:
+    described = {
+        "grain": batch.grain,
+        "horizon": batch.horizon,
+        "choice": asdict(batch.choice),
+        "pins": {row: asdict(pin) for row, pin in batch.pins.items()},
+    }
+    arrays: Arrays = {"history": batch.history, "described": np.array([json.dumps(described)], "S")}
+    for part in ("drivers", "analogues", "supplied"):
+        arrays |= {f"{part}:{key}": values for key, values in getattr(batch, part).items()}
+    return arrays
+
+
+def thaw(arrays: Arrays) -> Batch:
+    def part(name: str) -> dict[str, Floats]:
+        keys = (key for key in arrays if key.startswith(f"{name}:"))
+        return {key.partition(":")[2]: arrays[key].copy() for key in keys}
+
+    described = json.loads(arrays["described"][0])
+    return Batch(
+        arrays["history"].copy(),
+        Grain(described["grain"]),
+        described["horizon"],
+        Choice(**described["choice"]),
+        pins={int(row): Choice(**pin) for row, pin in described["pins"].items()},
+        drivers=part("drivers"),
+        analogues={int(row): values for row, values in part("analogues").items()},
+        supplied={int(row): values for row, values in part("supplied").items()},
+    )
+
+
+def _fingerprint(chosen: ForecastPolicy | Pin) -> int:
+    parts = [asdict(chosen.choice), chosen.ignored_drivers, getattr(chosen, "like_id", None)]
+    parts.append(getattr(chosen, "top_down", False))
+    return zlib.crc32(json.dumps(parts, sort_keys=True).encode())

@@ -1,0 +1,64 @@
+"""A run's numbers as rows, with the columns that `consensa forecast` prints."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from django.http import StreamingHttpResponse
+from django.http.response import HttpResponseBase
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from forecasting.engine import BANDS
+from forecasting.runs.models import Run
+from forecasting.runs.selectors import bands_of, baseline_of
+from planning.arrays import Ints
+from planning.portfolios.layout import layout_of
+from planning.text import Refusal
+from planning.web.spreadsheets import Sheet, xlsx_download
+
+HEADER = ["product", "site", "period", "forecast", *BANDS, "method"]
+_MOST_WORKBOOK_ROWS = 100_000
+_BLOCK = 1000
+
+
+def download(run: Run, rows: Ints, kind: str) -> HttpResponseBase:
+    name = slugify(f"{run.portfolio.name} baseline {run.pk}")
+    if kind == "xlsx":
+        if len(rows) * run.horizon > _MOST_WORKBOOK_ROWS:
+            raise Refusal("This is too large for a workbook. Download it as CSV.")
+        return xlsx_download(name, [Sheet("Baseline", HEADER, _lines(run, rows, str))])
+    disposition = content_disposition_header(True, f"{name}.csv")
+    return StreamingHttpResponse(
+        _csv_blocks(run, rows),
+        "text/csv; charset=utf-8",
+        headers={"Content-Disposition": disposition},
+    )
+
+
+def _csv_blocks(run: Run, rows: Ints) -> Iterator[str]:
+    from planning.reading.escaping import escape
+
+    lines, block = _lines(run, rows, escape), [HEADER]
+    while block:
+        text = io.StringIO()
+        csv.writer(text).writerows(block)
+        yield text.getvalue()
+        block = list(islice(lines, _BLOCK))
+
+
+def _lines(run: Run, rows: Ints, as_text: Callable[[str], str]) -> Iterator[list[Any]]:
+    baseline = baseline_of(run)
+    layout = layout_of(run.portfolio).take(baseline.series_ids)
+    days = [run.portfolio.grain.start_of(period) for period in run.periods]
+    for start in range(0, len(rows), _BLOCK):
+        block = rows[start : start + _BLOCK]
+        figures = np.concatenate([baseline.mean[block, None], bands_of(run, block)], axis=1)
+        for row, by_period in zip(block, figures.round(6).swapaxes(1, 2).tolist(), strict=True):
+            product = as_text(layout.products.leaf_codes[layout.product_ids[row]])
+            site = as_text(layout.sites.leaf_codes[layout.site_ids[row]])
+            for day, numbers in zip(days, by_period, strict=True):
+                yield [product, site, day, *numbers, str(baseline.methods[row])]

@@ -1,0 +1,29 @@
+from collections.abc import Iterator
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from forecasting.runs.overview import steps_for
+from planning.accounts.models import User
+from planning.portfolios.models import Portfolio
+from planning.web.menus import Waiting
+
+
+def items_for(user: User) -> Iterator[Waiting]:
+    for portfolio in Portfolio.objects.exclude(last_period=None) if user.is_planner else ():
+        yield from steps_for(user, portfolio)
+        new = portfolio.series.filter(actuals=None, pin=None, product__predecessors=None)
+        if count := new.count():
+            title = ngettext(
+                "%(count)s new series of %(portfolio)s has no history",
+                "%(count)s new series of %(portfolio)s have no history",
+                count,
+            )
+            yield Waiting(
+                title % {"count": count, "portfolio": portfolio.name},
+                _("Choose a like product to follow, or the baseline stays at zero."),
+                reverse("series:list", args=[portfolio.pk], query={"show": "no-history"}),
+                _("See the series"),
+                order=60,
+            )

@@ -1,0 +1,208 @@
+"""The series list. It filters and sorts arrays, and builds only the rows that are shown."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+import numpy as np
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from planning.classes.filters import class_filters
+
+from forecasting.engine.patterns import PATTERNS
+from forecasting.runs.selectors import baseline_of, method_label
+from forecasting.series.place import Place, scope_path
+from planning.arrays import Floats, Ints, Mask
+from planning.history.selectors import MOST_IDS_IN_A_QUERY
+from planning.portfolios.layout import Layout, Tree
+from planning.web.listing import Column, Filter, Listing
+
+CLASSES = ("abc", "xyz", "pattern")
+
+
+class SeriesRows:
+    """Rows of the layout in some order, as a sequence of dictionaries."""
+
+    def __init__(self, place: Place, rows: Ints) -> None:
+        self.place, self.rows = place, rows
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for start in range(0, len(self), MOST_IDS_IN_A_QUERY):
+            yield from self[start : start + MOST_IDS_IN_A_QUERY]
+
+    def __getitem__(self, part: slice) -> list[dict[str, Any]]:
+        layout, shown = self.place.layout, SeriesRows(self.place, self.rows[part])
+        ids = layout.series_ids[shown.rows].tolist()
+        series = self.place.portfolio.series.filter(pk__in=ids).values("pk", "pin", *CLASSES)
+        stored = {one["pk"]: one for one in series}
+        figures = {name: shown.figure(name) for name in ("level", "baseline", "wape", "gain")}
+        return [
+            {
+                **stored.get(ids[at], {}),
+                **{name: values[at] for name, values in figures.items()},
+                "product": layout.products.leaf_names[layout.product_ids[row]],
+                "site": layout.sites.leaf_names[layout.site_ids[row]],
+                "unit": layout.units[row],
+                "method": method_label(method),
+                "path": scope_path("series:page", self.place.portfolio.pk, layout.scope_of(row)),
+            }
+            for at, (row, method) in enumerate(zip(shown.rows, shown.methods(), strict=True))
+        ]
+
+    @cached_property
+    def run_rows(self) -> Ints:
+        if self.place.run is None:
+            return np.full(len(self), -1)
+        return baseline_of(self.place.run).rows_of(self.place.layout.series_ids[self.rows])
+
+    def figure(self, name: str) -> Floats:
+        if self.place.run is None:
+            return np.full(len(self), np.nan)
+        baseline, rows = baseline_of(self.place.run), self.run_rows
+        if name == "baseline":
+            values = baseline.mean[rows].mean(axis=1)
+        elif name == "gain":
+            naive = baseline.naive_mad[rows]
+            values = 1 - baseline.mad[rows] / np.where(naive > 0, naive, np.nan)
+        else:
+            values = getattr(baseline, name)[rows]
+        return np.where(rows >= 0, values, np.nan)
+
+    def methods(self) -> np.ndarray:
+        if self.place.run is None:
+            return np.full(len(self), "")
+        return np.where(self.run_rows >= 0, baseline_of(self.place.run).methods[self.run_rows], "")
+
+    def where(self, kept: Mask) -> "SeriesRows":
+        return SeriesRows(self.place, self.rows[kept])
+
+    def stored_as(self, **conditions: Any) -> "SeriesRows":
+        ids = self.place.portfolio.series.filter(**conditions).values_list("pk", flat=True)
+        return self.where(np.isin(self.place.layout.series_ids[self.rows], list(ids)))
+
+    def mentioning(self, word: str) -> "SeriesRows":
+        products, sites = _names(self.place.layout)
+        return self.where(products.mentions(word)[self.rows] | sites.mentions(word)[self.rows])
+
+    def sorted_by(self, sort: str) -> "SeriesRows":
+        key, sign = sort.removeprefix("-"), -1 if sort.startswith("-") else 1
+        products, sites = (names.ranks[self.rows] for names in _names(self.place.layout))
+        by_name = {"product": products * len(self.place.layout) + sites}
+        by_name["site"] = sites * len(self.place.layout) + products
+        values = by_name[key] if key in by_name else self.figure(key)
+        return SeriesRows(self.place, self.rows[np.argsort(sign * values, kind="stable")])
+
+
+@dataclass(frozen=True, eq=False)
+class _Names:
+    """A tree's names and codes in alphabetical order, and each series' place among them."""
+
+    texts: list[str]
+    ranks: Ints
+
+    @classmethod
+    def of(cls, tree: Tree, leaf_ids: Ints) -> "_Names":
+        named = sorted(
+            (f"{name}\n{tree.leaf_codes[pk]}".casefold(), pk)
+            for pk, name in tree.leaf_names.items()
+        )
+        rank = {pk: at for at, (_, pk) in enumerate(named)}
+        ranks = np.array([rank[pk] for pk in leaf_ids.tolist()], dtype=np.int64)
+        return cls([text for text, _ in named], ranks)
+
+    def mentions(self, word: str) -> Mask:
+        return np.array([word in text for text in self.texts], dtype=bool)[self.ranks]
+
+
+@lru_cache(maxsize=4)
+def _names(layout: Layout) -> tuple[_Names, _Names]:
+    return _Names.of(layout.products, layout.product_ids), _Names.of(layout.sites, layout.site_ids)
+
+
+class SeriesListing(Listing):
+    def _searched(self, rows: SeriesRows) -> SeriesRows:
+        for word in self.words.casefold().split()[:8]:
+            rows = rows.mentioning(word)
+        return rows
+
+    def _sorted(self, rows: SeriesRows) -> SeriesRows:
+        sort = self.request.GET.get("sort", "")
+        if not any(one.sortable and one.key == sort.removeprefix("-") for one in self.columns):
+            sort = "-baseline" if rows.place.run else "product"
+        return rows.sorted_by(sort)
+
+
+def series_listing(request: HttpRequest, place: Place) -> Listing:
+    return SeriesListing(
+        request,
+        SeriesRows(place, place.all_rows),
+        _columns(place),
+        f"{place.portfolio.name} series",
+        search=["product", "site"],
+        filters=_filters(place),
+        empty=_("No series yet. They appear when sales are imported."),
+    )
+
+
+def _columns(place: Place) -> list[Column]:
+    columns = [
+        Column("product", _("Product"), link=lambda row: row["path"]),
+        Column("site", _("Site")),
+        *([Column("unit", _("Unit"), sortable=False)] if len(place.units) > 1 else []),
+        Column("abc", _("ABC"), sortable=False),
+        Column("xyz", _("XYZ"), sortable=False),
+        Column(
+            "pattern", _("Pattern"), value=lambda row: PATTERNS.get(row["pattern"]), sortable=False
+        ),
+    ]
+    if place.run is None:
+        return columns
+    return [
+        *columns,
+        Column("method", _("Method"), value=_method, sortable=False),
+        Column("level", _("Recent sales"), "number", hint=_("Mean per period before the run.")),
+        Column("baseline", _("Baseline"), "number", hint=_("Mean per period over the horizon.")),
+        Column("wape", _("Usual error"), "percent", hint=_("Backtest error as a share of sales.")),
+        Column(
+            "gain",
+            _("Gain over naive"),
+            "percent_change",
+            hint=_("Error saved against repeating the last sales."),
+        ),
+    ]
+
+
+def _method(row: dict[str, Any]) -> str:
+    return _("%(method)s (pinned)") % row if row["pin"] and row["method"] else row["method"]
+
+
+def _filters(place: Place) -> list[Filter]:
+    filters = [replace(one, apply=partial(_in_class, one.key)) for one in class_filters()]
+    special = [("pinned", _("Pinned")), ("no-history", _("No history"))]
+    if place.run is None:
+        return [*filters, Filter("show", _("Show"), special, _special)]
+    methods = [(name, method_label(name)) for name in baseline_of(place.run).method_counts]
+    special += [("fell-back", _("Fell back")), ("worse", _("Worse than naive"))]
+    return [
+        *filters,
+        Filter("method", _("Method"), methods, lambda rows, one: rows.where(rows.methods() == one)),
+        Filter("show", _("Show"), special, _special),
+    ]
+
+
+def _in_class(key: str, rows: SeriesRows, chosen: str) -> SeriesRows:
+    return rows.stored_as(**{key: chosen})
+
+
+def _special(rows: SeriesRows, chosen: str) -> SeriesRows:
+    if chosen == "pinned":
+        return rows.stored_as(pin__isnull=False)
+    if chosen == "no-history":
+        return rows.stored_as(actuals=None)
+    if chosen == "worse":
+        return rows.where(rows.figure("gain") < 0)
+    return rows.where(rows.figure("fell_back") == 1)

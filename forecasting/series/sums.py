@@ -1,0 +1,147 @@
+"""A place's history and baseline, added up. Large sums are remembered by each process."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from typing import Any, TypeVar
+from uuid import UUID
+
+import numpy as np
+
+from forecasting.engine.groups import add_up
+from forecasting.runs.models import Run
+from forecasting.runs.selectors import bands_of, baseline_of
+from forecasting.series.place import Place
+from planning.arrays import Floats, Ints
+from planning.catalogue.scope import Scope
+from planning.history.selectors import MOST_IDS_IN_A_QUERY, History, load_history
+from planning.portfolios.layout import Side
+from planning.portfolios.models import Portfolio
+
+CHILDREN_SHOWN = 12
+Result = TypeVar("Result")
+
+
+def remembered(compute: Callable[[Place], Result]) -> Callable[[Place], Result]:
+    results: dict[tuple[Any, ...], Result] = {}
+
+    @wraps(compute)
+    def recall(place: Place) -> Result:
+        if (result := results.get(place.key)) is None:
+            if len(results) >= 256:
+                results.clear()
+            result = results[place.key] = compute(place)
+        return result
+
+    return recall
+
+
+@dataclass(frozen=True)
+class Child:
+    scope: Scope
+    name: str
+    baseline: float | None
+    last_year: float
+
+    @property
+    def growth(self) -> float | None:
+        return _growth(self.baseline, self.last_year)
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """`ahead` and `last_year` cover the same part of the year: the first `compared` periods."""
+
+    sold: History
+    mean: Floats | None
+    bands: Floats | None
+    compared: int
+    last_year: float | None
+    children: dict[Side, tuple[list[Child], int]]
+
+    @property
+    def ahead(self) -> float | None:
+        return None if self.mean is None else float(self.mean[: self.compared].sum())
+
+    @property
+    def growth(self) -> float | None:
+        return _growth(self.ahead, self.last_year)
+
+
+def _growth(ahead: float | None, before: float | None) -> float | None:
+    return ahead / before - 1 if ahead is not None and before else None
+
+
+def sales_of(place: Place) -> History:
+    portfolio = place.portfolio
+    if len(place.rows) <= MOST_IDS_IN_A_QUERY:
+        return load_history(portfolio, place.series_ids)
+    whole = _all_sales(portfolio, portfolio.history_stamp, portfolio.layout_stamp)
+    return History(place.series_ids, whole.first_period, whole.values[place.rows])
+
+
+def total_of(history: History) -> History:
+    """One row, from the first period in which any series has sales."""
+    known = ~np.isnan(history.values)
+    sums = np.where(known.any(axis=0), history.values.sum(axis=0, where=known), np.nan)
+    start = int(known.any(axis=0).argmax()) if known.any() else len(sums)
+    return History(history.series_ids[:1], history.first_period + start, sums[None, start:])
+
+
+@remembered
+def summary_of(place: Place) -> Summary:
+    portfolio, run, sold = place.portfolio, place.run, sales_of(place)
+    first = run.first_period if run else sold.periods.stop
+    year = first - portfolio.grain.year_before(first)
+    compared = min(run.horizon, year) if run else year
+    before = np.nansum(sold.window(first - year, compared), axis=1)
+    total = total_of(sold)
+    mean = bands = ahead = None
+    if run and len(place.run_rows):
+        mean, bands = add_up(baseline_of(run).mean[place.run_rows], bands_of(run, place.run_rows))
+        ahead = _ahead(run, place.series_ids, compared)
+    sides: tuple[Side, Side] = ("product", "site")
+    return Summary(
+        total,
+        mean,
+        bands,
+        compared,
+        float(before.sum()) if total.first_period <= first - year else None,
+        {side: _children(place, side, ahead, before) for side in sides},
+    )
+
+
+def _ahead(run: Run, series_ids: Ints, count: int) -> Floats:
+    baseline = baseline_of(run)
+    rows = baseline.rows_of(series_ids)
+    return np.where(rows >= 0, baseline.mean[rows, :count].sum(axis=1), 0)
+
+
+def _children(
+    place: Place, side: Side, ahead: Floats | None, before: Floats
+) -> tuple[list[Child], int]:
+    """The largest parts one step down a tree, and how many there are in all."""
+    layout = place.layout
+    tree = layout.products if side == "product" else layout.sites
+    sizes = np.zeros((3, len(layout)))
+    sizes[:, place.rows] = [before if ahead is None else ahead, before, np.ones(len(before))]
+    parts = layout.children(place.scope, side)
+    if not parts:
+        return [], 0
+    starts = np.cumsum([0, *(len(rows) for _, rows in parts[:-1])])
+    size, earlier, count = np.add.reduceat(
+        sizes[:, np.concatenate([rows for _, rows in parts])], starts, axis=1
+    )
+    children = []
+    for at in np.lexsort((-size, count == 0))[: min(CHILDREN_SHOWN, np.count_nonzero(count))]:
+        scope = parts[at][0]
+        name = tree.name(getattr(scope, tree.group_level), getattr(scope, tree.leaf_level))
+        children.append(Child(scope, name, None if ahead is None else size[at], earlier[at]))
+    return children, int(np.count_nonzero(count))
+
+
+@lru_cache(maxsize=2)
+def _all_sales(portfolio: Portfolio, _history_stamp: UUID, _layout_stamp: UUID) -> History:
+    return load_history(portfolio)

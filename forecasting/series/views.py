@@ -1,0 +1,52 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from forecasting.causal.selectors import lacking_future
+from forecasting.monitoring.selectors import open_alerts
+from forecasting.policy.models import Pin
+from forecasting.runs.selectors import active_run, method_label, why_out_of_date
+from forecasting.series.explanations import explain
+from forecasting.series.figures import baseline_chart
+from forecasting.series.listing import series_listing
+from forecasting.series.place import Place
+from forecasting.series.sums import summary_of
+from planning.portfolios.access import READERS
+from planning.web.dates import format_span
+from planning.web.views import Request, roles
+
+
+@roles(*READERS)
+def page(request: Request, portfolio_id: int) -> HttpResponse:
+    place = Place.of(request, portfolio_id)
+    portfolio, run = place.portfolio, place.run
+    context = place.context(
+        active=active_run(portfolio), lacking=[] if run else lacking_future(portfolio)
+    )
+    if len(place.rows):
+        summary = summary_of(place)
+        titles = {"product": _("By product"), "site": _("By site")}
+        context |= explain(place) | {
+            "summary": summary,
+            "figure": baseline_chart(place, summary),
+            "trees": [
+                (titles[side], children, count)
+                for side, (children, count) in summary.children.items()
+                if children and not place.series_id
+            ],
+        }
+        if run:
+            last = run.first_period + summary.compared - 1
+            context["span"] = format_span(portfolio.grain, run.first_period, last)
+            context["out_of_date"] = why_out_of_date(run, portfolio)
+    if place.series_id:
+        pin = Pin.objects.select_related("author", "like").filter(pk=place.series_id).first()
+        context |= {"pin": pin, "pinned_method": pin and method_label(pin.method)}
+        context["alerts"] = open_alerts(portfolio).filter(series=place.series_id)
+    return render(request, "forecasting/series/page.html", context)
+
+
+@roles(*READERS)
+def series_list(request: Request, portfolio_id: int) -> HttpResponse:
+    place = Place.of(request, portfolio_id)
+    return series_listing(request, place).respond("forecasting/series/list.html", place.context())

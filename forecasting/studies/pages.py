@@ -1,0 +1,45 @@
+"""What the pages of all studies share: asking for one, waiting for it, and showing it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from forecasting.series.place import Place
+from forecasting.studies.services import start_study, study_of
+from planning.arrays import Floats
+from planning.web.views import Request
+
+Findings = dict[str, Any]
+
+
+def study_page(
+    request: Request,
+    place: Place,
+    kind: str,
+    template: str,
+    show: Callable[[Findings], dict[str, Any]],
+    methods: Sequence[str] = (),
+) -> HttpResponse:
+    """A page without its findings posts to itself to ask for them, then polls."""
+    if not len(place.rows):
+        return redirect(place.path("series:page"))
+    if request.method == "POST":
+        start_study(actor=request.user, place=place, kind=kind, methods=methods)
+        return redirect(request.get_full_path())
+    study = study_of(place, kind, methods)
+    context = place.context(study=study)
+    if study and study.findings and np.isfinite(numbers(study.findings["history"])).any():
+        context |= {"has_sales": True, **show(study.findings)}
+    return render(request, template, context)
+
+
+def numbers(stored: Sequence[float | None]) -> Floats:
+    return np.array(stored, dtype=float)
+
+
+def periods_of(findings: Findings, more: int = 0) -> range:
+    first = findings["first_period"]
+    return range(first, first + len(findings["history"]) + more)

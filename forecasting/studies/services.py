@@ -1,0 +1,42 @@
+from collections.abc import Sequence
+from hashlib import sha256
+
+from django.db import transaction
+
+from forecasting.policy.selectors import policy_of
+from forecasting.series.place import Place
+from forecasting.studies.models import Study
+from planning.accounts.models import User
+from planning.jobs.services import start_job
+from planning.portfolios.access import READERS
+from planning.text import Message
+
+
+def study_of(place: Place, kind: str, methods: Sequence[str] = ()) -> Study | None:
+    return Study.objects.select_related("job").filter(key=_key(place, kind, methods)).first()
+
+
+@transaction.atomic
+def start_study(*, actor: User, place: Place, kind: str, methods: Sequence[str] = ()) -> None:
+    """Does nothing if the study is done or under way. It changes no plan, so it is not audited."""
+    actor.require(*READERS)
+    study, _ = Study.objects.select_for_update().get_or_create(
+        key=_key(place, kind, methods), portfolio=place.portfolio
+    )
+    if study.findings is None and not (study.job and study.job.is_active):
+        arguments = {
+            "study": study.pk,
+            "kind": kind,
+            "methods": list(methods),
+            "scope": place.scope.ids,
+            "unit": place.unit,
+        }
+        title = Message("A closer look at %(scope)s", scope=place.label)
+        study.job = start_job("study", title, actor=actor, arguments=arguments)
+        study.save()
+
+
+def _key(place: Place, kind: str, methods: Sequence[str]) -> str:
+    portfolio = place.portfolio
+    question = place.key, policy_of(portfolio).stamp, portfolio.horizon, kind, sorted(methods)
+    return sha256(repr(question).encode()).hexdigest()

@@ -1,0 +1,33 @@
+from datetime import timedelta
+
+from django.utils import timezone
+
+from forecasting.engine import needs_compiling
+from forecasting.runs.selectors import latest_run
+from forecasting.series.place import Place
+from forecasting.studies.findings import find
+from forecasting.studies.models import Study
+from planning.catalogue.scope import Scope
+from planning.jobs.models import Job
+from planning.jobs.registry import job_handler, periodic
+from planning.jobs.services import report_progress
+from planning.text import Message
+
+KEPT = timedelta(days=3)
+
+
+@job_handler("study")
+def work_out(job: Job) -> None:
+    asked = job.arguments
+    row = Study.objects.filter(pk=asked["study"])
+    if study := row.select_related("portfolio").first():
+        if needs_compiling():
+            report_progress(job, 0, Message("Compiling the methods, which only the first run does"))
+        portfolio = study.portfolio
+        place = Place(portfolio, Scope(**asked["scope"]), latest_run(portfolio), asked["unit"])
+        row.update(findings=find(place, asked["kind"], asked["methods"]))
+
+
+@periodic(timedelta(hours=6))
+def forget_old_studies() -> None:
+    Study.objects.filter(created_at__lt=timezone.now() - KEPT).delete()
