@@ -24,6 +24,7 @@ class Migration(migrations.Migration):
                 ("method", models.CharField(default="auto", max_length=60)),
                 ("parameters", models.JSONField(default=dict)),
                 ("force", models.CharField(default="unknown", max_length=10)),
+                ("ignored_drivers", models.JSONField(default=list)),
                 ("version", models.PositiveIntegerField(default=0)),
                 (
                     "portfolio",
@@ -36,8 +37,6 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("top_down", models.BooleanField(default=False)),
-                ("chosen_drivers", models.JSONField(default=list)),
-                ("ignored_drivers", models.JSONField(default=list)),
                 ("stamp", models.UUIDField(null=True)),
             ],
             options={
@@ -259,6 +258,7 @@ class Migration(migrations.Migration):
                 ("method", models.CharField(default="auto", max_length=60)),
                 ("parameters", models.JSONField(default=dict)),
                 ("force", models.CharField(default="unknown", max_length=10)),
+                ("ignored_drivers", models.JSONField(default=list)),
                 ("version", models.PositiveIntegerField(default=0)),
                 (
                     "series",
@@ -273,20 +273,20 @@ class Migration(migrations.Migration):
                 ("reason", models.TextField(blank=True)),
                 ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
-                    "analogue",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to="planning.series",
-                    ),
-                ),
-                (
                     "author",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "like",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="planning.product",
                     ),
                 ),
             ],
@@ -355,6 +355,37 @@ class Migration(migrations.Migration):
                 related_name="firings",
                 to="forecasting.schedule",
             ),
+        ),
+        migrations.CreateModel(
+            name="Study",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=64, unique=True)),
+                ("findings", models.JSONField(null=True)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "job",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="planning.job",
+                    ),
+                ),
+                (
+                    "portfolio",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="planning.portfolio",
+                    ),
+                ),
+            ],
         ),
         migrations.AddIndex(
             model_name="alert",

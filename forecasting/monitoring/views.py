@@ -4,7 +4,6 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
-from planning.classes.filters import class_filters
 
 from forecasting.monitoring.control import control_of
 from forecasting.monitoring.models import Alert
@@ -13,6 +12,7 @@ from forecasting.monitoring.services import acknowledge, set_limits
 from forecasting.policy.versions import VersionedForm
 from forecasting.series.place import Place, scope_path
 from planning.accounts.roles import Role
+from planning.classes.filters import class_filters
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio, Series
 from planning.web.forms import NumberField

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
-from planning.classes.filters import class_filters
 
 from forecasting.engine.patterns import PATTERNS
 from forecasting.runs.selectors import baseline_of, method_label
 from forecasting.series.place import Place, scope_path
 from planning.arrays import Floats, Ints, Mask
+from planning.classes.filters import class_filters
 from planning.history.selectors import MOST_IDS_IN_A_QUERY
 from planning.portfolios.layout import Layout, Tree
 from planning.web.listing import Column, Filter, Listing

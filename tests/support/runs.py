@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from forecasting.engine import Forecasts, Record
+from forecasting.engine import Choice, Forecasts, Record
+from forecasting.policy.selectors import pins_version, policy_of
+from forecasting.policy.services import pin_method, set_policy
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of
+from forecasting.runs.services import start_run
 from forecasting.runs.storage import CHUNK_SIZE, Known, pack_results
 from forecasting.runs.supplied import supply_baseline
 from forecasting.runs.track import TRACKED
@@ -53,3 +56,34 @@ def _backtested(run, mad, naive_mad):
     run.method, run.source, run.stamp = "auto", "", Run().stamp
     run.save()
     return run
+
+
+def choose(actor, portfolio, method, parameters=None, **more):
+    choice, version = Choice(method, parameters or {}), policy_of(portfolio).version
+    return set_policy(actor=actor, portfolio=portfolio, choice=choice, version=version, **more)
+
+
+def pin(actor, portfolio, scope, method, parameters=None, **more):
+    pin_method(
+        actor=actor,
+        portfolio=portfolio,
+        scope=scope,
+        choice=Choice(method, parameters or {}),
+        version=pins_version(portfolio, scope),
+        **more,
+    )
+
+
+def run_engine(actor, portfolio, run_jobs, method=None, **more):
+    """A real run, taken to its end."""
+    if method:
+        choose(actor, portfolio, method)
+    run = start_run(actor=actor, portfolio=portfolio, **more)
+    run_jobs()
+    run = Run.objects.get(pk=run.pk)
+    assert run.is_finished, run.job.error
+    return run
+
+
+def series_of(portfolio, product="cola", site="harbour"):
+    return portfolio.series.get(product__code=product, site__code=site)

@@ -1,0 +1,112 @@
+import pytest
+from django.urls import reverse
+
+from forecasting.monitoring.models import Alert
+from forecasting.monitoring.selectors import limits_of, open_alerts_by_series
+from forecasting.monitoring.services import acknowledge
+from forecasting.monitoring.waiting import items_for
+from forecasting.runs.services import KEPT_RUNS
+from planning.text import Conflict
+from tests.support.builders import make_portfolio
+from tests.support.imports import add_sales
+from tests.support.runs import make_run, pin, run_engine, series_of
+
+STEADY = [95, 105] * 3
+
+
+@pytest.fixture
+def shop(db):
+    portfolio = make_portfolio({("cola", "harbour"): [120] * 12}, horizon=12)
+    make_run(portfolio, 100)
+    return portfolio
+
+
+@pytest.fixture
+def sell(shop, planner, run_jobs):
+    def add(quantities, first=None):
+        add_sales(planner, shop, {("cola", "harbour"): quantities}, first or shop.last_period + 1)
+        run_jobs()
+        return {alert.kind: str(alert) for alert in Alert.objects.all()}
+
+    return add
+
+
+@pytest.mark.parametrize(
+    ("sales", "expected"),
+    [
+        (STEADY, {}),
+        ([90] * 4, {}),
+        ([90] * 5, {"tracking": "The baseline keeps running high, by 5 MAD."}),
+        ([95, 105, 95, 105, 70], {"surprise": "The last sales were 6 MAD under the baseline."}),
+        ([115] * 4, {"naive": "Repeating the last sales would have had 67% less error."}),
+        ([50, 50], {"error": "The error is 100%; the limit is 40%."}),
+    ],
+)
+def test_new_sales_raise_the_alerts_that_they_deserve(sell, sales, expected):
+    assert sell(sales) == expected
+
+
+def test_restated_sales_clear_an_alert(shop, sell):
+    first = shop.last_period + 1
+    assert sell([90] * 6)
+    assert not sell(STEADY, first)
+
+
+def test_errors_are_remembered_from_run_to_run_after_the_old_runs_are_pruned(shop, sell):
+    for _ in range(KEPT_RUNS + 2):
+        sell([90])
+        shop.refresh_from_db()
+        make_run(shop, 100)
+    assert shop.runs.count() == KEPT_RUNS
+    assert sell([90])["tracking"] == "The baseline keeps running high, by 8 MAD."
+
+
+def test_an_acknowledged_alert_stays_quiet_until_it_is_much_worse(shop, sell, planner):
+    sell([90] * 5)
+    alert = Alert.objects.get()
+    assert open_alerts_by_series(shop) == {alert.series_id: [alert]}
+    acknowledge(actor=planner, alert_ids=[alert.pk], note="A strike")
+    with pytest.raises(Conflict):
+        acknowledge(actor=planner, alert_ids=[alert.pk])
+    sell([90])
+    assert (open_alerts_by_series(shop), Alert.objects.get().note) == ({}, "A strike")
+    sell([90, 90])
+    assert open_alerts_by_series(shop)
+
+
+def test_only_choosing_the_method_again_wipes_the_slate(planner, run_jobs):
+    shop = make_portfolio({("cola", "harbour"): [100] * 24})
+    run_engine(planner, shop, run_jobs, "mean")
+    add_sales(planner, shop, {("cola", "harbour"): [90] * 5}, shop.last_period + 1)
+    run_engine(planner, shop, run_jobs)
+    assert Alert.objects.filter(kind="tracking").exists()
+    pin(planner, shop, series_of(shop).scope, "naive")
+    run_engine(planner, shop, run_jobs)
+    assert not Alert.objects.exists()
+
+
+def test_a_planner_works_through_the_list(shop, sell, planner, approver, client_of):
+    sell([90] * 5)
+    client, path, alert = client_of(planner), reverse("monitoring:alerts"), Alert.objects.get()
+    assert next(items_for(planner)).title == "1 alert on the baseline of Shop"
+    assert "keeps running high" in client.get(path, {"kind": "tracking", "q": "cola"}).text
+    chart = client.get(alert.get_absolute_url(), follow=True)
+    signal, beyond = chart.context["figures"][1].traces[1:]
+    assert (signal.values, beyond.values) == ([1, 2, 3, 4, 5], [None] * 4 + [5])
+    assert client_of(approver).post(path, {"alert": alert.pk}).status_code == 403
+    assert "Tick at least one" in client.post(path, follow=True).text
+    client.post(path, {"alert": alert.pk, "note": "A strike"})
+    assert "keeps running high" not in client.get(path).text
+    assert "A strike" in client.get(path, {"state": "acknowledged"}).text
+
+
+def test_changed_limits_apply_at_once(shop, sell, planner, client_of, run_jobs):
+    sell([90] * 5)
+    client, path = client_of(planner), reverse("monitoring:settings", args=[shop.pk])
+    typed = {"tracking": "6", "error": "10", "r2": "50", "version": 0}
+    assert "from 0% to 100%" in client.post(path, typed | {"r2": "200"}).text
+    client.post(path, typed)
+    run_jobs()
+    assert [alert.kind for alert in Alert.objects.all()] == ["error"]
+    assert "Someone saved 6 MAD" in client.post(path, typed | {"tracking": "3"}).text
+    assert limits_of(shop).tracking == 6

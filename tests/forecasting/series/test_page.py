@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+from django.urls import reverse
+
+from planning.catalogue.models import Family, Product, Region
+from planning.history.selectors import load_history
+from planning.portfolios.layout import layout_changed
+from planning.portfolios.models import Portfolio
+from tests.support.builders import make_portfolio
+from tests.support.imports import add_sales
+from tests.support.runs import choose, make_run, series_of
+
+PAGES = [
+    "series:page",
+    "series:list",
+    "series:spread",
+    "studies:methods",
+    "causal:list",
+    "causal:effects",
+    "monitoring:control",
+    "runs:list",
+    "policy:pin",
+]
+
+
+@pytest.fixture
+def show(client_of, planner):
+    client = client_of(planner)
+    return lambda portfolio, name="series:page", **query: client.get(
+        reverse(name, args=[portfolio.pk]), query, follow=True
+    )
+
+
+def traces(response):
+    return {trace.name: trace for trace in response.context["figure"].traces}
+
+
+def test_a_series_shows_history_baseline_intervals_and_why(portfolio, show):
+    make_run(portfolio, mad=10)
+    page = show(portfolio, **series_of(portfolio).scope.ids)
+    drawn = traces(page)
+    assert drawn["Actual"].values[:36] == load_history(portfolio).values[0].tolist()
+    assert drawn["Baseline"].values[36:] == [100] * 6
+    assert (drawn["80% interval"].values[-1], drawn["95% interval"].upper[-1]) == (84, 125)
+    assert "It had the lowest error in the backtest." in page.text
+    assert page.context["runners_up"] == [("Mean", 12), ("Naive", 20)]
+
+
+def test_children_in_both_trees_add_up_to_their_parent(portfolio, show):
+    make_run(portfolio)
+    drinks, north = Family.objects.get(name="Drinks"), Region.objects.get(name="North")
+    for query, total in [({}, 2100), ({"family": drinks.pk}, 1000), ({"region": north.pk}, 900)]:
+        page = show(portfolio, **query)
+        assert traces(page)["Baseline"].values[-1] == total
+        assert len(page.context["trees"]) == 2
+        for _, children, _ in page.context["trees"]:
+            assert sum(child.baseline for child in children) == 6 * total
+
+
+def test_unlike_units_are_shown_one_at_a_time(portfolio, show):
+    Product.objects.filter(code="crisps").update(unit="kg")
+    layout_changed(portfolio)
+    make_run(portfolio)
+    assert traces(show(portfolio))["Baseline"].values[-1] == 1000
+    in_kilos = show(portfolio, unit="kg")
+    assert traces(in_kilos)["Baseline"].values[-1] == 1100
+    assert [child.name for child in in_kilos.context["trees"][0][1]] == ["Snacks"]
+
+
+def test_the_page_says_why_its_baseline_is_out_of_date(portfolio, planner, show):
+    first = make_run(portfolio)
+    assert "Run it again" not in show(portfolio).text
+    choose(planner, portfolio, "mean")
+    assert "A method has been chosen since" in show(portfolio).text
+    add_sales(planner, portfolio, {("tea", "harbour"): [4]}, portfolio.last_period + 1)
+    assert "Newer sales have arrived" in show(portfolio).text
+    assert "Baseline" not in traces(show(portfolio, **series_of(portfolio, "tea").scope.ids))
+    make_run(portfolio, 1)
+    earlier = show(portfolio, run=first.pk)
+    assert "an earlier run" in earlier.text
+    assert traces(earlier)["Baseline"].values[-1] == 2100
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_pages_open_before_any_run_and_before_any_sales(portfolio, show, name):
+    assert show(portfolio, name).status_code == 200
+    assert show(Portfolio.objects.create(name="Empty"), name).status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("query", "status"), [({"product": 999}, 404), ({"run": "x"}, 404), ({"site": "x"}, 400)]
+)
+def test_a_place_that_does_not_exist_is_refused(portfolio, show, query, status):
+    assert show(portfolio, **query).status_code == status
+
+
+def test_experts_and_viewers_cannot_read_a_baseline(portfolio, client_of, expert, viewer):
+    for user, name in zip([expert, viewer] * len(PAGES), sorted(PAGES * 2), strict=True):
+        assert client_of(user).get(reverse(name, args=[portfolio.pk])).status_code == 403
+
+
+@pytest.mark.parametrize("name", ["series:page", "series:list"])
+def test_queries_do_not_grow_with_the_series(show, name, django_assert_max_num_queries):
+    portfolio = make_portfolio({(f"p{at}", "harbour"): np.ones(12) for at in range(60)})
+    make_run(portfolio)
+    with django_assert_max_num_queries(14):
+        show(portfolio, name)
+
+
+def test_the_list_searches_filters_sorts_and_exports(portfolio, show):
+    make_run(portfolio, mad=10)
+    portfolio.series.filter(product__code="juice").update(abc="A")
+
+    def listed(**query):
+        return [
+            row["baseline"]
+            for row in show(portfolio, "series:list", **query).context["listing"].page
+        ]
+
+    assert listed() == [600, 500, 400, 300, 200, 100]
+    assert listed(sort="product") == [200, 100, 600, 500, 400, 300]
+    assert listed(q="COLA harb") == [100]
+    assert listed(abc="A", sort="baseline") == [300, 400]
+    assert len(listed(method="theta")) == 6
+    assert listed(show="worse") == listed(show="pinned") == listed(show="fell-back") == []
+    exported = show(portfolio, "series:list", abc="A", export="csv").text.splitlines()
+    assert exported[1].startswith("juice,airport,A,")
