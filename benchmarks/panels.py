@@ -52,6 +52,8 @@ class Panel:
 
     def earlier(self, horizons: int) -> "Panel":
         """The panel as it stood that many horizons ago, so that the holdout is never seen."""
+        if not horizons:
+            return self
         end = self.values.shape[1] - horizons * self.horizon
         known = np.isfinite(self.values[:, : end - self.horizon]).sum(axis=1)
         rows = known >= max(2 * self.grain.season + 1 if self.grain.season <= 12 else 0, 6)

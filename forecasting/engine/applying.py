@@ -17,11 +17,7 @@ def apply(method: Method, series: Series, settings: Settings) -> Fit:
     if not method.needs:
         series.require(1)
     n = len(series.values)
-    kept = aligned_weeks(n) if method.is_seasonal and series.season == 52 else None
-    if kept is not None:
-        rows = np.append(kept, np.arange(n, n + series.horizon))
-        drivers = None if series.drivers is None else series.drivers[rows]
-        series = replace(series, values=series.values[kept], drivers=drivers, memo={})
+    series, kept = aligned(series) if method.is_seasonal else (series, None)
     if method.needs or method.is_policy:
         fit = method.fit(series, settings)
     else:
@@ -37,14 +33,21 @@ def apply(method: Method, series: Series, settings: Settings) -> Fit:
     return fit
 
 
-def aligned_weeks(count: int) -> np.ndarray | None:
-    """The weeks to keep so that 52 steps back is always the same time of year; None for all.
+def aligned(series: Series) -> tuple[Series, np.ndarray | None]:
+    """The series in which 52 weeks back is always the same time of year, and the weeks it kept.
 
     A year is 52.18 weeks, which is why some have 53: one week in about 293 is passed over.
     """
-    ages = np.round(np.arange(count + 1) * WEEKS_IN_YEAR / 52).astype(np.int64)
-    kept = count - 1 - ages[ages < count][::-1]
-    return kept if len(kept) < count else None
+    if series.season != 52:
+        return series, None
+    n = len(series.values)
+    ages = np.round(np.arange(n) * WEEKS_IN_YEAR / 52).astype(np.int64)
+    kept = n - 1 - ages[ages < n][::-1]
+    if len(kept) == n:
+        return series, None
+    rows = np.append(kept, np.arange(n, n + series.horizon))
+    drivers = None if series.drivers is None else series.drivers[rows]
+    return replace(series, values=series.values[kept], drivers=drivers, memo={}), kept
 
 
 def obey_force(fit: Callable[[Series, Settings], Fit], series: Series, settings: Settings) -> Fit:

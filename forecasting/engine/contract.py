@@ -31,6 +31,7 @@ class Series:
     driver_names: tuple[str, ...] = ()
     reference: Floats | None = None  # a like product's history, or the supplied baseline
     lessons: Lessons | None = None  # what the portfolio had taught by this origin
+    cut: int = 0  # periods from this origin to the portfolio's latest
     memo: dict[Any, Floats] = field(default_factory=dict)  # shared by a backtest's origins
 
     def earlier(self, periods: int, horizon: int) -> Series:

@@ -1,19 +1,114 @@
-"""Learns across a portfolio, once per run, before its series are forecast in chunks."""
+"""Learns across a portfolio, once per run, before its series are forecast in chunks.
+
+Everything is learned three times: without the last two horizons, without the last one, and from
+all history. A backtest uses only lessons that never saw the periods that score it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
-from forecasting.engine.inputs import Batch
-from forecasting.engine.lessons import Preparation
+from forecasting.engine import intervals
+from forecasting.engine.applying import aligned, apply
+from forecasting.engine.backtest import actuals_after, stride
+from forecasting.engine.contract import Floats, Unsuitable
+from forecasting.engine.effects import without_effects
+from forecasting.engine.inputs import Batch, Choice
+from forecasting.engine.lessons import Lessons, Preparation
+from forecasting.engine.methods import pooled
+from forecasting.engine.methods.auto import AUTO, MEMBERS, PRIOR_WEIGHTS
+from forecasting.engine.patterns import sales_rhythm
+from forecasting.engine.shared_season import portfolio_swings
+from forecasting.engine.subjects import Subject
 
 SAMPLE_SIZE = 2000
+_REHEARSED = 400  # series whose backtests set the members' weights and the intervals
+_BACKTEST_EFFORT = 0.3  # of the pooled model's training, for the lessons that only backtests use
+_KEENNESS = 4.0  # a member with 10% more error loses about a third of its weight
+_SCEPTICISM = 10  # backtests' worth of belief in the prior weights
 
 
-def sample_rows(count: int) -> list[int]:
+@dataclass(slots=True)
+class _Rehearsal:
+    """One forecast of auto from inside history."""
+
+    rhythm: str
+    handicaps: Floats  # by member, the log of its error over the members' median error
+    surprises: Floats  # by lead, actual less forecast, in expected errors
+
+
+def sample_rows(count: int, most: int = SAMPLE_SIZE) -> list[int]:
     """The rows, of `count` in a stable order, that `prepare` learns from."""
-    if count <= SAMPLE_SIZE:
+    if count <= most:
         return list(range(count))
-    return sorted(np.random.default_rng(0).choice(count, SAMPLE_SIZE, replace=False).tolist())
+    return sorted(np.random.default_rng(0).choice(count, most, replace=False).tolist())
 
 
 def prepare(batch: Batch) -> Preparation:
-    return Preparation()
+    batch = replace(batch, choice=Choice(), pins={})
+    subjects = [Subject.of(batch, row) for row in sample_rows(len(batch))]
+    rehearsed = [subjects[row] for row in sample_rows(len(subjects), _REHEARSED)]
+    preparation, step = Preparation(), stride(batch.horizon)
+    # A small portfolio has few series to learn from, so it is tried from more origins.
+    gap = max(step // (2 if len(rehearsed) > _REHEARSED // 4 else 6), 1)
+    rehearsals: list[_Rehearsal] = []
+    # One thread, because the order of a sum must not depend on the machine's number of cores.
+    with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
+        for cut in (2 * step, step, 0):
+            lessons = _across_series(subjects, cut) | _from_rehearsals(rehearsals, batch.horizon)
+            preparation.by_cut[cut] = lessons
+            for origin in range(cut, max(cut - step, 0), -gap):
+                rehearsals += _rehearse(rehearsed, origin, cut - step, lessons)
+    return preparation
+
+
+def _across_series(subjects: Sequence[Subject], cut: int) -> Lessons:
+    known = [subject.at(cut) for subject in subjects if len(subject.values) > cut]
+    sample = [without_effects(aligned(series)[0]).series for series in known]
+    if not sample:
+        return {}
+    swings = portfolio_swings([series.values for series in sample], sample[0].season)
+    return {"season": np.roll(swings, -cut)} | pooled.learn(
+        sample, _BACKTEST_EFFORT if cut else 1.0
+    )
+
+
+def _rehearse(
+    subjects: Sequence[Subject], origin: int, hidden: int, lessons: Lessons
+) -> list[_Rehearsal]:
+    """Forecasts from `origin` periods before the end, scored without the last `hidden`."""
+    rehearsals = []
+    for subject in subjects:
+        if len(subject.values) < origin + 6:
+            continue
+        series, actual = subject.at(origin, lessons), actuals_after(subject, (origin,))[0]
+        actual[origin - hidden :] = np.nan
+        scored = ~np.isnan(actual)
+        try:
+            fit = apply(AUTO, series, {})
+        except Unsuitable:
+            continue
+        if not fit.members or not scored.any():
+            continue
+        misses = (np.array(list(fit.member_means.values())) - actual)[:, scored]
+        errors, handicaps = np.sqrt((misses**2).sum(axis=1)), np.zeros(len(MEMBERS))
+        if typical := sorted(errors)[len(errors) // 2]:
+            handicaps[[MEMBERS.index(name) for name in fit.members]] = np.log(
+                (errors / typical + 0.1) / 1.1
+            )
+        surprises = (actual - fit.mean) / intervals.expected_errors(series, fit)
+        rehearsals.append(_Rehearsal(sales_rhythm(series.values), handicaps, surprises))
+    return rehearsals
+
+
+def _from_rehearsals(rehearsals: Sequence[_Rehearsal], horizon: int) -> Lessons:
+    lessons: Lessons = {}
+    for rhythm, prior in PRIOR_WEIGHTS.items():
+        if alike := [rehearsal for rehearsal in rehearsals if rehearsal.rhythm == rhythm]:
+            handicaps = sum(rehearsal.handicaps for rehearsal in alike) / (len(alike) + _SCEPTICISM)
+            lessons[f"weights.{rhythm}"] = np.array(prior) * np.exp(-_KEENNESS * handicaps)
+            surprises = np.array([rehearsal.surprises for rehearsal in alike])
+            lessons[f"bands.{rhythm}"] = intervals.calibrate(surprises, rhythm)
+    return lessons

@@ -7,6 +7,7 @@ from planning.text import Message
 
 INTERVAL_LIMIT = 1.32
 VARIATION_LIMIT = 0.49
+_RECENT = 36
 PATTERNS = {
     "smooth": Message("Smooth"),
     "erratic": Message("Erratic"),
@@ -28,3 +29,13 @@ def demand_pattern(history: ArrayLike) -> str:
     if (len(values) - sold[0]) / len(sold) >= INTERVAL_LIMIT:
         return "lumpy" if varied else "intermittent"
     return "erratic" if varied else "smooth"
+
+
+def sales_rhythm(values: np.ndarray) -> str:
+    """Whether recent sales are `steady` or `sparse`, not counting the periods before the first."""
+    recent = values[-_RECENT:]
+    sold = np.count_nonzero(recent)
+    if sold == len(recent):
+        return "steady"
+    periods = min(len(values) - int((values > 0).argmax()), _RECENT)
+    return "sparse" if max(periods, min(len(recent), 6)) >= INTERVAL_LIMIT * sold else "steady"

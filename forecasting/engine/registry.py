@@ -9,6 +9,7 @@ from forecasting.engine.contract import Method
 from forecasting.engine.inputs import FORCES, Batch, Choice
 from forecasting.engine.methods import (
     arima,
+    arima_pool,
     auto,
     averages,
     borrowed,
@@ -17,7 +18,10 @@ from forecasting.engine.methods import (
     intermittent,
     perceptron,
     policies,
+    pool,
+    pooled,
     regression,
+    shared,
     smoothing,
     theta,
 )
@@ -26,16 +30,20 @@ from planning.text import Refusal
 METHODS: dict[str, Method] = {
     method.name: method
     for method in (
-        *auto.METHODS,
+        auto.AUTO,
         *policies.METHODS,
         *averages.METHODS,
         *smoothing.METHODS,
+        pool.METHOD,
         *decomposition.METHODS,
         *theta.METHODS,
         *arima.METHODS,
+        arima_pool.METHOD,
         *intermittent.METHODS,
         *regression.METHODS,
         *perceptron.METHODS,
+        pooled.METHOD,
+        *shared.METHODS,
         *combination.METHODS,
         *borrowed.METHODS,
     )

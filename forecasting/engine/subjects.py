@@ -50,7 +50,9 @@ class Subject:
         """The series `cut` periods before its end. Nothing later is in it but planned drivers."""
         end = len(self.values) - cut
         values = self.values[:end]
-        series = Series(values, self.season, self.horizon, self.choice.force, lessons=lessons)
+        series = Series(
+            values, self.season, self.horizon, self.choice.force, lessons=lessons, cut=cut
+        )
         if self.has_gaps:
             series.values = fill_gaps(values, self.season)
         else:

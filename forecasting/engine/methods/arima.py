@@ -13,6 +13,7 @@ from forecasting.engine.contract import Fit, Floats, Method, Parameter, Series, 
 from forecasting.engine.seasons import centred_average, seasonal_indices
 from planning.text import Message
 
+FAMILY = Message("Box-Jenkins")
 Orders = tuple[int, ...]  # p, q, seasonal p, seasonal q
 _NAMES = ("p", "q", "seasonal_p", "seasonal_q")
 _SEARCHED = (3, 3, 1, 1)
@@ -173,7 +174,7 @@ METHODS = (
         "arima",
         Message("Seasonal ARIMA"),
         Message("Forecasts from the way each period depends on earlier periods and their errors."),
-        Message("Box-Jenkins"),
+        FAMILY,
         arima,
         (
             Parameter("p", Message("Autoregressive terms (p)"), "integer", 0, 3),

@@ -1,37 +1,109 @@
-"""The default policy: a combination suited to the series' pattern."""
+"""The default policy: a trimmed, weighted mean of unlike methods that suit the series' pattern."""
 
-from forecasting.engine.contract import Fit, Method, Series, Settings
-from forecasting.engine.methods import averages, smoothing, theta
+import numpy as np
+
+from forecasting.engine import shared_season
+from forecasting.engine.applying import obey_force
+from forecasting.engine.compiled import kernel
+from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
+from forecasting.engine.effects import without_effects
+from forecasting.engine.methods.arima_pool import SPARE_PERIODS, arima_pool
+from forecasting.engine.methods.intermittent import aggregated
+from forecasting.engine.methods.pool import pool
+from forecasting.engine.methods.pooled import pooled
+from forecasting.engine.methods.shared import level, on_adjusted
+from forecasting.engine.methods.theta import theta
+from forecasting.engine.patterns import sales_rhythm
 from planning.text import Message
 
 FAMILY = Message("Policies")
+MEMBERS = (
+    "smoothing-pool",
+    "shared-season-theta",
+    "shared-season-level",
+    "arima-pool",
+    "pooled",
+    "imapa",
+)
+# Before any backtest has spoken, by rhythm of sales and in the order of MEMBERS.
+PRIOR_WEIGHTS = {"steady": (2.0, 2.5, 1.0, 2.5, 3.0, 0.0), "sparse": (1.5, 1.5, 2.0, 0.0, 3.0, 3.0)}
+_TRIM = 0.25
+_SHORTEST = 4
+_CLEAR_SEASON = 0.03
+
+
+@kernel
+def trimmed_mean(paths: Floats, weights: Floats, trim: float) -> Floats:
+    """At each lead, the weighted mean without the lowest and highest `trim` of the weight."""
+    mean = np.zeros(paths.shape[1])
+    for lead in range(len(mean)):
+        for i in range(len(paths)):
+            below = 0.0
+            for j in range(len(paths)):
+                if paths[j, lead] < paths[i, lead] or (paths[j, lead] == paths[i, lead] and j < i):
+                    below += weights[j]
+            inside = min(below + weights[i], 1 - trim) - max(below, trim)
+            mean[lead] += max(inside, 0.0) * paths[i, lead] / (1 - 2 * trim)
+    return mean
+
+
+def _members(series: Series, rhythm: str) -> tuple[Fit, dict[str, Floats]]:
+    """The smoothing pool's fit, which stands for them all in the residuals, and each forecast."""
+    n, season, adjustment = len(series.values), series.season, shared_season.adjusted(series)
+    if n >= 2 * season and rhythm == "steady":
+        smoothed = pool(series, {})
+    else:
+        smoothed = on_adjusted(pool, series, adjustment)
+    if adjustment.pattern is not None and not smoothed.parameters["seasonal"]:
+        smoothed.parameters["seasonal"] = bool(np.ptp(adjustment.pattern) > 4 * _CLEAR_SEASON)
+    means = {
+        "smoothing-pool": smoothed.mean,
+        "shared-season-theta": on_adjusted(theta, series, adjustment).mean,
+        "shared-season-level": on_adjusted(level, series, adjustment).mean,
+    }
+    if rhythm == "sparse":
+        means["imapa"] = aggregated(series, {}, every_size=True).mean
+    elif n >= season + max(SPARE_PERIODS, season):
+        means["arima-pool"] = arima_pool(series, {}).mean
+    if "linear" in (series.lessons or {}):
+        means["pooled"] = pooled(series, {}).mean
+    return smoothed, means
+
+
+def _combination(series: Series, settings: Settings) -> Fit:
+    if len(series.values) < _SHORTEST or not series.values.any():
+        return on_adjusted(level, series, shared_season.adjusted(series))
+    rhythm = sales_rhythm(series.values)
+    fit, means = _members(series, rhythm)
+    learned = (series.lessons or {}).get(f"weights.{rhythm}", PRIOR_WEIGHTS[rhythm])
+    weights = np.array([learned[MEMBERS.index(name)] for name in means])
+    weights /= weights.sum()
+    paths = np.maximum(list(means.values()), 0.0)
+    fit.mean = trimmed_mean(paths, weights, _TRIM)
+    fit.members = dict(zip(means, weights.tolist(), strict=True))
+    fit.member_means = dict(zip(means, paths, strict=True))
+    return fit
 
 
 def auto(series: Series, settings: Settings) -> Fit:
-    if len(series.values) < 4:
-        return averages.mean(series, {})
-    seasonal = int(series.season > 1 and len(series.values) >= 2 * series.season)
-    name = "holt-winters-additive-damped" if seasonal else "holt-damped"
-    means = {
-        name: smoothing.smoothing(series, {}, 1, True, seasonal).mean,
-        "theta": theta.theta(series, {}).mean,
-    }
-    return Fit(
-        (means[name] + means["theta"]) / 2, members=dict.fromkeys(means, 0.5), member_means=means
-    )
+    plain, n = without_effects(series), len(series.values)
+    fit = obey_force(_combination, plain.series, settings)
+    if plain.factors is not None:
+        past, ahead = plain.factors[:n], plain.factors[n:]
+        fit.mean = fit.mean * ahead
+        fit.fitted = None if fit.fitted is None else fit.fitted * past
+        fit.member_means = {name: mean * ahead for name, mean in fit.member_means.items()}
+    if plain.drivers:
+        fit.parameters["drivers"] = list(plain.drivers)
+    return fit
 
 
-METHODS = (
-    Method(
-        "auto",
-        Message("Automatic"),
-        Message(
-            "Combines the methods that suit each series, weighted by how they did in backtests."
-        ),
-        FAMILY,
-        auto,
-        is_policy=True,
-        is_seasonal=True,
-    ),
+AUTO = Method(
+    "auto",
+    Message("Automatic"),
+    Message("Combines the methods that suit each series, weighted by how they did in backtests."),
+    FAMILY,
+    auto,
+    is_policy=True,
+    is_seasonal=True,
 )
-AUTO = METHODS[0]

@@ -43,7 +43,9 @@ def _best_window(series: Series, settings: Settings, reach: int, fit: Callable[[
 
 
 def naive(series: Series, settings: Settings) -> Fit:
-    return flat(series, series.values)
+    return Fit(
+        np.full(series.horizon, series.values[-1]), np.append(np.nan, series.values[:-1]), carry=1.0
+    )
 
 
 def seasonal_naive(series: Series, settings: Settings) -> Fit:

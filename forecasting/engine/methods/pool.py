@@ -1,130 +1,174 @@
-"""Many smoothing models run side by side, averaged by their softened likelihood."""
+"""Hundreds of smoothing models run side by side, averaged by their softened AICc weights.
+
+Averaging beats picking the best (Kolassa, 2011), and a fixed grid needs no search: each model is
+one lane of a loop that the processor runs several lanes at a time.
+"""
 
 from itertools import product
 
 import numpy as np
 
 from forecasting.engine.compiled import kernel
-from forecasting.engine.contract import Fit
+from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
+from forecasting.engine.methods.smoothing import FAMILY
 from forecasting.engine.seasons import seasonal_indices
+from planning.text import Message
+
+LONGEST_HISTORY = 730
+_SOFTNESS = 0.35  # 1 would be Akaike's weights
+_OUTLIER = 3.0  # a surprise moves the states by at most this many usual steps
+_ALPHAS = (0.02, 0.06, 0.12, 0.2, 0.32, 0.5, 0.72, 0.97)
+# Beta, phi, whether it starts from the slope of all history, and the parameters it counts as.
+_TRENDS = ((0, 0, 0, 0), (0, 1, 1, 1.5), (0.05, 0.98, 1, 2.5), (0.15, 0.9, 0, 2), (0.5, 0.85, 0, 2))
 
 
-def grid(alphas, trends, gammas):
-    return np.array(
-        [
-            (a, a * b, g * (1 - a * 0.7), p, d, c + (g > 0) * 1.0)
-            for a, (b, p, d, c), g in product(alphas, trends, gammas)
-        ]
-    ).T.copy()
+def _lanes(gammas: tuple[float, ...]) -> Floats:
+    models = [
+        (alpha, alpha * beta, gamma * (1 - 0.7 * alpha), phi, drifts, 2 + cost + (gamma > 0))
+        for alpha, (beta, phi, drifts, cost), gamma in product(_ALPHAS, _TRENDS, gammas)
+    ]
+    return np.array(models).T.copy()
 
 
-AL = (0.02, 0.06, 0.12, 0.2, 0.32, 0.5, 0.72, 0.97)
-TR = ((0, 0, 0, 0), (0.0, 1, 1, 1.5), (0.05, 0.98, 1, 2.5), (0.15, 0.9, 0, 2), (0.5, 0.85, 0, 2))
-G0 = grid(AL, TR, (0,))
-G1 = grid(AL, TR, (0, 0.12, 0.35))
+_PLAIN, _SEASONAL = _lanes((0,)), _lanes((0, 0.12, 0.35))
+_NO_SEASON = np.zeros(1)
 
 
 @kernel
-def run_lanes(y, indices, ratios, lanes, weights, clip, paths):
-    n, m, count = len(y), len(indices), lanes.shape[1]
-    alpha, beta, gamma, phi = lanes[0], lanes[1], lanes[2], lanes[3]
-    adjusted = np.empty(n)
-    drift = 0.0
+def _local_sizes(values: Floats, indices: Floats, ratios: bool, reach: int) -> Floats:
+    """How large errors should be in each period if they grow with sales; geometric mean 1."""
+    n, season = len(values), len(indices)
+    sizes, logs = np.empty(n), 0.0
     for t in range(n):
-        adjusted[t] = y[t] / indices[t % m] if ratios else y[t] - indices[t % m]
-        drift += adjusted[t] * (t - (n - 1) / 2) * 12 / (n * (n * n - 1.0))
-    level, slope, loss = np.zeros(count), np.empty(count), np.zeros((2, count))
-    season = np.empty((m, count))
-    first = min(n, 24)
-    centre = 0.0
-    for t in range(first):
-        centre += adjusted[t] / first
-    for k in range(count):
-        slope[k] = drift * lanes[4, k]
-        level[k] = centre + slope[k] * (first - 1) / 2
+        first, last, total = max(t - reach, 0), min(t + reach + 1, n), 0.0
+        for k in range(first, last):
+            total += values[k]
+        sizes[t] = (total / (last - first) + 0.02) * (np.sqrt(indices[t % season]) if ratios else 1)
+        logs += np.log(sizes[t])
+    centre = np.exp(logs / n)
+    for t in range(n):
+        sizes[t] /= centre
+    return sizes
+
+
+@kernel
+def _start(
+    values: Floats, indices: Floats, ratios: bool, lanes: Floats, sizes: Floats, states: Floats
+) -> float:
+    """Fills in each lane's level (by backcasting), slope and indices; returns the usual step."""
+    n, season, first = len(values), len(indices), min(len(values), 24)
+    adjusted, drift, centre, steps = np.empty(n), 0.0, 0.0, 0.0
+    for t in range(n):
+        index = indices[t % season]
+        adjusted[t] = values[t] / index if ratios else values[t] - index
+        drift += adjusted[t] * (t - (n - 1) / 2) * 12 / max(n * (n * n - 1.0), 1.0)
+        centre += adjusted[t] / first if t < first else 0.0
+        if t:
+            steps += ((adjusted[t] - adjusted[t - 1]) * (index if ratios else 1) / sizes[t]) ** 2
+    for k in range(lanes.shape[1]):
+        states[1, k] = drift * lanes[4, k]
+        states[0, k] = centre + states[1, k] * (first - 1) / 2
     for t in range(first - 1, -1, -1):
-        for k in range(count):
-            level[k] += alpha[k] * (adjusted[t] - level[k]) - slope[k]
-    for t in range(m):
-        for k in range(count):
-            season[t, k] = indices[t]
-    plain, relative = loss[0], loss[1]
+        for k in range(lanes.shape[1]):
+            states[0, k] += lanes[0, k] * (adjusted[t] - states[0, k]) - states[1, k]
+    for t in range(season):
+        for k in range(lanes.shape[1]):
+            states[2 + t, k] = indices[t]
+    return np.sqrt(steps / n)
+
+
+@kernel
+def _run(
+    values: Floats,
+    ratios: bool,
+    lanes: Floats,
+    sizes: Floats,
+    step: float,
+    states: Floats,
+    paths: Floats,
+) -> None:
+    alpha, beta, gamma, phi = lanes[0], lanes[1], lanes[2], lanes[3]
+    level, slope = states[0], states[1]
+    for t in range(len(paths)):
+        index, path = states[2 + t % (len(states) - 2)], paths[t]
+        seen = values[t] if t < len(values) else 0.0
+        limit = _OUTLIER * step * sizes[t] if t < len(values) else 0.0
+        for k in range(len(level)):
+            damped = slope[k] * phi[k]
+            base = level[k] + damped
+            path[k] = base * index[k] if ratios else base + index[k]
+            error = min(max(seen - path[k], -limit), limit)
+            move = error / max(index[k], 0.02) if ratios else error
+            index[k] += gamma[k] * (error / max(base, 0.02) if ratios else error)
+            level[k] = base + alpha[k] * move
+            slope[k] = damped + beta[k] * move
+
+
+@kernel
+def _average(
+    values: Floats, indices: Floats, ratios: bool, lanes: Floats, sizes: Floats, mean: Floats
+) -> tuple[float, float]:
+    """Fills `mean` with one form's average path; returns its log evidence and average alpha."""
+    n, count = len(values), lanes.shape[1]
+    states, paths = np.empty((2 + len(indices), count)), np.empty((len(mean), count))
+    step = _start(values, indices, ratios, lanes, sizes, states)
+    _run(values, ratios, lanes, sizes, step, states, paths)
+    # Each lane is judged twice: as if errors had one size, and as if they grew with sales.
+    plain, relative, weights = np.zeros(count), np.zeros(count), np.empty(count)
     for t in range(n):
-        s, path, seen, w0, w1 = season[t % m], paths[t], y[t], weights[0, t], weights[1, t]
         for k in range(count):
-            b = slope[k] * phi[k]
-            base = level[k] + b
-            said = base * s[k] if ratios else base + s[k]
-            error = seen - said
-            plain[k] += w0 * error * error
-            relative[k] += w1 * error * error
-            path[k] = said
-            error = min(max(error, -clip[t]), clip[t])
-            step = error / s[k] if ratios else error
-            s[k] += gamma[k] * (error / max(base, 0.02) if ratios else error)
-            level[k] = base + alpha[k] * step
-            slope[k] = b + beta[k] * step
-    for t in range(n, len(paths)):
-        s, path = season[t % m], paths[t]
+            square = (values[t] - paths[t, k]) ** 2
+            plain[k] += square
+            relative[k] += square / sizes[t] ** 2
+    best, total, alpha = -np.inf, 0.0, 0.0
+    for k in range(count):
+        cost = lanes[5, k] + len(indices) - 1
+        penalty = cost * n / max(n - cost - 1, 1.0)
+        plain[k] = -_SOFTNESS * (n / 2 * np.log(plain[k] + 1e-12) + penalty)
+        relative[k] = -_SOFTNESS * (n / 2 * np.log(relative[k] + 1e-12) + penalty)
+        best = max(best, plain[k], relative[k])
+    for k in range(count):
+        weights[k] = np.exp(plain[k] - best) + np.exp(relative[k] - best)
+        total += weights[k]
+        alpha += weights[k] * lanes[0, k]
+    for t in range(len(mean)):
+        value = 0.0
         for k in range(count):
-            slope[k] *= phi[k]
-            level[k] += slope[k]
-            path[k] = level[k] * s[k] if ratios else level[k] + s[k]
-    return loss
+            value += weights[k] * paths[t, k]
+        mean[t] = value / total
+    return best + np.log(total / count), alpha / total
 
 
-def pool(series, st):
-    y = series.values[-st.get("cap", 400) :]
-    sc = y.mean()
-    n = len(y)
-    m = series.season
-    H = series.horizon
-    if sc == 0:
-        return Fit(np.zeros(H))
-    y = y / sc
-    k = max(m // 2, 3) if m < 20 else 6
-    sm = (
-        np.convolve(y, np.ones(2 * k + 1))[k : k + n]
-        / np.convolve(np.ones(n), np.ones(2 * k + 1))[k : k + n]
-        + 0.02
-    )
-    forms = [(np.zeros(1), False, st.get("G0", G0), 0)]
-    if m > 1 and n >= 2 * m - 1:
-        w = st.get("init", 99) * m
-        forms.append(
-            (seasonal_indices(y[:w], m, False, st.get("dec", 1.0)), False, st.get("G1", G1), m - 1)
-        )
-        ix = seasonal_indices(y[:w], m, True, st.get("dec", 1.0))
-        if ix.min() > 0.02 and y.min() > 0:
-            forms.append((ix, True, st.get("G1", G1), m - 1))
-            sm = sm * ix[np.arange(n) % m] ** st.get("sw", 1)
-    d = st.get("disc", 1.0) ** np.arange(n)[::-1]
-    ne = d.sum()
-    W = np.array([d, d / sm**2 * np.exp(2 * (d @ np.log(sm)) / ne)])
-    clip = np.full(n, 1e9)
-    if "clip" in st:
-        ix, r = forms[-1][:2]
-        pat = ix[np.arange(n) % len(ix)]
-        e = np.abs(np.diff(y / pat if r else y - pat)) * (pat[1:] if r else 1) / sm[1:]
-        clip = st["clip"] * e.mean() * sm
-    sco = []
-    ps = []
-    for ix, r, g, c in forms:
-        p = np.empty((n + H, g.shape[1]))
-        l = run_lanes(y, ix, r, g, W, clip, p)
-        ps.append(p)
-        kk = g[5] * st.get("tp", 1) + c * st.get("sp", 1) + 2
-        sco.append(
-            ne * np.log(l + 1e-12)
-            + 2 * kk * ne / n * n / np.maximum(n - kk - 1, 1)
-            + 2 * np.log(g.shape[1]) / st.get("tau", 0.5)
-        )
-    sco = np.hstack(sco)
-    w = np.exp(-0.5 * st.get("tau", 0.5) * (sco - sco.min())).sum(0)
-    w /= w.sum()
-    o = 0
-    path = 0
-    for p in ps:
-        path = path + p @ w[o : o + p.shape[1]]
-        o += p.shape[1]
-    return Fit(path[n:] * sc, path[:n] * sc)
+def pool(series: Series, settings: Settings) -> Fit:
+    values, season = series.values[-LONGEST_HISTORY:], series.season
+    n = len(values)
+    scale = values.sum() / n or 1.0
+    values = values / scale
+    forms = [(_NO_SEASON, False, _PLAIN)]
+    if season > 1 and n >= 2 * season:
+        first = values[: max(4 * season, 56 * (season == 7))]
+        forms.append((seasonal_indices(first, season, False, 1.0), False, _SEASONAL))
+        if values.min() > 0:
+            forms.append((seasonal_indices(first, season, True, 1.0), True, _SEASONAL))
+    sizes = _local_sizes(values, *forms[-1][:2], 6)
+    paths = np.empty((len(forms), n + series.horizon))
+    evidence, alphas = np.array(
+        [_average(values, *form, sizes, path) for form, path in zip(forms, paths, strict=True)]
+    ).T
+    weights = np.exp(evidence - evidence.max())
+    weights /= weights.sum()
+    path = (weights * scale) @ paths
+    fitted = path[:n]
+    if n < len(series.values):
+        fitted = np.append(np.full(len(series.values) - n, np.nan), fitted)
+    return Fit(path[n:], fitted, {"seasonal": bool(weights[0] < 0.5)}, float(weights @ alphas))
+
+
+METHOD = Method(
+    "smoothing-pool",
+    Message("Pool of smoothing models"),
+    Message("Averages many smoothing models, each weighted by how well it follows history."),
+    FAMILY,
+    pool,
+    is_seasonal=True,
+)

@@ -1,0 +1,55 @@
+"""Methods that run on sales adjusted by the season that a series shares with its portfolio."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from forecasting.engine import shared_season
+from forecasting.engine.contract import Fit, Method, Series, Settings
+from forecasting.engine.methods.pooled import FAMILY
+from forecasting.engine.methods.theta import theta
+from forecasting.engine.seasons import Adjustment
+from planning.text import Message
+
+Fitter = Callable[[Series, Settings], Fit]
+
+
+def on_adjusted(fit: Fitter, series: Series, adjustment: Adjustment) -> Fit:
+    result = fit(Series(adjustment.values, 1, series.horizon), {})
+    result.mean = adjustment.restore(result.mean, len(series.values))
+    if result.fitted is not None:
+        result.fitted = adjustment.restore(result.fitted, 0)
+    return result
+
+
+def level(series: Series, settings: Settings) -> Fit:
+    """Halfway between the averages of the last four periods and the last twelve."""
+    near, far = series.values[-4:], series.values[-12:]
+    return Fit(np.full(series.horizon, (near.sum() / len(near) + far.sum() / len(far)) / 2))
+
+
+def _with_shared_season(series: Series, settings: Settings, fit: Fitter) -> Fit:
+    return on_adjusted(fit, series, shared_season.adjusted(series))
+
+
+METHODS = (
+    Method(
+        "shared-season-theta",
+        Message("Theta with a shared season"),
+        Message("Theta, with a season borrowed from the portfolio where its own is unclear."),
+        FAMILY,
+        partial(_with_shared_season, fit=theta),
+        is_seasonal=True,
+    ),
+    Method(
+        "shared-season-level",
+        Message("Recent level with a shared season"),
+        Message(
+            "The recent level, with a season borrowed from the portfolio where its own is unclear."
+        ),
+        FAMILY,
+        partial(_with_shared_season, fit=level),
+        is_seasonal=True,
+    ),
+)
