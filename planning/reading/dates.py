@@ -115,7 +115,9 @@ def stamp_of(text: str, part: str | None = None) -> Stamp | None:
         return None
     grain, order = _SHAPES[shape]
     named = dict(zip(order, numbers, strict=True))
-    if len(named.get("y", "00")) == 1:
+    if len(named.get("y", "00")) == 1 or (
+        shape == "nn" and len(named["u"]) == 1 and "/" not in text
+    ):
         return None
     year = full_year(int(named["y"])) if "y" in named else 0
     unit, day_number = int(named.get("u", 1)), int(named.get("d", 1))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 
@@ -33,6 +34,7 @@ class Matching:
     def __init__(self, grid: Grid, options: ReadingOptions, fields: Sequence[Field]) -> None:
         self.grid = grid
         self.layout = options.layout
+        self._left_out = options.leave_out
         self.sheets_chosen = bool(options.sheets)
         self.across: list[str] = []
         self.found = {
@@ -110,7 +112,26 @@ class Matching:
         kept = (finest, Grain.MONTH) if finest is Grain.DAY and firsts else (finest,)
         self.across = [name for name, stamp in stamps.items() if stamp.grain in kept]
         self.layout = Layout.PERIODS_ACROSS
+        self._check_headings([name for name in headings if name not in stamps])
         return [name for name in stamps if name not in self.across]
+
+    def _check_headings(self, others: list[str]) -> None:
+        """Figures under a mistyped period would otherwise be dropped as a spare column."""
+        names = list(self.grid.columns)
+        among = names[names.index(self.across[0]) : names.index(self.across[-1]) + 1]
+        style = _style(self.grid.headings[self.across[0]])
+        dated_style = style if "9" in style else None
+        for name in others:
+            heading = self.grid.headings[name]
+            suspect = name in among or (dated_style and _style(heading) == dated_style)
+            spare = vocabulary.may_be_total(heading) or name in self._left_out
+            if suspect and not spare and self.is_numeric(name):
+                raise Refusal(
+                    "The column “%(name)s” stands among the periods, but its heading is not one. "
+                    "Mend the heading, or leave it out.",
+                    on="leave_out",
+                    name=name,
+                )
 
     def _looks_wide(self, stamps: dict[str, Stamp]) -> bool:
         headings = [self.grid.headings[name] for name in stamps]
@@ -227,6 +248,11 @@ class Matching:
             field,
             [Choice(c, c, f'{flag}"{c}"') for c in candidates[:_MOST_CHOICES]],
         )
+
+
+def _style(heading: str) -> str:
+    """What "Jan-24" and "Mrch-24" have in common."""
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d", "9", heading))
 
 
 def _is_small_whole_number(cell: Cell) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -129,10 +130,14 @@ class Rows:
         """Repeats names that are written once per group, as in pivot tables and merged cells."""
         column = self.grid[name]
         filled = column.filled[self.live]
-        if not len(filled) or filled.mean() > 0.6 or not filled[0] or filled.sum() < 1:
+        if not len(filled) or filled.mean() > 0.6 or not filled[0]:
             return column
         names = column.labels.codes[self.live][filled]
-        if (names[1:] == names[:-1]).any():
+        left = takewhile(lambda other: other != name, self.grid.columns)
+        gaps = self.live & ~column.filled
+        # Within a group the outer names are empty too; if not, this one is simply missing.
+        outer = any(self.grid[o].filled[gaps].any() for o in left if self.grid.headings[o])
+        if outer or (names[1:] == names[:-1]).any():
             return column
         self.findings.warnings.append(
             Message("Empty cells in “%(column)s” take the value above them.", column=name)

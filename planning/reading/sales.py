@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from planning.reading.timing import Timing
 from planning.text import Message, Refusal
 
 EVERYTHING = "all"
+_MOST_FOOTNOTES = 1000
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     rows.skip_repeated_headers()
     if rows.options.leave_out:
         remarks = [name for name in matching.free() if not matching.is_numeric(name)]
-        rows.leave_out([*key_columns, *remarks], matching.across)
+        rows.leave_out([*key_columns, *remarks], list(grid.columns))
     names = [
         name
         for name in matching.across or found["quantity"]
@@ -108,6 +110,11 @@ def skip_remarks_and_totals(
     outside[0] |= len(sound) > 0
     wordy = (contents == Content.OTHER).any(axis=1)
     remarks = ~has_number & (undated | wide) & (blank | (outside & wordy))
+    for row in np.flatnonzero(remarks & wordy & wide)[:_MOST_FOOTNOTES]:
+        texts = [column.text(row) for column in rows.grid.columns.values()]
+        remarks[row] = (
+            sum(any(map(str.isdigit, text)) for text in texts[1:]) < contents.shape[1] / 2
+        )
     if (undated & ~has_number & ~remarks).any():
         alone = np.sum([column.filled for column in rows.grid.columns.values()], axis=0) == 1
         remarks |= undated & ~has_number & (alone | unnamed)
@@ -132,12 +139,11 @@ def _skip_bare_total(rows: Rows, values: Floats, unlabelled: Mask) -> None:
 
 def _read_keys(rows: Rows, names: list[str], *, grouped: bool) -> dict[str, Labels]:
     grid = rows.grid
+    # A subtotal's row leaves the finer names, to its right, empty.
+    in_order = [name for name in grid.columns if name in names]
+    for outer, inner in pairwise(in_order):
+        rows.skip_totals(totals.says_total([grid[outer]], ~grid[inner].filled & rows.live))
     columns = {name: rows.fill_down(name) if grouped else grid[name] for name in names}
-    # A subtotal's row leaves the finer names empty.
-    gaps = np.zeros(len(grid), dtype=bool)
-    for name in names:
-        gaps |= ~grid[name].filled
-    rows.skip_totals(totals.says_total([grid[name] for name in names], gaps & rows.live))
     for name, column in columns.items():
         rows.check_names(name, column, required=True)
         if heading := grid.headings.get(name):

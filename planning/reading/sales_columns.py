@@ -1,6 +1,7 @@
 """Which columns of a sales file hold what, also where its headers do not say."""
 
 from planning.reading import vocabulary
+from planning.reading.cells import Cell, text_of
 from planning.reading.fields import PERIOD, PRODUCT, QUANTITY, SITE
 from planning.reading.findings import Findings, some
 from planning.reading.grid import Grid
@@ -9,6 +10,7 @@ from planning.reading.matching import FIELD_NAMES, Matching
 from planning.reading.options import ROLES, SHEET, Layout, ReadingOptions
 from planning.text import Message
 
+_FLAGS = {"true", "false", "yes", "no", "sim", "nao", "si"}
 KEY_ACROSS = {Layout.PRODUCTS_ACROSS: "product", Layout.SITES_ACROSS: "site"}
 
 
@@ -19,6 +21,8 @@ def match_sales(grid: Grid, options: ReadingOptions, findings: Findings) -> Matc
     if not matching.found.get("period") and not matching.across:
         raise matching.question("period", [n for n in matching.free() if matching.is_dated(n)])
     matching.by_header([PRODUCT, SITE], loosely=True)
+    if options.site is None and all(map(matching.is_empty, matching.found.get("site", ()))):
+        matching.found.pop("site", None)
     if not matching.across:
         _find_quantities(matching)
     _guess_keys(matching, totals, findings)
@@ -39,6 +43,14 @@ def _find_quantities(matching: Matching) -> None:
         and not matching.is_counter(name)
         and vocabulary.meaning(name) not in vocabulary.PERIOD_PARTS
     ]
+    if not matching.grid.has_header:  # Numbers before the period are codes.
+        names = list(matching.grid.columns)
+        period = (
+            names.index(matching.found["period"][-1])
+            if SHEET not in matching.found["period"]
+            else 0
+        )
+        numeric = [name for name in numeric if names.index(name) > period] or numeric
     if not named and matching.layout not in KEY_ACROSS:
         named = _unnamed_quantities(matching, numeric)
     if len(named) == 1 and matching.layout not in KEY_ACROSS:
@@ -78,7 +90,8 @@ def _guess_keys(matching: Matching, totals: list[str], findings: Findings) -> No
         for name in matching.free()
         if name not in totals
         and not (matching.is_empty(name) or matching.is_counter(name))
-        and vocabulary.meaning(name) is None
+        and vocabulary.meaning(name) in (None, "family")
+        and not _is_flag(grid[name].sample())
         and not vocabulary.may_be_total(name)
         and not (matching.is_dated(name) and not matching.is_numeric(name))
         and _may_be_key(
@@ -114,6 +127,10 @@ def _may_be_key(matching: Matching, name: str, left_of_periods: bool) -> bool:
             or (name == next(iter(matching.grid.columns)))
         )
     return left_of_periods or not matching.grid.has_header
+
+
+def _is_flag(sample: list[Cell]) -> bool:
+    return {vocabulary.fold(text_of(cell)) for cell in sample} <= _FLAGS
 
 
 def _sheets_name_things(matching: Matching) -> bool:

@@ -175,7 +175,7 @@ def _report_sums(
         findings.warnings.append(
             Message(
                 "The summed rows differ in: %(columns)s. To keep them apart, add the column to "
-                "the product or the site.",
+                "the product or the site; to drop some, leave their value out.",
                 columns=some(differing),
             )
         )

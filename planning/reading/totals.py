@@ -70,7 +70,8 @@ def named_totals(keys: Sequence[Labels], quantities: Floats, findings: Findings)
         return certain
     sales = float(np.nansum(quantities[~possible]))
     claimed = float(np.nansum(quantities[possible & ~certain]))
-    confirmed = any(adds_up(claimed, level * sales, len(quantities)) for level in _LEVELS)
+    several = any(len(key.take(~possible).used()) > 1 for key in keys)
+    confirmed = several and any(adds_up(claimed, n * sales, len(quantities)) for n in _LEVELS)
     totals = possible if confirmed else certain
     if totals.any():
         findings.warnings.append(

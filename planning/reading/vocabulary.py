@@ -87,9 +87,11 @@ _ATTRIBUTES = frozenset(
         peso returned percent last previous anterior""",
     )
 )
-_TOTAL = r"(grand |gran |sub ?)?(total|totals|totais|totales)( geral| general)?|sum|soma|suma"
-_EXACT_TOTAL = re.compile(f"{_TOTAL}|average|promedio")
-_LIKE_TOTAL = re.compile(rf"({_TOTAL}|all|todos|todas) .*|.* ({_TOTAL})|overall|todos|todas|media")
+_TOTAL = r"(grand |gran |sub ?)?(total|totals|totais|totales)( geral| general)?"
+_EXACT_TOTAL = re.compile(f"{_TOTAL}|sum|soma|suma|average|promedio")
+_LIKE_TOTAL = re.compile(
+    rf"({_TOTAL}|sum of|all|todos|todas) .*|.* ({_TOTAL})|overall|todos|todas|media"
+)
 
 PERIOD_PARTS = ("year", "quarter", "month", "week", "day")
 LOOSE = 10

@@ -2,6 +2,7 @@
 
 import numpy as np
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -10,7 +11,7 @@ from planning.accounts.roles import Role
 from planning.cleaning.corrections import correct, undo_corrections
 from planning.cleaning.events import KINDS
 from planning.cleaning.forms import CorrectionForm, ticked
-from planning.cleaning.models import Treatment
+from planning.cleaning.models import Outlier, Treatment
 from planning.cleaning.outliers import keep_outliers
 from planning.cleaning.selectors import rule_of, uncorrected_outliers
 from planning.cleaning.survey import Survey, survey
@@ -28,6 +29,8 @@ _FEWEST_SHOWN = 72
 
 @roles(*READERS)
 def detail(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
+    if request.method == "POST":
+        request.user.require(Role.PLANNER)
     everything = Series.objects.select_related("portfolio", "product", "site", "actuals")
     series = get_object_or_404(everything, pk=series_id, portfolio=portfolio_id)
     portfolio, rule = series.portfolio, rule_of(series.portfolio)
@@ -45,7 +48,6 @@ def detail(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
         initial={"replaces": current and current.pk},
     )
     if request.method == "POST":
-        request.user.require(Role.PLANNER)
         with refusals_on(form if form.is_bound else request):
             if not form.is_bound or form.is_valid():
                 _act(request, series, period, form)
@@ -53,7 +55,6 @@ def detail(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
         # Having been told of the other correction, the planner may now replace it.
         form.data = {**request.POST.dict(), "replaces": current and current.pk}
     waiting = uncorrected_outliers(portfolio).filter(kept=False)
-    following = waiting.exclude(series=series, period=period).first()
     context = {
         "portfolio": portfolio,
         "series": series,
@@ -69,9 +70,24 @@ def detail(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
         "of_event": current and current.cause in KINDS,
         "form": form,
         "odd_periods": _odd_periods(seen, corrections),
-        "next_path": following and series_path(portfolio.pk, following.series_id, following.period),
+        "next_path": _next_path(waiting, series, period),
     }
     return render(request, "planning/cleaning/series.html", context)
+
+
+def _next_path(waiting: QuerySet[Outlier], series: Series, period: int) -> str | None:
+    """Walks down the waiting list, and starts again at its top."""
+    others = waiting.exclude(series=series, period=period)
+    following = None
+    if here := series.outliers.filter(period=period).first():
+        size = abs(here.deviations)
+        following = others.filter(deviations__gt=-size, deviations__lt=size).first()
+    following = following or others.first()
+    return (
+        series_path(series.portfolio_id, following.series_id, following.period)
+        if following
+        else None
+    )
 
 
 def _act(request: Request, series: Series, period: int, form: CorrectionForm) -> None:

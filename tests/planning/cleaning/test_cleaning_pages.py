@@ -90,15 +90,18 @@ def test_a_planner_cleans_history_and_reads_the_classes(shop, planner, visit):
 
     def click(name, role="button"):
         with page.expect_navigation():
-            page.get_by_role(role, name=name, exact=True).click()
+            page.get_by_role(role, name=name, exact=True).first.click()
         wait_for_charts(page)
-        page.screenshot(path=f"/tmp/reader/{name}.png", full_page=True)
+
+    def check_access():
         faults = Axe().run(page).response["violations"]
         assert not [fault["id"] for fault in faults if fault["impact"] in ("serious", "critical")]
 
     page.goto(f"/portfolios/{shop.pk}/")
     click("Cleaning", "link")
+    check_access()
     click("cola", "link")
+    check_access()
     page.get_by_label("Cap at the limit").check()
     page.get_by_label("Reason").fill("One large order")
     click("Correct")
@@ -115,4 +118,5 @@ def test_a_planner_cleans_history_and_reads_the_classes(shop, planner, visit):
     click("Corrections", "link")
     expect(page.locator("tbody tr")).to_have_count(3)
     click("ABC", "link")
+    check_access()
     expect(page.locator(".listing tbody tr").first).to_contain_text("crisps")

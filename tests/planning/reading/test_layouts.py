@@ -23,6 +23,7 @@ FORMS = {
     "bare total": f"product,month,qty|{LONG}|,,73",
     "subtotals": "product,month,qty|A,2024-01,1|A,2024-02,2|A Total,,3|B,2024-01,30|B,2024-02,40",
     "totals by month": f"product,month,qty|{LONG}|Total,2024-01,31|Total,2024-02,42",
+    "empty site column": "product,site,2024-01,2024-02|A,,1,2|B,,30,40",
     "units row": f"product,month,qty|,,kg|{LONG}",
     "repeated header": "product,month,qty|A,2024-01,1|A,2024-02,2|product,month,qty|B,2024-01,30"
     "|B,2024-02,40",
@@ -97,6 +98,18 @@ def test_unnamed_subtotals_go_when_the_grand_total_confirms_them():
     assert read(f"{WIDE}|Drinks,31,42|C,1,1|D,2,2|Food,3,3|Total,34,45").total == 79
 
 
+def test_a_pivot_table_with_subtotals_keeps_a_product_that_sounds_like_one():
+    history = read(
+        "region,product,2024-01,2024-02|North,A,1,2|,Total Care,3,4|North Total,,4,6"
+        "|South,A,5,6|,B,7,8|South Total,,12,14|Grand Total,,16,20"
+    )
+    assert (history.series_count, history.total) == (4, 36)
+
+
+def test_without_a_header_numbers_before_the_date_are_codes():
+    assert cells(read("1001,7,2024-01-15,5")) == {("1001", "7", "2024-01-15"): 5}
+
+
 def test_a_brand_called_total_can_be_kept():
     assert read(f"{WIDE}|Total,5,5", keep_totals=True).total == 83
 
@@ -128,6 +141,9 @@ def test_sites_across_are_read_when_said():
         ("product,qty|A,1", "No column for the period"),
         ("product,month,price|A,2024-01,2", "holds the quantity"),
         ("product,2024-01,2024-02,2024-01|A,1,2,3", "More than one column"),
+        ("product,Jan-24,Feb-24,Mrch-24|A,1,2,3", "“Mrch-24” stands among the periods"),
+        ("product,2024-01,2024-02|A,1,2|B,3 kg,4 kg", "not a number"),
+        ("product,site,month,qty|A,N,2024-01,1|B,,2024-01,2|C,,2024-01,2", "cell is empty"),
         ("Sales 2024|product,Nov,Dec,Jan|A,1,2,3", "past the end of a year"),
         ("product,2021,2022|A,1,2|product,2023,2024|A,3,4", "Another table"),
         ('product,month,qty|"A,2024-01,1|B,2024-01,2', "Line 2 has a quotation mark"),
