@@ -14,12 +14,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjustments.feedback.statistics.biases import named, run_tests
+from adjustments.feedback.statistics.biases import run_tests
 from adjustments.feedback.statistics.cases import numbered
 from adjustments.feedback.statistics.ledger import TRACK_RECORD, Ledger
 from adjustments.feedback.statistics.panel import beside_the_panel
 from adjustments.feedback.statistics.spreadsheet import cases_in
-from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from adjustments.feedback.statistics.wording import CORRECTION_NAMES, named
 from benchmarks.report import publish, table
 from benchmarks.simulated_experts import (
     HABITS,

@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterator, Mapping
 
 from adjustments.feedback.statistics import wording
-from adjustments.feedback.statistics.biases import named
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.spreadsheet import FIELDS, published, score_table
 from consensa.cli.reading_options import add_format_arguments, read_table_from
@@ -59,7 +58,7 @@ def _story(name: str, entry: Figures) -> Iterator[str]:
     verdict = wording.verdict_on(entry)
     yield name
     yield f"  Did judgment help? {verdict.answer} {verdict.sentence}"
-    for test in named(entry["tests"]):
+    for test in wording.named(entry["tests"]):
         yield f"  {wording.BIAS_NAMES[test['bias']]}. {wording.finding(test)}"
         yield f"    {wording.evidence(test)}"
         yield f"    Try this: {wording.ADVICE[test['bias']]}"

@@ -7,10 +7,10 @@ import numpy as np
 
 from adjustments.feedback.models import ExpertScorecard
 from adjustments.feedback.scoring.books import Books
-from adjustments.feedback.statistics.adjustments import verdicts
 from adjustments.feedback.statistics.cases import Cases, Figures, numbered, ratio, sums
 from adjustments.feedback.statistics.panel import beside_the_panel
 from adjustments.feedback.statistics.report import breakdown, full_report
+from adjustments.feedback.statistics.verdicts import verdicts
 from adjustments.feedback.statistics.weights import record_by_period
 from planning.arrays import Arrays, pack
 

@@ -10,9 +10,9 @@ from adjustments.consensus.results import Consensus
 from adjustments.consensus.selectors import answers_of, consensus_of, own_forecasts
 from adjustments.cycles.models import Cycle
 from adjustments.delphi.models import Round
+from adjustments.feedback.selectors import plan_as_scored
 from adjustments.feedback.statistics.cases import numbered
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import numbers_of
 from forecasting.runs.selectors import Baseline, baseline_of
 from planning.arrays import Arrays, Floats, Ints, Mask
 
@@ -93,16 +93,6 @@ def _read(revisions: list[Plan], columns: int) -> Frozen:
         effects=stacked(_effects(cycle, results[-1]) if results else [], "effects"),
         asked=asked,
     )
-
-
-def plan_as_scored(revisions: list[Plan]) -> Floats:
-    """The plan before any cap. A revision cannot speak for periods that were already sold."""
-    plan = numbers_of(revisions[0]).unconstrained.copy()
-    for revision in revisions[1:]:
-        sold = revision.known_through
-        start = 0 if sold is None else max(sold + 1 - revision.first_period, 0)
-        plan[:, start:] = numbers_of(revision).unconstrained[:, start:]
-    return plan
 
 
 def _answers(round: Round, columns: int, asked: dict[int, Mask]) -> Arrays:

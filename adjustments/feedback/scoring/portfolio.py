@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from adjustments.feedback.scoring.books import Books
-from adjustments.feedback.statistics.adjustments import verdict_counts
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.factors import factor_figures
 from adjustments.feedback.statistics.report import is_gain_clear
@@ -17,6 +16,7 @@ from adjustments.feedback.statistics.value_added import (
     sizes,
     with_names,
 )
+from adjustments.feedback.statistics.verdicts import verdict_counts
 from planning.arrays import Floats, Ints
 from planning.portfolios.models import Portfolio
 

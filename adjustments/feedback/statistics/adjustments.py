@@ -1,4 +1,4 @@
-"""What kind of mistakes adjustments made, and what moved them."""
+"""What adjustments' errors are made of, and what moved them."""
 
 import numpy as np
 
@@ -13,29 +13,8 @@ from adjustments.feedback.statistics.cases import (
 )
 from adjustments.feedback.statistics.panel import DEPARTURE, SCATTER
 from adjustments.feedback.statistics.resampling import Measured, Sample
-from planning.arrays import Floats, Ints
 
-VERDICTS = ("wrong_direction", "too_small", "exact", "too_large", "overshoot", "unchanged")
 _MOST_POINTS = 300
-
-
-def verdicts(adjustment: Floats, needed: Floats) -> Ints:
-    """Positions in `VERDICTS`, by k = adjustment / needed. Both are shares of the level."""
-    made, due = np.abs(adjustment), np.abs(needed)
-    tests = {
-        "unchanged": made <= NEGLIGIBLE,
-        "overshoot": (due <= NEGLIGIBLE) | ((adjustment * needed > 0) & (made > 2 * due + 1e-12)),
-        "wrong_direction": adjustment * needed < 0,
-        "exact": np.abs(made - due) <= NEGLIGIBLE,
-        "too_small": made < due,
-    }
-    positions = [VERDICTS.index(name) for name in tests]
-    return np.select(list(tests.values()), positions, VERDICTS.index("too_large"))
-
-
-def verdict_counts(cases: Cases) -> dict[str, int]:
-    counts = np.bincount(verdicts(cases.adjustment, cases.needed), minlength=len(VERDICTS))
-    return dict(zip(VERDICTS, counts.tolist(), strict=True))
 
 
 def theil_split(cases: Cases) -> Figures:

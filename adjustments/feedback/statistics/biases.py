@@ -42,11 +42,6 @@ def run_tests(cases: Cases, coverage: float = USUAL_COVERAGE) -> list[Figures]:
     return [*tests, _misses(cases, coverage)]
 
 
-def named(tests: list[Figures]) -> list[Figures]:
-    """The tests that found something, the costliest first."""
-    return sorted((test for test in tests if test["bias"]), key=lambda test: -(test["cost"] or 0))
-
-
 def _lean(cases: Cases, sample: Sample) -> Figures:
     lean = sample.mean(cases.error)
     result = _result("lean", sample, lean, _MAIN_RISK)

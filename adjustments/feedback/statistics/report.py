@@ -16,6 +16,8 @@ from adjustments.feedback.statistics.value_added import (
     sizes,
     with_names,
 )
+from adjustments.feedback.statistics.verdicts import verdict_counts
+from adjustments.feedback.statistics.wording import named
 from planning.arrays import Ints
 
 
@@ -27,7 +29,7 @@ def summary(cases: Cases, first: Cases | None = None, coverage: float = USUAL_CO
         "judgments": cases.judgments,
         "adjusted": int(cases.is_adjusted.sum()),
         "mean_error": ratio((cases.forecast - cases.actual).sum(), len(cases)),
-        "biases": [test["bias"] for test in biases.named(tests)],
+        "biases": [test["bias"] for test in named(tests)],
         "tests": tests,
     }
 
@@ -46,7 +48,7 @@ def full_report(
     return {
         **summary(cases, first, coverage),
         "is_gain_clear": is_gain_clear(cases),
-        "verdicts": adjustments.verdict_counts(cases),
+        "verdicts": verdict_counts(cases),
         "theil": adjustments.theil_split(cases),
         "ranges": range_figures(ranges_of(cases), coverage),
         "influences": adjustments.influences(cases if first is None else first),

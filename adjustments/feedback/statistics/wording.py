@@ -104,6 +104,11 @@ def verdict_on(report: Figures) -> Verdict:
     return Verdict("", Message("Not so far, but it could be bad luck."), worse)
 
 
+def named(tests: list[Figures]) -> list[Figures]:
+    """The tests that found something, the costliest first."""
+    return sorted((test for test in tests if test["bias"]), key=lambda test: -(test["cost"] or 0))
+
+
 def finding(test: Figures) -> Message:
     """What a named habit amounts to."""
     size = percent(abs(test["size"]))

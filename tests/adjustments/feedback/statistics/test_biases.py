@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from adjustments.feedback.statistics.biases import named, run_tests
+from adjustments.feedback.statistics.biases import run_tests
 from adjustments.feedback.statistics.cases import numbered
 from adjustments.feedback.statistics.panel import beside_the_panel
 from adjustments.feedback.statistics.resampling import Sample
 from adjustments.feedback.statistics.spreadsheet import cases_in
-from adjustments.feedback.statistics.wording import ADVICE, BIAS_NAMES, evidence, finding
+from adjustments.feedback.statistics.wording import ADVICE, BIAS_NAMES, evidence, finding, named
 from benchmarks.biases import habits_named
 from benchmarks.simulated_experts import HABITS, LUCK, forecasts_of, make_market, panel_of
 from tests.support.feedback_cases import make_cases

@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adjustments.feedback.statistics import wording
-from adjustments.feedback.statistics.adjustments import VERDICTS, theil_split, verdicts
+from adjustments.feedback.statistics.adjustments import theil_split
 from adjustments.feedback.statistics.report import full_report
 from adjustments.feedback.statistics.spreadsheet import cases_in
 from adjustments.feedback.statistics.value_added import Stairstep
+from adjustments.feedback.statistics.verdicts import VERDICTS, verdicts
 from benchmarks.simulated_experts import forecasts_of, make_market
 from tests.support.feedback_cases import make_cases
 from tests.support.shared import worked_example

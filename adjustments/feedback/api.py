@@ -1,0 +1,122 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from adjustments.feedback.access import NAMED_READERS, REPORT_READERS, visible_scorecards
+from adjustments.feedback.labels import BREAKDOWNS, labelled
+from adjustments.feedback.models import ExpertScorecard, Scorecard
+from adjustments.feedback.selectors import adoption_of
+from adjustments.feedback.services import adopt_correction
+from adjustments.feedback.statistics.cases import Figures
+from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from planning.periods import Grain
+from planning.web.rest import caller
+
+_EXPERT_FIGURES = (
+    *("cases", "judgments", "asked", "coverage", "zero_actuals", "mape_baseline", "mape_forecast"),
+    *("wape_baseline", "wape_forecast", "gain", "is_gain_clear", "avg_rel_mae", "biases", "tests"),
+    *("series_left_out", "verdicts", "ranges", "theil", "influences"),
+)
+
+
+class ReportSerializer(serializers.ModelSerializer[Scorecard]):
+    portfolio_name = serializers.CharField(source="portfolio.name")
+    cycles = serializers.IntegerField(source="report.cycles")
+    overall = serializers.DictField(
+        source="report.overall",
+        help_text="Under `steps`: naive, baseline, consensus and plan. Shares are fractions.",
+    )
+
+    class Meta:
+        model = Scorecard
+        fields = ["portfolio", "portfolio_name", "scored_at", "cycles", "overall"]
+
+
+class FullReportSerializer(ReportSerializer):
+    by = serializers.SerializerMethodField(help_text=f"Rows by {', '.join(BREAKDOWNS)}.")
+    plans = serializers.ListField(source="report.plans", child=serializers.DictField())
+    factor_kinds = serializers.ListField(
+        source="report.factor_kinds", child=serializers.DictField()
+    )
+    factors = serializers.ListField(source="report.factors", child=serializers.DictField())
+    corrections = serializers.DictField(source="report.corrections", allow_null=True)
+
+    class Meta(ReportSerializer.Meta):
+        fields = [
+            *ReportSerializer.Meta.fields,
+            "by",
+            "plans",
+            "factor_kinds",
+            "factors",
+            "corrections",
+        ]
+
+    def get_by(self, scorecard: Scorecard) -> dict[str, Any]:
+        return _breakdowns(scorecard.report, scorecard.portfolio.grain)
+
+
+class AdoptionSerializer(serializers.Serializer[Any]):
+    correction = serializers.ChoiceField(list(CORRECTION_NAMES), allow_blank=True)
+    version = serializers.IntegerField(help_text="The version that you last read.")
+
+
+class FeedbackSerializer(serializers.ModelSerializer[ExpertScorecard]):
+    expert_name = serializers.CharField(source="expert")
+    report = serializers.SerializerMethodField(help_text="Named as by `consensa score --json`.")
+
+    class Meta:
+        model = ExpertScorecard
+        fields = ["id", "portfolio", "expert", "expert_name", "report"]
+
+    def get_report(self, card: ExpertScorecard) -> dict[str, Any]:
+        figures = {name: card.report[name] for name in _EXPERT_FIGURES}
+        return figures | {"by": _breakdowns(card.report, card.portfolio.grain)}
+
+
+class ReportViewSet(viewsets.ReadOnlyModelViewSet[Scorecard]):
+    """The value-added report of each scored portfolio, by the portfolio's id. It names nobody."""
+
+    roles = REPORT_READERS
+    queryset = Scorecard.objects.select_related("portfolio").order_by("pk")
+    filterset_fields = ["portfolio"]
+
+    def get_serializer_class(self) -> type[ReportSerializer]:
+        return ReportSerializer if self.action == "list" else FullReportSerializer
+
+    @extend_schema(request=AdoptionSerializer, responses=AdoptionSerializer)
+    @action(detail=True, methods=["get", "put"])
+    def correction(self, request: Request, pk: str) -> Response:
+        """The correction that the portfolio's rounds get as they close."""
+        portfolio = self.get_object().portfolio
+        if request.method == "PUT":
+            given = AdoptionSerializer(data=request.data)
+            given.is_valid(raise_exception=True)
+            adopt_correction(actor=caller(request), portfolio=portfolio, **given.validated_data)
+        return Response(AdoptionSerializer(adoption_of(portfolio)).data)
+
+
+class FeedbackViewSet(viewsets.ReadOnlyModelViewSet[ExpertScorecard]):
+    """Your own feedback. Planners get everyone's, unless named reports are private."""
+
+    roles = NAMED_READERS
+    queryset = ExpertScorecard.objects.none()
+    serializer_class = FeedbackSerializer
+    filterset_fields = ["portfolio", "expert"]
+
+    def get_queryset(self) -> QuerySet[ExpertScorecard]:
+        return visible_scorecards(caller(self.request))
+
+
+def _breakdowns(report: Figures, grain: Grain) -> dict[str, Any]:
+    by = {name: labelled(name, rows, grain) for name, rows in report["by"].items()}
+    for row in by.get("period", ()):
+        row["key"] = grain.start_of(row["key"])
+    return by
+
+
+VIEWSETS = [("reports", ReportViewSet, "report"), ("feedback", FeedbackViewSet, "feedback")]

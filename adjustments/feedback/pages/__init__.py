@@ -1,0 +1,1 @@
+"""The pages of feedback and reports, and what they are made of."""

@@ -1,0 +1,90 @@
+"""An expert's own feedback, which planners may also read."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext
+from django.views.decorators.http import require_POST
+
+from adjustments.feedback.access import NAMED_READERS, visible_scorecards
+from adjustments.feedback.labels import VERDICTS, stairs
+from adjustments.feedback.models import ExpertScorecard, Lesson, Scorecard
+from adjustments.feedback.pages.forms import LessonForm
+from adjustments.feedback.pages.story import Story
+from adjustments.feedback.pages.workbooks import outcomes_table, story_tables
+from adjustments.feedback.selectors import outcomes_of
+from adjustments.feedback.services import note_lesson
+from planning.accounts.roles import Role
+from planning.web.listing import Filter
+from planning.web.spreadsheets import xlsx_download
+from planning.web.views import Request, refusals_on, roles
+
+_LATEST_ESTIMATES = 4
+_ESTIMATES_A_PAGE = 20
+
+
+@roles(Role.EXPERT)
+def mine(request: Request) -> HttpResponse:
+    cards = list(visible_scorecards(request.user).filter(expert=request.user))
+    if not cards:
+        return render(request, "adjustments/feedback/no_feedback.html")
+    asked = (card for card in cards if str(card.portfolio_id) == request.GET.get("portfolio"))
+    fullest = max(cards, key=lambda card: card.report["judgments"])
+    return _report(request, next(asked, fullest), cards)
+
+
+@roles(*NAMED_READERS)
+def expert(request: Request, scorecard_id: int) -> HttpResponse:
+    card = get_object_or_404(visible_scorecards(request.user), pk=scorecard_id)
+    return _report(request, card, [])
+
+
+@roles(*NAMED_READERS)
+def estimates(request: Request, scorecard_id: int) -> HttpResponse:
+    card = get_object_or_404(visible_scorecards(request.user), pk=scorecard_id)
+    listing = outcomes_table(outcomes_of(card, request.user.pk), card.portfolio.grain).listing(
+        request,
+        card.portfolio,
+        search=["topic", "estimate__justification", "estimate__round__cycle__name"],
+        filters=[Filter("verdict", gettext("Outcome"), list(VERDICTS.items()))],
+        per_page=_ESTIMATES_A_PAGE,
+    )
+    context = {"card": card, "is_mine": card.expert == request.user}
+    return listing.respond("adjustments/feedback/estimates.html", context)
+
+
+@roles(Role.EXPERT)
+@require_POST
+def lesson(request: Request, estimate_id: int) -> HttpResponse:
+    estimate = get_object_or_404(request.user.estimates, pk=estimate_id)
+    form, back = LessonForm(request.POST), request.POST.get("next", "")
+    if form.is_valid():
+        with refusals_on(form):
+            note_lesson(actor=request.user, estimate=estimate, **form.cleaned_data)
+            messages.success(request, gettext("Your note is saved."))
+            is_ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
+            return redirect(back if is_ours else "feedback:mine")
+    stored = Lesson.objects.filter(estimate=estimate).first() or Lesson()
+    form.data = request.POST.dict() | {"version": stored.version}
+    context = {"form": form, "estimate": estimate, "back": back}
+    return render(request, "adjustments/feedback/lesson.html", context)
+
+
+def _report(request: Request, card: ExpertScorecard, cards: list[ExpertScorecard]) -> HttpResponse:
+    portfolio = card.portfolio
+    story = Story(card.report, portfolio.grain, is_mine=card.expert == request.user)
+    if request.GET.get("export") == "xlsx":
+        past = outcomes_table(outcomes_of(card, request.user.pk), portfolio.grain)
+        sheets = (table.sheet for table in (*story_tables(story), past))
+        return xlsx_download(f"{portfolio} {card.expert}", sheets)
+    panel = Scorecard.objects.values_list("report__overall", flat=True).get(portfolio=portfolio)
+    context = {
+        "card": card,
+        "cards": cards,
+        "story": story,
+        "is_mine": story.is_mine,
+        "latest": outcomes_of(card, request.user.pk, _LATEST_ESTIMATES),
+        "stairs": stairs(panel),
+    }
+    return render(request, "adjustments/feedback/expert.html", context)

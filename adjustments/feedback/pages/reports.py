@@ -1,0 +1,239 @@
+"""A portfolio's reports: what each step of the month added."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import F
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from adjustments.cycles.models import Cycle
+from adjustments.feedback import selectors
+from adjustments.feedback.access import REPORT_READERS, sees_names, visible_scorecards
+from adjustments.feedback.labels import BREAKDOWNS, STEPS, labelled, stairs
+from adjustments.feedback.models import ScoredFile
+from adjustments.feedback.pages import tables
+from adjustments.feedback.pages.forms import AdoptionForm
+from adjustments.feedback.pages.story import verdict_shares
+from adjustments.feedback.pages.workbooks import portfolio_tables
+from adjustments.feedback.services import adopt_correction, start_scoring
+from adjustments.feedback.statistics.cases import Figures
+from adjustments.feedback.statistics.wording import verdict_on
+from planning.accounts.roles import Role
+from planning.portfolios.models import Portfolio
+from planning.web.charts import Chart
+from planning.web.dates import format_period
+from planning.web.listing import Column, Listing
+from planning.web.spreadsheets import xlsx_download
+from planning.web.views import Request, View, refusals_on, roles
+
+_FOLDER = "adjustments/feedback"
+_MOST_BARS = 12
+_CORRECTION_MEANINGS = {
+    "average": _("The mean of the baseline and the consensus."),
+    "theil": _("Theil's correction: each expert's changes are resized by their own record."),
+    "theil_average": _("Theil's correction, then the mean with the baseline."),
+    "regression": _("Granger and Ramanathan's regression of the actual on both forecasts."),
+    "expert_model": _("The expert gives the direction; the size is what they usually say."),
+    "track_record": _("Not a correction: choose it as the weights when you open a cycle."),
+}
+
+
+def _with_report(view: Callable[[Request, Portfolio, Figures, dict[str, Any]], Any]) -> View:
+    """Hands the view its portfolio, report and context, or says why there is no report yet."""
+
+    @wraps(view)
+    def found(request: Request, portfolio_id: int) -> Any:
+        portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
+        # Read first, so that a scoring which ends in between is either seen or waited for.
+        job = selectors.scoring_jobs(portfolio.pk).first()
+        report = selectors.report_of(portfolio)
+        context = {"portfolio": portfolio, "report": report, "job": job}
+        if report is None:
+            return render(request, f"{_FOLDER}/report_page.html", context)
+        return view(request, portfolio, report, context)
+
+    return found
+
+
+@roles(*REPORT_READERS)
+def index(request: Request) -> HttpResponse:
+    portfolios = Portfolio.objects.annotate(
+        overall=F("scorecard__report__overall"), scored_cycles=F("scorecard__report__cycles")
+    )
+    context = {"portfolios": portfolios, "files": ScoredFile.objects.only("name", "uploaded_at")}
+    return render(request, f"{_FOLDER}/index.html", context)
+
+
+@roles(*REPORT_READERS)
+@_with_report
+def value_added(
+    request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
+) -> HttpResponse:
+    by = _chosen(request, "by", BREAKDOWNS)
+    measure = _chosen(request, "measure", tables.MEASURES)
+    table = tables.breakdown_table(report, by, portfolio.grain, measure)
+    overall = report["overall"]
+    judged = {
+        "gain": overall["steps"]["consensus"]["gain"]["baseline"],
+        "adjusted": overall["adjusted"],
+        "is_gain_clear": report["is_gain_clear"],
+    }
+    context |= {
+        "verdict": verdict_on(judged),
+        "stairs": stairs(overall),
+        "verdicts": verdict_shares(report["verdicts"]),
+        "by": by,
+        "breakdowns": BREAKDOWNS,
+        "measure": measure,
+        "measures": tables.MEASURES,
+        "figure": _steps_chart(by, list(table.rows), measure),
+    }
+    listing = table.listing(request, portfolio, empty=gettext("No cycle had a round of estimates."))
+    return listing.respond(f"{_FOLDER}/value_added.html", context)
+
+
+@roles(*REPORT_READERS)
+@_with_report
+def plans(
+    request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
+) -> HttpResponse:
+    leads = labelled("lead", report["by"]["lead"], portfolio.grain)
+    context["figure"] = _steps_chart("lead", leads, "wape")
+    listing = tables.plans_table(report, portfolio.grain).listing(request, portfolio)
+    return listing.respond(f"{_FOLDER}/plans.html", context)
+
+
+@roles(*REPORT_READERS)
+@_with_report
+def factors(
+    request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
+) -> HttpResponse:
+    context["kinds"] = tables.factor_kinds_table(report, portfolio.grain).rows
+    listing = tables.factors_table(report).listing(
+        request,
+        portfolio,
+        search=["factor__name", "factor__kind"],
+        empty=gettext("No factor has reached its outcome yet."),
+    )
+    return listing.respond(f"{_FOLDER}/factors.html", context)
+
+
+@roles(*REPORT_READERS)
+@_with_report
+def corrections(
+    request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
+) -> HttpResponse:
+    adoption = selectors.adoption_of(portfolio)
+    form = AdoptionForm(request.POST or None, initial=vars(adoption))
+    if form.is_valid():
+        with refusals_on(form):
+            adopt_correction(actor=request.user, portfolio=portfolio, **form.cleaned_data)
+            messages.success(
+                request, gettext("Saved. It applies to rounds that close from now on.")
+            )
+            return redirect(request.path)
+        form.data = request.POST.dict() | {"version": adoption.version}
+    scored = report["corrections"]
+    context["form"] = form
+    context["candidates"] = [
+        scored["steps"][name]
+        | {"label": label, "meaning": _CORRECTION_MEANINGS[name]}
+        | {"is_clear": scored["is_clear"][name], "is_adopted": name == adoption.correction}
+        for name, label in tables.correction_labels().items()
+        if scored
+    ]
+    listing = tables.corrections_table(report).listing(
+        request, portfolio, empty=gettext("No adjustment has reached its outcome yet.")
+    )
+    return listing.respond(f"{_FOLDER}/corrections.html", context)
+
+
+@roles(Role.PLANNER)
+@_with_report
+def experts(
+    request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
+) -> HttpResponse:
+    if not sees_names(request.user):
+        raise PermissionDenied(gettext("Here, each expert's report is private to that expert."))
+    cards = visible_scorecards(request.user).filter(portfolio=portfolio)
+    table = tables.judged_table(
+        _("Experts"),
+        (card.report | {"label": str(card.expert), "pk": card.pk} for card in cards),
+        Column("label", _("Expert"), link=lambda row: reverse("feedback:expert", args=[row["pk"]])),
+        Column(
+            "coverage", _("Coverage"), "percent", hint=_("The share answered of what was asked.")
+        ),
+        Column("ranges__held", _("Ranges that held"), "percent"),
+    )
+    listing = table.listing(
+        request, portfolio, search=["label"], empty=gettext("No scored cycle had a panel.")
+    )
+    return listing.respond(f"{_FOLDER}/experts.html", context)
+
+
+@roles(*REPORT_READERS)
+@_with_report
+def workbook(
+    request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
+) -> HttpResponse:
+    sheets = (table.sheet for table in portfolio_tables(report, portfolio.grain))
+    return xlsx_download(f"{portfolio} {gettext('Value added')}", sheets)
+
+
+@roles(Role.PLANNER)
+@require_POST
+def score_again(request: Request, portfolio_id: int) -> HttpResponse:
+    start_scoring(actor=request.user, portfolio=get_object_or_404(Portfolio, pk=portfolio_id))
+    return redirect("feedback:value_added", portfolio_id)
+
+
+@roles(*REPORT_READERS)
+def cases(request: Request, cycle_id: int) -> HttpResponse:
+    approved = Cycle.objects.filter(plans__revision=1).select_related("portfolio", "run")
+    cycle = get_object_or_404(approved, pk=cycle_id)
+    periods = {str(one): format_period(cycle.grain, one) for one in selectors.sold_periods(cycle)}
+    period = _chosen(request, "period", periods)
+    columns = [
+        Column("product", _("Product")),
+        Column("site", _("Site")),
+        Column("unit", _("Unit")),
+        *(Column(name, label, "number") for name, label in STEPS.items()),
+        Column("actual", _("Actual"), "number"),
+        Column("error", _("Plan less actual"), "change"),
+    ]
+    listing = Listing(
+        request,
+        selectors.cases_in_period(cycle, int(period)) if period else [],
+        columns,
+        f"{cycle} {periods.get(period, '')}",
+        search=["product", "site"],
+        empty=gettext("No sales have been imported for this plan's periods yet."),
+    )
+    context = {"cycle": cycle, "periods": periods, "period": period}
+    return listing.respond(f"{_FOLDER}/cases.html", context)
+
+
+def _chosen(request: Request, parameter: str, offered: dict[str, Any]) -> str:
+    asked = request.GET.get(parameter, "")
+    return asked if asked in offered else next(iter(offered), "")
+
+
+def _steps_chart(by: str, rows: list[Figures], measure: str) -> Chart | None:
+    is_line = by in ("lead", "cycle", "period") and len(rows) > 2
+    if not is_line and len(rows) > _MOST_BARS:
+        largest = sorted(rows, key=lambda row: -row["cases"])[:_MOST_BARS]
+        rows = [row for row in rows if row in largest]
+    title = gettext("%(measure)s of each step") % {"measure": tables.MEASURES[measure]}
+    chart = Chart(title, [row["label"] for row in rows], percent=True)
+    for name, label in STEPS.items():
+        values = [row["steps"][name][measure] for row in rows]
+        chart.add(name, label, values, kind="line" if is_line else "bar")
+    return chart if chart.traces else None

@@ -1,0 +1,151 @@
+"""Reads stored reports, and the cases and estimates behind them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from django.db.models import QuerySet
+
+from adjustments.cycles.models import Cycle
+from adjustments.estimates.models import Estimate
+from adjustments.feedback.labels import VERDICT_TONES, VERDICTS
+from adjustments.feedback.models import Adoption, ExpertScorecard, Lesson, Scorecard
+from adjustments.feedback.services import SCORE_PORTFOLIO
+from adjustments.feedback.statistics.cases import Figures, ratio
+from adjustments.feedback.statistics.verdicts import VERDICTS as VERDICT_ORDER
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import numbers_of
+from forecasting.runs.selectors import baseline_of
+from planning.arrays import Floats, unpack
+from planning.catalogue.scope import LEVELS
+from planning.history.selectors import load_history
+from planning.jobs.models import Job
+from planning.portfolios.layout import layout_of
+from planning.portfolios.models import Portfolio
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A judgment, named by its first estimate, with totals over the cases that it had a part in."""
+
+    estimate: Estimate
+    lesson: Lesson | None
+    cases: int
+    first_period: int
+    last_period: int
+    is_one_unit: bool
+    verdict: str
+    baseline: float
+    forecast: float
+    actual: float
+    low: float
+    high: float
+
+    @property
+    def topic(self) -> str:
+        estimate = self.estimate
+        if estimate.factor_scope:
+            return str(estimate.factor_scope)
+        if estimate.period is None or self.is_for_several:
+            return estimate.get_kind_display()
+        return estimate.scope_label
+
+    @property
+    def is_for_several(self) -> bool:
+        """Whether a series' estimate only stands for others that were saved with it."""
+        return (
+            self.estimate.scope.is_series and self.cases > self.last_period - self.first_period + 1
+        )
+
+    @property
+    def made(self) -> float | None:
+        return ratio(self.forecast - self.baseline, self.baseline)
+
+    @property
+    def needed(self) -> float | None:
+        return ratio(self.actual - self.baseline, self.baseline)
+
+    @property
+    def range_held(self) -> bool | None:
+        margin = 1e-9 * abs(self.actual)
+        return (
+            None if math.isnan(self.low) else self.low - margin <= self.actual <= self.high + margin
+        )
+
+    @property
+    def verdict_label(self) -> str:
+        return str(VERDICTS[self.verdict])
+
+    @property
+    def tone(self) -> str:
+        return VERDICT_TONES[self.verdict]
+
+
+def report_of(portfolio: Portfolio) -> Figures | None:
+    return Scorecard.objects.filter(portfolio=portfolio).values_list("report", flat=True).first()
+
+
+def adoption_of(portfolio: Portfolio) -> Adoption:
+    return Adoption.objects.filter(portfolio=portfolio).first() or Adoption(portfolio=portfolio)
+
+
+def scoring_jobs(portfolio_id: int) -> QuerySet[Job]:
+    return Job.objects.filter(kind=SCORE_PORTFOLIO, arguments__portfolio=portfolio_id)
+
+
+def outcomes_of(card: ExpertScorecard, reader_id: int, most: int | None = None) -> list[Outcome]:
+    """Newest first. Lessons are shown only to their author."""
+    columns = {name: values[:most].tolist() for name, values in unpack(card.outcomes).items()}
+    ids = columns.pop("estimate")
+    related = [*LEVELS, *(f"factor_scope__{part}" for part in (*LEVELS, "factor__kind"))]
+    estimates = Estimate.objects.select_related("round__cycle", "lesson", *related).in_bulk(ids)
+    columns["verdict"] = [VERDICT_ORDER[at] for at in columns["verdict"]]
+    return [
+        Outcome(
+            estimates[pk],
+            getattr(estimates[pk], "lesson", None) if reader_id == card.expert_id else None,
+            **{name: values[at] for name, values in columns.items()},
+        )
+        for at, pk in enumerate(ids)
+    ]
+
+
+def plan_as_scored(revisions: list[Plan]) -> Floats:
+    """The plan before any cap. A revision cannot speak for periods that were already sold."""
+    plan = numbers_of(revisions[0]).unconstrained.copy()
+    for revision in revisions[1:]:
+        sold = revision.known_through
+        start = 0 if sold is None else max(sold + 1 - revision.first_period, 0)
+        plan[:, start:] = numbers_of(revision).unconstrained[:, start:]
+    return plan
+
+
+def sold_periods(cycle: Cycle) -> range:
+    last = cycle.portfolio.last_period
+    return cycle.periods[: 0 if last is None else max(last + 1 - cycle.first_period, 0)]
+
+
+def cases_in_period(cycle: Cycle, period: int) -> list[Figures]:
+    """What each step of an approved cycle said of each series, and what it sold."""
+    revisions = list(cycle.plans.order_by("revision"))
+    run, column = baseline_of(cycle.run), period - cycle.first_period
+    layout = layout_of(cycle.portfolio).take(run.series_ids)
+    actual = load_history(cycle.portfolio, run.series_ids).window(period, 1)[:, 0]
+    plan = plan_as_scored(revisions)[:, column]
+    rows = np.flatnonzero(~np.isnan(actual))
+    rows = rows[np.argsort(-np.abs(plan - actual)[rows], kind="stable")]
+    columns = {
+        "product": layout.product_ids,
+        "site": layout.site_ids,
+        "unit": layout.units,
+        "naive": np.nan_to_num(run.naive),
+        "baseline": run.mean[:, column],
+        "consensus": numbers_of(revisions[-1]).consensus[:, column],
+        "plan": plan,
+        "actual": actual,
+        "error": plan - actual,
+    }
+    lists = {name: values[rows].tolist() for name, values in columns.items()}
+    for name, tree in (("product", layout.products), ("site", layout.sites)):
+        lists[name] = [tree.leaf_names[leaf] for leaf in lists[name]]
+    return [dict(zip(lists, values, strict=True)) for values in zip(*lists.values(), strict=True)]

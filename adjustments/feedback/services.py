@@ -1,0 +1,118 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils.translation import gettext
+
+from adjustments.estimates.models import Estimate
+from adjustments.feedback.models import Adoption, Lesson, Scorecard, ScoredFile
+from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.audit.services import record
+from planning.jobs.models import Job
+from planning.jobs.services import start_job
+from planning.portfolios.models import Portfolio
+from planning.text import Conflict, Message, Refusal
+
+SCORE_PORTFOLIO, SCORE_FILE = "feedback.portfolio", "feedback.file"
+LONGEST_LESSON = 2000
+_NO_CORRECTION = Message("No correction")
+
+
+def start_scoring(*, actor: User | None, portfolio: Portfolio) -> Job:
+    if actor is not None:
+        actor.require(Role.PLANNER)
+    title = Message("Scoring %(portfolio)s", portfolio=portfolio.name)
+    return start_job(SCORE_PORTFOLIO, title, actor=actor, arguments={"portfolio": portfolio.pk})
+
+
+@transaction.atomic
+def adopt_correction(
+    *, actor: User, portfolio: Portfolio, correction: str, version: int
+) -> Adoption:
+    """It applies to rounds that close from now on. A blank name ends the one in use."""
+    actor.require(Role.PLANNER)
+    if correction and correction not in CORRECTION_NAMES:
+        raise Refusal("There is no correction “%(name)s”.", on="correction", name=correction)
+    portfolio.lock()
+    if correction and not Scorecard.objects.filter(portfolio=portfolio).exists():
+        raise Refusal("A correction needs a record. Adopt one when a plan has been scored.")
+    adoption, _ = Adoption.objects.get_or_create(portfolio=portfolio)
+    chosen, stored = (
+        CORRECTION_NAMES.get(name, _NO_CORRECTION) for name in (correction, adoption.correction)
+    )
+    if adoption.correction == correction:
+        return adoption
+    if adoption.version != version:
+        raise Conflict(
+            "Someone chose “%(stored)s” first, and you chose “%(chosen)s”. "
+            "Save again to keep yours.",
+            stored=stored,
+            chosen=chosen,
+        )
+    adoption.correction, adoption.version = correction, version + 1
+    adoption.save()
+    summary = Message("Correction for %(portfolio)s: %(name)s", portfolio=portfolio, name=chosen)
+    record(actor, "correction.adopted", portfolio, summary, details={"correction": correction})
+    return adoption
+
+
+@transaction.atomic
+def note_lesson(*, actor: User, estimate: Estimate, text: str, version: int) -> Lesson:
+    actor.require(Role.EXPERT)
+    if estimate.expert_id != actor.pk:
+        raise PermissionDenied(gettext("Only its author can add a note to an estimate."))
+    if len(text) > LONGEST_LESSON:
+        raise Refusal("Keep the note under %(most)s characters.", on="text", most=LONGEST_LESSON)
+    lesson, _ = Lesson.objects.select_for_update().get_or_create(estimate=estimate)
+    if lesson.version != version and lesson.text != text:
+        raise Conflict(
+            "This note was changed in another window to “%(stored)s”. Save again to keep yours.",
+            stored=lesson.text,
+        )
+    lesson.text, lesson.version = text, lesson.version + 1
+    lesson.save()
+    record(actor, "lesson.noted", None, Message("Noted a lesson"), planners_only=True)
+    return lesson
+
+
+@transaction.atomic
+def score_file(*, actor: User, name: str, content: bytes) -> ScoredFile:
+    actor.require(Role.PLANNER)
+    scored = ScoredFile.objects.create(name=name[:200], content=content, uploaded_by=actor)
+    record(actor, "file.scored", scored, Message("Uploaded %(name)s to be scored", name=name))
+    return _start_reading(actor, scored)
+
+
+@transaction.atomic
+def answer_file_question(*, actor: User, scored: ScoredFile, choice: str) -> ScoredFile:
+    actor.require(Role.PLANNER)
+    scored = ScoredFile.objects.select_for_update().get(pk=scored.pk)
+    if scored.question is None:
+        raise Conflict("That question has been answered already.")
+    offered: Mapping[str, Any] = {one["value"]: one for one in scored.question["choices"]}
+    if choice not in offered:
+        raise Refusal("Choose one of the answers offered.")
+    scored.options, scored.question = offered[choice]["options"], None
+    return _start_reading(actor, scored)
+
+
+@transaction.atomic
+def delete_file(*, actor: User, scored: ScoredFile) -> None:
+    actor.require(Role.PLANNER)
+    record(actor, "file.deleted", scored, Message("Deleted the report on %(name)s", name=scored))
+    scored.delete()
+
+
+def _start_reading(actor: User, scored: ScoredFile) -> ScoredFile:
+    scored.job = start_job(
+        SCORE_FILE,
+        Message("Scoring %(name)s", name=scored.name),
+        actor=actor,
+        arguments={"file": scored.pk},
+        next_path=scored.get_absolute_url(),
+    )
+    scored.save(update_fields=["job", "options", "question"])
+    return scored
