@@ -17,6 +17,7 @@ urlpatterns = [
     path(f"{_PORTFOLIO}/experts/", reports.experts, name="experts"),
     path(f"{_PORTFOLIO}/export.xlsx", reports.workbook, name="workbook"),
     path(f"{_PORTFOLIO}/score/", reports.score_again, name="score_again"),
+    path(f"{_PORTFOLIO}/progress/", reports.progress, name="progress"),
     path("reports/cycles/<int:cycle_id>/", reports.cases, name="cases"),
     path("reports/files/new/", files.upload, name="upload"),
     path("reports/files/<int:file_id>/", files.detail, name="file"),

@@ -1,5 +1,6 @@
 """An expert's own feedback, which planners may also read."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -84,6 +85,7 @@ def _report(request: Request, card: ExpertScorecard, cards: list[ExpertScorecard
         "cards": cards,
         "story": story,
         "is_mine": story.is_mine,
+        "is_private": settings.PRIVATE_FEEDBACK,
         "latest": outcomes_of(card, request.user.pk, _LATEST_ESTIMATES),
         "stairs": stairs(panel),
     }

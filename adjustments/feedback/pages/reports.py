@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
 
 from adjustments.cycles.models import Cycle
 from adjustments.feedback import selectors
@@ -186,6 +187,13 @@ def workbook(
 ) -> HttpResponse:
     sheets = (table.sheet for table in portfolio_tables(report, portfolio.grain))
     return xlsx_download(f"{portfolio} {gettext('Value added')}", sheets)
+
+
+@roles(*REPORT_READERS)
+def progress(request: Request, portfolio_id: int) -> HttpResponse:
+    """Tells a page that is waiting for a scoring when to load again."""
+    job = selectors.scoring_jobs(portfolio_id).first()
+    return HttpResponse(status=204) if job and job.is_active else HttpResponseClientRefresh()
 
 
 @roles(Role.PLANNER)

@@ -32,6 +32,7 @@ def expert_scorecards(books: Books, coverage: float) -> Iterator[ExpertScorecard
             expert_id=expert,
             report=report
             | {
+                "basis": books.basis,
                 "asked": asked,
                 "coverage": ratio(len(cases), asked),
                 "panel_gain": _panel_gain(books, cases),

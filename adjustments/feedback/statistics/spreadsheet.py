@@ -22,6 +22,7 @@ FIELDS = (
     Field("optimistic", required=False),
 )
 _NEEDED = ["baseline", "forecast", "actual"]
+_FOR_CHARTS = ("points", "over_time", "basis")
 # This many series changed by one percentage in one period are taken to be one judgment.
 _FEWEST_ALIKE = 5
 
@@ -35,11 +36,12 @@ def score_table(table: Table) -> tuple[Figures, list[Message]]:
     expert_names, product_names = (_codes(frame, column)[1] for column in ("expert", "product"))
     experts, products = cases.tags["expert"], cases.tags["product"]
     compared = beside_the_panel(cases, experts, numbered(cases.series, cases.period)[0])
+    basis = {"basis": "level" if cases.series.any() else "units"}
     report = {
         "grain": str(table.grain),
-        "overall": full_report(cases),
+        "overall": full_report(cases) | basis,
         "by_expert": {
-            expert_names[key]: full_report(own)
+            expert_names[key]: full_report(own) | basis
             for key, own in compared.split(experts)
             if expert_names[key]
         },
@@ -52,7 +54,7 @@ def published(report: Figures) -> Figures:
     """The report without what only its charts need."""
 
     def trimmed(entry: Figures) -> Figures:
-        return {name: part for name, part in entry.items() if name not in ("points", "over_time")}
+        return {name: part for name, part in entry.items() if name not in _FOR_CHARTS}
 
     return {
         "overall": trimmed(report["overall"]),
