@@ -53,7 +53,7 @@ def test_a_clear_file_is_applied_in_one_call(api, settled):
 
 
 def test_a_question_and_bad_rows_stop_it_until_they_are_answered(api, settled):
-    lines = "product;period;quantity", "a;2025-01;1.250", "a;2025-02;x", "a;2025-03;2"
+    lines = "product;period;quantity", "a;2025-01;1.250", "a;2025-02;many", "a;2025-03;2"
     entry = settled(upload(api, *lines, apply=True))
     assert entry["question"] == {"option": "decimal", "choices": [",", "."]}
     address = f"/api/v1/imports/{entry['id']}/"
