@@ -38,6 +38,8 @@ class Proposal:
             raise Refusal("These periods lie outside the cycle.", on="first_period")
         if self.per_period and self.kind not in QUANTITIES:
             raise Refusal("Only a number or a cap can be given per period.", on="per_period")
+        if self.kind == DecisionKind.REST and (self.scope.ids or self.periods != basis.periods):
+            raise Refusal("Accepting everything else takes no scope and no periods.", on="kind")
         self._check_value()
 
     def move(self, basis: Basis) -> Move:

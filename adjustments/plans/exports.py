@@ -16,7 +16,7 @@ from planning.portfolios.layout import Layout
 from planning.reading.escaping import escape
 from planning.text import Refusal
 
-_NUMBERS = ("baseline", "consensus", "plan", "unconstrained")
+NUMBERS = ("baseline", "consensus", "plan", "unconstrained")
 _SERIES_AT_ONCE = 500
 
 
@@ -31,14 +31,14 @@ def csv_export(plan: Plan, scope: Scope, *, wide: bool = False) -> StreamingHttp
         if wide:
             cells = ",".join(f"{value:.15g}" for value in numbers.plan[row].tolist())
             return f"{codes},{unit},{cells}\r\n"
-        columns = (getattr(numbers, name)[row].round(6).tolist() for name in _NUMBERS)
+        columns = (getattr(numbers, name)[row].round(6).tolist() for name in NUMBERS)
         return "".join(
             f"{codes},{start},{baseline:.15g},{consensus:.15g},{own:.15g},{whole:.15g},{unit}\r\n"
             for start, baseline, consensus, own, whole in zip(starts, *columns, strict=True)
         )
 
     def pieces() -> Iterator[str]:
-        rest = ["unit", *starts] if wide else ["period", *_NUMBERS, "unit"]
+        rest = ["unit", *starts] if wide else ["period", *NUMBERS, "unit"]
         yield ",".join(["product", "site", *rest]) + "\r\n"
         for first in range(0, len(rows), _SERIES_AT_ONCE):
             yield "".join(map(lines, rows[first : first + _SERIES_AT_ONCE]))

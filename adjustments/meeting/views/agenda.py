@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from adjustments.feedback.record import last_review
 from adjustments.meeting.access import DECIDERS, READERS
 from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.decisions import accept_the_rest, undo_decision
@@ -41,6 +42,7 @@ def page(request: Request, sitting: Sitting) -> HttpResponse:
             for comment in cycle.comments.select_related("author")
         ],
         "actions": actions_at(cycle),
+        "review": last_review(cycle.portfolio) if sitting.is_open else None,
     }
     return show(request, sitting, "agenda", context)
 

@@ -1,0 +1,12 @@
+from django.urls import path
+
+from adjustments.meeting.api.decisions import DecisionViewSet
+from adjustments.meeting.api.meetings import ApproveView, DraftView, MeetingView, ReopenView
+
+VIEWSETS = [("decisions", DecisionViewSet, "decision")]
+urlpatterns = [
+    path("cycles/<int:cycle_id>/meeting/", MeetingView.as_view(), name="meeting"),
+    path("cycles/<int:cycle_id>/meeting/series/", DraftView.as_view(), name="meeting-series"),
+    path("cycles/<int:cycle_id>/approve/", ApproveView.as_view(), name="cycle-approve"),
+    path("plans/<int:plan_id>/reopen/", ReopenView.as_view(), name="plan-reopen"),
+]

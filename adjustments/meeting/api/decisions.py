@@ -1,0 +1,148 @@
+from datetime import date
+from typing import Any
+
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from adjustments.cycles.models import Cycle
+from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.decisions import decide, effect_of, undo_decision
+from adjustments.meeting.forms import LONGEST_TEXT
+from adjustments.meeting.models import Decision, DecisionKind
+from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.sitting import sitting_of
+from adjustments.plans.lens import lenses_on
+from planning.catalogue.scope import LEVELS, Scope
+from planning.portfolios.api import period_starting
+from planning.web.rest import caller
+
+
+class DecisionSerializer(serializers.ModelSerializer):
+    kind = serializers.CharField()
+    first_period = serializers.SerializerMethodField()
+    last_period = serializers.SerializerMethodField()
+    author = serializers.CharField()
+    is_undone = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Decision
+        fields = [
+            *("id", "cycle", "kind", *LEVELS, "first_period", "last_period", "value", "per_period"),
+            *("reason", "author", "made_at", "revision", "is_undone"),
+        ]
+
+    def get_first_period(self, decision: Decision) -> date:
+        return decision.cycle.grain.start_of(decision.first_period)
+
+    def get_last_period(self, decision: Decision) -> date:
+        return decision.cycle.grain.start_of(decision.last_period)
+
+    def get_is_undone(self, decision: Decision) -> bool:
+        return decision.undone_in is not None
+
+
+class ProposalSerializer(serializers.Serializer):
+    cycle = serializers.PrimaryKeyRelatedField(queryset=Cycle.objects.select_related("portfolio"))
+    kind = serializers.CharField(help_text=f"One of: {', '.join(DecisionKind.values)}.")
+    family = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
+    product = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
+    region = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
+    site = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
+    first_period = serializers.DateField(required=False, help_text="By default the cycle's first.")
+    last_period = serializers.DateField(required=False, help_text="By default the cycle's last.")
+    value = serializers.FloatField(
+        allow_null=True, default=None, help_text="10 is +10% in a percent."
+    )
+    per_period = serializers.BooleanField(default=False, help_text="Else `value` is for the range.")
+
+
+class NewDecisionSerializer(ProposalSerializer):
+    reason = serializers.CharField(default="", allow_blank=True, max_length=LONGEST_TEXT)
+    version = serializers.IntegerField(help_text="The meeting's version, as you last read it.")
+
+
+class EffectSerializer(serializers.Serializer):
+    version = serializers.IntegerField()
+    unit = serializers.CharField(allow_null=True, help_text="Null for money.")
+    before = serializers.FloatField()
+    after = serializers.FloatField()
+    series_changed = serializers.IntegerField()
+    series_left_alone = serializers.IntegerField()
+
+
+class DecisionFilter(filters.FilterSet):
+    cycle = filters.NumberFilter()
+    is_undone = filters.BooleanFilter("undone_in", "isnull", exclude=True)
+
+
+class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
+    """The meeting's numbers for a scope. An empty scope is the total."""
+
+    roles = READERS
+    queryset = Decision.objects.select_related("author", "cycle__portfolio")
+    serializer_class = DecisionSerializer
+    filterset_class = DecisionFilter
+
+    @extend_schema(request=NewDecisionSerializer, responses={201: DecisionSerializer})
+    def create(self, request: Request) -> Response:
+        """Answers 409 if someone has decided on the same series and periods since `version`."""
+        given = _read(NewDecisionSerializer, request)
+        decision = decide(
+            actor=caller(request),
+            cycle=given["cycle"],
+            proposal=_proposal(given),
+            reason=given["reason"],
+            version=given["version"],
+        )
+        return Response(DecisionSerializer(decision).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=ProposalSerializer, responses=EffectSerializer)
+    @action(["post"], detail=False)
+    def preview(self, request: Request) -> Response:
+        """What a decision would do to the plan of its scope and periods. Nothing is saved."""
+        given = _read(ProposalSerializer, request)
+        sitting, proposal = sitting_of(given["cycle"]), _proposal(given)
+        effect, lens = (
+            effect_of(sitting, proposal),
+            lenses_on(sitting.basis.layout, proposal.scope)[0],
+        )
+        return Response(
+            {
+                "version": sitting.meeting.version,
+                "unit": lens.unit,
+                "before": lens.total(effect.before.plan, effect.move.columns),
+                "after": lens.total(effect.after.plan, effect.move.columns),
+                "series_changed": effect.changed,
+                "series_left_alone": effect.left_alone,
+            }
+        )
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True)
+    def undo(self, request: Request, pk: str) -> Response:
+        decision = self.get_object()
+        undo_decision(actor=caller(request), decision=decision)
+        return Response(DecisionSerializer(decision).data)
+
+
+def _read(shape: type[serializers.Serializer], request: Request) -> dict[str, Any]:
+    caller(request).require(*DECIDERS)
+    given = shape(data=request.data)
+    given.is_valid(raise_exception=True)
+    return given.validated_data
+
+
+def _proposal(given: dict[str, Any]) -> Proposal:
+    cycle = given["cycle"]
+    first, last = (
+        period_starting(cycle.portfolio, given[name]) if name in given else cycle.periods[end]
+        for name, end in (("first_period", 0), ("last_period", -1))
+    )
+    scope = Scope(**{level: given[level] for level in LEVELS})
+    return Proposal(
+        given["kind"], scope, range(first, last + 1), given["value"], given["per_period"]
+    )

@@ -1,0 +1,123 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, views
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from adjustments.cycles.models import Cycle
+from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.agenda import agenda_of, settled
+from adjustments.meeting.approval import approve, reopen
+from adjustments.meeting.forms import LONGEST_TEXT
+from adjustments.meeting.sitting import Sitting, sitting_of
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import plan_of
+from adjustments.plans.serializers import SCOPE_PARAMETERS, PlanSeriesSerializer, listed_series
+from planning.accounts.roles import Role
+from planning.catalogue.scope import Scope
+from planning.web.rest import caller
+
+
+class AgendaItemSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    scope = serializers.DictField(child=serializers.IntegerField())
+    stake = serializers.FloatField()
+    unit = serializers.CharField(allow_null=True, help_text="Null for money.")
+    reasons = serializers.ListField(child=serializers.CharField())
+    is_decided = serializers.BooleanField()
+
+
+class MeetingSerializer(serializers.Serializer):
+    cycle = serializers.IntegerField()
+    revision = serializers.IntegerField()
+    version = serializers.IntegerField(help_text="Send it with a decision.")
+    fingerprint = serializers.CharField(help_text="Names the present numbers. Send it to approve.")
+    approvals_required = serializers.IntegerField()
+    approved_by = serializers.ListField(child=serializers.CharField())
+    plan = serializers.IntegerField(allow_null=True, help_text="Null until fully approved.")
+    agenda = AgendaItemSerializer(many=True)
+
+
+class ApprovalSerializer(serializers.Serializer):
+    fingerprint = serializers.CharField(max_length=64)
+
+
+class ReopeningSerializer(serializers.Serializer):
+    reason = serializers.CharField(max_length=LONGEST_TEXT)
+
+
+class MeetingView(views.APIView):
+    roles = READERS
+
+    @extend_schema(responses=MeetingSerializer)
+    def get(self, request: Request, cycle_id: int) -> Response:
+        """The agenda, and what deciding and approving need."""
+        return Response(_described(_sitting(cycle_id)))
+
+
+class DraftView(generics.GenericAPIView):
+    roles = READERS
+    filter_backends = ()
+
+    @extend_schema(parameters=SCOPE_PARAMETERS, responses=PlanSeriesSerializer(many=True))
+    def get(self, request: Request, cycle_id: int) -> Response:
+        """The numbers that approving now would give. Read the fingerprint before these."""
+        sitting = _sitting(cycle_id)
+        layout = sitting.basis.layout
+        page = self.paginate_queryset(layout.rows(Scope.from_query(request.query_params)).tolist())
+        listed = listed_series(layout, sitting.numbers, sitting.cycle.grain, page or ())
+        return self.get_paginated_response(listed)
+
+
+class ApproveView(views.APIView):
+    roles = (Role.APPROVER,)
+
+    @extend_schema(request=ApprovalSerializer, responses=MeetingSerializer)
+    def post(self, request: Request, cycle_id: int) -> Response:
+        """Answers 409 if the numbers no longer have this fingerprint."""
+        cycle, given = get_object_or_404(Cycle, pk=cycle_id), ApprovalSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        approve(actor=caller(request), cycle=cycle, **given.validated_data)
+        return Response(_described(_sitting(cycle_id)))
+
+
+class ReopenView(views.APIView):
+    roles = DECIDERS
+
+    @extend_schema(request=ReopeningSerializer, responses=MeetingSerializer)
+    def post(self, request: Request, plan_id: int) -> Response:
+        """Take the plan's cycle back to its meeting, for a new revision."""
+        plan, given = get_object_or_404(Plan, pk=plan_id), ReopeningSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        reopen(actor=caller(request), plan=plan, **given.validated_data)
+        return Response(_described(_sitting(plan.cycle_id)))
+
+
+def _sitting(cycle_id: int) -> Sitting:
+    return sitting_of(get_object_or_404(Cycle.objects.select_related("portfolio"), pk=cycle_id))
+
+
+def _described(sitting: Sitting) -> dict[str, Any]:
+    items, plan = agenda_of(sitting), None if sitting.is_open else plan_of(sitting.cycle)
+    return {
+        "cycle": sitting.cycle.pk,
+        "revision": sitting.meeting.revision,
+        "version": sitting.meeting.version,
+        "fingerprint": sitting.fingerprint,
+        "approvals_required": sitting.settings.approvals_required,
+        "approved_by": [str(approval.approver) for approval in sitting.approvals()],
+        "plan": plan.pk if plan else None,
+        "agenda": [
+            {
+                "name": sitting.basis.layout.label(item.scope),
+                "scope": item.scope.ids,
+                "stake": float(item.stake),
+                "unit": item.unit,
+                "reasons": [str(reason.message) for reason in item.reasons],
+                "is_decided": is_decided,
+            }
+            for item, is_decided in zip(items, settled(sitting, items), strict=True)
+        ],
+    }

@@ -1,0 +1,93 @@
+from typing import Any
+
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django_filters import rest_framework as filters
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import views, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from adjustments.plans.access import READERS
+from adjustments.plans.exports import csv_export
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import all_plans, layout_of_plan, numbers_of
+from adjustments.plans.serializers import (
+    SCOPE_PARAMETERS,
+    PlanSerializer,
+    PlanSeriesSerializer,
+    listed_series,
+)
+from adjustments.plans.workbook import xlsx_export
+from planning.catalogue.scope import Scope
+from planning.text import Refusal
+from planning.web.spreadsheets import XLSX
+
+_LAYOUTS = ["long", "wide"]
+
+
+class PlanFilter(filters.FilterSet):
+    portfolio = filters.NumberFilter("cycle__portfolio")
+    cycle = filters.NumberFilter()
+    is_current = filters.BooleanFilter()
+
+
+class PlanViewSet(viewsets.ReadOnlyModelViewSet):
+    """Approved plans, newest first. Every revision is kept, and none can be changed."""
+
+    roles = READERS
+    queryset = all_plans().select_related("cycle")
+    serializer_class = PlanSerializer
+    filterset_class = PlanFilter
+
+    @extend_schema(parameters=SCOPE_PARAMETERS, responses=PlanSeriesSerializer(many=True))
+    @action(["get"], detail=True, filter_backends=[])
+    def series(self, request: Request, pk: str) -> Response:
+        """The plan's numbers, series by series."""
+        plan = self.get_object()
+        layout = layout_of_plan(plan)
+        page = self.paginate_queryset(layout.rows(Scope.from_query(request.query_params)).tolist())
+        return self.get_paginated_response(
+            listed_series(layout, numbers_of(plan), plan.grain, page or ())
+        )
+
+
+class _Export(views.APIView):
+    roles = READERS
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client may ask for the file's own type; only errors are rendered, as JSON.
+        return super().perform_content_negotiation(request, force=True)
+
+
+class CsvExport(_Export):
+    @extend_schema(
+        parameters=[*SCOPE_PARAMETERS, OpenApiParameter("layout", enum=_LAYOUTS, default="long")],
+        responses={(200, "text/csv"): OpenApiTypes.STR},
+    )
+    def get(self, request: Request, plan_id: int) -> HttpResponseBase:
+        """Long: product, site, period, baseline, consensus, plan, unconstrained, unit."""
+        layout = request.query_params.get("layout", "long")
+        if layout not in _LAYOUTS:
+            raise Refusal("Choose one of: %(choices)s.", on="layout", choices=_LAYOUTS)
+        plan, scope = get_object_or_404(Plan, pk=plan_id), Scope.from_query(request.query_params)
+        return csv_export(plan, scope, wide=layout == "wide")
+
+
+class XlsxExport(_Export):
+    @extend_schema(parameters=SCOPE_PARAMETERS, responses={(200, XLSX): OpenApiTypes.BINARY})
+    def get(self, request: Request, plan_id: int) -> HttpResponseBase:
+        """A workbook with the plan, its bridge and its decisions."""
+        return xlsx_export(
+            get_object_or_404(Plan, pk=plan_id), Scope.from_query(request.query_params)
+        )
+
+
+VIEWSETS = [("plans", PlanViewSet, "plan")]
+urlpatterns = [
+    path("plans/<int:plan_id>/export.csv", CsvExport.as_view(), name="plan-csv"),
+    path("plans/<int:plan_id>/export.xlsx", XlsxExport.as_view(), name="plan-xlsx"),
+]

@@ -1,0 +1,65 @@
+"""How plans, and drafts of them, appear in the API."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+
+from adjustments.plans.exports import NUMBERS, codes_of
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import PlanNumbers
+from planning.catalogue.scope import LEVELS
+from planning.periods import Grain
+from planning.portfolios.layout import Layout
+
+SCOPE_PARAMETERS = [
+    OpenApiParameter(level, int, description="Only this one's series.") for level in LEVELS
+]
+
+
+class PlanSerializer(serializers.ModelSerializer):
+    portfolio = serializers.IntegerField(source="cycle.portfolio_id")
+    grain = serializers.CharField(source="grain_name")
+    first_period = serializers.SerializerMethodField()
+    is_current = serializers.BooleanField(help_text="False once a later revision is approved.")
+
+    class Meta:
+        model = Plan
+        fields = [
+            *("id", "portfolio", "portfolio_name", "cycle", "cycle_name", "revision", "is_current"),
+            *("grain", "first_period", "horizon", "series_count"),
+            *("approved_at", "fingerprint", "reopened_because"),
+        ]
+
+    def get_first_period(self, plan: Plan) -> date:
+        return plan.grain.start_of(plan.first_period)
+
+
+class PlanSeriesSerializer(serializers.Serializer):
+    series = serializers.IntegerField()
+    product = serializers.CharField()
+    site = serializers.CharField()
+    unit = serializers.CharField()
+    periods = serializers.ListField(child=serializers.DateField())
+    baseline = serializers.ListField(child=serializers.FloatField())
+    consensus = serializers.ListField(child=serializers.FloatField())
+    plan = serializers.ListField(child=serializers.FloatField())
+    unconstrained = serializers.ListField(child=serializers.FloatField(), help_text="Before caps.")
+
+
+def listed_series(
+    layout: Layout, numbers: PlanNumbers, grain: Grain, rows: Sequence[int]
+) -> list[dict[str, Any]]:
+    periods = [grain.start_of(period) for period in numbers.periods]
+    return [
+        {
+            "series": int(layout.series_ids[row]),
+            **dict(zip(("product", "site"), codes_of(layout, row), strict=True)),
+            "unit": str(layout.units[row]),
+            "periods": periods,
+            **{name: getattr(numbers, name)[row].tolist() for name in NUMBERS},
+        }
+        for row in rows
+    ]

@@ -1,0 +1,165 @@
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from adjustments.meeting.decisions import accept_the_rest
+from adjustments.meeting.sitting import settings_of
+from adjustments.targets.services import set_target
+from planning.catalogue.scope import Scope
+from tests.support.judgment import make_cycle, scope_of
+from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
+
+
+@pytest.fixture
+def client(client_of, approver):
+    return client_of(approver)
+
+
+def address(cycle, page="", scope=None):
+    return f"/cycles/{cycle.pk}/meeting/{page}?{scope.query if scope else ''}"
+
+
+def typed(cycle, **fields):
+    periods = {"first_period": cycle.first_period, "last_period": cycle.first_period}
+    return {"kind": "number", "value": "1,000", "reason": "As typed", **periods, **fields}
+
+
+def previewed(client, cycle, scope, fields):
+    shown = client.post(address(cycle, "effect/", scope), fields).context
+    return fields | {"version": shown["sitting"].meeting.version, "shown": shown["signature"]}
+
+
+def test_an_item_draws_everything_in_one_chart(planner, approver, portfolio, client):
+    approved(approver, meeting_cycle(planner, portfolio, (), baseline=50))
+    cycle = meeting_cycle(planner, portfolio)
+    for kind, quantity in (("target", 3000), ("capacity", 2400)):
+        quantities = {cycle.first_period: quantity}
+        set_target(
+            actor=planner, portfolio=portfolio, kind=kind, scope=Scope(), quantities=quantities
+        )
+    page = client.get(address(cycle, "item/"))
+    traces = {trace.role: trace for trace in page.context["figure"].traces}
+    first = {role: trace.values[24] for role, trace in traces.items()}
+    assert first == {
+        "actual": None,
+        "last_year": traces["actual"].values[12],
+        "baseline": 2100,
+        "consensus": 2520,
+        "scenario": 2415,
+        "plan": 2520,
+        "previous": 300,
+        "target": 3000,
+        "capacity": 2400,
+    }
+    assert traces["scenario"].upper[24] == 2625
+    assert "Over capacity: Total." in page.text
+    assert "Argument A" in page.text
+    assert "expert1" not in page.text
+
+
+def test_a_decision_is_saved_only_once_its_effect_has_been_shown(cycle, client):
+    drinks = scope_of(family="Drinks")
+    fields = previewed(client, cycle, drinks, typed(cycle))
+    unseen = client.post(address(cycle, "item/", drinks), fields | {"value": "9,000"})
+    assert "Check the effect" in unseen.text
+    assert unseen.context["effect"]["after"] == 9000
+    assert not cycle.decisions.exists()
+    assert client.post(address(cycle, "item/", drinks), fields).status_code == 302
+    assert sitting_now(cycle).draft.plan[:4, 0].sum() == 1000
+
+
+def test_whoever_decides_second_keeps_their_words_and_can_save_again(cycle, planner, client):
+    fields = previewed(client, cycle, Scope(), typed(cycle))
+    decided(planner, cycle, "number", 2000)
+    page = client.post(address(cycle, "item/"), fields)
+    assert all(
+        words in page.text for words in ("planner decided first", "2,520", "2,000", "As typed")
+    )
+    client.post(
+        address(cycle, "item/"), fields | {"version": page.context["sitting"].meeting.version}
+    )
+    assert sitting_now(cycle).draft.plan[:, 0].sum() == 1000
+
+
+def test_typed_words_survive_a_bad_number_and_an_approval(cycle, approver, client):
+    page = client.post(address(cycle, "item/"), typed(cycle, value="lots"))
+    assert "is not a number" in page.text and "As typed" in page.text
+    fields = previewed(client, cycle, Scope(), typed(cycle))
+    approved(approver, cycle)
+    page = client.post(address(cycle, "item/"), fields)
+    assert "has been approved" in page.text and "As typed" in page.text
+
+
+def test_an_open_page_hears_nothing_until_something_happens(cycle, planner, client):
+    headers = {"X-Pulse": client.get(address(cycle)).context["pulse"]}
+    assert client.get(address(cycle), headers=headers).status_code == 204
+    decided(planner, cycle, "percent", 5, reason="A new customer")
+    assert "A new customer" in client.get(address(cycle), headers=headers).text
+
+
+def test_unlike_units_are_shown_apart_or_in_money(cycle, client):
+    edit_products("crisps", unit="kg")
+    whole = address(cycle, "item/")
+    assert client.get(whole).context["totals"]["baseline"] == 6000
+    assert client.get(f"{whole}in=unit:kg").context["totals"]["baseline"] == 6600
+    edit_products("cola", "juice", "crisps", price=2)
+    assert client.get(whole).context["totals"]["baseline"] == 25200
+
+
+def test_a_part_can_be_found_by_name(cycle, client):
+    tables = client.get(address(cycle, "item/") + "find=SNA").context["breakdown"]["tables"]
+    assert [row["name"] for table in tables for row in table["rows"]] == ["Snacks"]
+
+
+def test_a_stale_approval_page_is_refused(cycle, planner, client):
+    seen = client.get(address(cycle, "approval/")).context["sitting"].fingerprint
+    decided(planner, cycle, "percent", 5)
+    page = client.post(address(cycle, "approval/"), {"fingerprint": seen}, follow=True)
+    assert "nothing was approved" in page.text
+    assert not cycle.plans.exists()
+
+
+@pytest.mark.parametrize("page", ["", "item/", "approval/"])
+def test_queries_do_not_grow_with_decisions(cycle, approver, client, page):
+    def queries_after_deciding(*products):
+        for product in products:
+            decided(approver, cycle, "percent", 5, scope=scope_of(product=product))
+        client.get(address(cycle, page))
+        with CaptureQueriesContext(connection) as queries:
+            client.get(address(cycle, page))
+        return len(queries)
+
+    assert queries_after_deciding("cola") == queries_after_deciding("juice", "crisps") <= 30
+
+
+def test_experts_and_viewers_stay_out_and_an_admin_only_reads(
+    cycle, client_of, expert, viewer, admin
+):
+    for page in ("", "item/", "approval/"):
+        codes = [
+            client_of(one).get(address(cycle, page)).status_code for one in (expert, viewer, admin)
+        ]
+        assert codes == [403, 403, 200]
+    for fields in (typed(cycle), {"comment": "", "text": "Hello"}):
+        assert client_of(admin).post(address(cycle, "item/"), fields).status_code == 403
+
+
+def test_before_the_meeting_its_pages_say_what_comes_first(planner, portfolio, client):
+    cycle = make_cycle(planner, portfolio)
+    assert "takes this cycle to the meeting" in client.get(address(cycle, "item/")).text
+    assert "has no approved plan" in client.get(f"/cycles/{cycle.pk}/plan/").text
+
+
+def test_home_leads_to_the_agenda_and_then_to_the_approval(cycle, approver, client):
+    assert "Hold the meeting" in client.get("/").text
+    accept_the_rest(actor=approver, cycle=cycle)
+    assert "Approve the plan" in client.get("/").text
+    approved(approver, cycle)
+    assert "Approve the plan" not in client.get("/").text
+
+
+def test_a_planner_changes_the_meeting_settings(planner, portfolio, client_of):
+    page, client = f"/portfolios/{portfolio.pk}/settings/meeting/", client_of(planner)
+    stored = client.get(page).context["form"].stored
+    client.post(page, stored | {"agenda_length": "5", "change_limit": "7.5"})
+    assert (settings_of(portfolio).agenda_length, settings_of(portfolio).change_limit) == (5, 7.5)
