@@ -51,10 +51,6 @@ def advance_schedules() -> None:
             logger.exception("The schedule of %s failed", schedule)
 
 
-def tell_planners(subject: Message, body: Message | None, path: str) -> None:
-    notify(User.objects.filter(is_planner=True), subject, body=body, path=path)
-
-
 @transaction.atomic
 def _advance(schedule_id: int) -> None:
     locked = Schedule.objects.select_for_update(no_key=True, of=("self",))
@@ -105,7 +101,7 @@ def _wait_for_sales(firing: Firing, needed: int) -> None:
     # A daily schedule on monthly sales would otherwise say the same thing every morning.
     if not firing.schedule.firings.filter(missing_period=needed).exists():
         subject = Message("%(portfolio)s: the sales have not arrived", portfolio=portfolio.name)
-        tell_planners(subject, firing.outcome, firing.path)
+        _tell_planners(subject, firing.outcome, firing.path)
     firing.missing_period = needed
 
 
@@ -130,10 +126,14 @@ def _carry_on(firing: Firing, run: Run) -> None:
             outcome = Outcome(text, outcome.path)
     firing.state, firing.outcome, firing.path = Firing.State.DONE, outcome.text, outcome.path
     subject = Message("%(portfolio)s: the scheduled run is done", portfolio=run.portfolio.name)
-    tell_planners(subject, outcome.text, outcome.path)
+    _tell_planners(subject, outcome.text, outcome.path)
 
 
 def _fail(firing: Firing, reason: Message | None, path: str) -> None:
     firing.state, firing.outcome, firing.path = Firing.State.FAILED, reason, path
     name = firing.schedule.portfolio.name
-    tell_planners(Message("%(portfolio)s: the scheduled run failed", portfolio=name), reason, path)
+    _tell_planners(Message("%(portfolio)s: the scheduled run failed", portfolio=name), reason, path)
+
+
+def _tell_planners(subject: Message, body: Message | None, path: str) -> None:
+    notify(User.objects.filter(is_planner=True), subject, body=body, path=path)

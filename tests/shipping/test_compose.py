@@ -1,5 +1,6 @@
 """No Docker engine is needed: the file's own commands run against a private database and broker."""
 
+import os
 import re
 import shlex
 import sys
@@ -49,7 +50,7 @@ def test_the_stack_comes_up_healthy_and_says_what_goes_down(postgres_server, bro
         environment |= {
             "CONSENSA_DATA_DIR": str(tmp_path),
             "CONSENSA_JOB_LEASE_SECONDS": "8",
-            "PATH": f"{Path(sys.executable).parent}:/usr/bin:/bin",
+            "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
         }
         words = words or shlex.split(interpolated(SERVICES[name]["command"]))
         return stack.enter_context(Process([here(word) for word in words], environment))

@@ -1,4 +1,5 @@
 from datetime import timedelta
+from unittest.mock import patch
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -9,7 +10,7 @@ from planning.catalogue.models import Family
 from planning.jobs import states
 from planning.jobs.clock import run_chores, sweep
 from planning.jobs.models import Job
-from planning.jobs.registry import job_handler, periodic
+from planning.jobs.registry import CHORES, KINDS, job_handler, periodic
 from planning.jobs.selectors import progress_of
 from planning.jobs.services import (
     JobStopped,
@@ -22,9 +23,12 @@ from planning.jobs.services import (
 )
 from planning.jobs.tasks import run_job
 from planning.text import Conflict, Message, Refusal
-from tests.support.jobs import own_kinds  # noqa: F401
 
-pytestmark = pytest.mark.usefixtures("db", "own_kinds")
+
+@pytest.fixture(autouse=True)
+def _forget_what_is_registered(db):
+    with patch.dict(KINDS), patch.dict(CHORES):
+        yield
 
 
 def start(kind, actor=None):

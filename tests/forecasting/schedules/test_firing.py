@@ -1,0 +1,81 @@
+from dataclasses import replace
+from unittest.mock import patch
+
+from forecasting.runs.selectors import finished_runs
+from forecasting.schedules.models import Firing
+from forecasting.schedules.waiting import items_for
+from planning.jobs.registry import KINDS
+from planning.jobs.services import retry_job
+from planning.text import Refusal
+from tests.support.imports import add_sales
+from tests.support.schedules import schedule
+
+
+def subjects(user):
+    return [str(notice) for notice in user.notices.order_by("pk") if str(notice).startswith("Shop:")]
+
+
+def states():
+    return list(Firing.objects.order_by("pk").values_list("state", flat=True))
+
+
+def test_the_baseline_runs_at_its_time_in_the_portfolios_zone(clock, planner, portfolio):
+    portfolio.time_zone = "America/Sao_Paulo"
+    portfolio.save()
+    schedule(planner, portfolio, frequency="monthly", day_of_month=3)
+    clock(1, 3, 8, 59)
+    assert not portfolio.runs.exists()
+    clock(1, 3, 9)
+    clock(1, 30)
+    assert finished_runs(portfolio).count() == 1
+    assert subjects(planner) == ["Shop: the scheduled run is done"]
+
+
+def test_times_missed_during_downtime_fire_once(clock, planner, portfolio):
+    schedule(planner, portfolio, frequency="daily")
+    clock(1, 20, 12)
+    assert (states(), Firing.objects.get().due_at.day, portfolio.runs.count()) == (["done"], 20, 1)
+
+
+def test_a_new_timetable_owes_nothing_for_the_past(clock, planner, portfolio):
+    schedule(planner, portfolio, frequency="monthly", day_of_month=20)
+    clock(1, 10)
+    schedule(planner, portfolio, day_of_month=5)
+    clock(1, 25)
+    assert states() == []
+
+
+def test_missing_sales_tell_the_planner_once_and_the_run_follows_them(clock, planner, portfolio):
+    clock(2, 1)
+    schedule(planner, portfolio, frequency="daily")
+    clock(2, 1, 7)
+    clock(2, 2, 7)
+    assert not portfolio.runs.exists()
+    assert subjects(planner) == ["Shop: the sales have not arrived"]
+    assert "31 Jan 2026" in str(next(items_for(planner)).detail)
+
+    add_sales(planner, portfolio, {("cola", "harbour"): [90]}, portfolio.last_period + 1)
+    clock(2, 2, 8)
+    portfolio.refresh_from_db()
+    assert finished_runs(portfolio).get().first_period == portfolio.last_period + 1
+    assert (states(), list(items_for(planner))) == (["skipped", "done"], [])
+
+
+def test_turning_the_schedule_off_ends_the_wait_for_sales(clock, planner, portfolio):
+    schedule(planner, portfolio, frequency="monthly")
+    clock(2, 4)
+    schedule(planner, portfolio, frequency="off")
+    assert states() == ["skipped"]
+
+
+def test_a_failed_run_is_reported_and_a_retry_carries_on(clock, planner, portfolio):
+    def refuse(job):
+        raise Refusal("The disk is full.")
+
+    schedule(planner, portfolio, frequency="monthly")
+    with patch.dict(KINDS, {"run.chunk": replace(KINDS["run.chunk"], handler=refuse)}):
+        clock(1, 4)
+    assert (states(), str(planner.notices.get().body)) == (["failed"], "The disk is full.")
+    retry_job(actor=planner, job=portfolio.runs.get().job)
+    clock(1, 5)
+    assert states() == ["done"]
