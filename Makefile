@@ -15,7 +15,7 @@ run: $(VENV)/.installed
 test: export OPENBLAS_NUM_THREADS = 1
 test: export OMP_NUM_THREADS = 1
 test: check
-	$(BIN)/pytest -q -n 2 --postgres
+	$(BIN)/pytest -q -n 2 --dist loadfile --postgres
 	$(BIN)/pytest -q -n 2
 
 # The checks must never touch a developer's own installation.

@@ -66,7 +66,7 @@ def django_db_modify_db_settings(request):
         settings.DATABASES["default"].update(HOST="127.0.0.1", PORT=port)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def broker():
     try:
         with servers.redis() as started:

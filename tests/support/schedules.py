@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from forecasting.policy.models import Policy
+from forecasting.policy.models import ForecastPolicy
 from forecasting.schedules.services import schedule_of, set_schedule
 from planning.jobs.clock import run_chores
 
@@ -13,7 +13,7 @@ def schedule(planner, portfolio, **choices):
 
 
 def forecast_quickly(portfolio):
-    Policy.objects.create(portfolio=portfolio, method="seasonal_naive")
+    ForecastPolicy.objects.create(portfolio=portfolio, method="seasonal_naive")
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+from tests.support.schedules import clock  # noqa: F401

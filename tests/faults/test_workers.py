@@ -1,0 +1,148 @@
+"""Whatever breaks under a run, it ends whole and equal to one that nothing disturbed."""
+
+from concurrent.futures import ThreadPoolExecutor
+from datetime import date, timedelta
+
+import numpy as np
+import pytest
+from celery import Celery
+from django.core.management import call_command
+from django.db import connection
+from django.utils import timezone
+
+from forecasting.runs.models import Run
+from forecasting.runs.selectors import baseline_of, latest_run
+from forecasting.runs.services import start_run
+from forecasting.schedules.models import Schedule
+from planning.jobs.dispatch import RUN_JOB
+from planning.jobs.models import Chore, Job
+from tests.faults.cluster import Cluster
+from tests.support.builders import make_portfolio, make_user, seasonal_sales
+from tests.support.schedules import forecast_quickly, schedule
+
+pytestmark = pytest.mark.postgres
+SERIES = 600
+
+
+@pytest.fixture(scope="module")
+def planner(django_db_setup, django_db_blocker):
+    """The module's tests share one database and one cluster, since both are slow to start."""
+    with django_db_blocker.unblock():
+        yield make_user("planner", "planner")
+        call_command("flush", interactive=False, verbosity=0)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(planner):
+    sales = {(f"p{n // 20}", f"s{n % 20}"): seasonal_sales(50 + n, seed=n) for n in range(SERIES)}
+    portfolio = make_portfolio(sales, last=date.today())
+    forecast_quickly(portfolio)
+    start_run(actor=planner, portfolio=portfolio)
+    run = latest_run(portfolio)
+    assert run.chunks.count() >= 3, "one chunk passes the gate, and one holds each worker"
+    return portfolio, baseline_of(run).mean
+
+
+@pytest.fixture(scope="module")
+def cluster(planner, undisturbed, postgres_server, broker):
+    url = postgres_server.url(connection.settings_dict["NAME"])
+    with Cluster(url, broker, planner) as cluster:
+        cluster.start()
+        yield cluster
+
+
+@pytest.fixture
+def begin(cluster, undisturbed):
+    def through_the_api():
+        cluster.post(f"portfolios/{undisturbed[0].pk}/runs/")
+        return Run.objects.latest("pk")
+
+    return through_the_api
+
+
+@pytest.fixture
+def ends_whole(cluster, undisturbed):
+    def check(run):
+        cluster.wait_until(lambda: not Job.objects.filter(state__in=Job.ACTIVE).exists())
+        run = Run.objects.get(pk=run.pk)
+        assert (run.job.state, run.job.error) == ("done", None)
+        assert latest_run(run.portfolio) == run
+        np.testing.assert_array_equal(baseline_of(run).mean, undisturbed[1])
+        return [part.attempts for part in run.job.parts.all()]
+
+    return check
+
+
+def test_a_task_delivered_twice_is_done_once(cluster, begin, ends_whole):
+    with cluster.gate_closed(), Celery(broker=cluster.broker.url, set_as_current=False) as sender:
+        run = begin()
+        cluster.wait_for_workers_at_gate()
+        for job in [run.job, *run.job.parts.all()] * 2:
+            sender.send_task(RUN_JOB, [job.pk])
+    ends_whole(run)
+    cluster.wait_for_empty_queues()
+    assert set(ends_whole(run)) == {1}
+
+
+def test_a_worker_killed_mid_run_is_replaced(cluster, begin, ends_whole):
+    with cluster.gate_closed():
+        run = begin()
+        cluster.wait_for_workers_at_gate()
+        assert run.chunks.filter(is_done=True).exists()
+        assert latest_run(run.portfolio) != run, "half a run is not visible"
+        cluster.replace_worker()
+    assert ends_whole(run).count(2) == 1
+
+
+def test_a_run_cancelled_midway_leaves_nothing_and_can_be_tried_again(cluster, begin, ends_whole):
+    with ThreadPoolExecutor() as elsewhere, cluster.gate_closed():
+        run = begin()
+        cluster.wait_for_workers_at_gate()
+        # The cancellation is stored at once; its tidying waits for the workers' rows.
+        cancelling = elsewhere.submit(cluster.post, f"jobs/{run.job_id}/cancel/")
+        cluster.wait_until(lambda: Job.objects.get(pk=run.job_id).state == "cancelled")
+    assert cancelling.result()["state"] == "cancelled"
+    assert not run.chunks.exists()
+    assert latest_run(run.portfolio) != run
+    cluster.post(f"jobs/{run.job_id}/retry/")
+    ends_whole(run)
+
+
+def test_redis_restarted_empty_mid_run_loses_nothing(cluster, begin, ends_whole):
+    with cluster.gate_closed():
+        run = begin()
+        cluster.wait_for_workers_at_gate()
+        cluster.broker.stop()
+    # The message that would finish the run now has nowhere to go.
+    cluster.wait_until(lambda: not Job.objects.filter(state="running").exists())
+    assert Job.objects.filter(state="queued").exists()
+    cluster.broker.start()
+    assert set(ends_whole(run)) == {1}
+
+
+def test_a_run_asked_for_while_redis_is_down_starts_when_it_is_back(cluster, begin, ends_whole):
+    cluster.broker.stop()
+    run = begin()
+    cluster.broker.start()
+    ends_whole(run)
+
+
+def test_a_dropped_database_connection_costs_only_a_second_attempt(cluster, begin, ends_whole):
+    with cluster.gate_closed():
+        run = begin()
+        cluster.wait_for_workers_at_gate()
+        cluster.drop_connections_at_gate()
+    assert ends_whole(run).count(2) == 2
+
+
+def test_two_schedulers_fire_a_missed_schedule_once(cluster, planner, undisturbed, ends_whole):
+    portfolio, earlier = undisturbed[0], Run.objects.latest("pk")
+    schedule(planner, portfolio, frequency="daily", opens_cycle="always")
+    Schedule.objects.update(settled_until=timezone.now() - timedelta(days=5))
+    cluster.wait_until(portfolio.cycles.exists)
+    later = timezone.now() + timedelta(seconds=1)
+    cluster.wait_until(Chore.objects.filter(began_at__gt=later).exists)
+
+    ends_whole(Run.objects.get(pk__gt=earlier.pk))
+    assert portfolio.cycles.count() == portfolio.schedule.firings.count() == 1
+    assert sum("scheduled run is done" in str(notice) for notice in planner.notices.all()) == 1
