@@ -13,7 +13,7 @@ def schedule(planner, portfolio, **choices):
 
 
 def forecast_quickly(portfolio):
-    ForecastPolicy.objects.create(portfolio=portfolio, method="seasonal_naive")
+    ForecastPolicy.objects.create(portfolio=portfolio, method="seasonal-naive")
 
 
 @pytest.fixture

@@ -12,7 +12,9 @@ from tests.support.schedules import schedule
 
 
 def subjects(user):
-    return [str(notice) for notice in user.notices.order_by("pk") if str(notice).startswith("Shop:")]
+    return [
+        str(notice) for notice in user.notices.order_by("pk") if str(notice).startswith("Shop:")
+    ]
 
 
 def states():
