@@ -145,7 +145,7 @@ def _store_standings(
     portfolio: Portfolio, series_ids: Ints, units: np.ndarray, figures: Floats
 ) -> None:
     Standing.objects.filter(series__portfolio=portfolio).delete()
-    known = np.where(np.isnan(figures), None, figures.astype(object)).tolist()
+    known = np.ma.masked_invalid(figures).tolist()
     rows = zip(series_ids.tolist(), units.tolist(), known, strict=True)
     Standing.objects.bulk_create(
         (Standing(series_id, unit, *own) for series_id, unit, own in rows), batch_size=2000

@@ -154,7 +154,7 @@ class Matching:
         if field.name in self.found:
             return
         parts = self._period_parts()
-        if self.layout is Layout.PERIODS_ACROSS:
+        if self.across:
             self.found[field.name] = self._completing_headings(parts)
             return
         dates = self._date_columns(field, parts)

@@ -147,7 +147,7 @@ def settle_decimal(
 ) -> str | None:
     """The decimal mark that the cells call for; `None` if it makes no difference."""
     evidence = [column.evidence(rows) for column in numbers]
-    points, commas = (sum(found[side] for found in evidence) for side in (0, 1))
+    points, commas = sum(found[0] for found in evidence), sum(found[1] for found in evidence)
     if points or commas:
         if commas > points:
             findings.notes.append(Message("Numbers were read with a decimal comma."))

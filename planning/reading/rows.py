@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 
 import numpy as np
@@ -117,7 +118,7 @@ class Rows:
         for value in self.options.leave_out:
             holds = np.zeros(len(self.grid), dtype=bool)
             for name in columns:
-                holds |= self.grid[name].where(lambda text, value=value: same_name(text, value))
+                holds |= self.grid[name].where(partial(same_name, value))
             self.live &= ~holds
             if holds.any() or any(same_name(heading, value) for heading in headings):
                 self.findings.notes.append(Message("“%(name)s” was left out.", name=value))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -36,27 +36,23 @@ class Figures:
     timed: bool
 
     def take(self, kept: Mask) -> Figures:
-        labels = self.product.take(kept), self.site.take(kept)
-        rest = self.day[kept], self.quantity[kept], self.row[kept]
-        return Figures(*labels, *rest, self.written_grain, self.timed)
+        return replace(
+            self,
+            product=self.product.take(kept),
+            site=self.site.take(kept),
+            day=self.day[kept],
+            quantity=self.quantity[kept],
+            row=self.row[kept],
+        )
 
 
 def read_figures(rows: Rows, matching: Matching) -> Figures:
-    grid, found = rows.grid, matching.found
+    found = matching.found
     key_columns = [*found["product"], *found["site"]]
     wide = matching.layout is Layout.PERIODS_ACROSS
     rows.skip_repeated_headers()
-    if rows.options.leave_out:
-        remarks = [name for name in matching.free() if not matching.is_numeric(name)]
-        rows.leave_out([*key_columns, *remarks], list(grid.columns))
-    names = [
-        name
-        for name in matching.across or found["quantity"]
-        if not any(same_name(name, value) for value in rows.options.leave_out)
-    ]
-    if not names:
-        raise Refusal("Every column of quantities was left out.", on="leave_out")
-    numbers = {name: Numbers.of(grid[name]) for name in names}
+    names = _quantity_columns(rows, matching, key_columns)
+    numbers = {name: Numbers.of(rows.grid[name]) for name in names}
     contents = np.column_stack([column.contents() for column in numbers.values()])
     timing = Timing(rows, found["period"], names if wide else ())
     unnamed = _unnamed(rows, key_columns)
@@ -65,37 +61,39 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     _skip_bare_total(rows, values, (unnamed & wide) | timing.undated())
     days = timing.days((contents == Content.NUMBER).any(axis=1))
     keys = _read_keys(rows, key_columns, grouped=len(key_columns) + len(found["period"]) > 1)
-    if wide and key_columns and not rows.options.keep_totals:
-        labels = joined([keys[name] for name in key_columns], len(grid))
-        sheets = grid.sheet.codes.astype(np.int64)
+    if wide and keys and not rows.options.keep_totals:
+        labels = joined(list(keys.values()), len(rows.grid))
+        sheets = rows.grid.sheet.codes.astype(np.int64)
         rows.skip_totals(totals.outline_totals(labels, values, sheets, rows.live))
     rows.close()
 
     # In a cross table an empty cell is no row at all; in a list it is a row without a figure.
-    present = (contents != Content.BLANK) if matching.across else np.ones_like(values, dtype=bool)
+    present = (contents != Content.BLANK) | (not matching.across)
     row, column = np.nonzero(present & rows.live[:, None] & (days != NO_DAY))
-    named = {}
-    for role in ("product", "site"):
-        parts = [keys[name].take(row) for name in found[role]]
-        if KEY_ACROSS.get(matching.layout or Layout.LONG) == role:
-            parts.append(Column.of([grid.headings[n] or n for n in names]).labels.take(column))
-        named[role] = joined(parts or [Column.repeating(EVERYTHING, len(row)).labels], len(row))
-    day = days[row, column if wide else 0]
-    figures = Figures(
-        named["product"],
-        named["site"],
-        day,
-        values[row, column],
-        row,
-        timing.written_grain,
-        timing.timed,
-    )
-    if rows.options.keep_totals or not len(row):
+    parts = {role: [keys[name].take(row) for name in found[role]] for role in ("product", "site")}
+    if matching.layout in KEY_ACROSS:
+        headings = Column.of([rows.grid.headings[name] or name for name in names]).labels
+        parts[KEY_ACROSS[matching.layout]].append(headings.take(column))
+    everything = [Column.repeating(EVERYTHING, len(row)).labels]
+    product, site = (joined(own or everything, len(row)) for own in parts.values())
+    day, quantity = days[row, column if wide else 0], values[row, column]
+    figures = Figures(product, site, day, quantity, row, timing.written_grain, timing.timed)
+    if rows.options.keep_totals:
         return figures
-    labelled = [*(keys[name].take(row) for name in key_columns), *named.values()]
-    checked = labelled if matching.across and not wide else labelled[:-2]
-    summed = totals.named_totals(checked, figures.quantity, rows.findings)
+    summed = totals.named_totals([*parts["product"], *parts["site"]], quantity, rows.findings)
     return figures.take(~summed) if summed.any() else figures
+
+
+def _quantity_columns(rows: Rows, matching: Matching, key_columns: list[str]) -> list[str]:
+    """Those that remain once the user's values are left out, along with their rows."""
+    names = list(matching.across or matching.found["quantity"])
+    if left_out := rows.options.leave_out:
+        remarks = [name for name in matching.free() if not matching.is_numeric(name)]
+        rows.leave_out([*key_columns, *remarks], list(rows.grid.columns))
+        names = [name for name in names if not any(same_name(name, one) for one in left_out)]
+    if not names:
+        raise Refusal("Every column of quantities was left out.", on="leave_out")
+    return names
 
 
 def skip_remarks_and_totals(

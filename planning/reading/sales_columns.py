@@ -16,7 +16,8 @@ KEY_ACROSS = {Layout.PRODUCTS_ACROSS: "product", Layout.SITES_ACROSS: "site"}
 
 def match_sales(grid: Grid, options: ReadingOptions, findings: Findings) -> Matching:
     matching = Matching(grid, options, [PRODUCT, SITE, PERIOD, QUANTITY])
-    totals = [] if matching.found.get("quantity") else matching.find_periods_across()
+    named = matching.found.get("quantity") and options.layout is not Layout.PERIODS_ACROSS
+    totals = [] if named else matching.find_periods_across()
     matching.find_period(PERIOD)
     if not matching.found.get("period") and not matching.across:
         raise matching.question("period", [n for n in matching.free() if matching.is_dated(n)])

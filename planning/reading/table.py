@@ -11,7 +11,6 @@ import pandas as pd
 
 from planning.periods import Grain
 from planning.reading import calendars
-from planning.reading.calendars import NO_DAY
 from planning.reading.cells import Integers, joined
 from planning.reading.fields import Field
 from planning.reading.findings import BadRow, ColumnSample, Findings
@@ -193,7 +192,7 @@ def _texts(rows: Rows, field: Field, names: Sequence[str]) -> np.ndarray:
 
 
 def _dates(days: Integers) -> np.ndarray:
-    return np.where(days == NO_DAY, None, days.astype("datetime64[D]").astype(object))
+    return days.astype("datetime64[D]").astype(object)  # NO_DAY is NumPy's "not a time": None.
 
 
 def _periods(days: Integers, timing: Timing, asked: Grain | None) -> tuple[Integers, Grain]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -124,7 +125,7 @@ class Timing:
 
     def _reject_undated(self, table: Integers, required: bool) -> None:
         rows = self._rows
-        for index in np.flatnonzero((table == NO_DAY).any(axis=0)):
+        for index in np.flatnonzero((table == NO_DAY).any(axis=0)).tolist():
             faulty = (table[:, index] == NO_DAY)[self._codes]
             if self._across:
                 faulty &= rows.grid[self._across[index]].filled
@@ -132,7 +133,7 @@ class Timing:
                 faulty &= rows.grid[self._columns[0]].filled
             for name, part in zip(self._columns, self._parts, strict=True):
                 column = rows.grid[name]
-                unreadable = column.where(lambda text, p=part: not _is_part(text, p))
+                unreadable = ~column.where(partial(_is_part, part=part))
                 rows.reject(faulty & unreadable & column.filled, name, _not_a_date)
             for name in reversed(self._columns):
                 rows.reject(faulty & ~rows.grid[name].filled, name, _no_date)

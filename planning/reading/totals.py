@@ -102,7 +102,7 @@ def warn_of_hidden_total(
         return
     own = key.codes == largest
     steps = periods - periods.min()
-    mine, others = (np.bincount(steps, weights=quantities * side) for side in (own, ~own))
+    mine, others = (np.bincount(steps, quantities * side).astype(float) for side in (own, ~own))
     if adds_up(mine, others, int(count)) or (
         count > 4 and len(mine) >= 12 and (mine >= 0.999 * others).all()
     ):

@@ -93,8 +93,9 @@ def _next_path(waiting: QuerySet[Outlier], series: Series, period: int) -> str |
 def _act(request: Request, series: Series, period: int, form: CorrectionForm) -> None:
     actor, portfolio = request.user, series.portfolio
     if form.is_bound:
-        typed = form.cleaned_data["quantity"] is not None
-        asked = form.cleaned_data | ({"treatment": Treatment.TYPED} if typed else {})
+        asked = form.cleaned_data
+        if asked["quantity"] is not None:
+            asked["treatment"] = Treatment.TYPED
         correct(actor=actor, series=series, period=period, **asked)
         messages.success(request, _("Corrected. The next run will use it."))
     elif ids := ticked(request.POST, "keep"):
