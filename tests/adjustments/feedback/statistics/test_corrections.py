@@ -32,7 +32,8 @@ def test_granger_ramanathan_gives_the_diesel_coefficients():
     diesel = worked_example("diesel")
     forecasts = np.array([diesel["box_jenkins"], diesel["holt_winters"]], dtype=float)
     fitted = granger_ramanathan(np.array(diesel["actual"]), forecasts, np.ones(21))
-    assert fitted == pytest.approx(diesel["expect"]["granger_ramanathan_intercept_bj_hw"], abs=1e-4)
+    expected = diesel["expect"]["granger_ramanathan_intercept_bj_hw"]
+    assert fitted == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", ["theil", "regression"])
