@@ -1,0 +1,148 @@
+"""Plays a simulated portfolio's months through the services that the pages call."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+from django.utils import timezone
+
+from adjustments.cycles.models import Cycle
+from adjustments.cycles.services import go_to_meeting, open_cycle
+from adjustments.delphi.models import Round
+from adjustments.delphi.services import close_round, open_round
+from adjustments.estimates.answers import Answer
+from adjustments.estimates.services import save_estimates
+from adjustments.factors.selectors import asked_scopes, kind_named
+from adjustments.factors.services import add_factor
+from adjustments.meeting.approval import approve
+from adjustments.meeting.decisions import accept_the_rest, decide
+from adjustments.meeting.models import DecisionKind
+from adjustments.meeting.notes import set_attendees
+from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.sitting import sitting_of
+from consensa.demo.company import Business, Happening
+from consensa.demo.experts import HABITS, REASONS
+from consensa.demo.stage import Cast, finish_jobs, on
+from forecasting.runs.services import start_run
+from planning.catalogue.models import Product, Region
+from planning.catalogue.scope import Scope
+from planning.cleaning.events import mark_event
+from planning.imports.recording import import_sales
+from planning.portfolios.models import Portfolio
+
+ATTENDEES = ["Sales director", "Supply manager", "Finance controller", "Demand planner"]
+OPEN_MONTHS = 3
+
+
+@dataclass
+class Player:
+    cast: Cast
+    portfolio: Portfolio
+    business: Business
+    random: np.random.Generator
+
+    def play_whole_month(self, period: int) -> None:
+        with on(self.day(period, 2)):
+            cycle = self.begin(period)
+            round = self.ask(cycle)
+        with on(self.day(period, 4)):
+            self.answer(round)
+        with on(self.day(period, 7)):
+            cycle = go_to_meeting(actor=self.cast["planner"], cycle=cycle)
+            self.hold_meeting(cycle)
+
+    def day(self, period: int, number: int) -> date:
+        return self.portfolio.grain.start_of(period) + timedelta(days=number - 1)
+
+    def begin(self, period: int, *, months_of_factors: int = 1) -> Cycle:
+        """Import the sales so far, run the baseline, and open a cycle with what is known."""
+        planner = self.cast["planner"]
+        self._import_until(period)
+        start_run(actor=planner, portfolio=self.portfolio)
+        finish_jobs()
+        cycle = open_cycle(
+            actor=planner,
+            portfolio=self.portfolio,
+            experts=[self.cast[name] for name in HABITS],
+            first_open=period,
+            last_open=period + OPEN_MONTHS - 1,
+        )
+        for ahead in range(months_of_factors):
+            for happening in self._starting_in(period + ahead)[: 2 if ahead else None]:
+                add_factor(
+                    actor=planner,
+                    cycle=cycle,
+                    name=happening.name,
+                    kind=kind_named(happening.kind),
+                    scopes=[scope_of(happening)],
+                    first_period=happening.periods[0],
+                    last_period=happening.periods[-1],
+                )
+        return cycle
+
+    def ask(self, cycle: Cycle, days: int = 4) -> Round:
+        deadline = timezone.now().replace(hour=18, minute=0, second=0) + timedelta(days=days)
+        return open_round(actor=self.cast["planner"], cycle=cycle, deadline=deadline)
+
+    def answer(self, round: Round, experts: tuple[str, ...] = tuple(HABITS)) -> None:
+        effects = {(one.name, one.periods[0]): one for one in self.business.happenings}
+        scopes = asked_scopes(round.cycle)
+        for at, name in enumerate(experts):
+            for scope in scopes:
+                happening = effects[scope.factor.name, scope.factor.first_period]
+                others = happening.effect if round.number > 1 else None
+                low, high = HABITS[name].range_for(happening.effect, self.random, others)
+                reasons = REASONS[happening.kind]
+                reason = reasons[(at + scope.pk) % len(reasons)]
+                firm = "I have heard it from the customers myself." if round.number > 1 else ""
+                answer = Answer.on_factor(scope, low, high, reason, outside_reason=firm)
+                save_estimates(actor=self.cast[name], round=round, answers=[answer], confirmed=True)
+
+    def repeat_round(self, round: Round) -> None:
+        close_round(actor=self.cast["planner"], round=round)
+        self.answer(self.ask(round.cycle))
+
+    def hold_meeting(self, cycle: Cycle) -> None:
+        approver = self.cast["approver"]
+        happening = self._starting_in(cycle.first_period)[0]
+        # Like many meetings, this one leans toward the budget.
+        proposal = Proposal(DecisionKind.PERCENT, scope_of(happening), happening.periods, 4)
+        reason = "Sales wants the plan closer to the budget."
+        version = sitting_of(cycle).meeting.version
+        decide(actor=approver, cycle=cycle, proposal=proposal, version=version, reason=reason)
+        set_attendees(actor=approver, cycle=cycle, names=ATTENDEES)
+        accept_the_rest(actor=approver, cycle=cycle)
+        approve(actor=approver, cycle=cycle, fingerprint=sitting_of(cycle).fingerprint)
+
+    def _import_until(self, period: int) -> None:
+        sales, known = self.business.sales, self.portfolio.last_period
+        new = sales[sales["period"].between(0 if known is None else known + 1, period - 1)]
+        source = f"simulated-sales-{self.day(period - 1, 1):%Y-%m}"
+        planner = self.cast["planner"]
+        import_sales(actor=planner, portfolio=self.portfolio, frame=new, source=source)
+        self.portfolio.refresh_from_db()
+        # Last month's factors are left for the visitor to mark.
+        for happening in self._starting_in(period - 1) if period < sales["period"].max() else ():
+            mark_event(
+                actor=planner,
+                portfolio=self.portfolio,
+                scope=scope_of(happening),
+                first_period=period - 1,
+                last_period=period - 1,
+                name=happening.name,
+                source=self._source_of(happening),
+            )
+        finish_jobs()
+
+    def _source_of(self, happening: Happening) -> str:
+        cycles = self.portfolio.cycles.filter(first_period=happening.periods[0])
+        factor = cycles.filter(factors__name=happening.name).values_list("factors", flat=True)
+        return f"factor:{factor[0]}" if factor else ""
+
+    def _starting_in(self, period: int) -> list[Happening]:
+        return [one for one in self.business.happenings if one.periods[0] == period]
+
+
+def scope_of(happening: Happening) -> Scope:
+    region = Region.objects.get(name=happening.region).pk if happening.region else None
+    return Scope(product=Product.objects.get(code=happening.item.code).pk, region=region)
