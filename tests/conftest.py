@@ -5,8 +5,10 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect
 
+from consensa.demo.loading import load_demo
+from planning.accounts.models import User
 from tests.support.browser import chromium, log_in, open_page
-from tests.support.builders import make_portfolio, make_user
+from tests.support.builders import PASSWORD, make_portfolio, make_user
 
 pytest_plugins = ["tests.support.postgres", "tests.support.flush"]
 
@@ -45,6 +47,13 @@ admin, planner, expert, approver, viewer = map(
 def portfolio(db):
     """Three products in two families, at two sites in two regions: 36 months to December 2025."""
     return make_portfolio()
+
+
+@pytest.fixture
+def demo(db):
+    """The demo with one past cycle in place of twelve. Gives the accounts by username."""
+    load_demo(PASSWORD, past_cycles=1)
+    return {user.username: user for user in User.objects.all()}
 
 
 @pytest.fixture

@@ -1,6 +1,5 @@
 """The simulated company's two portfolios: one is at its meeting, the other is collecting."""
 
-from datetime import timedelta
 from decimal import Decimal
 from typing import TypeVar
 
@@ -12,7 +11,6 @@ from adjustments.cycles.models import Cycle
 from adjustments.cycles.services import go_to_meeting
 from adjustments.factors.selectors import kind_named
 from adjustments.factors.services import add_factor
-from adjustments.meeting.notes import add_action
 from adjustments.targets.services import set_target
 from consensa.demo import company
 from consensa.demo.months import OPEN_MONTHS, Player
@@ -41,6 +39,8 @@ def load_distributor(cast: Cast, past_cycles: int) -> None:
         drinks.play_whole_month(period)
         if period >= now - past_cycles // 3:
             snacks.play_whole_month(period)
+    with on(drinks.day(now - 1, 10)):
+        drinks.revise(drinks.portfolio.cycles.latest("pk"))
     with on(today):
         _bring_to_meeting(drinks, now)
         _leave_collecting(snacks, now)
@@ -86,13 +86,6 @@ def _bring_to_meeting(player: Player, now: int) -> None:
     cycle = go_to_meeting(actor=planner, cycle=cycle)
     _set_limit(player, cycle, "target", "Soft drinks", 1.15)
     _set_limit(player, cycle, "capacity", "Juices", 0.95)
-    add_action(
-        actor=planner,
-        cycle=cycle,
-        text="Ask the juice bottler for a second shift.",
-        owner=planner,
-        due_on=timezone.localdate() + timedelta(days=10),
-    )
 
 
 def _set_limit(player: Player, cycle: Cycle, kind: str, family: str, share: float) -> None:

@@ -14,17 +14,17 @@ from adjustments.estimates.answers import Answer
 from adjustments.estimates.services import save_estimates
 from adjustments.factors.selectors import asked_scopes, kind_named
 from adjustments.factors.services import add_factor
-from adjustments.meeting.approval import approve
+from adjustments.meeting.approval import approve, reopen
 from adjustments.meeting.decisions import accept_the_rest, decide
 from adjustments.meeting.models import DecisionKind
-from adjustments.meeting.notes import set_attendees
+from adjustments.meeting.notes import add_action, set_attendees
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import sitting_of
 from consensa.demo.company import Business, Happening
 from consensa.demo.experts import HABITS, REASONS
 from consensa.demo.stage import Cast, finish_jobs, on
 from forecasting.runs.services import start_run
-from planning.catalogue.models import Product, Region
+from planning.catalogue.models import Family, Product, Region
 from planning.catalogue.scope import Scope
 from planning.cleaning.events import mark_event
 from planning.imports.recording import import_sales
@@ -112,6 +112,21 @@ class Player:
         decide(actor=approver, cycle=cycle, proposal=proposal, version=version, reason=reason)
         set_attendees(actor=approver, cycle=cycle, names=ATTENDEES)
         accept_the_rest(actor=approver, cycle=cycle)
+        approve(actor=approver, cycle=cycle, fingerprint=sitting_of(cycle).fingerprint)
+
+    def revise(self, cycle: Cycle) -> None:
+        """Reopen an approved plan to cap it, and leave an action for the next meeting."""
+        planner, approver = self.cast["planner"], self.cast["approver"]
+        reason = "The bottler has cancelled a production run."
+        reopen(actor=approver, plan=cycle.plans.get(), reason=reason)
+        cycle.refresh_from_db()
+        sitting, scope = sitting_of(cycle), Scope(family=Family.objects.get(name="Juices").pk)
+        most = np.round(0.9 * sitting.draft.plan[sitting.basis.rows(scope), 0].sum(), -2)
+        cap = Proposal(DecisionKind.CAP, scope, cycle.periods[:1], float(most))
+        version = sitting.meeting.version
+        decide(actor=approver, cycle=cycle, proposal=cap, version=version, reason=reason)
+        text, due_on = "Ask the juice bottler for a second shift.", self.day(cycle.periods[1], 28)
+        add_action(actor=approver, cycle=cycle, text=text, owner=planner, due_on=due_on)
         approve(actor=approver, cycle=cycle, fingerprint=sitting_of(cycle).fingerprint)
 
     def _import_until(self, period: int) -> None:

@@ -1,0 +1,40 @@
+"""The latest approved plans, each drawn beside the sales that led up to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from django.db.models import Max
+from django.utils.translation import gettext as _
+
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import layout_of_plan, numbers_of
+from planning.portfolios.summary import Summary
+from planning.web.charts import Chart
+
+_MOST_PLANS = 4
+
+
+@dataclass(frozen=True)
+class Outlook:
+    plan: Plan
+    chart: Chart | None
+
+
+def latest_outlooks() -> list[Outlook]:
+    latest = Plan.objects.order_by().values("cycle__portfolio").annotate(last=Max("pk"))
+    plans = Plan.objects.filter(pk__in=latest.values("last")).select_related("cycle__portfolio")
+    return [Outlook(plan, _chart(plan)) for plan in plans.order_by("-pk")[:_MOST_PLANS]]
+
+
+def _chart(plan: Plan) -> Chart | None:
+    portfolio, layout = plan.cycle.portfolio, layout_of_plan(plan)
+    sales, unit = Summary(portfolio).totals, layout.unit(np.arange(len(layout)))
+    if sales is None or sales.is_partial or unit is None:
+        return None
+    first = max(sales.periods.start, plan.first_period - 2 * plan.horizon)
+    periods = range(min(first, plan.first_period), plan.periods.stop)
+    chart = Chart.over_time(portfolio.name, portfolio.grain, periods, y_title=unit, size="small")
+    chart.add("actual", _("Actual"), sales.by_period, start=sales.periods.start)
+    numbers = numbers_of(plan)
+    chart.add("baseline", _("Baseline"), numbers.baseline.sum(axis=0), start=plan.first_period)
+    return chart.add("plan", _("Plan"), numbers.plan.sum(axis=0), start=plan.first_period)

@@ -1,0 +1,59 @@
+import pytest
+
+from adjustments.cycles.models import Cycle
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import numbers_of
+from consensa.demo import company, loading
+from planning.accounts.models import User
+from planning.portfolios.models import Portfolio
+from planning.text import Refusal
+from tests.support.shared import worked_example
+
+
+def test_the_demo_has_a_simulated_company_with_something_waiting_for_each_role(
+    demo, client, client_of
+):
+    simulated = Portfolio.objects.filter(is_simulated=True)
+    assert sum(portfolio.series.count() for portfolio in simulated) == 150
+    assert all(one.last_period == one.current_period - 1 for one in simulated)
+    assert {"collecting", "meeting", "approved"} == {cycle.state for cycle in Cycle.objects.all()}
+    for name in ("planner", "approver", "expert1"):
+        assert client_of(demo[name]).get("/").context["waiting"], name
+    assert "Simulated data" in client_of(demo["viewer"]).get("/").text
+
+    assert loading.is_loaded()
+    loading.use_password("a later choice")
+    assert client.login(username="expert1", password="a later choice")
+
+
+def test_the_demo_holds_the_published_fast_food_case(db):
+    expected = worked_example("fast_food")["products"]
+    loading.load_fast_food(loading.create_accounts("unused"))
+
+    plan = Plan.objects.get(portfolio_name="Fast food")
+
+    assert "Meneghini and Anzanello" in plan.cycle.portfolio.description
+    for row, product in enumerate("AB"):
+        consensus = expected[product]["expect"]["consensus"]
+        assert numbers_of(plan).consensus[row] == pytest.approx(consensus, abs=0.006)
+
+
+def test_the_same_seed_simulates_the_same_company():
+    first, second = (company.simulate(company.SNACKS, range(24), range(20, 26), 1) for _ in "12")
+    assert first.sales.equals(second.sales)
+    assert first.happenings == second.happenings
+
+
+def test_the_demo_stays_out_of_an_installation_in_use(planner):
+    with pytest.raises(Refusal, match="--data-dir"):
+        loading.load_demo("unused")
+
+
+def test_an_interrupted_load_leaves_nothing_behind(db, monkeypatch):
+    def interrupt(cast):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(loading, "load_fast_food", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        loading.load_demo("unused")
+    assert not User.objects.exists()
