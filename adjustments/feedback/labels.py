@@ -50,9 +50,9 @@ _FIXED: dict[str, Mapping[Any, Any]] = {
     "direction": {"up": _("Rises"), "down": _("Cuts"), "none": _("No change")},
     "size": {
         "none": _("No change"),
-        "small": _("Small changes (under a tenth)"),
+        "small": _("Small changes"),
         "medium": _("Medium changes"),
-        "large": _("Large changes (three tenths or more)"),
+        "large": _("Large changes"),
     },
     "abc": {"A": "A", "B": "B", "C": "C", "": _("Not classed")},
 }

@@ -12,7 +12,7 @@ from planning.periods import Grain
 from planning.text import Message
 from planning.web.charts import Chart
 
-# A part of the record is singled out only with this many judgments and this large a gain or loss.
+# A part of the record is singled out only with this many judgments and this large a difference.
 _FEWEST_JUDGMENTS = 5
 _WORTH_TELLING = 0.05
 _PERIODS_SHOWN = 24
@@ -42,15 +42,22 @@ class Story:
             if row["key"] and row["gain"] is not None
             if row["judgments"] >= _FEWEST_JUDGMENTS and row["cases"] < self.report["cases"]
         ]
+        if not rows or self.report["gain"] is None:
+            return [Message("There are too few estimates to say.")]
         rows.sort(key=lambda row: row["gain"])
+        best, worst, usual = rows[-1], rows[0], self.report["gain"]
         places = []
-        if rows and rows[-1]["gain"] >= _WORTH_TELLING:
-            best = {"place": rows[-1]["label"], "size": wording.percent(rows[-1]["gain"])}
-            places.append(Message("Best: %(place)s, with %(size)s%% less error.", **best))
-        if rows and rows[0]["gain"] <= -_WORTH_TELLING:
-            worst = {"place": rows[0]["label"], "size": wording.percent(-rows[0]["gain"])}
-            places.append(Message("Hardest: %(place)s, with %(size)s%% more error.", **worst))
-        return places or [Message("No kind of adjustment stands out yet.")]
+        if best["gain"] >= max(usual, 0) + _WORTH_TELLING:
+            values = {"place": best["label"], "size": wording.percent(best["gain"])}
+            places.append(
+                Message("It helped most on “%(place)s”, with %(size)s%% less error.", **values)
+            )
+        if worst["gain"] <= min(usual, 0) - _WORTH_TELLING:
+            values = {"place": worst["label"], "size": wording.percent(-worst["gain"])}
+            places.append(
+                Message("It cost most on “%(place)s”, with %(size)s%% more error.", **values)
+            )
+        return places or [Message("The result was much the same everywhere.")]
 
     @cached_property
     def habits(self) -> list[Figures]:

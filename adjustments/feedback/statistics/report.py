@@ -44,7 +44,7 @@ def full_report(
     every = {"direction": directions(cases), "size": sizes(cases), **(groupings or {})}
     by = {name: breakdown(cases, keys, stairstep) for name, keys in every.items()}
     by["direction"] = with_names(by["direction"], DIRECTIONS)
-    by["size"] = with_names(by["size"], SIZES)
+    by["size"] = with_names([_upward(row) for row in by["size"]], SIZES)
     return {
         **summary(cases, first, coverage),
         "is_gain_clear": is_gain_clear(cases),
@@ -96,6 +96,10 @@ def over_time(cases: Cases) -> list[Figures]:
         {"period": period, **{name: finite(totals[name][at]) for name in names}}
         for at, period in enumerate(periods.tolist())
     ]
+
+
+def _upward(row: Figures) -> Figures:
+    return row | {"made": -row["made"], "needed": -row["needed"]} if (row["made"] or 0) < 0 else row
 
 
 def _stairstep(cases: Cases) -> Stairstep:
