@@ -90,6 +90,8 @@ TEMPLATES = [
         },
     }
 ]
+# An expert's question over a year of days has three fields a day.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 FORM_RENDERER = "planning.web.forms.Renderer"
 
 DATABASES = {"default": env.database("DATABASE_URL", DATA_DIR)}

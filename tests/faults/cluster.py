@@ -44,9 +44,9 @@ class Cluster(ExitStack):
         self.workers.pop(0).kill()
         self.workers.append(self._start_worker())
 
-    def post(self, path):
+    def post(self, path, **body):
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
-        answer = self.visitor.open(f"/api/v1/{path}", b"{}", headers)
+        answer = self.visitor.open(f"/api/v1/{path}", json.dumps(body).encode(), headers)
         assert answer.status < 300, answer.body
         return json.loads(answer.body or "{}")
 
@@ -80,6 +80,7 @@ class Cluster(ExitStack):
             "DATABASE_URL": self.database_url,
             "REDIS_URL": self.broker.url,
             "CONSENSA_JOB_LEASE_SECONDS": str(LEASE_SECONDS),
+            "CELERY_SKIP_CHECKS": "1",
         }
         self.processes.append(self.enter_context(Process(command, environment)))
         return self.processes[-1]

@@ -1,4 +1,4 @@
-"""`consensa serve`, except that it stalls once an import has written its sales, before the commit."""
+"""`consensa serve`, stalling when an import has written its sales but not yet committed."""
 
 import sys
 import threading

@@ -54,7 +54,7 @@ def cluster(planner, undisturbed, postgres_server, broker):
 @pytest.fixture
 def begin(cluster, undisturbed):
     def through_the_api():
-        cluster.post(f"portfolios/{undisturbed[0].pk}/runs/")
+        cluster.post("runs/", portfolio=undisturbed[0].pk)
         return Run.objects.latest("pk")
 
     return through_the_api

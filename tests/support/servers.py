@@ -49,7 +49,7 @@ def wait_until(condition, what, seconds=120):
 
 def clean_environment(extra=None):
     """This process's variables, less any that would lead to a developer's own installation."""
-    ours = ("CONSENSA_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+    ours = ("CONSENSA_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL", "PYTHONDONTWRITE")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
     return kept | {"PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": "1"} | dict(extra or {})
 

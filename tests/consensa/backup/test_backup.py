@@ -1,4 +1,5 @@
 import json
+import shutil
 import sqlite3
 import sys
 from contextlib import closing
@@ -45,12 +46,14 @@ def rewritten(path, member, change):
     return path.with_name("changed.zip")
 
 
-def test_everything_comes_back_in_a_new_data_folder(transactional_db, tmp_path):
+def test_everything_comes_back(transactional_db, tmp_path, files):
     fill()
+    before = fingerprints()
     write_backup(tmp_path / "backup.zip")
-    run(*CONSENSA, "restore", tmp_path / "backup.zip", "--data-dir", tmp_path / "new")
-    company = [sys.executable, "-m", "tests.consensa.backup.company"]
-    assert json.loads(run(*company, CONSENSA_DATA_DIR=str(tmp_path / "new"))) == fingerprints()
+    call_command("flush", interactive=False, verbosity=0)
+    shutil.rmtree(files)
+    restore_backup(tmp_path / "backup.zip")
+    assert fingerprints() == before
 
 
 @pytest.mark.postgres
