@@ -1,6 +1,8 @@
 """Reads finished runs."""
 
+import json
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from uuid import UUID
@@ -12,7 +14,7 @@ from django.utils.translation import gettext
 from forecasting.engine import METHODS, Preparation, Record
 from forecasting.policy.selectors import policy_of
 from forecasting.runs.models import Run, RunChunk, RunSetup
-from forecasting.runs.storage import join, unpack_record
+from forecasting.runs.storage import join, record_lines
 from planning.arrays import Arrays, Floats, Ints, Mask
 from planning.catalogue.scope import Scope
 from planning.jobs.models import Job
@@ -90,11 +92,19 @@ def track_of(run: Run, rows: Ints) -> Arrays:
 
 def record_of(run: Run, series_id: int) -> Record | None:
     """What ran for a series and why, with its runners-up; None if the run does not hold it."""
-    row = int(baseline_of(run).rows_of([series_id])[0])
-    if row < 0:
-        return None
-    first_row, stored = _chunk_holding(run, row, "records")
-    return unpack_record(stored, row - first_row)
+    rows = baseline_of(run).rows_of([series_id])
+    return None if rows[0] < 0 else next(records_of(run, rows))
+
+
+def records_of(run: Run, rows: Ints) -> Iterator[Record]:
+    """Reads each chunk once if the rows are in order."""
+    first_row = 0
+    lines: list[bytes] = []
+    for row in rows.tolist():
+        if not 0 <= row - first_row < len(lines):
+            first_row, stored = _chunk_holding(run, row, "records")
+            lines = record_lines(stored)
+        yield Record.from_json(json.loads(lines[row - first_row]))
 
 
 def drivers_used(record: Record) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecasting.engine import Forecasts, Record
+from forecasting.engine import Forecasts
 from planning.arrays import Arrays, Buffer, Floats, Ints, pack, unpack
 from planning.history.selectors import History
 
@@ -60,5 +60,6 @@ def join(stored: Iterable[Buffer], *names: str) -> Arrays:
     return joined
 
 
-def unpack_record(stored: Buffer, position: int) -> Record:
-    return Record.from_json(json.loads(zlib.decompress(stored).split(b"\n")[position]))
+def record_lines(stored: Buffer) -> list[bytes]:
+    """One line of JSON for each series, so that a page parses only its own."""
+    return zlib.decompress(stored).split(b"\n")

@@ -1,0 +1,87 @@
+import django_filters
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from forecasting.monitoring.models import Alert, Limits
+from forecasting.monitoring.selectors import limits_of
+from forecasting.monitoring.services import acknowledge, set_limits
+from forecasting.policy.api import SeenVersionSerializer
+from planning.portfolios.access import READERS
+from planning.portfolios.models import Portfolio
+from planning.web.rest import caller
+
+
+class AlertSerializer(serializers.ModelSerializer[Alert]):
+    kind = serializers.CharField(help_text="tracking, surprise, naive, error or drivers.")
+    message = serializers.CharField()
+
+    class Meta:
+        model = Alert
+        fields = ["id", "portfolio", "series", "kind", "message", "value", "limit", "missed"]
+        fields += ["raised_at", "acknowledged_at", "note"]
+
+
+class AcknowledgementSerializer(serializers.Serializer):
+    note = serializers.CharField(default="", allow_blank=True, max_length=1000)
+
+
+class AlertFilter(django_filters.FilterSet):
+    open = django_filters.BooleanFilter("acknowledged_at", "isnull")
+
+    class Meta:
+        model = Alert
+        fields = ["portfolio", "series", "kind"]
+
+
+class AlertViewSet(viewsets.ReadOnlyModelViewSet[Alert]):
+    """Baselines that have gone off track, the largest first."""
+
+    roles = READERS
+    queryset = Alert.objects.all()
+    serializer_class = AlertSerializer
+    filterset_class = AlertFilter
+
+    @extend_schema(request=AcknowledgementSerializer)
+    @action(detail=True, methods=["post"])
+    def acknowledge(self, request: Request, pk: str) -> Response:
+        given = AcknowledgementSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        acknowledge(actor=caller(request), alert_ids=[self.get_object().pk], **given.validated_data)
+        return self.retrieve(request)
+
+
+class MonitoringLimitsSerializer(SeenVersionSerializer):
+    tracking = serializers.FloatField(help_text="In MAD.")
+    error = serializers.FloatField(help_text="A fraction of sales.")
+    r2 = serializers.FloatField()
+
+
+class LimitsView(generics.GenericAPIView[Limits]):
+    """The limits past which a portfolio's series raise alerts."""
+
+    roles = READERS
+    serializer_class = MonitoringLimitsSerializer
+
+    def get(self, request: Request, portfolio_id: int) -> Response:
+        limits = limits_of(get_object_or_404(Portfolio, pk=portfolio_id))
+        return Response(MonitoringLimitsSerializer(limits).data)
+
+    def put(self, request: Request, portfolio_id: int) -> Response:
+        portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
+        given = MonitoringLimitsSerializer(data=request.data)
+        given.is_valid(raise_exception=True)
+        set_limits(actor=caller(request), portfolio=portfolio, **given.validated_data)
+        return self.get(request, portfolio_id)
+
+
+VIEWSETS = [("alerts", AlertViewSet, "alert")]
+urlpatterns = [
+    path(
+        "portfolios/<int:portfolio_id>/monitoring/", LimitsView.as_view(), name="monitoring-limits"
+    )
+]
