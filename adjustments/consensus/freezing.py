@@ -7,8 +7,11 @@ from adjustments.consensus.arithmetic.tallies import tally
 from adjustments.consensus.gathering import Gathering
 from adjustments.consensus.models import RoundResult
 from adjustments.consensus.results import Consensus
+from adjustments.consensus.selectors import forecasts_from
+from adjustments.cycles.models import Cycle
 from adjustments.delphi.models import Round
 from adjustments.estimates.answers import Subject
+from adjustments.feedback.record import adopted_correction
 from adjustments.panel.models import Panelist, Seat
 from adjustments.panel.selectors import panel_of
 from adjustments.panel.weights import weigh
@@ -18,7 +21,8 @@ from planning.arrays import Arrays, pack
 def consensus_so_far(round: Round) -> Consensus:
     """For the planner alone: what the open round would come to if it closed now."""
     panel = panel_of(round.cycle)
-    return _consensus(Gathering(round, panel, weigh(round.cycle, panel)))
+    seats = weigh(round.cycle, panel)
+    return _consensus(round.cycle, Gathering(round, panel, seats), seats)
 
 
 def freeze_round(round: Round, panel: list[Panelist]) -> list[int]:
@@ -28,7 +32,7 @@ def freeze_round(round: Round, panel: list[Panelist]) -> list[int]:
         seat.round = round
     Seat.objects.bulk_create(seats)
     gathering = Gathering(round, panel, seats)
-    answers, consensus = gathering.answers, _consensus(gathering)
+    answers, consensus = gathering.answers, _consensus(round.cycle, gathering, seats)
     expert_ids = np.array([panelist.expert_id for panelist in panel], dtype=np.int64)
     blind = Gathering(round, panel, seats, blind=True).answers if round.cycle.is_blind else None
     RoundResult.objects.create(
@@ -43,9 +47,12 @@ def freeze_round(round: Round, panel: list[Panelist]) -> list[int]:
     return list(expert_ids[np.unique(np.concatenate(answered))].tolist())
 
 
-def _consensus(gathering: Gathering) -> Consensus:
-    frame = gathering.frame
-    return Consensus.of(frame, combine(frame.baseline, gathering.answers))
+def _consensus(cycle: Cycle, gathering: Gathering, seats: list[Seat]) -> Consensus:
+    baseline, answers = gathering.frame.baseline, gathering.answers
+    result = Consensus.of(gathering.frame, combine(baseline, answers))
+    own = forecasts_from(baseline, answers, seats)
+    adopted = adopted_correction(cycle, baseline, result.consensus, own)
+    return result.corrected(*adopted) if adopted else result
 
 
 def _tallies(gathering: Gathering) -> Arrays:

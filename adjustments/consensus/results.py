@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -58,6 +58,18 @@ class Consensus:
             combined = Combined(baseline, baseline, baseline, zeros, nobody, zeros, zeros, [])
         return cls(
             frame.series_ids, frame.periods.start, baseline, correction=zeros, **vars(combined)
+        )
+
+    def corrected(self, name: Message, consensus: Floats) -> Self:
+        """The scenarios move with the consensus, so that they still lie on either side of it."""
+        correction = consensus - self.consensus
+        return replace(
+            self,
+            consensus=consensus,
+            pessimistic=np.clip(self.pessimistic + correction, 0, consensus),
+            optimistic=np.maximum(self.optimistic + correction, consensus),
+            correction=correction,
+            correction_name=name,
         )
 
     def factor_blocks(self) -> Iterator[tuple[int, Ints, slice, Floats]]:

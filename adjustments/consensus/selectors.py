@@ -1,6 +1,6 @@
 """Reads closed rounds. Nothing here changes after a round has closed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from uuid import UUID
@@ -14,6 +14,7 @@ from adjustments.consensus.results import Consensus
 from adjustments.cycles.frame import Frame, frame_of
 from adjustments.cycles.models import Cycle
 from adjustments.delphi.models import Round
+from adjustments.panel.models import Seat
 from planning.arrays import Floats, Ints, Mask, unpack
 
 
@@ -55,13 +56,18 @@ def answers_of(round: Round, *, blind: bool = False) -> Answers | None:
 def own_forecasts(round: Round, blind: bool = False) -> Iterator[OwnForecast]:
     """`blind` gives what each expert said before seeing the baseline, in a blind cycle."""
     answers = answers_of(round, blind=blind)
-    if answers is None:
-        return
+    if answers is not None:
+        yield from forecasts_from(frame_of(round.cycle).baseline, answers, round.seats.all())
+
+
+def forecasts_from(
+    baseline: Floats, answers: Answers, seats: Iterable[Seat]
+) -> Iterator[OwnForecast]:
     asked = answers.asked.copy()
     for group in answers.effects["group"]:
         asked[answers.rows(group)] = True
-    forecasts = combine.own_forecasts(frame_of(round.cycle).baseline, answers)
-    for seat, covers, own in zip(round.seats.all(), answers.covers, forecasts, strict=True):
+    forecasts = combine.own_forecasts(baseline, answers)
+    for seat, covers, own in zip(seats, answers.covers, forecasts, strict=True):
         low, high = (np.where(own.low < own.high, end, np.nan) for end in (own.low, own.high))
         yield OwnForecast(
             seat.expert_id,

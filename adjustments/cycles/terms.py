@@ -12,6 +12,7 @@ from adjustments.cycles.models import Cycle, JudgmentSettings, Selection, Weight
 from forecasting.runs.models import Run
 from planning.arrays import pack
 from planning.text import Message, Refusal
+from planning.web.dates import format_period
 
 INHERITED = ("weight_scheme", "is_blind", "asks_second", "limit_up", "limit_down", "classes")
 TERMS = ("name", "first_open", "last_open", *INHERITED)
@@ -23,8 +24,7 @@ CLASS_FIELDS = ("abc", "xyz", "pattern")
 def proposed_terms(run: Run, last: Cycle | None, settings: JudgmentSettings) -> dict[str, Any]:
     """The last cycle's terms moved on to this run, with the portfolio's limits."""
     limits = {"limit_up": settings.limit_up, "limit_down": settings.limit_down}
-    start = run.portfolio.grain.start_of(run.first_period)
-    name = start.isoformat()[: 10 if run.portfolio.grain in ("day", "week") else 7]
+    name = format_period(run.portfolio.grain, run.first_period)
     model = last or Cycle(first_period=0, first_open=0, last_open=run.horizon - 1)
     first, final = (
         run.periods[min(period - model.first_period, run.horizon - 1)]

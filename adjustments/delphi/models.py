@@ -31,7 +31,7 @@ class Round(models.Model):
         return gettext("Round %(number)s") % {"number": self.number}
 
     def get_absolute_url(self) -> str:
-        return reverse("delphi:round", args=[self.pk])
+        return reverse("delphi:round", args=[self.cycle_id, self.pk])
 
     @property
     def is_open(self) -> bool:

@@ -1,11 +1,8 @@
 """Where the panel stood on each question when a round closed."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from uuid import UUID
-
-import numpy as np
 
 from adjustments.consensus.arithmetic.tallies import FEWEST_FOR_ANONYMITY, Tallies, place
 from adjustments.consensus.models import RoundResult
@@ -13,6 +10,8 @@ from adjustments.delphi.models import Round
 from adjustments.estimates.answers import Subject
 from planning.arrays import unpack
 from planning.web.numbers import format_number
+
+STATISTICS = ("lowest", "lower", "median", "upper", "highest")
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,15 @@ class Standing:
     def is_anonymous(self) -> bool:
         return self.count >= FEWEST_FOR_ANONYMITY
 
+    @property
+    def statistics(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in STATISTICS}
+
+    def shown_to(self, reader_id: int) -> dict[str, float]:
+        """The statistics and the reader's own answer; nothing where too few answered."""
+        own = {"own": self.by_expert[reader_id]} if reader_id in self.by_expert else {}
+        return self.statistics | own if self.is_anonymous else {}
+
     def place_of(self, expert_id: int) -> int | None:
         value = self.by_expert.get(expert_id)
         return None if value is None else place(value, self.lower, self.upper)
@@ -56,19 +64,14 @@ class Standings:
     expert_ids: list[int]
     tallies: Tallies
 
-    def __iter__(self) -> Iterator[Standing]:
-        return (self._at(int(row)) for row in np.flatnonzero(self.tallies.counts))
-
     @cached_property
     def row_of(self) -> dict[str, int]:
         return {key: row for row, key in enumerate(self.keys)}
 
     def of(self, key: str) -> Standing | None:
-        row = self.row_of.get(key)
-        return None if row is None or not self.tallies.counts[row] else self._at(row)
-
-    def _at(self, row: int) -> Standing:
-        tallies = self.tallies
+        row, tallies = self.row_of.get(key), self.tallies
+        if row is None or not tallies.counts[row]:
+            return None
         given = zip(self.expert_ids, tallies.values[row].tolist(), strict=True)
         return Standing(
             self.keys[row],

@@ -1,8 +1,15 @@
 from django.urls import path
-from django.views.generic import RedirectView
+
+from adjustments.delphi import views
 
 app_name = "delphi"
+_ROUNDS = "cycles/<int:cycle_id>/rounds/"
 urlpatterns = [
-    path("rounds/<int:round_id>/", RedirectView.as_view(url="/"), name="round"),
-    path("rounds/<int:round_id>/results/", RedirectView.as_view(url="/"), name="results"),
+    path(_ROUNDS, views.report, name="report"),
+    path(f"{_ROUNDS}open/", views.open_round, name="open"),
+    path(f"{_ROUNDS}<int:round_id>/", views.round_page, name="round"),
+    path(f"{_ROUNDS}<int:round_id>/lead/", views.lead, name="lead"),
+    path(f"{_ROUNDS}<int:round_id>/answers/", views.answers, name="answers"),
+    path(f"{_ROUNDS}answers/<int:estimate_id>/redact/", views.redact, name="redact"),
+    path("questions/<int:round_id>/results/", views.results, name="results"),
 ]

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from django.urls import reverse
 
-from adjustments.estimates.answers import REST, Subject
+from adjustments.estimates.answers import REST, Kind, Subject
 from adjustments.estimates.checks import checked_scope
 from adjustments.estimates.desk import Desk
 from adjustments.estimates.models import Estimate
@@ -26,7 +26,10 @@ class Question:
     path: str
     subjects: list[Subject]
     factor: Factor | None = None
-    scope: Scope | None = None
+
+    @property
+    def second_path(self) -> str:
+        return f"{self.path}{'?' if self.factor else '&'}second=1"
 
 
 def factor_questions(desk: Desk) -> list[Question]:
@@ -49,7 +52,6 @@ def direct_question(desk: Desk, scope: Scope) -> Question:
         desk.frame.layout.label(scope),
         f"{reverse('estimates:direct', args=[desk.round.pk])}?{scope.query}",
         [Subject(None, scope, period) for period in desk.cycle.open_periods],
-        scope=scope,
     )
 
 
@@ -105,7 +107,8 @@ class Checklist:
 
     @property
     def rest(self) -> Estimate | None:
-        return self.answered.get(REST)
+        rest = self.answered.get(REST)
+        return rest if rest and rest.kind == Kind.NO_CHANGE else None
 
     def answers_to(self, question: Question) -> list[Estimate]:
         return [self.answered[one.key] for one in question.subjects if one.key in self.answered]
@@ -119,7 +122,13 @@ class Checklist:
         asked = self.factors + ([] if self.rest else self.directs)
         return [question for question in asked if not self.is_answered(question)]
 
+    def after(self, question: Question) -> Question | None:
+        """The next question without an answer; one that was skipped waits on the list."""
+        paths = [one.path for one in self.factors + self.directs]
+        later = paths[paths.index(question.path) + 1 :] if question.path in paths else []
+        return next((one for one in self.open_questions if one.path in later), None)
+
     @property
     def is_done(self) -> bool:
-        has_looked = self.rest or self.directs or not self.desk.asked.any()
+        has_looked = REST in self.answered or self.directs or not self.desk.asked.any()
         return bool(has_looked) and not self.open_questions

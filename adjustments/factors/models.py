@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.cycles.models import Cycle
 from planning.accounts.models import User
 from planning.catalogue.scope import Scoped
+from planning.web.dates import format_span
 
 # Each with the words that give away a driver of the same kind.
 STANDARD_KINDS = {
@@ -77,7 +78,11 @@ class Factor(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("factors:detail", args=[self.pk])
+        return reverse("factors:detail", args=[self.cycle_id, self.pk])
+
+    @property
+    def span(self) -> str:
+        return format_span(self.cycle.grain, self.first_period, self.last_period)
 
     @property
     def open_periods(self) -> range:
@@ -96,6 +101,11 @@ class FactorScope(Scoped):
 
     def __str__(self) -> str:
         return f"{self.factor} · {self.scope_label}"
+
+    @property
+    def event_source(self) -> str:
+        """What history cleaning remembers this by, once it is marked as a past event."""
+        return f"factor:{self.pk}"
 
 
 class Evidence(models.Model):

@@ -1,9 +1,11 @@
 """Each expert's weight under the cycle's scheme, with how it came about."""
 
 import numpy as np
+from django.utils import timezone
 
 from adjustments.consensus.arithmetic.weights import FLOOR, above_floor, in_proportion, peer_scores
 from adjustments.cycles.models import Cycle, WeightScheme
+from adjustments.feedback.record import TrackWeight, track_record_weights
 from adjustments.panel.models import Panelist, Seat
 from planning.text import Message, counted
 
@@ -69,9 +71,35 @@ def _peer(_cycle: Cycle, panel: list[Panelist]) -> Explained:
     ]
 
 
+def _record(cycle: Cycle, panel: list[Panelist]) -> Explained:
+    expert_ids = [panelist.expert_id for panelist in panel]
+    records = track_record_weights(cycle.portfolio, expert_ids, timezone.now())
+    return [(records[pk].weight, _explain_record(records[pk], len(panel))) for pk in expert_ids]
+
+
+def _explain_record(record: TrackWeight, panel_size: int) -> Message:
+    floor = 100 * FLOOR / panel_size
+    shares = {"floor": floor, "rest": 100 * record.weight - floor, "cases": record.cases}
+    if not record.cases:
+        return Message(
+            "%(floor)s%% that everyone gets, plus %(rest)s%% with no outcome known yet.", **shares
+        )
+    if record.relative_error is None:
+        return Message(
+            "%(floor)s%% that everyone gets, plus %(rest)s%% for the record (cases: %(cases)s).",
+            **shares,
+        )
+    return Message(
+        "%(floor)s%% that everyone gets, plus %(rest)s%% for an error of %(error)s times the "
+        "baseline's (cases: %(cases)s).",
+        error=record.relative_error,
+        **shares,
+    )
+
+
 _SCHEMES = {
     WeightScheme.EQUAL: _equal,
     WeightScheme.MANUAL: _manual,
     WeightScheme.PEER: _peer,
-    WeightScheme.RECORD: _equal,
+    WeightScheme.RECORD: _record,
 }

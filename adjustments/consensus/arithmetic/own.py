@@ -26,9 +26,15 @@ class Own:
 
 
 def own_forecast(baseline: Floats, answers: Answers, effects: Effects, expert: int) -> Own:
-    """An answer of "no change" lets the baseline stand where the expert answered no factor."""
+    """No change to a series lets the baseline stand, unless the expert answered a factor on it.
+
+    No change for "the rest" says only that there is nothing besides the factors, so it does not
+    turn an abstention on a factor into a zero.
+    """
     quantities, direct_ids = _direct_cells(baseline, answers, expert)
     factor_ids = effects.estimate_ids[expert][effects.class_of]
+    rest_ids = answers.rests[expert] * (answers.covers[expert] & answers.asked)[:, None]
+    factor_ids = np.where((factor_ids > 0) | (direct_ids > 0), factor_ids, rest_ids)
     is_direct = ~np.isnan(quantities[1])
     by_factors = (factor_ids > 0) & ~is_direct
     ends = baseline * (1 + effects.rates[:, expert][:, effects.class_of])
@@ -47,7 +53,6 @@ def _direct_cells(baseline: Floats, answers: Answers, expert: int) -> tuple[Floa
     """Low, value and high for each cell, and the estimate behind it. The narrowest wins."""
     quantities = np.full((3, *baseline.shape), np.nan)
     ids = np.zeros(baseline.shape, dtype=np.int64)
-    ids[answers.covers[expert] & answers.asked] = answers.rests[expert]
     own = answers.directs[answers.directs["expert"] == expert]
     sizes = np.diff(answers.group_starts)[own["group"]]
     # Widest first and, among equals, oldest first, so that what is written last stands.

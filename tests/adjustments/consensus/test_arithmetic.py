@@ -76,11 +76,12 @@ def by_the_book(baseline, answers, row, column):
             and one["column"] == column
             and row in (rows := answers.rows(one["group"]))
         ]
+        rest = answers.rests[expert] * answers.covers[expert, row] * answers.asked[row]
         if directs and not np.isnan(min(directs)[2]):
             own[expert] = min(directs)[2]
-        elif any(expert in amounts for amounts, _ in effects):
+        elif any(expert in amounts for amounts, _ in effects) or (rest and not directs):
             own[expert] = baseline[row, column] + sum(a.get(expert, mean) for a, mean in effects)
-        elif directs or answers.rests[expert] * answers.covers[expert, row] * answers.asked[row]:
+        elif directs:
             own[expert] = baseline[row, column]
     if not own:
         return baseline[row, column]

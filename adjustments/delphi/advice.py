@@ -1,0 +1,81 @@
+"""Whether another round is worth the experts' time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adjustments.consensus.arithmetic.tallies import mean_move
+from adjustments.cycles.models import JudgmentSettings
+from adjustments.delphi.models import Round
+from adjustments.delphi.standings import Standings, standings_before, standings_of
+from planning.text import Message, counted
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Spread and movement are shares of the baseline, averaged over the questions."""
+
+    should_stop: bool
+    advice: Message
+    spread: float | None = None
+    movement: float | None = None
+    # How many questions are left with a spread above the limit.
+    disputed: int = 0
+
+
+def verdict_on(round: Round, settings: JudgmentSettings) -> Verdict | None:
+    standings = standings_of(round)
+    if standings is None:
+        return None
+    if not round.respondents:
+        return Verdict(False, Message("Nobody answered, so this round changes nothing."))
+    spreads = standings.tallies.spreads[standings.tallies.is_anonymous]
+    if not len(spreads):
+        advice = Message(
+            "No question had three answers, so another round would have nothing to feed back. "
+            "Go to the meeting."
+        )
+        return Verdict(True, advice)
+    spread, movement = float(spreads.mean()), _movement(standings_before(round), standings)
+    stop = _reason_to_stop(round, settings, spread, movement)
+    return Verdict(
+        stop is not None,
+        stop or Message("The answers are still far apart. Another round may bring out why."),
+        spread,
+        movement,
+        int((spreads.round(9) > settings.small_spread / 100).sum()),
+    )
+
+
+def _reason_to_stop(
+    round: Round, settings: JudgmentSettings, spread: float, movement: float | None
+) -> Message | None:
+    if np.round(spread, 9) <= settings.small_spread / 100:
+        return Message("Stop here: the spread is small.")
+    if movement is not None and np.round(movement, 9) <= settings.small_move / 100:
+        return Message("Stop here: the answers have hardly moved since the round before.")
+    if round.number >= settings.most_rounds:
+        return counted(
+            "Stop here: %(count)s round is the limit.",
+            "Stop here: after %(count)s rounds, more would only wear the experts down.",
+            round.number,
+        )
+    return None
+
+
+def _movement(before: Standings | None, after: Standings) -> float | None:
+    if before is None:
+        return None
+    earlier = np.full(after.tallies.values.shape, np.nan)
+    rows = [(row, before.row_of[key]) for key, row in after.row_of.items() if key in before.row_of]
+    if not rows:
+        return None
+    now, then = np.array(rows).T
+    _, columns, old_columns = np.intersect1d(
+        after.expert_ids, before.expert_ids, return_indices=True
+    )
+    earlier[np.ix_(now, columns)] = before.tallies.values[np.ix_(then, old_columns)]
+    moves = after.tallies.relative(mean_move(earlier, after.tallies.values))
+    comparable = now[after.tallies.in_percent[now] == before.tallies.in_percent[then]]
+    moves = moves[comparable][after.tallies.is_anonymous[comparable]]
+    return float(np.nanmean(moves)) if np.isfinite(moves).any() else None

@@ -1,0 +1,150 @@
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from adjustments.consensus.access import consensus_for
+from adjustments.cycles.access import LEADERS, visible_cycles, visible_rounds
+from adjustments.cycles.frame import frame_of
+from adjustments.cycles.rest import ScopeIdsSerializer, VisibleViewSet, find, parsed
+from adjustments.cycles.selectors import settings_of
+from adjustments.delphi import serializers as shapes
+from adjustments.delphi import services
+from adjustments.delphi.advice import verdict_on
+from adjustments.delphi.arguments import shuffled
+from adjustments.delphi.models import Round
+from adjustments.delphi.progress import progress_of
+from adjustments.delphi.results import Results
+from adjustments.estimates.services import reveal_baseline
+from adjustments.panel.selectors import panel_of
+from adjustments.panel.weights import weigh
+from planning.accounts.models import User
+from planning.accounts.roles import Role
+from planning.catalogue.scope import Scope
+
+_CELL_NUMBERS = ("baseline", "consensus", "pessimistic", "optimistic")
+
+
+class RoundViewSet(VisibleViewSet):
+    queryset = Round.objects.none()
+    serializer_class = shapes.RoundSerializer
+    filterset_fields = ["cycle", "number"]
+
+    def visible(self, user: User) -> QuerySet[Round]:
+        return visible_rounds(user)
+
+    @extend_schema(request=shapes.OpenRoundSerializer, responses={201: shapes.RoundSerializer})
+    def create(self, request: Request) -> Response:
+        """Open the cycle's next round and invite its panel."""
+        actor, given = self.require(Role.PLANNER), parsed(shapes.OpenRoundSerializer, request)
+        cycle = find(visible_cycles(actor), given.pop("cycle"))
+        round = services.open_round(actor=actor, cycle=cycle, **given)
+        return Response(shapes.RoundSerializer(round).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=None, responses=shapes.RemindedSerializer)
+    @action(["post"], detail=True)
+    def remind(self, request: Request, pk: str) -> Response:
+        actor = self.require(Role.PLANNER)
+        return Response({"reminded": services.remind(actor=actor, round=self.get_object())})
+
+    @extend_schema(request=shapes.CloseRoundSerializer)
+    @action(["post"], detail=True)
+    def close(self, request: Request, pk: str) -> Response:
+        actor, given = self.require(Role.PLANNER), parsed(shapes.CloseRoundSerializer, request)
+        round = services.close_round(actor=actor, round=self.get_object(), **given)
+        return Response(shapes.RoundSerializer(round).data)
+
+    @extend_schema(request=None, responses={204: None})
+    @action(["post"], detail=True)
+    def release(self, request: Request, pk: str) -> Response:
+        """Show the panel the arguments that were held back when the round closed."""
+        services.release_arguments(actor=self.require(Role.PLANNER), round=self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=None, responses={204: None})
+    @action(["post"], detail=True)
+    def reveal(self, request: Request, pk: str) -> Response:
+        """End the caller's blind answers, so that their pages and workbook show the baseline."""
+        reveal_baseline(actor=self.require(Role.EXPERT), round=self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(responses=shapes.RoundProgressSerializer(many=True), filters=False)
+    @action(["get"], detail=True, roles=(Role.PLANNER,))
+    def progress(self, request: Request, pk: str) -> Response:
+        page = self._page(progress_of(self.get_object()))
+        return self._paged(shapes.RoundProgressSerializer, page)
+
+    @extend_schema(responses=shapes.SeatSerializer(many=True), filters=False)
+    @action(["get"], detail=True, roles=(Role.PLANNER,))
+    def weights(self, request: Request, pk: str) -> Response:
+        """As frozen or, while the round is open, as they would be now."""
+        round = self.get_object()
+        seats = weigh(round.cycle, panel_of(round.cycle)) if round.is_open else round.seats.all()
+        return self._paged(shapes.SeatSerializer, self._page(list(seats)))
+
+    @extend_schema(responses=shapes.VerdictSerializer)
+    @action(["get"], detail=True, roles=LEADERS)
+    def advice(self, request: Request, pk: str) -> Response:
+        """A closed round's spread and movement, and whether to stop."""
+        round = self.get_object()
+        if verdict := verdict_on(round, settings_of(round.cycle.portfolio)):
+            return Response(shapes.VerdictSerializer(verdict).data)
+        raise Http404
+
+    @extend_schema(responses=shapes.StandingSerializer(many=True), filters=False)
+    @action(["get"], detail=True)
+    def results(self, request: Request, pk: str) -> Response:
+        """Statistics and arguments without names. Empty until the round has closed."""
+        results = Results(self.get_object(), self.actor)
+        keys = self._page(results.keys)
+        arguments, rows = results.arguments(keys), []
+        for standing in results.standings(keys):
+            subject, grain = standing.subject, results.round.cycle.grain
+            row = asdict(subject.scope) | {
+                "factor_scope": subject.factor_scope_id,
+                "period": None if subject.period is None else grain.start_of(subject.period),
+                "count": standing.count,
+                "arguments": shuffled(arguments[standing.key]),
+            }
+            shown = standing.shown_to(self.actor.pk)
+            rows.append(row | shown | {"in_percent": standing.in_percent if shown else None})
+        return self._paged(shapes.StandingSerializer, rows)
+
+    @extend_schema(
+        parameters=[ScopeIdsSerializer],
+        responses=shapes.ConsensusCellSerializer(many=True),
+        filters=False,
+    )
+    @action(["get"], detail=True, roles=LEADERS)
+    def consensus(self, request: Request, pk: str) -> Response:
+        """A row for each series and period. While the round is open, only for planners."""
+        round = self.get_object()
+        result, frame = consensus_for(self.actor, round), frame_of(round.cycle)
+        layout, rows = frame.layout, frame.rows(Scope.from_query(request.query_params))
+        cells = []
+        for at in self._page(range(len(rows) * len(frame.periods))):
+            row, column = rows[at // len(frame.periods)], at % len(frame.periods)
+            cell = {
+                "series": frame.series_ids[row],
+                "product": layout.products.leaf_codes[layout.product_ids[row]],
+                "site": layout.sites.leaf_codes[layout.site_ids[row]],
+                "period": round.cycle.grain.start_of(frame.periods[column]),
+            }
+            cells.append(cell | {one: getattr(result, one)[row, column] for one in _CELL_NUMBERS})
+        return self._paged(shapes.ConsensusCellSerializer, cells)
+
+    def _page(self, rows: Sequence[Any]) -> list[Any]:
+        return list(self.paginate_queryset(rows) or ())
+
+    def _paged(self, shape: type[serializers.Serializer[Any]], page: list[Any]) -> Response:
+        return self.get_paginated_response(shape(page, many=True).data)
+
+
+VIEWSETS = [("rounds", RoundViewSet, "round")]

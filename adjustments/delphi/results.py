@@ -1,0 +1,134 @@
+"""A closed round's statistics and arguments, as one reader may see them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from adjustments.cycles.access import LEADERS, sees_names
+from adjustments.cycles.frame import frame_of
+from adjustments.delphi.arguments import arguments_by_key, shuffled
+from adjustments.delphi.models import Round
+from adjustments.delphi.standings import Standing, standings_of
+from adjustments.estimates.answers import Subject
+from adjustments.estimates.models import Estimate
+from adjustments.factors.models import Factor, FactorScope
+from planning.accounts.models import User
+from planning.catalogue.scope import Scope
+from planning.web.dates import format_period
+
+# The statistics are drawn on this much of a strip's width, in percent, centred.
+_DRAWN = 92
+
+
+@dataclass(frozen=True)
+class Line:
+    """One standing for one reader. Nothing in it names anyone."""
+
+    label: str
+    count: int
+    figures: dict[str, str] | None = None
+    marks: dict[str, str] | None = None
+    place: int | None = None
+
+    @classmethod
+    def of(cls, label: str, standing: Standing, reader: User) -> "Line":
+        values = standing.shown_to(reader.pk)
+        if not values:
+            return cls(label, standing.count)
+        width = standing.highest - standing.lowest
+        shares = {
+            name: (value - standing.lowest) / width if width else 0.5
+            for name, value in values.items()
+        }
+        return cls(
+            label,
+            standing.count,
+            {name: standing.spelled(value) for name, value in values.items()},
+            {name: f"{50 + _DRAWN * (share - 0.5):.1f}%" for name, share in shares.items()},
+            standing.place_of(reader.pk),
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    title: str
+    lines: list[Line]
+    arguments: list[str]
+
+
+@dataclass(eq=False)
+class Results:
+    round: Round
+    reader: User
+
+    @cached_property
+    def factor_scopes(self) -> dict[int, FactorScope]:
+        scopes = FactorScope.objects.filter(factor__cycle=self.round.cycle_id)
+        return {one.pk: one for one in scopes.select_related("factor")}
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """An expert sees the questions that touch their territory, and none while still blind."""
+        standings, cycle = standings_of(self.round), self.round.cycle
+        if standings is None:
+            return []
+        counts = standings.tallies.counts.tolist()
+        keys = [key for key, count in zip(standings.keys, counts, strict=True) if count]
+        if self.reader.has_role(*LEADERS):
+            return keys
+        panelist = cycle.panel.filter(expert=self.reader).first()
+        if panelist is None or panelist.is_blind:
+            return []
+        frame = frame_of(cycle)
+        covers = frame.covered_by(panelist.coverage)
+        scopes = {key: self._scope(Subject.from_key(key)) for key in keys}
+        own = {scope for scope in set(scopes.values()) if covers[frame.rows(scope)].any()}
+        return [key for key, scope in scopes.items() if scope in own]
+
+    @cached_property
+    def questions(self) -> list[list[str]]:
+        """The keys, gathered by factor or by scope."""
+        groups: dict[Factor | str, list[str]] = defaultdict(list)
+        for key in self.keys:
+            on_factor = key.startswith("f")
+            group = self.factor_scopes[int(key[1:])].factor if on_factor else key.rpartition(".")[0]
+            groups[group].append(key)
+        return list(groups.values())
+
+    def outcomes(self, questions: Iterable[list[str]]) -> list[Outcome]:
+        questions = list(questions)
+        all_keys = [key for keys in questions for key in keys]
+        arguments = self.arguments(all_keys)
+        lines = {
+            one.key: Line.of(self.names(one.key)[1], one, self.reader)
+            for one in self.standings(all_keys)
+        }
+        return [
+            Outcome(
+                self.names(keys[0])[0],
+                [lines[key] for key in keys],
+                shuffled(text for key in keys for text in arguments[key]),
+            )
+            for keys in questions
+        ]
+
+    def standings(self, keys: list[str]) -> list[Standing]:
+        standings = standings_of(self.round)
+        return [one for key in keys if standings and (one := standings.of(key))]
+
+    def arguments(self, keys: list[str]) -> dict[str, list[str]]:
+        wanted = Estimate.objects.filter(key__in=keys)
+        return arguments_by_key(self.round, wanted, for_planner=sees_names(self.reader))[0]
+
+    def names(self, key: str) -> tuple[str, str]:
+        """A factor and its scope, or a scope and its period."""
+        subject, cycle = Subject.from_key(key), self.round.cycle
+        label = frame_of(cycle).layout.label(self._scope(subject))
+        if subject.factor_scope_id is not None:
+            return self.factor_scopes[subject.factor_scope_id].factor.name, label
+        return label, format_period(cycle.grain, subject.period or 0)
+
+    def _scope(self, subject: Subject) -> Scope:
+        on_factor = self.factor_scopes.get(subject.factor_scope_id or 0)
+        return on_factor.scope if on_factor else subject.scope

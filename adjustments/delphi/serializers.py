@@ -1,0 +1,80 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from adjustments.cycles.rest import ScopeIdsSerializer, id_field
+from adjustments.delphi.models import Round
+
+
+class RoundSerializer(serializers.ModelSerializer[Round]):
+    is_open = serializers.BooleanField()
+
+    class Meta:
+        model = Round
+        fields = [
+            *("id", "cycle", "number", "is_open", "opened_at", "deadline", "closed_at"),
+            *("respondents", "holds_arguments"),
+        ]
+
+
+class OpenRoundSerializer(serializers.Serializer[Any]):
+    cycle = id_field()
+    deadline = serializers.DateTimeField(required=False)
+
+
+class CloseRoundSerializer(serializers.Serializer[Any]):
+    hold_arguments = serializers.BooleanField(default=False)
+
+
+class RemindedSerializer(serializers.Serializer[Any]):
+    reminded = serializers.IntegerField()
+
+
+class RoundProgressSerializer(serializers.Serializer[Any]):
+    expert = serializers.IntegerField(source="expert.pk")
+    is_done = serializers.BooleanField()
+    factors_asked = serializers.IntegerField()
+    factors_answered = serializers.IntegerField()
+    quantities = serializers.IntegerField()
+    last_answer = serializers.DateTimeField(allow_null=True)
+
+
+class SeatSerializer(serializers.Serializer[Any]):
+    expert = serializers.IntegerField(source="expert_id")
+    weight = serializers.FloatField()
+    explanation = serializers.CharField()
+
+
+class VerdictSerializer(serializers.Serializer[Any]):
+    should_stop = serializers.BooleanField()
+    advice = serializers.CharField()
+    spread = serializers.FloatField(allow_null=True)
+    movement = serializers.FloatField(allow_null=True)
+    disputed = serializers.IntegerField()
+
+
+class StandingSerializer(ScopeIdsSerializer):
+    """With fewer than three answers there is no anonymity, and the statistics are null."""
+
+    factor_scope = serializers.IntegerField(allow_null=True)
+    period = serializers.DateField(allow_null=True)
+    count = serializers.IntegerField()
+    in_percent = serializers.BooleanField(allow_null=True)
+    lowest = serializers.FloatField(allow_null=True)
+    lower = serializers.FloatField(allow_null=True)
+    median = serializers.FloatField(allow_null=True)
+    upper = serializers.FloatField(allow_null=True)
+    highest = serializers.FloatField(allow_null=True)
+    own = serializers.FloatField(allow_null=True, help_text="The caller's answer.")
+    arguments = serializers.ListField(child=serializers.CharField())
+
+
+class ConsensusCellSerializer(serializers.Serializer[Any]):
+    series = serializers.IntegerField()
+    product = serializers.CharField()
+    site = serializers.CharField()
+    period = serializers.DateField()
+    baseline = serializers.FloatField()
+    consensus = serializers.FloatField()
+    pessimistic = serializers.FloatField()
+    optimistic = serializers.FloatField()

@@ -1,0 +1,93 @@
+"""Signs that the baseline already holds a factor: as a driver, a season or a past event."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from adjustments.cycles.models import Cycle
+from adjustments.estimates.answers import Subject
+from adjustments.estimates.desk import Desk
+from adjustments.factors.models import Factor, FactorScope
+from forecasting.engine import Record
+from forecasting.runs.selectors import drivers_used
+from planning.history.selectors import History
+from planning.text import Message
+from planning.web.dates import format_period
+
+# A season is worth a warning when it moves sales by more than this share.
+_MARKED = 0.1
+_SHORTEST_WORD = 4
+
+
+def double_counting(
+    desk: Desk, subject: Subject, records: list[Record], sales: History
+) -> Iterator[Message]:
+    factor = desk.factor_scopes[subject.factor_scope_id or 0].factor
+    if drivers := _matching_drivers(factor, records):
+        yield Message(
+            "The baseline already uses “%(drivers)s” as a driver. "
+            "Estimate only what goes beyond it, or it counts twice.",
+            drivers=drivers,
+        )
+    if season := _season(desk, subject, sales):
+        yield Message(
+            "The season already moves the baseline by %(change)s%% here, against the year's "
+            "average. Do not count that again.",
+            change=round(100 * season),
+        )
+    if factor.first_period < desk.cycle.first_period:
+        yield Message(
+            "This has been running since %(period)s, so recent sales, and the baseline, already "
+            "hold some of it. Estimate only what is still to come.",
+            period=format_period(desk.cycle.grain, factor.first_period),
+        )
+    elif earlier := _last_years(desk, subject, factor):
+        yield Message(
+            "“%(name)s” ran at this time last year and is still in the sales history, so the "
+            "baseline may repeat it. Estimate only the difference.",
+            name=earlier,
+        )
+
+
+def _matching_drivers(factor: Factor, records: list[Record]) -> list[str]:
+    named = [word for word in _words(factor.name) if len(word) >= _SHORTEST_WORD]
+    beginnings = (*_words(factor.kind.driver_words), *named)
+    drivers = {driver for record in records for driver in drivers_used(record)}
+    return sorted(
+        one for one in drivers if any(word.startswith(beginnings) for word in _words(one))
+    )
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text.casefold())
+
+
+def _season(desk: Desk, subject: Subject, sales: History) -> float | None:
+    """The baseline against the last year's average, if these periods stood out last year too."""
+    cycle, periods = desk.cycle, desk.periods(subject)
+    start = cycle.grain.year_before(cycle.first_period)
+    average = sales.window(start, cycle.first_period - start).mean()
+    then = sales.window(cycle.grain.year_before(periods.start), len(periods)).mean()
+    if not average > 0 or desk.frame.layout.unit(desk.rows(subject)) is None:
+        return None
+    lifts = np.array([desk.level(subject), then]) / average - 1
+    return float(lifts[0]) if (lifts > _MARKED).all() or (lifts < -_MARKED).all() else None
+
+
+def _last_years(desk: Desk, subject: Subject, factor: Factor) -> Factor | None:
+    cycle, periods = desk.cycle, desk.periods(subject)
+    alike = FactorScope.objects.filter(
+        factor__cycle__portfolio=cycle.portfolio_id,
+        factor__cycle__state=Cycle.State.APPROVED,
+        factor__state=Factor.State.CONFIRMED,
+        factor__kind=factor.kind_id,
+        factor__first_period__lte=cycle.grain.year_before(periods[-1]),
+        factor__last_period__gte=cycle.grain.year_before(periods[0]),
+    )
+    cleaned = set(cycle.portfolio.past_events.values_list("source", flat=True))
+    for one in alike.select_related("factor"):
+        overlaps = desk.frame.layout.mask(one.scope)[desk.rows(subject)].any()
+        if overlaps and one.event_source not in cleaned:
+            return one.factor
+    return None

@@ -1,0 +1,36 @@
+"""Earlier answers that a question page offers again. None counts until the expert saves it."""
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from adjustments.estimates.answers import Kind
+from adjustments.estimates.desk import Desk
+from adjustments.estimates.models import Estimate
+from adjustments.estimates.questions import Question
+
+
+def offers_for(desk: Desk, question: Question) -> dict[str, Estimate]:
+    """By key: from an earlier round, a factor that was merged into this one, or the last cycle."""
+    own = Estimate.objects.current().filter(expert=desk.panelist.expert_id).select_related("round")
+    own = own.filter(kind__in=[Kind.FACTOR, Kind.DIRECT, Kind.NO_CHANGE])
+    keys = [subject.key for subject in question.subjects]
+    offers = {}
+    if factor := question.factor:
+        key_of = {one.scope: f"f{pk}" for pk, one in desk.factor_scopes.items() if f"f{pk}" in keys}
+        kin = Q(factor_scope__factor=factor.continues_id or 0) | Q(
+            factor_scope__factor__merged_into=factor
+        )
+        for estimate in own.filter(kin).select_related("factor_scope"):
+            if estimate.factor_scope and (key := key_of.get(estimate.factor_scope.scope)):
+                offers[key] = estimate
+    earlier = own.filter(round__cycle=desk.cycle, round__number__lt=desk.round.number, key__in=keys)
+    return offers | {estimate.key: estimate for estimate in earlier}
+
+
+def offer_note(desk: Desk, offer: Estimate) -> str:
+    if offer.round.cycle_id != desk.cycle.pk:
+        return _("Your answer from the last cycle is filled in. It counts only once you save it.")
+    if offer.round_id == desk.round.pk:
+        return _("Your answer to a merged factor is filled in. It counts only once you save it.")
+    note = _("Your answer from round %(number)s is filled in. It counts only once you save it.")
+    return note % {"number": offer.round.number}
