@@ -118,7 +118,6 @@ STATICFILES_FINDERS = [
     "planning.web.finders.PlotlyFinder",
 ]
 STATIC_ROOT = DATA_DIR / "static"
-MEDIA_ROOT = DATA_DIR / "files"
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "staticfiles": {"BACKEND": "consensa.server.static.HashedStorage"},

@@ -1,8 +1,6 @@
 """Loads a backup into an empty installation: all of it, or nothing."""
 
 import json
-import shutil
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +8,6 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.management import call_command
 from django.core.management.color import no_style
@@ -18,7 +15,7 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from consensa.backup import tables
-from consensa.backup.writing import FILES, FORMAT, MANIFEST, member_for
+from consensa.backup.writing import FORMAT, MANIFEST, member_for
 from planning.accounts.models import User
 from planning.audit.models import AuditEntry
 from planning.portfolios.models import Portfolio
@@ -38,7 +35,6 @@ def restore_backup(path: Path) -> int:
         _migrate_to(migrations)
         with transaction.atomic():
             count = _load_tables(archive, manifest["tables"], tables.tables_at(migrations))
-            _load_files(archive)
     call_command("migrate", interactive=False, verbosity=0)
     return count
 
@@ -54,7 +50,7 @@ def _opened(path: Path) -> Iterator[ZipFile]:
         ) from None
     except _DAMAGE as error:
         raise Refusal(
-            "%(path)s is damaged, or is not a backup of Consensa (%(cause)s). Nothing was restored.",
+            "%(path)s is damaged or is not a Consensa backup (%(cause)s). Nothing was restored.",
             path=str(path),
             cause=str(error),
         ) from None
@@ -114,12 +110,3 @@ def _naming_the_fault(place: str) -> Iterator[None]:
             table=place,
             cause=" ".join(str(error).split()),
         ) from None
-
-
-def _load_files(archive: ZipFile) -> None:
-    names = [name for name in archive.namelist() if name.startswith(FILES)]
-    if names:
-        # Unpacked aside first, so that a damaged file is found before any is put in place.
-        with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as aside:
-            archive.extractall(aside, names)
-            shutil.copytree(Path(aside) / FILES, settings.MEDIA_ROOT, dirs_exist_ok=True)

@@ -1,4 +1,4 @@
-"""A backup is a ZIP file: a manifest, one file of JSON lines per table, and the uploaded files."""
+"""A backup is a ZIP file: a manifest, and JSON lines for each table. Attachments are rows too."""
 
 import json
 import os
@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from django.conf import settings
 from django.db import connection, transaction
 from django.utils import timezone
 
@@ -18,7 +17,6 @@ from planning.text import Refusal
 
 FORMAT = "consensa-backup-1"
 MANIFEST = "manifest.json"
-FILES = "files/"
 
 
 def member_for(label: str) -> str:
@@ -50,10 +48,6 @@ def _fill(archive: ZipFile, migrations: tables.Migrations) -> int:
             label: _write_table(archive, label, table)
             for label, table in tables.tables_at(migrations).items()
         }
-    # After the rows, so that every file that they name is there.
-    root = Path(settings.MEDIA_ROOT)
-    for file in sorted(file for file in root.rglob("*") if file.is_file()):
-        archive.write(file, FILES + file.relative_to(root).as_posix())
     manifest = {
         "format": FORMAT,
         "made_at": timezone.now().isoformat(),

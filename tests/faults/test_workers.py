@@ -28,6 +28,8 @@ SERIES = 600
 def planner(django_db_setup, django_db_blocker):
     """The module's tests share one database and one cluster, since both are slow to start."""
     with django_db_blocker.unblock():
+        # pytest-django makes no tables unless some other test asks for a database.
+        call_command("migrate", verbosity=0)
         yield make_user("planner", "planner")
         call_command("flush", interactive=False, verbosity=0)
 

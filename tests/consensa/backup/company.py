@@ -3,10 +3,9 @@
 import json
 import sys
 from hashlib import sha256
-from pathlib import Path
+from io import BytesIO
 
 from django.apps import apps
-from django.conf import settings
 from django.core.management import call_command
 
 from consensa.server.startup import load_django
@@ -14,21 +13,25 @@ from planning.text import Message
 
 
 def fill():
-    from django.core.files.base import ContentFile
-    from django.core.files.storage import default_storage
+    from adjustments.factors.evidence import attach_evidence
 
     from planning.accounts.tokens import create_token
     from tests.support.builders import make_portfolio, make_user
     from tests.support.imports import add_sales
-    from tests.support.judgment import cycle_in_meeting
+    from tests.support.judgment import cycle_in_meeting, make_cycle, make_factor
+    from tests.support.meeting import approved, decided
     from tests.support.schedules import schedule
 
-    planner, portfolio = make_user("planner", "planner"), make_portfolio(name="Açaí ☕")
-    add_sales(planner, portfolio, {("cola", "harbour"): [0.1 + 0.2, 1e-9]})
-    cycle_in_meeting(planner, portfolio)
+    planner = make_user("planner", "planner", "approver")
+    portfolio = make_portfolio(name="Açaí ☕")
+    cycle = cycle_in_meeting(planner, portfolio)
+    decided(planner, cycle, "percent", 5)
+    approved(planner, cycle)
+    add_sales(planner, portfolio, {("cola", "harbour"): [0.1 + 0.2]}, cycle.first_period)
+    factor = make_factor(planner, make_cycle(planner, portfolio))
+    attach_evidence(actor=planner, factor=factor, name="é.pdf", file=BytesIO(bytes(range(256))))
     schedule(planner, portfolio, frequency="weekly")
     create_token(actor=planner, name="Line one\nline two")
-    default_storage.save("notes/é.bin", ContentFile(bytes(range(256))))
 
 
 def fingerprints():
@@ -37,10 +40,8 @@ def fingerprints():
         model._meta.label: [_digest(row) for row in model._base_manager.order_by("pk").values()]
         for model in apps.get_models(include_auto_created=True)
     }
-    root = Path(settings.MEDIA_ROOT)
-    files = {str(file.relative_to(root)): file.read_bytes().hex() for file in root.rglob("*.bin")}
-    assert files and sum(map(bool, tables.values())) > 20
-    return {"files": files, **tables}
+    assert tables["adjustments.Plan"] and tables["adjustments.Evidence"]
+    return tables
 
 
 def _digest(row):

@@ -1,13 +1,14 @@
 import json
-import shutil
 import sqlite3
 import sys
 from contextlib import closing
 from zipfile import ZipFile
 
 import pytest
+from django.apps import apps
 from django.core.management import call_command
 from django.db.migrations.loader import MigrationLoader
+from django.db.models import FileField
 
 from consensa.backup.restoring import restore_backup
 from consensa.backup.writing import write_backup
@@ -17,12 +18,6 @@ from planning.text import Refusal
 from tests.consensa.backup.company import fill, fingerprints
 from tests.support.builders import make_user
 from tests.support.servers import CONSENSA, Process
-
-
-@pytest.fixture(autouse=True)
-def files(settings, tmp_path):
-    settings.MEDIA_ROOT = tmp_path / "files"
-    return settings.MEDIA_ROOT
 
 
 @pytest.fixture
@@ -46,12 +41,11 @@ def rewritten(path, member, change):
     return path.with_name("changed.zip")
 
 
-def test_everything_comes_back(transactional_db, tmp_path, files):
+def test_everything_comes_back(transactional_db, tmp_path):
     fill()
     before = fingerprints()
     write_backup(tmp_path / "backup.zip")
     call_command("flush", interactive=False, verbosity=0)
-    shutil.rmtree(files)
     restore_backup(tmp_path / "backup.zip")
     assert fingerprints() == before
 
@@ -72,6 +66,11 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(transactional_
     assert make_user("newcomer").pk == last_id + 1
     with pytest.raises(Exception, match="append-only"):
         AuditEntry.objects.update(action="forged")
+
+
+def test_no_model_keeps_a_file_where_a_backup_would_miss_it():
+    fields = [field for model in apps.get_models() for field in model._meta.fields]
+    assert not [field for field in fields if isinstance(field, FileField)]
 
 
 def test_neither_command_overwrites(small_backup):
