@@ -18,6 +18,7 @@ from planning.catalogue.admin_filters import (
     PortfolioFilter,
     RegionFilter,
     StageFilter,
+    UnitFilter,
 )
 from planning.catalogue.bulk import references
 from planning.catalogue.guarded_admin import GuardedAdmin, GuardedForm
@@ -38,6 +39,9 @@ class MemberForm(GuardedForm):
 class MemberAdmin(GuardedAdmin):
     form = MemberForm
     register: Register
+
+    class Media:
+        js = ["js/admin_labels.js"]
 
     def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
         save_member(actor=request.user, member=obj)
@@ -104,7 +108,7 @@ class ProductAdmin(CodedAdmin):
         PortfolioFilter,
         FamilyFilter,
         StageFilter,
-        "unit",
+        UnitFilter,
         ("price", admin.EmptyFieldListFilter),
     ]
     autocomplete_fields = ["family", "successor"]

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from planning.catalogue.models import Product
 from planning.catalogue.records import PRODUCTS, SITES, Register, path_to
 from planning.catalogue.stages import Stage
 from planning.portfolios.models import Portfolio, Series
@@ -62,6 +63,19 @@ class StageFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         return queryset.filter(stage=self.value()) if self.value() in Stage.values else queryset
+
+
+class UnitFilter(admin.SimpleListFilter):
+    title, parameter_name = _("unit"), "unit"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        units = Product.objects.order_by("unit").values_list("unit", flat=True).distinct()
+        return [(unit or _NONE, unit or _("None")) for unit in units[:_MOST_GROUPS_LISTED]]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() not in dict(self.lookup_choices):
+            return queryset
+        return queryset.filter(unit="" if self.value() == _NONE else self.value())
 
 
 class PortfolioFilter(admin.SimpleListFilter):

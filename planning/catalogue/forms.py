@@ -66,7 +66,9 @@ class LaunchForm(forms.Form):
             "before, unless it has a last day already."
         ),
     )
-    family = forms.ModelChoiceField(Family.objects.all(), label=_("Family"), required=False)
+    family = forms.ModelChoiceField(
+        Family.objects.all(), label=_("Family"), required=False, empty_label="–"
+    )
     unit = forms.CharField(label=_("Unit"), max_length=20, required=False)
     decimals = forms.IntegerField(
         label=_("Decimal places"), min_value=0, max_value=MOST_DECIMALS, required=False

@@ -1,6 +1,7 @@
 """An admin page that keeps the services' rules, refuses stale edits, and shows the audit trail."""
 
 import json
+from copy import copy
 from decimal import Decimal
 from typing import Any
 
@@ -47,7 +48,7 @@ class GuardedForm(forms.ModelForm):
                 check_unmoved(self.stored, {name: typed}, seen if isinstance(seen, dict) else {})
         with refusals_on(self):
             self.check_rules()
-        data: Any = self.data.copy()
+        data: Any = copy(self.data)
         data[self.add_prefix("seen")] = json.dumps(self.stored)
         self.data = data
 

@@ -1,6 +1,8 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+_CODE_HINT = _("As it stands in your sales files, which are matched by it.")
+
 
 class Family(models.Model):
     name = models.CharField(_("name"), max_length=200, unique=True)
@@ -33,7 +35,7 @@ class Region(models.Model):
 
 
 class Product(models.Model):
-    code = models.CharField(_("code"), max_length=200, unique=True)
+    code = models.CharField(_("code"), max_length=200, unique=True, help_text=_CODE_HINT)
     name = models.CharField(_("name"), max_length=200, blank=True)
     family = models.ForeignKey(
         Family, models.PROTECT, "products", null=True, blank=True, verbose_name=_("family")
@@ -59,7 +61,7 @@ class Product(models.Model):
 
 
 class Site(models.Model):
-    code = models.CharField(_("code"), max_length=200, unique=True)
+    code = models.CharField(_("code"), max_length=200, unique=True, help_text=_CODE_HINT)
     name = models.CharField(_("name"), max_length=200, blank=True)
     region = models.ForeignKey(
         Region, models.PROTECT, "sites", null=True, blank=True, verbose_name=_("region")

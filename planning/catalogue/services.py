@@ -222,6 +222,7 @@ def _missing_heirs(planned: QuerySet[Series]) -> list[Series]:
     return [
         Series(portfolio_id=portfolio, product_id=product, site_id=site)
         for portfolio, product, site in sorted(missing)
+        if product
     ]
 
 

@@ -114,7 +114,7 @@ class DriversKind(ImportKind):
     def apply(self, staged: Staged) -> Applied:
         changes, _averaged = _changes(staged)
         kept: dict[str, Any] = {}
-        created = []
+        created: list[int] = []
         for driver in _drivers(staged, changes):
             change = changes[driver.name]
             if not change.changed.any():

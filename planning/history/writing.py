@@ -115,7 +115,7 @@ def take_back(portfolio: Portfolio, kept: dict[str, Any]) -> None:
 
 def _to_keep(block: Block) -> dict[str, Any]:
     written = block.changed.any(axis=1)
-    were_empty = np.isnan(block.before).all(axis=1)
+    were_empty = np.asarray(np.isnan(block.before).all(axis=1))
     rows, columns = np.nonzero(block.changed[:, : block.stored_width] & ~were_empty[:, None])
     return {
         "written": block.series_ids[written],

@@ -58,6 +58,8 @@ class SalesKind(ImportKind):
         )
         preview.figures.insert(0, (Message("Rows read"), history.rows_read))
         preview.warnings[:0] = _about_unfinished(staged, span)
+        if span == range(history.first_period, history.last_period + 1):
+            preview.idle_switches.append("count_as_complete")
         return preview
 
     def apply(self, staged: Staged) -> Applied:

@@ -1,46 +1,56 @@
-"""Finds how a file like this one was read last time."""
+"""Reads a file the way the last one with its columns was read."""
 
-from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
+from django.db.models import QuerySet
+
+from planning.accounts.models import User
 from planning.imports.models import Import
-from planning.reading import ReadingOptions, outline
+from planning.imports.staging import Examined, examine
+from planning.portfolios.models import Portfolio
 from planning.reading.header import heading_stamp
-from planning.text import Refusal
 
 _LOOKED_BACK = 20
 
 
-def remembered_options(entry: Import, content: bytes) -> dict[str, Any] | None:
-    done = Import.objects.filter(
-        kind=entry.kind,
-        portfolio=entry.portfolio,
-        state__in=(Import.State.APPLIED, Import.State.UNCHANGED),
-    ).exclude(options={})
-    earlier = list(done.values_list("options", "reading")[:_LOOKED_BACK])
-    # The sheets and the encoding decide what the columns are; each choice of them is tried once.
-    seen: dict[Any, tuple[set[str], list[str]] | None] = {}
-    for options, reading in earlier:
-        opening = tuple(options.get("sheets", ())), options.get("encoding")
-        if opening not in seen:
-            seen[opening] = _shape(content, ReadingOptions(sheets=opening[0], encoding=opening[1]))
-        shape = seen[opening]
-        if shape is None or shape[0] != _headings(name for name, _ in reading["columns"]):
-            continue
-        # A choice of sheets would silently leave out one that was added since.
-        if not opening[0] or shape[1] == reading["sheets"]:
-            return dict(options)
-    return None
+def examine_as_before(actor: User, entry: Import, content: bytes) -> Examined:
+    earlier = list(_done(entry).filter(portfolio=entry.portfolio)[:_LOOKED_BACK])
+    # Most files are like the last, and trying that first saves opening them twice.
+    entry.options = tried = earlier[0].options if earlier else {}
+    examined = examine(actor, entry, content)
+    like = next((one for one in earlier if _is_alike(one, examined.reading)), None)
+    entry.options = like.options if like else {}
+    if entry.options != tried:
+        examined = examine(actor, entry, content)
+    entry.columns_confirmed = like is not None
+    return replace(examined, reading={**examined.reading, "remembered": like is not None})
 
 
-def _shape(content: bytes, options: ReadingOptions) -> tuple[set[str], list[str]] | None:
-    try:
-        found = outline(content, options)
-    except Refusal:
+def likely_portfolio(entry: Import) -> Portfolio | None:
+    """For a file bound for a new portfolio: one that was filled from a file with its columns."""
+    if entry.portfolio or not entry.new_portfolio_name:
         return None
-    return _headings(column.name for column in found.columns), list(found.sheets)
+    earlier = _done(entry).select_related("portfolio")[:_LOOKED_BACK]
+    return next((one.portfolio for one in earlier if _is_alike(one, entry.reading)), None)
 
 
-def _headings(names: Iterable[str]) -> set[str]:
+def _done(entry: Import) -> QuerySet[Import]:
+    states = (Import.State.APPLIED, Import.State.UNCHANGED)
+    return (
+        Import.objects.filter(kind=entry.kind, state__in=states)
+        .exclude(options={})
+        .defer("preview")
+    )
+
+
+def _is_alike(earlier: Import, reading: dict[str, Any]) -> bool:
+    # A choice of sheets would silently leave out one that was added since.
+    if earlier.options.get("sheets") and earlier.reading["sheets"] != reading.get("sheets"):
+        return False
+    return _headings(earlier.reading) == _headings(reading)
+
+
+def _headings(reading: dict[str, Any]) -> set[str]:
     """A file with periods across gains a column every month, and is still the same kind."""
-    return {name for name in names if not heading_stamp(name)}
+    return {"" if heading_stamp(name) else name for name, _ in reading.get("columns", ())}

@@ -34,6 +34,8 @@ class Preview:
     grain: Grain | None = None
     periods: range | None = None
     lines: list[Line] = field(default_factory=list)
+    # The kind's switches that would make no difference to this file, and so are not offered.
+    idle_switches: list[str] = field(default_factory=list)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -45,6 +47,7 @@ class Preview:
                 for title, names in self.lists
                 if names
             ],
+            "idle_switches": self.idle_switches,
             "grain": self.grain,
             "periods": [int(self.periods.start), int(self.periods.stop)] if self.periods else None,
             "lines": [

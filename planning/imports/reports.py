@@ -62,6 +62,11 @@ class Report:
         ]
 
     @property
+    def switches(self) -> dict[str, Any]:
+        idle = set(self.entry.preview.get("idle_switches", ())) - set(self.entry.switches)
+        return {name: label for name, label in self.kind.switches.items() if name not in idle}
+
+    @property
     def grain_label(self) -> Any:
         return dict(GRAIN_CHOICES).get(self.entry.preview.get("grain") or "", "")
 

@@ -81,6 +81,7 @@ def preview_sales(portfolio: Portfolio, sales: Sales, *, zero_the_rest: bool) ->
             )
         )
     preview.lines.append(Line("actual", Message("In the file"), sales.span.start, _totals(sales)))
+    preview.idle_switches = [] if tally.unmentioned else ["zero_the_rest"]
     _list_newcomers(preview, sales)
     return preview
 

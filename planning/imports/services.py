@@ -11,7 +11,7 @@ from planning.imports import parts, steps
 from planning.imports.kinds import ImportKind, kind_named
 from planning.imports.models import Import
 from planning.imports.parts import Purpose
-from planning.imports.staging import bad_rows_from, examine, stage
+from planning.imports.staging import bad_rows_from, examine
 from planning.jobs.services import start_job
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import check_name
@@ -77,6 +77,17 @@ def read_again(
 
 
 @transaction.atomic
+def redirect_import(*, actor: User, entry: Import, portfolio: Portfolio) -> None:
+    """Send a file that was bound for a new portfolio to this one, and read it afresh."""
+    _take_draft(actor, entry)
+    if not entry.new_portfolio_name:
+        raise Conflict("This file already has its portfolio.")
+    entry.portfolio, entry.new_portfolio_name = portfolio, ""
+    entry.options, entry.reading = {}, {}
+    _start_reading(actor, entry)
+
+
+@transaction.atomic
 def apply_import(
     *, actor: User, entry: Import, version: int, skip_bad_rows: bool = False, name: str = ""
 ) -> None:
@@ -133,12 +144,12 @@ def import_file(
     entry = _draft(actor, kind, file_name, portfolio, new_portfolio_name, options, switches)
     skip_bad_rows = entry.options.get("skip_bad_rows")
     examined = examine(actor, entry, content)
-    if not examined.preview:
+    if examined.staged is None:
         raise Refusal(Message.from_json(examined.reading["problem"]))
     steps.save_reading(entry, examined)
     if entry.bad_row_count and not skip_bad_rows:
         raise BadRows(bad_rows_from(examined.bad_rows), entry.bad_row_count)
-    steps.write(entry, stage(actor, entry, content))
+    steps.write(entry, examined.staged)
     return entry
 
 

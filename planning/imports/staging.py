@@ -18,12 +18,13 @@ _MOST_VALUES_OFFERED = 80
 
 @dataclass(frozen=True)
 class Examined:
-    """With no `preview`, `reading` holds the refusal or the question that stands in the way."""
+    """With nothing `staged`, `reading` holds the refusal or the question that stands in the way."""
 
     options: dict[str, Any]
     reading: dict[str, Any]
     bad_rows: bytes
     preview: dict[str, Any] = field(default_factory=dict)
+    staged: Staged | None = None
 
 
 def stage(actor: User, entry: Import, content: bytes) -> Staged:
@@ -55,7 +56,13 @@ def examine(actor: User, entry: Import, content: bytes) -> Examined:
     except Refusal as refusal:
         reading["problem"] = refusal.message.to_json()
     options = table.options.to_json()
-    return Examined(options, _storable(reading), _listed(table.bad_rows), _storable(preview))
+    return Examined(
+        options,
+        _storable(reading),
+        _listed(table.bad_rows),
+        _storable(preview),
+        staged if preview else None,
+    )
 
 
 def bad_rows_from(listed: bytes) -> list[BadRow]:
@@ -81,17 +88,13 @@ def _unreadable(entry: Import, content: bytes, refusal: Refusal) -> Examined:
             [one.value, one.label.to_json() if isinstance(one.label, Message) else one.label]
             for one in refusal.choices
         ]
-    for options in dict.fromkeys([_opening(_options_of(entry)), ((), None)]):
+    asked = _options_of(entry)
+    # If the chosen sheets or encoding are at fault, the columns are still needed for another try.
+    for options in (ReadingOptions(sheets=asked.sheets, encoding=asked.encoding), None):
         with suppress(Refusal):
-            reading |= _outlined(
-                outline(content, ReadingOptions(sheets=options[0], encoding=options[1]))
-            )
+            reading |= _outlined(outline(content, options))
             break
     return Examined(entry.options, _storable(reading), _listed(bad_rows))
-
-
-def _opening(options: ReadingOptions) -> tuple[tuple[str, ...], str | None]:
-    return options.sheets, options.encoding
 
 
 def _outlined(found: Any) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The writes of an import's three steps. Each runs inside its caller's transaction."""
 
+from dataclasses import replace
+
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.catalogue.services import lock_master_data
@@ -31,7 +33,7 @@ def write(entry: Import, staged: Staged) -> None:
     portfolio = _locked(entry)
     if kind.needs_portfolio and portfolio.grain != grain:
         raise Conflict("The portfolio's grain changed while the file was being read.")
-    applied = kind.apply(Staged(**{**vars(staged), "portfolio": portfolio}))
+    applied = kind.apply(replace(staged, portfolio=portfolio))
     note_applied(staged.actor, entry, applied)
     parts.drop(entry, Purpose.FILE)
 

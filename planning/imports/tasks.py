@@ -5,7 +5,7 @@ from django.utils import timezone
 from planning.accounts.models import User
 from planning.imports import parts, steps
 from planning.imports.kinds import kind_named
-from planning.imports.memory import remembered_options
+from planning.imports.memory import examine_as_before
 from planning.imports.models import DRAFT_STATES, Import
 from planning.imports.parts import Purpose
 from planning.imports.staging import examine, stage
@@ -39,22 +39,13 @@ def _check_current(job: Job) -> None:
 def read(job: Job) -> None:
     entry = _entry_of(job)
     actor = _actor_of(job, entry)
-    report_progress(job, 0.1, Message("Opening the file"))
+    report_progress(job, 0.2, Message("Reading the rows"))
+    is_unsaid = not entry.reading and not entry.options.keys() - {"skip_bad_rows"}
     content = parts.fetch(entry, Purpose.FILE)
-    is_unsaid = not entry.version and not entry.options.keys() - {"skip_bad_rows"}
-    remembered = remembered_options(entry, content) if is_unsaid else None
-    if remembered:
-        entry.options, entry.columns_confirmed = remembered, True
-    report_progress(job, 0.3, Message("Reading the rows"))
-    examined = examine(actor, entry, content)
-    examined.reading["remembered"] = bool(remembered)
-    is_clear = examined.preview and (
-        job.arguments.get("skip_bad_rows") or not examined.reading["bad_row_count"]
-    )
-    staged = None
-    if job.arguments.get("then_apply") and is_clear:
-        report_progress(job, 0.6, Message("Saving"))
-        staged = stage(actor, entry, content)
+    examined = (examine_as_before if is_unsaid else examine)(actor, entry, content)
+    is_clear = job.arguments.get("skip_bad_rows") or not examined.reading.get("bad_row_count")
+    staged = examined.staged if job.arguments.get("then_apply") and is_clear else None
+    report_progress(job, 0.6, Message("Saving"))
     with completing(job):
         _check_current(job)
         steps.save_reading(entry, examined)

@@ -11,6 +11,7 @@ urlpatterns = [
     path("imports/<int:import_id>/columns/", views.columns, name="columns"),
     path("imports/<int:import_id>/answer/", views.answer, name="answer"),
     path("imports/<int:import_id>/choices/", views.switch, name="switch"),
+    path("imports/<int:import_id>/existing/", views.use_existing, name="use_existing"),
     path("imports/<int:import_id>/bad-rows/", lists.bad_rows, name="bad_rows"),
     path("imports/<int:import_id>/undo/", views.undo, name="undo"),
     path("imports/<int:import_id>/discard/", views.discard, name="discard"),

@@ -14,6 +14,7 @@ from planning.imports.forms import ApplyForm, UploadForm
 from planning.imports.kinds import ImportKind, all_kinds, kinds_for
 from planning.imports.lists import bad_rows_of
 from planning.imports.mapping import MappingForm
+from planning.imports.memory import likely_portfolio
 from planning.imports.models import Import
 from planning.imports.parts import PART_SIZE
 from planning.imports.reports import Report
@@ -90,7 +91,7 @@ def columns(request: Request, import_id: int) -> HttpResponse:
         with refusals_on(form):
             services.read_again(actor=request.user, entry=entry, options=form.chosen_options)
             return redirect(entry)
-    return _page(request, "columns", entry, form=form, step=2)
+    return _page(request, "columns", entry, form=form, step=2, likely=likely_portfolio(entry))
 
 
 @roles(*READERS)
@@ -118,6 +119,16 @@ def switch(request: Request, import_id: int) -> HttpResponse:
         services.read_again(
             actor=request.user, entry=entry, options=entry.options, switches=switches
         )
+    return redirect(entry)
+
+
+@roles(*READERS)
+@require_POST
+def use_existing(request: Request, import_id: int) -> HttpResponse:
+    entry = _entry(request, import_id)
+    if portfolio := likely_portfolio(entry):
+        with refusals_on(request):
+            services.redirect_import(actor=request.user, entry=entry, portfolio=portfolio)
     return redirect(entry)
 
 

@@ -104,7 +104,8 @@ def check_unmoved(
 def check_name(name: str, *, of: Portfolio | None = None) -> None:
     if not 0 < len(name) <= 120:
         raise Refusal("A portfolio needs a name of at most 120 characters.", on="name")
-    if Portfolio.objects.filter(name=name).exclude(pk=of.pk if of else None).exists():
+    namesake = Portfolio.objects.filter(name=name).first()
+    if namesake and namesake != of:
         raise Refusal("There is already a portfolio named “%(name)s”.", on="name", name=name)
 
 

@@ -7,11 +7,14 @@ from django.urls import reverse
 
 from planning.catalogue.models import Product
 from planning.history import writing
+from planning.imports.kinds import all_kinds
 from planning.imports.models import Import, ImportPart
 from planning.imports.tasks import discard_forgotten_uploads
 from planning.jobs.models import Job
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
+from planning.web.spreadsheets import Sheet, xlsx_download
+from tests.support.builders import make_user
 from tests.support.imports import Wizard, add_sales, sales_of, table
 
 SALES = table("product,site,period,quantity", "a,x,2025-01,1", "a,x,2025-02,2", "b,x,2025-02,5")
@@ -223,3 +226,48 @@ def test_forgotten_uploads_are_discarded_after_two_weeks(wizard):
     with time_machine.travel(timedelta(days=15)):
         discard_forgotten_uploads()
     assert [entry.state for entry in Import.objects.all()] == ["applied"]
+
+
+def test_next_months_file_is_offered_to_the_portfolio_that_it_fits(wizard):
+    portfolio = wizard.finish(SALES, file_name="shop.csv")
+    assert "Add it to shop instead" in wizard.upload(SALES + b"\na,x,2025-03,3")
+    assert "The same way as the last file" in wizard.post("use_existing")
+    wizard.apply()
+    assert sales_of(portfolio)[A] == [1, 2, 3]
+    assert Portfolio.objects.count() == 1
+
+
+def test_a_choice_of_sheets_is_not_reused_for_a_workbook_that_gained_one(wizard):
+    def workbook(*names):
+        sheets = [Sheet(name, ["period", "quantity"], [["2025-01", 1]]) for name in names]
+        return xlsx_download("sales", sheets).content
+
+    wizard.upload(workbook("tea", "coffee", "old"))
+    wizard.confirm(sheets=["tea", "coffee"])
+    wizard.apply()
+    portfolio = Portfolio.objects.get()
+    assert set(sales_of(portfolio)) == {("tea", "all"), ("coffee", "all")}
+    assert "The same way as" in wizard.upload(workbook("tea", "coffee", "old"), portfolio=portfolio)
+    page = wizard.upload(workbook("tea", "coffee", "old", "cocoa"), portfolio=portfolio)
+    assert "The same way as" not in page
+
+
+def test_a_layout_that_was_guessed_wrong_can_be_changed(wizard):
+    wizard.upload(table("month,north,south", "2025-01,1,2", "2025-02,3,4"))
+    wizard.confirm(layout="sites-across")
+    wizard.apply()
+    assert sales_of(Portfolio.objects.get()) == {("all", "north"): [1, 3], ("all", "south"): [2, 4]}
+
+
+def test_confirming_an_unchanged_form_does_not_read_the_file_again(wizard):
+    wizard.upload(table("product;jan/25;fev/25", "a;1,5;2"))
+    wizard.confirm()
+    assert wizard.entry.version == 1
+
+
+@pytest.mark.parametrize("kind", all_kinds())
+def test_every_kind_has_a_template_with_or_without_a_portfolio(client_of, portfolio, kind):
+    client = client_of(make_user("both", "admin", "planner"))
+    for asked in ("", portfolio.pk):
+        download = client.get(reverse("imports:template"), {"kind": kind, "portfolio": asked})
+        assert download.content.startswith(b"PK")
