@@ -137,7 +137,15 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("code", models.CharField(max_length=200, unique=True, verbose_name="code")),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="As it stands in your sales files, which are matched by it.",
+                        max_length=200,
+                        unique=True,
+                        verbose_name="code",
+                    ),
+                ),
                 ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
                 ("unit", models.CharField(blank=True, max_length=20, verbose_name="unit")),
                 (
@@ -848,7 +856,15 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("code", models.CharField(max_length=200, unique=True, verbose_name="code")),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="As it stands in your sales files, which are matched by it.",
+                        max_length=200,
+                        unique=True,
+                        verbose_name="code",
+                    ),
+                ),
                 ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
                 (
                     "region",
