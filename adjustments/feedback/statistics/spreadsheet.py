@@ -24,7 +24,7 @@ FIELDS = (
 _NEEDED = ["baseline", "forecast", "actual"]
 _FOR_CHARTS = ("points", "over_time", "basis")
 # This many series changed by one percentage in one period are taken to be one judgment.
-_FEWEST_ALIKE = 5
+_FEWEST_ALIKE = 25
 
 
 def score_table(table: Table) -> tuple[Figures, list[Message]]:
