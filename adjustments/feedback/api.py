@@ -20,7 +20,7 @@ from planning.web.rest import caller
 _EXPERT_FIGURES = (
     *("cases", "judgments", "asked", "coverage", "zero_actuals", "mape_baseline", "mape_forecast"),
     *("wape_baseline", "wape_forecast", "gain", "is_gain_clear", "avg_rel_mae", "biases", "tests"),
-    *("series_left_out", "verdicts", "ranges", "theil", "influences"),
+    *("factor_coverage", "series_left_out", "verdicts", "ranges", "theil", "influences"),
 )
 
 

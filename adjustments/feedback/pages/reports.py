@@ -169,9 +169,8 @@ def experts(
         _("Experts"),
         (card.report | {"label": str(card.expert), "pk": card.pk} for card in cards),
         Column("label", _("Expert"), link=lambda row: reverse("feedback:expert", args=[row["pk"]])),
-        Column(
-            "coverage", _("Coverage"), "percent", hint=_("The share answered of what was asked.")
-        ),
+        Column("factor_coverage", _("Factors answered"), "percent"),
+        Column("coverage", _("Coverage"), "percent", hint=_("Of all cases in their area.")),
         Column("ranges__held", _("Ranges that held"), "percent"),
     )
     listing = table.listing(

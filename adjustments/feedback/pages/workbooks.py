@@ -33,6 +33,7 @@ def story_tables(story: Story) -> Iterator[Table]:
         Column("label", _("Group")),
         Column("judgments", _("Judgments")),
         *tables.JUDGED_COLUMNS,
+        Column("factor_coverage", _("Factors answered"), "percent"),
         Column("coverage", _("Coverage"), "percent"),
         Column("ranges__held", _("Ranges that held"), "percent"),
     ]

@@ -1,6 +1,6 @@
 """Lays what approved cycles said beside what was sold."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -32,7 +32,7 @@ class Entry:
     answers: Arrays
     links: Arrays
     effects: Arrays
-    asked: Counter[int]
+    asked: dict[int, Ints]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,8 @@ class Books:
     rounds: list[list[Floats]]
     links: Arrays
     effects: Arrays
-    asked: Counter[int]
+    # By expert: how many cases they were asked about, and how many of those were under a factor.
+    asked: dict[int, Ints]
     # How quantities are added: in "units", in "money", or each as a share of its "level".
     basis: str
     cycles_left_out: int
@@ -110,7 +111,10 @@ def _entry(revisions: list[Plan], before: Cycle | None, surroundings: Surroundin
         low=no_range,
         high=no_range,
         cues={name: cue[rows, columns] for name, cue in cues.items()},
-        tags={"kind": _of_largest(effects, "kind", effects["amount"], np.zeros_like(cells))},
+        tags={
+            "kind": _of_largest(effects, "kind", effects["amount"], np.zeros_like(cells)),
+            "on_factor": frozen.on_factor[cells].astype(np.int8),
+        },
     )
     return Entry(
         cycle,
@@ -120,7 +124,10 @@ def _entry(revisions: list[Plan], before: Cycle | None, surroundings: Surroundin
         answers,
         _known(frozen.links, "answer", kept, "answer")[0],
         effects,
-        Counter({expert: int(asked[cells].sum()) for expert, asked in frozen.asked.items()}),
+        {
+            expert: np.array([asked[cells].sum(), (asked & frozen.on_factor)[cells].sum()])
+            for expert, asked in frozen.asked.items()
+        },
     )
 
 
@@ -159,6 +166,10 @@ def _bound(entries: list[Entry], layout: Layout, left_out: int) -> Books:
     cases = replace(cases, worth=worth[cases.series], tags=cases.tags | {"cycle": ordinals})
     answers = _chained([entry.answers for entry in entries], "case", sizes)
     answered = [len(entry.answers["case"]) for entry in entries]
+    asked: dict[int, Ints] = {}
+    for entry in entries:
+        for expert, counts in entry.asked.items():
+            asked[expert] = asked.get(expert, 0) + counts
     return Books(
         layout=layout,
         cycles=[entry.cycle for entry in entries],
@@ -167,7 +178,7 @@ def _bound(entries: list[Entry], layout: Layout, left_out: int) -> Books:
         rounds=[entry.rounds for entry in entries],
         links=_chained([entry.links for entry in entries], "answer", answered),
         effects=_chained([entry.effects for entry in entries], "case", sizes),
-        asked=sum((entry.asked for entry in entries), Counter()),
+        asked=asked,
         basis=basis,
         cycles_left_out=left_out,
     )

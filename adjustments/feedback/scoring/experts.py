@@ -22,7 +22,8 @@ def expert_scorecards(books: Books, coverage: float) -> Iterator[ExpertScorecard
     ledger, answers = books.ledger, books.ledger.answers
     first = ledger.cases_of(answers["is_first"])
     first = beside_the_panel(first, first.tags["expert"], first.tags["case"])
-    for expert, asked in sorted(books.asked.items()):
+    for expert in sorted(books.asked):
+        asked, asked_on_factors = books.asked[expert].tolist()
         is_own = answers["expert"] == expert
         cases = ledger.cases_of(is_own & answers["is_last"])
         groupings = {"kind": cases.tags["kind"], "family": books.layout.family_ids[cases.series]}
@@ -35,6 +36,7 @@ def expert_scorecards(books: Books, coverage: float) -> Iterator[ExpertScorecard
                 "basis": books.basis,
                 "asked": asked,
                 "coverage": ratio(len(cases), asked),
+                "factor_coverage": ratio(cases.tags["on_factor"].sum(), asked_on_factors),
                 "panel_gain": _panel_gain(books, cases),
                 "record": record_by_period(cases),
                 "guidance": _guidance(cases),

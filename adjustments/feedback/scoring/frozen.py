@@ -42,6 +42,8 @@ class Frozen:
     effects: Arrays
     # By expert, the cells that they were asked about.
     asked: dict[int, Mask]
+    # The cells under a factor that was put to the panel.
+    on_factor: Mask
 
 
 def frozen_cycle(revisions: list[Plan], columns: int) -> Frozen:
@@ -74,11 +76,12 @@ def _read(revisions: list[Plan], columns: int) -> Frozen:
     asked: dict[int, Mask] = {}
     answers: list[Arrays] = []
     links: list[Arrays] = []
+    on_factor = np.zeros(run.mean.size, dtype=bool)
     for round in closed:
         said = _answers(round, columns, asked)
         if round not in answered[-1:]:
             said["weight"][:] = 0
-        link = _links(round, said)
+        link = _links(round, said, on_factor)
         link["answer"] += sum(len(part["cell"]) for part in answers)
         answers.append(said)
         links.append(link)
@@ -92,6 +95,7 @@ def _read(revisions: list[Plan], columns: int) -> Frozen:
         links=stacked(links, "links"),
         effects=stacked(_effects(cycle, results[-1]) if results else [], "effects"),
         asked=asked,
+        on_factor=on_factor,
     )
 
 
@@ -133,17 +137,19 @@ def _judgments(round: Round) -> tuple[Ints, Ints, Ints]:
     return estimate_ids, judgments, kinds
 
 
-def _links(round: Round, said: Arrays) -> Arrays:
+def _links(round: Round, said: Arrays, on_factor: Mask) -> Arrays:
+    """Also marks in `on_factor` the cells under this round's factors."""
     direct = np.flatnonzero(said["kind"] == 0)
     parts = [{"answer": direct, "judgment": said["judgment"][direct]}]
     given = answers_of(round)
-    if given is None or not len(given.ranges):
+    if given is None:
         return stacked(parts, "links")
     experts = np.array(round.seats.values_list("expert", flat=True))
     seats = np.searchsorted(experts, said["expert"])
     for position, effect in enumerate(given.effects):
         inside = np.zeros((len(given.asked), round.cycle.horizon), dtype=bool)
         inside[given.rows(effect["group"]), effect["start"] : effect["stop"]] = True
+        on_factor |= inside.ravel()
         ranges = given.ranges[given.ranges["effect"] == position]
         by_seat = np.zeros(len(experts), dtype=np.int64)
         by_seat[ranges["expert"]] = ranges["id"]

@@ -32,21 +32,30 @@ def run_tests(cases: Cases, coverage: float = USUAL_COVERAGE) -> list[Figures]:
     if not (sample.is_enough and has_habits):
         tests = [_result(name, sample) for name in ("lean", "size", "surprise", "held", "panel")]
     else:
+        size, panel = _size(cases, sample), _scatter(cases)
+        if size["bias"] == "no_signal":
+            # Scatter is then the same noise, whose cost must not be counted twice.
+            panel["cost"] = None
         tests = [
-            _lean(cases, sample),
-            _size(cases, sample),
+            _lean(cases, sample, size),
+            size,
             _pull(cases, sample, "surprise", "recency"),
             _pull(cases, sample, "held", "double_counting"),
-            _scatter(cases),
+            panel,
         ]
     return [*tests, _misses(cases, coverage)]
 
 
-def _lean(cases: Cases, sample: Sample) -> Figures:
+def _lean(cases: Cases, sample: Sample, size: Figures) -> Figures:
     lean = sample.mean(cases.error)
     result = _result("lean", sample, lean, _MAIN_RISK)
     if lean is None or result["low"] <= 0 <= result["high"] or abs(lean.value) < _LEAST_LEAN:
         return result
+    if size["bias"] == "anchoring":
+        # Someone timid runs low whenever most news is good. That is one habit, not two.
+        left = sample.mean((size["size"] * cases.adjustment - cases.needed) * np.sign(lean.value))
+        if left is None or not left.is_above(0, _SIDE_RISK):
+            return result
     cost = _cost(cases, sample, np.full(len(cases), lean.value))
     return result | {"bias": "optimism" if lean.value > 0 else "pessimism", "cost": cost}
 

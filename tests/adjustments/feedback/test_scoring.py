@@ -124,6 +124,7 @@ def test_every_breakdown_covers_the_same_cases(planner, approver, portfolio, run
 def test_silence_shows_as_coverage_and_not_as_accuracy(planner, portfolio, finish):
     keen, choosy, silent = experts = make_experts()
     cycle = make_cycle(planner, portfolio, experts)
+    make_factor(planner, cycle, scope_of(product="cola"))
     round = open_round(actor=planner, cycle=cycle)
     estimate(keen, round, Answer.for_the_rest())
     series = scope_of(product="cola", site="harbour")
@@ -131,6 +132,7 @@ def test_silence_shows_as_coverage_and_not_as_accuracy(planner, portfolio, finis
     finish(cycle, BASELINE * 1.25)
     reports = [card_of(one.username).report for one in (keen, choosy, silent)]
     assert [one["coverage"] for one in reports] == pytest.approx([1, 1 / 6, 0])
+    assert [one["factor_coverage"] for one in reports] == [1, 0.5, 0]
     assert [one["gain"] for one in reports] == [0, 1, None]
     json.dumps(reports, allow_nan=False)
 
@@ -162,6 +164,7 @@ def test_each_of_overlapping_estimates_has_its_outcome(planner, portfolio, finis
     finish(cycle, BASELINE * 1.1)
     rain, promotion = outcomes_of(card_of("expert1"), expert.pk)
     assert (rain.baseline, rain.forecast, rain.actual) == pytest.approx((1100, 1265, 1210))
+    assert card_of("expert1").report["factor_coverage"] == 1
     assert (rain.verdict, rain.range_held, promotion.cases) == ("too_large", True, 6)
 
 

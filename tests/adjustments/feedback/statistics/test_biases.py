@@ -67,6 +67,12 @@ def test_a_biased_baseline_is_not_the_habit_of_someone_who_left_it_alone(random)
     assert biases_of(make_cases(120.0, 120.0, random.normal(100, 5, 60))) == []
 
 
+def test_a_timid_expert_in_good_times_is_not_also_a_pessimist(random):
+    news = random.uniform(5, 60, 60)
+    cases = make_cases(100.0, 100 + news / 2, 100 + news + random.normal(0, 3, 60))
+    assert biases_of(cases) == ["anchoring"]
+
+
 def test_a_lean_too_small_to_matter_is_not_named(random):
     change = random.normal(0, 10, 300)
     cases = make_cases(100.0, 100.5 + change, 100 + change + random.normal(0, 0.5, 300))
