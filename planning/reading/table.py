@@ -66,7 +66,7 @@ def read_table(
         grid = load_grid(source, options, findings, headers)
         matching = Matching(grid, options, fields)
         found = _match(matching, fields)
-        resolved = options
+        resolved = replace(options, layout=matching.layout)
         for field in found:
             resolved = resolved.answered(field.name, list(matching.found[field.name]))
         others = _match_rest(matching, rest, fields, findings)
@@ -89,7 +89,7 @@ def _match(matching: Matching, fields: Sequence[Field]) -> list[Field]:
     numbers = [field for field in fields if field.kind == "number"]
     figures = [field for field in numbers if field.required] or numbers
     matching.by_header([field for field in fields if field is not period], loosely=False)
-    lone = figures[0] if len(figures) == 1 and figures[0].name not in matching.found else None
+    lone = figures[0] if len(figures) == 1 and not matching.found.get(figures[0].name) else None
     if period:
         if lone:
             matching.find_periods_across()

@@ -73,6 +73,12 @@ def test_targets_may_have_their_periods_across():
     ]
 
 
+def test_the_options_found_read_the_same_file_again():
+    for content in ("product,Jan 2024,Feb 2024|A,1,2", "product,month,goal|A,2024-01,1"):
+        first = table(content, TARGETS)
+        assert table(content, TARGETS, **first.options.to_json()).frame.equals(first.frame)
+
+
 def test_a_missing_field_is_a_question_that_can_be_answered():
     content = "product,month,low,high|A,2024-01,1,2"
     with pytest.raises(Question) as asked:
