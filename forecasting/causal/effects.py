@@ -9,7 +9,7 @@ from django.utils.translation import ngettext
 
 from forecasting.engine.diagnostics import SIGNIFICANCE
 from forecasting.series.place import Place
-from forecasting.studies.pages import Findings, numbers
+from forecasting.studies.pages import Findings, format_p, numbers
 from planning.text import Message
 from planning.web.charts import Chart
 from planning.web.numbers import format_number
@@ -35,6 +35,7 @@ def describe(place: Place, asked: QueryDict, found: Findings) -> dict[str, Any]:
     ]
     context = {"lags": lags, "rows": rows, "shown": shown}
     if shown:
+        context["p_value"] = format_p(shown["p_value"])
         context["figure"] = _scatter(found, shown, str(drivers[shown["driver"]]))
     if "regression" not in found:
         return context | {"cause": Message.from_json(found["cause"])}
@@ -43,6 +44,7 @@ def describe(place: Place, asked: QueryDict, found: Findings) -> dict[str, Any]:
     return context | {
         "model": model,
         "terms": terms,
+        "f_p_value": format_p(model["f_p_value"]),
         "intercept": _significant_digits(model["intercept"]),
         "is_significant": model["f_p_value"] < SIGNIFICANCE,
     }
@@ -51,6 +53,7 @@ def describe(place: Place, asked: QueryDict, found: Findings) -> dict[str, Any]:
 def _term(term: dict[str, Any], label: str) -> dict[str, Any]:
     return term | {
         "label": label,
+        "p_value": format_p(term["p_value"]),
         "coefficient": _significant_digits(term["coefficient"]),
         "standard_error": _significant_digits(term["standard_error"]),
         "is_significant": term["p_value"] is not None and term["p_value"] < SIGNIFICANCE,

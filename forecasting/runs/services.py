@@ -6,7 +6,7 @@ from django.utils import timezone
 from forecasting.policy.selectors import policy_of
 from forecasting.runs.models import Run, RunSetup
 from forecasting.runs.selectors import active_run, finished_runs
-from forecasting.runs.signals import latest_run_changed, run_finished
+from forecasting.runs.signals import latest_run_changed
 from forecasting.runs.storage import join
 from planning.accounts.models import User
 from planning.accounts.roles import Role
@@ -98,7 +98,6 @@ def finish_run(run: Run) -> None:
 
 def announce(run: Run) -> None:
     prune_runs(run.portfolio)
-    run_finished.send(Run, run=run)
     latest_run_changed.send(Run, portfolio=run.portfolio)
 
 

@@ -1,6 +1,4 @@
 from django.dispatch import Signal
 
-# Sent with `run`, inside the transaction that makes it visible. Receivers only queue jobs.
-run_finished = Signal()
-# Sent with `portfolio` when a run has finished or been deleted.
+# Sent with `portfolio` as a run is finished or deleted. Receivers only queue jobs.
 latest_run_changed = Signal()

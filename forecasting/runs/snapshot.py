@@ -5,6 +5,7 @@ the workers are busy. The engine is called only after the lock is released.
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from uuid import uuid4
 
 import numpy as np
@@ -27,7 +28,7 @@ from planning.portfolios.lifecycle import on_sale
 from planning.text import Message
 
 # Small chunks let a small portfolio use every worker, move its bar, and stop soon when cancelled.
-_FEWEST_CHUNKS, _SMALLEST_CHUNK, _SLOW_CHUNK = 8, 100, 20
+_FEWEST_CHUNKS, _SMALLEST_CHUNK, _SLOW_COST = 8, 100, 50
 _SLOW_METHODS = {"arima", "perceptron"}
 
 
@@ -58,10 +59,10 @@ def take_snapshot(run: Run, job: Job) -> Snapshot:
     run.stamp = uuid4()
     run.save()
     run.chunks.all().delete()
-    supplied, size = _supplied(run, ids), _chunk_size(len(ids), run.method)
-    for first_row in range(0, len(ids), size):
+    supplied = _supplied(run, ids)
+    for first_row, stop in pairwise([*_chunk_starts(maker, ids), len(ids)]):
         report_progress(job, 0.03 * first_row / len(ids), Message("Reading the history"))
-        rows = slice(first_row, first_row + size)
+        rows = slice(first_row, stop)
         inputs = _inputs(run, previous, maker, ids[rows])
         if supplied is not None:
             inputs["given"] = supplied[rows]
@@ -90,10 +91,12 @@ def hand_down(run: Run, shares: Floats) -> None:
         run.chunks.filter(pk=chunk.pk).update(inputs=pack(inputs | {"shares": own}))
 
 
-def _chunk_size(count: int, method: str) -> int:
-    if method in _SLOW_METHODS:
-        return _SLOW_CHUNK
-    return min(max(-(-count // _FEWEST_CHUNKS), _SMALLEST_CHUNK), CHUNK_SIZE)
+def _chunk_starts(maker: BatchMaker, ids: Ints) -> list[int]:
+    """The first row of each chunk, so that all take about as long."""
+    slow = [maker.pins.get(pk, maker.policy).method in _SLOW_METHODS for pk in ids.tolist()]
+    costs = np.where(slow, _SLOW_COST, 1)
+    size = np.clip(-(-costs.sum() // _FEWEST_CHUNKS), _SMALLEST_CHUNK, CHUNK_SIZE)
+    return np.unique((costs.cumsum() - costs) // size, return_index=True)[1].tolist()
 
 
 def _inputs(run: Run, previous: Run | None, maker: BatchMaker, ids: Ints) -> Arrays:

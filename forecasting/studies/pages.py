@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from forecasting.series.place import Place
 from forecasting.studies.services import start_study, study_of
 from planning.arrays import Floats
+from planning.web.numbers import format_number
 from planning.web.views import Request
 
 Findings = dict[str, Any]
@@ -38,6 +39,12 @@ def study_page(
 
 def numbers(stored: Sequence[float | None]) -> Floats:
     return np.array(stored, dtype=float)
+
+
+def format_p(p_value: float | None) -> str:
+    if p_value is not None and p_value < 0.001:
+        return f"< {format_number(0.001, 3)}"
+    return format_number(p_value, 3)
 
 
 def periods_of(findings: Findings, more: int = 0) -> range:

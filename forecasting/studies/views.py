@@ -11,7 +11,7 @@ from forecasting.policy.forms import method_choices
 from forecasting.runs.selectors import method_label
 from forecasting.series.figures import time_chart
 from forecasting.series.place import Place
-from forecasting.studies.pages import Findings, numbers, periods_of, study_page
+from forecasting.studies.pages import Findings, format_p, numbers, periods_of, study_page
 from planning.periods import Grain
 from planning.portfolios.access import READERS
 from planning.text import Message
@@ -50,6 +50,7 @@ def _ranking(place: Place, asked: list[str], found: Findings) -> dict[str, Any]:
     drawn = asked or list(dict.fromkeys([found["chosen"], *usable]))[:3]
     periods = periods_of(found, place.portfolio.horizon)
     chart = time_chart(_("What each method forecasts"), place, periods, y_title=place.unit)
+    chart.shown = max(4 * place.portfolio.horizon, 24)
     chart.add("actual", _("Sales"), found["history"])
     # The first of the other colours is too like the baseline's, so it comes last.
     colours = iter(["other2", "other3", "other4", "other5", "other6", "other1"])
@@ -124,7 +125,7 @@ def _residuals(place: Place, found: Findings) -> dict[str, Any]:
         figures.append(chart.band("limit", _("Could be chance"), -limit, limit))
     return {
         "figures": figures,
-        "test": left,
+        "test": left | {"p_value": format_p(left["p_value"])},
         "is_noise": found["is_noise"],
         "method": method_label(found["chosen"]),
     }

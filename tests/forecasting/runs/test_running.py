@@ -189,3 +189,10 @@ def test_a_new_product_follows_a_like_one_from_its_launch(planner, run_jobs):
     pin(planner, portfolio, Scope(product=tonic.pk), "analogy", {"scale": 0.5}, like_id=like)
     baseline = baseline_of(run_engine(planner, portfolio, run_jobs, "naive"))
     assert baseline.mean[2:, :2] == pytest.approx(np.array([[0, 20], [0, 30]]))
+
+
+def test_series_pinned_to_a_slow_method_get_smaller_chunks(portfolio, planner):
+    pin(planner, portfolio, Scope(family=series_of(portfolio).product.family_id), "arima")
+    run = start_run(actor=planner, portfolio=portfolio)
+    execute(run.job_id)
+    assert sorted(run.chunks.values_list("first_row", flat=True)) == [0, 2, 4]
