@@ -66,7 +66,7 @@ class OpeningForm(TermsForm):
 class SettingsForm(forms.Form):
     def __init__(self, data: Any, settings: JudgmentSettings) -> None:
         super().__init__(data, initial=forms.model_to_dict(settings))
-        names = ["round_days", "range_confidence", "limit_up", "limit_down"]
+        names = ["round_days", "range_confidence", "limit_up", "limit_down", "holds_arguments"]
         self.fields |= fields_of(settings, [*names, "small_spread", "small_move", "most_rounds"])
         self.fields["version"] = version_field()
 

@@ -27,7 +27,7 @@ class Frame:
         if scope.is_series and scope.family is None and scope.region is None:
             row = self._row_of.get((scope.product, scope.site))
             return np.array([] if row is None else [row], dtype=np.int64)
-        return self.layout.rows(scope)
+        return _group_rows(self.layout, scope)
 
     def columns(self, periods: range) -> slice:
         start = max(periods.start - self.periods.start, 0)
@@ -64,6 +64,14 @@ def asked_series(cycle: Cycle) -> Mask:
     if not cycle.classes:
         return np.ones(len(series_ids), dtype=bool)
     return np.isin(series_ids, unpack(Selection.objects.get(cycle=cycle).series_ids)["series_ids"])
+
+
+@lru_cache(maxsize=128)
+def _group_rows(layout: Layout, scope: Scope) -> Ints:
+    """Every page of a round asks for the same few scopes, once for each expert."""
+    rows = layout.rows(scope)
+    rows.flags.writeable = False
+    return rows
 
 
 @lru_cache(maxsize=6)

@@ -51,6 +51,12 @@ class JudgmentSettings(SizeLimits):
         help_text=_("How far answers moved since the round before, as a share of the baseline."),
     )
     most_rounds = models.PositiveSmallIntegerField(_("stop after this many rounds"), default=3)
+    holds_arguments = models.BooleanField(
+        _("hold the arguments back until a planner has read them"),
+        default=False,
+        help_text=_("This also applies when the schedule closes a round."),
+    )
+    limits_changed_at = models.DateTimeField(null=True)
     version = models.PositiveIntegerField(default=0)
 
     def __str__(self) -> str:

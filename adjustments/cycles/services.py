@@ -124,9 +124,13 @@ def save_settings(
     actor.require(Role.PLANNER)
     settings = settings_of(Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk))
     refuse_stale(settings, version, values)
+    limits = settings.limit_up, settings.limit_down
     for name, value in values.items():
-        require_positive(value, name)
+        if not isinstance(value, bool):
+            require_positive(value, name)
         setattr(settings, name, value)
+    if limits != (settings.limit_up, settings.limit_down):
+        settings.limits_changed_at = timezone.now()
     if not 50 <= settings.range_confidence <= 99:
         raise Refusal("Give a number from 50 to 99.", on="range_confidence")
     settings.version += 1

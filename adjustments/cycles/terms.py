@@ -22,8 +22,10 @@ CLASS_FIELDS = ("abc", "xyz", "pattern")
 
 
 def proposed_terms(run: Run, last: Cycle | None, settings: JudgmentSettings) -> dict[str, Any]:
-    """The last cycle's terms moved on to this run, with the portfolio's limits."""
-    limits = {"limit_up": settings.limit_up, "limit_down": settings.limit_down}
+    """The last cycle's terms moved on to this run, with the portfolio's limits if newer."""
+    changed_at = settings.limits_changed_at
+    limiting = last if last and not (changed_at and changed_at >= last.opened_at) else settings
+    limits = {"limit_up": limiting.limit_up, "limit_down": limiting.limit_down}
     name = format_period(run.portfolio.grain, run.first_period)
     model = last or Cycle(first_period=0, first_open=0, last_open=run.horizon - 1)
     first, final = (

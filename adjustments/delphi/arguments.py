@@ -102,12 +102,12 @@ def arguments_in(
 
 
 def _by_topic(texts: dict[str, list[str]], topic_of: Callable[[str], str | None]) -> list[Argument]:
-    """One justification for many cells is listed once, under the first of their topics."""
-    topics: dict[str, str] = {}
+    """One justification for many quantities is listed once, under the first of their topics."""
+    topics: dict[str, list[str]] = defaultdict(list)
+    listed: set[str] = set()
     for key in sorted(texts, key=lambda key: (not key.startswith("f"), key)):
-        unseen = [text for text in texts[key] if text not in topics]
+        unseen = [text for text in texts[key] if key.startswith("f") or text not in listed]
         if unseen and (topic := topic_of(key)):
-            topics |= dict.fromkeys(unseen, topic)
-    position = {topic: at for at, topic in enumerate(dict.fromkeys(topics.values()))}
-    ordered = sorted(shuffled(topics), key=lambda text: position[topics[text]])
-    return [Argument(topics[text], text) for text in ordered]
+            topics[topic] += unseen
+            listed.update(unseen)
+    return [Argument(topic, text) for topic, some in topics.items() for text in shuffled(some)]

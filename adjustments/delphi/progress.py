@@ -12,7 +12,7 @@ from adjustments.estimates.desk import Desk
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.questions import Checklist
 from adjustments.factors.selectors import asked_scopes
-from adjustments.panel.selectors import panel_of
+from adjustments.panel.selectors import owes_ratings, panel_of
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 
@@ -23,6 +23,7 @@ class Progress:
     factors_asked: int
     factors_answered: int
     is_done: bool
+    owes_ratings: bool
     quantities: int = 0
     last_answer: datetime | None = None
 
@@ -30,11 +31,16 @@ class Progress:
     def can_answer(self) -> bool:
         return self.expert.has_role(Role.EXPERT)
 
+    @property
+    def is_awaited(self) -> bool:
+        return self.can_answer and (self.owes_ratings or not self.is_done)
+
 
 def progress_of(round: Round) -> list[Progress]:
     cycle = round.cycle
     scopes, selected = asked_scopes(cycle), asked_series(cycle)
-    lists = [Checklist(Desk(round, one, scopes, selected)) for one in panel_of(cycle)]
+    panel = panel_of(cycle)
+    lists = [Checklist(Desk(round, one, scopes, selected)) for one in panel]
     current = Estimate.objects.current().filter(round=round)
     answered: dict[int, dict[str, Estimate]] = defaultdict(dict)
     for estimate in current.filter(key__in={key for one in lists for key in one.keys}):
@@ -53,6 +59,7 @@ def progress_of(round: Round) -> list[Progress]:
                 len(checklist.factors),
                 sum(map(checklist.is_answered, checklist.factors)),
                 checklist.is_done,
+                owes_ratings(checklist.desk.panelist, panel),
                 *activity.get(expert.pk, ()),
             )
         )

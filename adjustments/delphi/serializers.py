@@ -23,7 +23,7 @@ class OpenRoundSerializer(serializers.Serializer[Any]):
 
 
 class CloseRoundSerializer(serializers.Serializer[Any]):
-    hold_arguments = serializers.BooleanField(default=False)
+    hold_arguments = serializers.BooleanField(default=None, allow_null=True)
 
 
 class RemindedSerializer(serializers.Serializer[Any]):

@@ -65,7 +65,7 @@ def remind(*, actor: User | None, round: Round) -> int:
     """Remind those who have not finished; returns how many they are."""
     require_planner(actor)
     round = _open(lock_cycle(round.cycle), round)
-    late = [one.expert for one in progress_of(round) if not one.is_done and one.can_answer]
+    late = [one.expert for one in progress_of(round) if one.is_awaited]
     notices.send_reminder(round, late)
     round.reminded_at = timezone.now()
     round.save(update_fields=["reminded_at"])
@@ -80,7 +80,7 @@ def remind(*, actor: User | None, round: Round) -> int:
 
 
 @transaction.atomic
-def close_round(*, actor: User | None, round: Round, hold_arguments: bool = False) -> Round:
+def close_round(*, actor: User | None, round: Round, hold_arguments: bool | None = None) -> Round:
     """Freeze the weights and the consensus. Whoever has not answered abstains."""
     require_planner(actor)
     cycle = lock_cycle_and_panel(round.cycle)
@@ -88,6 +88,8 @@ def close_round(*, actor: User | None, round: Round, hold_arguments: bool = Fals
     panel = panel_of(cycle)
     respondents = freeze_round(round, panel)
     round.closed_at, round.respondents = timezone.now(), len(respondents)
+    if hold_arguments is None:
+        hold_arguments = settings_of(cycle.portfolio).holds_arguments
     round.holds_arguments = hold_arguments
     round.save()
     if cycle.is_blind:

@@ -7,6 +7,7 @@ _ROUNDS = "cycles/<int:cycle_id>/rounds/"
 urlpatterns = [
     path(_ROUNDS, views.report, name="report"),
     path(f"{_ROUNDS}open/", views.open_round, name="open"),
+    path(f"{_ROUNDS}alone/", views.estimate_alone, name="alone"),
     path(f"{_ROUNDS}<int:round_id>/", views.round_page, name="round"),
     path(f"{_ROUNDS}<int:round_id>/lead/", views.lead, name="lead"),
     path(f"{_ROUNDS}<int:round_id>/answers/", views.answers, name="answers"),

@@ -22,6 +22,7 @@ from adjustments.delphi.progress import progress_of
 from adjustments.delphi.report import Report
 from adjustments.delphi.results import Results
 from adjustments.estimates.listing import answers_listing
+from adjustments.panel.services import set_panelist
 from planning.accounts.roles import Role
 from planning.web.listing import Column, Listing
 from planning.web.views import Request, refusals_on, roles
@@ -37,7 +38,12 @@ def next_step(request: Request, cycle: Cycle) -> dict[str, Any]:
         return context
     if last and last.is_open:
         progress = progress_of(last) if sees_names(request.user) else []
-        return context | {"progress": progress, "finished": sum(one.is_done for one in progress)}
+        return context | {
+            "progress": progress,
+            "finished": sum(one.is_done for one in progress),
+            "is_waiting": any(one.is_awaited for one in progress),
+            "holds_arguments": settings_of(cycle.portfolio).holds_arguments,
+        }
     return context | {
         "verdict": last and verdict_on(last, settings_of(cycle.portfolio)),
         "deadline_form": DeadlineForm(None, cycle, services.usual_deadline(cycle)),
@@ -103,6 +109,16 @@ def open_round(request: Request, cycle_id: int) -> HttpResponse:
     with refusals_on(request):
         deadline = DeadlineForm(request.POST, cycle).deadline
         return redirect(services.open_round(actor=request.user, cycle=cycle, deadline=deadline))
+    return redirect(cycle)
+
+
+@roles(Role.PLANNER)
+@require_POST
+def estimate_alone(request: Request, cycle_id: int) -> HttpResponse:
+    cycle = find_cycle(request, cycle_id)
+    with refusals_on(request), transaction.atomic():
+        set_panelist(actor=request.user, cycle=cycle, expert=request.user)
+        return redirect("estimates:round", services.open_round(actor=request.user, cycle=cycle).pk)
     return redirect(cycle)
 
 

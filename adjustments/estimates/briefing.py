@@ -44,6 +44,8 @@ class Briefing:
     def rows(self) -> Ints:
         """Unlike units cannot share a chart, so it shows those in the commonest."""
         rows = self.desk.rows(self.subject)
+        if self.desk.frame.layout.unit(rows) is not None:
+            return rows
         units = self.desk.frame.layout.units[rows]
         names, counts = np.unique(units, return_counts=True)
         return rows[units == names[counts.argmax()]]

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.estimates.answers import Answer, Kind, Subject
 from adjustments.estimates.desk import Desk
+from adjustments.estimates.guidance import Hint, hints_on
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.offers import offer_note, offers_for
 from adjustments.estimates.questions import Question
@@ -31,7 +32,7 @@ class AnswersForm(forms.Form):
     outside_reason = forms.CharField(
         label=_("If you stay outside the middle half, why?"), widget=forms.Textarea, required=False
     )
-    confirmed = forms.BooleanField(label=_("Yes, I mean a change this large"), required=False)
+    confirmed = forms.BooleanField(required=False)
     stored: Mapping[str, Estimate]
 
     def clean_seen(self) -> dict[str, Any]:
@@ -66,6 +67,11 @@ class AnswersForm(forms.Form):
                 self.add_error(name, str(fault))
             if isinstance(fault, Conflict) and subject.key in self.stored:
                 self.catch_up({subject.key: self.stored[subject.key].version})
+
+    def hints_on(self, desk: Desk, answers: list[Answer]) -> list[Hint]:
+        """A cause that already stands beside its field is not repeated."""
+        hints = hints_on(desk, answers)
+        return [hint for hint in hints if hint.topic == "limit"] if self.errors else hints
 
     def field_of(self, subject: Subject, name: str) -> str | None:
         return next((one for one in (f"{name}_{subject.key}", name) if one in self.fields), None)
@@ -139,6 +145,14 @@ class QuestionForm(AnswersForm):
         if not given and (self.question.factor or self.is_second or not any(withdrawn)):
             raise Refusal("Type your numbers, or choose one of the other buttons.")
         return [answer for answer in (*given, *withdrawn) if answer and not self._is_kept(answer)]
+
+    def hints(self, key: str | None) -> list[Hint]:
+        """On what was typed for one subject or, with no key, for all."""
+        if not self.is_bound:
+            return []
+        self.is_valid()
+        typed = (self.typed(one) for one in self.subjects if not key or one.key == key)
+        return self.hints_on(self.desk, [answer for answer in typed if answer])
 
     def typed(self, subject: Subject) -> Answer | None:
         typed = self.cleaned_data

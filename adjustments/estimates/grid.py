@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.estimates.answers import Answer, Kind, Subject
 from adjustments.estimates.desk import Desk
 from adjustments.estimates.forms import AnswersForm, has_numbers
+from adjustments.estimates.guidance import Hint
 from adjustments.estimates.models import Estimate
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
@@ -124,6 +125,11 @@ class GridForm(AnswersForm):
         subjects = among or [subject for row in self.subjects.values() for subject in row]
         return [answer for subject in subjects if (answer := self._change(subject))]
 
+    @property
+    def hints(self) -> list[Hint]:
+        self.is_valid()
+        return self.hints_on(self.desk, self.changes()) if self.is_bound else []
+
     def mark_saved(self, saved: list[Estimate]) -> None:
         self.stored = {**self.stored, **{one.key: one for one in saved}}
         self.catch_up({one.key: one.version for one in saved})
@@ -148,8 +154,8 @@ class GridForm(AnswersForm):
             low if holds else None,
             value,
             high if holds else None,
-            justification=typed["justification"],
-            outside_reason=typed["outside_reason"],
+            justification=typed.get("justification", ""),
+            outside_reason=typed.get("outside_reason", ""),
             version=self.seen_version(subject),
         )
 

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.urls import reverse
@@ -59,9 +60,10 @@ def add_factor(
     record(actor, "factor.add", factor, summary, planners_only=True)
     if actor.is_planner:
         _announce(factor, actor)
-    elif cycle.opened_by:
+    else:
+        planners = [cycle.opened_by] if cycle.opened_by else User.objects.filter(is_planner=True)
         subject = Message("A factor was proposed: %(factor)s", factor=factor)
-        notify([cycle.opened_by], subject, path=factor.get_absolute_url())
+        notify(planners, subject, path=factor.get_absolute_url())
     return factor
 
 
@@ -211,7 +213,7 @@ def _announce(factor: Factor, actor: User) -> None:
     cycle = factor.cycle
     if open_round := cycle.rounds.filter(closed_at=None).first():
         frame = frame_of(cycle)
-        rows = [row for one in factor.scopes.all() for row in frame.rows(one.scope)]
+        rows = np.concatenate([frame.rows(one.scope) for one in factor.scopes.all()])
         panel = cycle.panel.exclude(expert=actor).select_related("expert")
         notify(
             [one.expert for one in panel if frame.covered_by(one.coverage)[rows].any()],

@@ -97,6 +97,7 @@ def detail(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
             context["evidence_form"] = EvidenceForm()
         if request.user.is_planner:
             context["merge_form"] = MergeForm(None, factor)
+            context["last_round"] = factor.cycle.rounds.last()
     return render(
         request, "adjustments/factors/detail.html", framed(request, factor.cycle) | context
     )

@@ -21,10 +21,10 @@ def coverage_label(layout: Layout, coverage: Mapping[str, list[int]]) -> str:
     return " · ".join(", ".join(names) for names in sides if names) or gettext("Everything")
 
 
-def owes_ratings(panelist: Panelist) -> bool:
+def owes_ratings(panelist: Panelist, panel: list[Panelist] | None = None) -> bool:
     """Whether there is a colleague against whom the expert has not yet rated themselves."""
     cycle = panelist.cycle
     if cycle.weight_scheme != WeightScheme.PEER or not cycle.takes_judgment:
         return False
-    rated = [panelist.expert_id, *map(int, panelist.ratings)]
-    return cycle.panel.exclude(expert__in=rated).exists()
+    rated = {panelist.expert_id, *map(int, panelist.ratings)}
+    return any(one.expert_id not in rated for one in panel or cycle.panel.all())

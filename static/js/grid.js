@@ -10,6 +10,8 @@
   const placeOf = (cell) => [rows.indexOf(cell.closest("tr")), cell.parentElement.cellIndex - 1];
   const isChanged = (cell) => cell.value.trim() !== cell.dataset.saved;
 
+  const askForHints = () => form.querySelector(".hints").dispatchEvent(new Event("typed"));
+
   function mark(cell) {
     cell.classList.toggle("changed", isChanged(cell));
     if (isChanged(cell)) tickOf(cell.closest("tr")).checked = true;
@@ -52,7 +54,7 @@
       else if (value.trim()) fits = false;
     }));
     form.querySelector("[data-overflow]").hidden = fits;
-    form.dispatchEvent(new Event("typed"));
+    askForHints();
   });
 
   form.addEventListener("input", ({ target }) => {
@@ -63,7 +65,7 @@
         fill(cell, percent === null ? cell.dataset.saved : Consensa.typeNumber(cell.dataset.baseline * (1 + percent / 100)));
       }
     } else return;
-    form.dispatchEvent(new Event("typed"));
+    askForHints();
   });
 
   window.addEventListener("beforeunload", (event) => {

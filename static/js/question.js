@@ -52,11 +52,11 @@
 
   form.addEventListener("input", ({ target }) => {
     const section = target.closest("[data-answer]");
-    if (!section) return;
+    if (!section || target.closest(".hints")) return;
     if (target.matches("[data-shift]")) shiftAll(section, Consensa.parseNumber(target.value));
     for (const button of form.querySelectorAll("[data-unless-typed]")) button.hidden = true;
     draw(section);
-    form.dispatchEvent(new Event("typed"));
+    section.querySelector(".hints").dispatchEvent(new Event("typed"));
   });
   form.querySelectorAll("[data-answer]").forEach(draw);
 })();

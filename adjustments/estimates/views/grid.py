@@ -9,7 +9,6 @@ from django.utils.translation import ngettext
 from adjustments.estimates import services
 from adjustments.estimates.desk import Desk
 from adjustments.estimates.grid import GridForm, WorkbookForm, chosen_rows, rows_on_a_page
-from adjustments.estimates.guidance import hints_on
 from adjustments.estimates.questions import is_answerable
 from adjustments.estimates.views.finding import find_desk, keeping_what_was_typed
 from adjustments.estimates.workbook import RefusedRows, save_workbook, workbook_sheet
@@ -30,9 +29,8 @@ def grid_page(request: Request, round_id: int) -> HttpResponse:
     page = Paginator(range(len(rows)), rows_on_a_page(desk)).get_page(request.GET.get("page"))
     form = GridForm(request.POST or None, desk, rows[list(page)])
     if form.is_bound and request.htmx:
-        hints = hints_on(desk, form.changes()) if form.is_valid() else []
-        context = {"hints": hints, "needs_confirming": any(one.topic == "limit" for one in hints)}
-        return render(request, "adjustments/estimates/hints.html", {"form": form, **context})
+        context = {"form": form, "hints": form.hints}
+        return render(request, "adjustments/estimates/hints.html", context)
     if form.is_valid():
         try:
             if _save_grid(request, form):
@@ -51,7 +49,7 @@ def grid_page(request: Request, round_id: int) -> HttpResponse:
             "scope": scope,
             "groups": _groups(desk, scope),
             "is_one_question": len(rows) > 1 and is_answerable(desk, scope),
-            "needs_confirming": "confirmed" in form.errors or form["confirmed"].value(),
+            "hints": form.hints,
         },
     )
 

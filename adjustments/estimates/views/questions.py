@@ -15,7 +15,6 @@ from adjustments.estimates.briefing import Briefing
 from adjustments.estimates.checks import checked_scope
 from adjustments.estimates.desk import Desk
 from adjustments.estimates.forms import QuestionForm, has_numbers
-from adjustments.estimates.guidance import hints_on
 from adjustments.estimates.questions import (
     Checklist,
     Question,
@@ -58,7 +57,8 @@ def _ask(request: Request, desk: Desk, question: Question) -> HttpResponse:
     if not form.subjects:
         return redirect(question.path)
     if form.is_bound and request.htmx:
-        return render(request, "adjustments/estimates/hints.html", _hints(form))
+        hints = form.hints(request.POST.get("part"))
+        return render(request, "adjustments/estimates/hints.html", {"form": form, "hints": hints})
     action = request.POST.get("action", "")
     if form.is_valid() or (form.is_bound and action in (Kind.NO_CHANGE, Kind.PASS)):
         try:
@@ -83,19 +83,6 @@ def _save(request: Request, form: QuestionForm, action: str) -> HttpResponse:
     return redirect(following.path) if following else redirect("estimates:round", desk.round.pk)
 
 
-def _hints(form: QuestionForm) -> dict[str, Any]:
-    form.is_valid()
-    typed = [form.typed(subject) for subject in form.subjects] if form.is_bound else []
-    hints = hints_on(form.desk, [answer for answer in typed if answer])
-    needs_confirming = any(hint.topic == "limit" for hint in hints) or "confirmed" in form.errors
-    # A cause that is already shown beside its field is not repeated.
-    return {
-        "form": form,
-        "hints": [] if form.errors else hints,
-        "needs_confirming": needs_confirming,
-    }
-
-
 def _context(request: Request, form: QuestionForm) -> dict[str, Any]:
     desk, question = form.desk, form.question
     checklist = Checklist(desk)
@@ -104,7 +91,13 @@ def _context(request: Request, form: QuestionForm) -> dict[str, Any]:
     briefings = [Briefing(desk, subject) for subject in briefed]
     versions = desk.estimates.filter(key__in=[one.key for one in question.subjects]).order_by("-pk")
     following = checklist.after(question)
-    return _hints(form) | {
+    parts = [
+        (briefing, row, part, form.hints(part))
+        for briefing, row in zip(briefings, form.rows, strict=False)
+        for part in [row.subject.key if question.factor else ""]
+    ]
+    return {
+        "form": form,
         "cycle": desk.cycle,
         "round": desk.round,
         "desk": desk,
@@ -113,7 +106,7 @@ def _context(request: Request, form: QuestionForm) -> dict[str, Any]:
         "count": len(paths),
         "following": following,
         "briefings": briefings,
-        "parts": list(zip(briefings, form.rows, strict=False)),
+        "parts": parts,
         "confidence": settings_of(desk.cycle.portfolio).range_confidence,
         "outcome": _last_outcome(request, desk, question),
         "has_standing": any(desk.standing(subject) for subject in form.subjects),

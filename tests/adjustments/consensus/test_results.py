@@ -15,22 +15,9 @@ from tests.support.judgment import (
     answer_factor,
     cycle_in_meeting,
     estimate,
-    make_cycle,
-    make_experts,
     make_factor,
     scope_of,
 )
-
-
-@pytest.fixture
-def experts(db):
-    return make_experts()
-
-
-@pytest.fixture
-def cycle(planner, portfolio, experts):
-    """Baselines of 100 and 200 for cola, 300 and 400 for juice, 500 and 600 for crisps."""
-    return make_cycle(planner, portfolio, experts)
 
 
 def first_period_after(planner, cycle):
@@ -142,3 +129,26 @@ def test_moving_a_product_to_another_family_changes_no_closed_round(planner, cyc
     own = next(own_forecasts(final_round(cycle)))
     assert (~np.isnan(own.value[:, 0])).tolist() == [False] * 4 + [True] * 2
     assert final_consensus(cycle).consensus[0, 0] == 100
+
+
+def test_no_change_for_the_rest_does_not_turn_an_abstention_into_a_zero(
+    planner, cycle, factor, first_round, experts
+):
+    answer_factor(experts[:1], first_round, factor, [30])
+    estimate(experts[1], first_round, Answer.for_the_rest())
+    cola = scope_of(product="cola", site="harbour")
+    estimate(experts[2], first_round, Answer.no_change(cola, cycle.first_open))
+    assert first_period_after(planner, cycle)[:2] == pytest.approx([120, 260])
+
+
+def test_unlike_units_are_added_only_as_money(planner, portfolio, client_of):
+    Product.objects.filter(code="crisps").update(unit="kg")
+    layout_changed()
+    portfolio.refresh_from_db()
+    cycle, client = cycle_in_meeting(planner, portfolio), client_of(planner)
+    assert "not added up" in client.get(f"/cycles/{cycle.pk}/consensus/").text
+    Product.objects.update(price=2)
+    layout_changed()
+    page = client.get(f"/cycles/{cycle.pk}/consensus/")
+    assert page.context["picture"].totals["consensus"] == pytest.approx(2100 * 6 * 2 * 1.2)
+    assert "Value at list prices" in page.text

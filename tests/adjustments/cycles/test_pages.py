@@ -117,3 +117,19 @@ def test_no_page_needs_more_queries_for_a_larger_panel_or_more_factors(
         return found
 
     assert counts(3) == counts(5)
+
+
+def test_one_person_can_estimate_their_own_factors(portfolio, client_of):
+    owner = make_user("owner", "planner", "expert", "approver")
+    cycle = make_cycle(owner, portfolio)
+    make_factor(owner, cycle, name="A new bakery")
+    page = client_of(owner).post(f"/cycles/{cycle.pk}/rounds/alone/", follow=True)
+    assert page.context["checklist"].open_questions[0].title == "A new bakery"
+
+
+def test_an_id_too_large_for_the_database_is_not_found(planner, factor, experts, client_of):
+    huge = 10**30
+    for path in (f"/cycles/{huge}/factors/{factor.pk}/", f"/cycles/{huge}/rounds/1/"):
+        assert client_of(planner).get(path).status_code == 404
+    assert client_of(experts[0]).get(f"/questions/ratings/{huge}/").status_code == 404
+    assert client_of(planner).get(f"/api/v1/estimates/?round={huge}").status_code in (200, 400)

@@ -56,6 +56,7 @@ def test_three_experts_enter_the_fast_food_case(visit, planner):
     last_day = str(Grain.DAY.period_of(date(2013, 9, 27)))
 
     lead = visit(planner)
+    lead.goto("/cycles/")
     follow(lead, "Open a cycle")
     for expert in experts:
         lead.get_by_label(expert.username).check()
@@ -132,7 +133,7 @@ def test_a_delphi_runs_for_three_rounds(visit, planner, portfolio):
                 expect(page.locator("form blockquote").first).to_be_visible()
             if (number, at) == (2, 2):
                 expect(page.get_by_text("You: +60%, above the middle half")).to_be_visible()
-                expect(page.locator("#hints")).to_contain_text("outside the middle half")
+                expect(page.locator(".hints")).to_contain_text("outside the middle half")
                 wait_for_charts(page)
                 assert page.locator(".plot").evaluate(OWN_LINE) == pytest.approx(2100 * 1.5)
                 press(page, "Save and next")
@@ -166,7 +167,7 @@ def test_the_grid_takes_keys_a_pasted_block_and_a_reason_for_each_selection(
     page.get_by_label("cola · airport, Jan 2026").focus()
     for key in ("2", "0", "5", "ArrowRight", "ArrowDown"):
         page.keyboard.press(key)
-    expect(page.locator("#hints")).to_contain_text("inside the baseline's usual error")
+    expect(page.locator(".hints")).to_contain_text("inside the baseline's usual error")
     expect(page.get_by_label("cola · harbour, Feb 2026")).to_be_focused()
     page.locator(":focus").evaluate(PASTE, "130\t140\r\n700\t800\r\n")
     page.get_by_label("cola · airport", exact=True).uncheck()
