@@ -327,6 +327,15 @@ class Migration(migrations.Migration):
                         default=3, verbose_name="stop after this many rounds"
                     ),
                 ),
+                (
+                    "holds_arguments",
+                    models.BooleanField(
+                        default=False,
+                        help_text="This also applies when the schedule closes a round.",
+                        verbose_name="hold the arguments back until a planner has read them",
+                    ),
+                ),
+                ("limits_changed_at", models.DateTimeField(null=True)),
                 ("version", models.PositiveIntegerField(default=0)),
             ],
             options={
