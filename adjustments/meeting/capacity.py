@@ -1,13 +1,31 @@
-"""Where a plan asks for more than can be supplied."""
+"""Where a plan asks for more than can be supplied, and the cap that mends it."""
 
 import numpy as np
 
+from adjustments.meeting.models import DecisionKind
+from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import Sitting
 from adjustments.targets.selectors import lines_of
 from planning.arrays import Floats
 from planning.catalogue.scope import Scope
+from planning.text import Refusal
 
 _SLACK = 1e-6
+
+
+def limits_of(sitting: Sitting, scope: Scope) -> Floats:
+    """The scope's own limit in each of the cycle's periods, or NaN."""
+    basis = sitting.basis
+    _, limits = lines_of(sitting.cycle.portfolio, basis.layout, basis.periods)
+    return limits.own(basis.rows(scope))
+
+
+def cap_at_capacity(sitting: Sitting, scope: Scope, periods: range) -> Proposal:
+    by_period = dict(zip(sitting.cycle.periods, limits_of(sitting, scope).tolist(), strict=True))
+    known = {period: limit for period, limit in by_period.items() if not np.isnan(limit)}
+    if periods and not any(period in periods for period in known):
+        raise Refusal("Type a number: there is no capacity limit here to cap at.", on="value")
+    return Proposal(DecisionKind.CAP, scope, periods, None, True, tuple(map(known.get, periods)))
 
 
 def over_capacity(sitting: Sitting, plan: Floats, near: Scope) -> list[str]:

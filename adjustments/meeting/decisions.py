@@ -78,6 +78,7 @@ def decide(
             last_period=proposal.periods[-1],
             value=proposal.value,
             per_period=proposal.per_period,
+            limits=list(proposal.limits),
             reason=reason.strip(),
             author=actor,
             revision=sitting.meeting.revision,

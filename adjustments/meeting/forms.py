@@ -5,9 +5,10 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.cycles.models import Cycle
+from adjustments.meeting.capacity import cap_at_capacity
 from adjustments.meeting.models import DecisionKind, MeetingSettings
 from adjustments.meeting.proposals import QUANTITIES, WITH_A_VALUE, Proposal
+from adjustments.meeting.sitting import Sitting
 from planning.accounts.models import User
 from planning.catalogue.scope import Scope
 from planning.portfolios.edits import EditForm
@@ -40,24 +41,27 @@ class DecisionForm(forms.Form):
     version = forms.IntegerField(required=False)
     shown = forms.CharField(required=False)
 
-    def __init__(self, data: Any, cycle: Cycle, scope: Scope, periods: range) -> None:
+    def __init__(self, data: Any, sitting: Sitting, scope: Scope, periods: range) -> None:
         initial = {"first_period": periods[0], "last_period": periods[-1]}
         super().__init__(data, initial={"kind": DecisionKind.CONSENSUS, **initial})
-        self.scope = scope
+        self.sitting, self.scope, cycle = sitting, scope, sitting.cycle
         self.fields["first_period"] = PeriodField(cycle.grain, cycle.periods, label=_("From"))
         self.fields["last_period"] = PeriodField(cycle.grain, cycle.periods, label=_("To"))
+
+    @property
+    def has_proposal(self) -> bool:
+        return not self.errors.keys() & {"kind", "value", "first_period", "last_period"}
 
     @property
     def proposal(self) -> Proposal:
         """A value left over from another kind is hidden on the page, and ignored here."""
         typed = self.cleaned_data if self.is_bound else self.initial
-        kind = str(typed["kind"])
+        kind, periods = str(typed["kind"]), range(typed["first_period"], typed["last_period"] + 1)
+        value = typed["value"] if kind in WITH_A_VALUE else None
+        if kind == DecisionKind.CAP and value is None:
+            return cap_at_capacity(self.sitting, self.scope, periods)
         return Proposal(
-            kind,
-            self.scope,
-            range(typed["first_period"], typed["last_period"] + 1),
-            typed["value"] if kind in WITH_A_VALUE else None,
-            kind in QUANTITIES and typed["per_period"],
+            kind, self.scope, periods, value, kind in QUANTITIES and typed["per_period"]
         )
 
     def clean(self) -> dict[str, Any]:

@@ -73,6 +73,8 @@ class Decision(Scoped):
     last_period = models.IntegerField()
     value = models.FloatField(null=True)
     per_period = models.BooleanField(default=False)
+    # A cap at capacity keeps the limits of its day, so that editing them never moves a plan.
+    limits = models.JSONField(default=list)
     reason = models.TextField(blank=True)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=timezone.now)

@@ -23,11 +23,13 @@ class Proposal:
     periods: range
     value: float | None = None
     per_period: bool = False
+    limits: tuple[float | None, ...] = ()
 
     @classmethod
     def of(cls, decision: Decision) -> Self:
         periods = range(decision.first_period, decision.last_period + 1)
-        return cls(decision.kind, decision.scope, periods, decision.value, decision.per_period)
+        terms = decision.value, decision.per_period, tuple(decision.limits)
+        return cls(decision.kind, decision.scope, periods, *terms)
 
     def check(self, basis: Basis) -> None:
         if self.kind not in DecisionKind.values:
@@ -44,14 +46,12 @@ class Proposal:
 
     def move(self, basis: Basis) -> Move:
         rows, columns = basis.rows(self.scope), basis.columns(self.periods)
-        return Move(self.kind, rows, columns, self.value or 0, self.per_period)
+        return Move(self.kind, rows, columns, self.value or 0, self.per_period, self.limits)
 
     @property
     def signature(self) -> str:
         """Lets a page tell whether the effect on the screen is this proposal's."""
-        return (
-            f"{self.kind} {self.periods.start} {self.periods.stop} {self.value} {self.per_period}"
-        )
+        return repr((self.kind, self.periods, self.value, self.per_period, self.limits))
 
     @property
     def summary(self) -> Message:
@@ -61,6 +61,8 @@ class Proposal:
                 return Message("Set to %(value)s in each period", value=value)
             case DecisionKind.NUMBER:
                 return Message("Set to %(value)s", value=value)
+            case DecisionKind.CAP if self.limits:
+                return Message("Capped at capacity")
             case DecisionKind.CAP if each:
                 return Message("Capped at %(value)s in each period", value=value)
             case DecisionKind.CAP:
@@ -72,7 +74,7 @@ class Proposal:
         return _SUMMARIES[self.kind]
 
     def _check_value(self) -> None:
-        if self.kind not in WITH_A_VALUE:
+        if self.kind not in WITH_A_VALUE or self.limits:
             if self.value is not None:
                 raise Refusal("This kind of decision takes no number.", on="value")
         elif self.value is None or not math.isfinite(self.value):

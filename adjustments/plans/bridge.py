@@ -12,9 +12,9 @@ from adjustments.factors.models import Factor
 from adjustments.plans.lens import Lens
 from adjustments.plans.selectors import PlanNumbers
 from planning.arrays import Floats
-from planning.web.charts import Chart
 
-_MOST_STEPS_DRAWN = 6
+_MOST_STEPS_DRAWN = 10
+_THINNEST_BAR = 0.5
 
 
 @dataclass(frozen=True)
@@ -68,18 +68,23 @@ def judged_by_series(consensus: Consensus) -> list[tuple[str, Floats]]:
     return [step for step in steps if step[1].any()]
 
 
-def waterfall(steps: list[Step], lens: Lens) -> Chart:
-    steps = _shortened(steps)
-    labels: list[str] = []
+def waterfall(steps: list[Step]) -> dict[str, Any]:
+    """For `plans/bridge.html`. It runs down the page, which leaves room for factors' names."""
+    steps, spans, level = _shortened(steps), [], 0.0
     for step in steps:
-        # A chart stacks bars that share a label, and a factor may be called anything.
-        label = str(step.label)
-        while label in labels:
-            label += " "
-        labels.append(label)
-    chart = Chart(_("From baseline to plan"), labels, y_title=lens.label)
-    totals = {at: step.role for at, step in enumerate(steps) if step.role}
-    return chart.waterfall(_("Amount"), (step.amount for step in steps), totals)
+        start, level = (None, step.amount) if step.role else (level, level + step.amount)
+        spans.append((start, level))
+    low, high = min(end for _start, end in spans), max(end for _start, end in spans)
+    # Steps are small beside the totals, so the bars start near the lowest of them.
+    origin = max(low - (high - low) / 2, min(low, 0)) if high - low > 1e-3 * high else min(low, 0)
+    scale = 100 / (high - origin or 1)
+    bars = []
+    for step, (start, end) in zip(steps, spans, strict=True):
+        left, right = sorted((origin if start is None else start, end))
+        width = max((right - left) * scale, _THINNEST_BAR)
+        x = min((left - origin) * scale, 100 - width)
+        bars.append({"step": step, "x": round(x, 2), "width": round(width, 2)})
+    return {"bars": bars, "is_cut": origin > 0}
 
 
 def _shortened(steps: list[Step]) -> list[Step]:

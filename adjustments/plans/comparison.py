@@ -50,6 +50,7 @@ class Comparison:
         return [
             {
                 **dict(zip(("product", "site"), codes_of(self.layout, rows[at]), strict=True)),
+                "name": self.layout.label(self.layout.scope_of(rows[at])),
                 "unit": str(self.layout.units[rows[at]]),
                 "earlier": float(old[at]),
                 "later": float(new[at]),

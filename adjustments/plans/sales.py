@@ -18,6 +18,11 @@ def with_history(grain: Grain, periods: range) -> range:
     return range(periods.start - _SHOWN[grain], periods.stop)
 
 
+def first_view(shown: range, planned: range) -> int:
+    """How many periods a chart opens on: half of its history, to give the plan room."""
+    return (len(shown) + len(planned)) // 2
+
+
 def sales_of(portfolio: Portfolio, series_ids: Ints, periods: range) -> Floats:
     if len(series_ids) <= MOST_IDS_IN_A_QUERY:
         return load_history(portfolio, series_ids).window(periods.start, len(periods))

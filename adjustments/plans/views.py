@@ -18,7 +18,7 @@ from adjustments.plans.figures import add_steps, steps_by_series, totals_in, tot
 from adjustments.plans.lens import Lens, chosen_lens, lenses_on, relative
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
-from adjustments.plans.sales import sales_of, with_history
+from adjustments.plans.sales import first_view, sales_of, with_history
 from adjustments.plans.selectors import all_plans, layout_of_plan, minutes_of, numbers_of, plan_of
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
@@ -80,7 +80,7 @@ def detail(request: Request, plan_id: int) -> HttpResponse:
         "drill": drill(layout, lens.scope),
         "totals": totals_in(lens, numbers),
         "figure": _chart(plan, lens),
-        "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens), lens),
+        "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens)),
         "breakdown": breakdown(request.GET, lens, steps_by_series(lens, numbers)),
         "others": _others(plan),
         "current": plan_of(plan.cycle),
@@ -91,10 +91,12 @@ def detail(request: Request, plan_id: int) -> HttpResponse:
 @roles(*READERS)
 def minutes(request: Request, plan_id: int) -> HttpResponse:
     plan = plan_or_404(plan_id)
-    totals = totals_of(layout_of_plan(plan), numbers_of(plan))
-    return render(
-        request, "adjustments/plans/minutes.html", {**_about(request, plan), "totals": totals}
-    )
+    numbers = numbers_of(plan)
+    totals = totals_of(layout_of_plan(plan), numbers)
+    lens = totals[0]["lens"]
+    bridge = waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens))
+    context = {**_about(request, plan), "totals": totals, "lens": lens, "bridge": bridge}
+    return render(request, "adjustments/plans/minutes.html", context)
 
 
 @roles(*READERS)
@@ -172,12 +174,14 @@ def _chart(plan: Plan, lens: Lens) -> Chart:
     numbers, periods = numbers_of(plan), with_history(plan.grain, plan.periods)
     sold = sales_of(plan.cycle.portfolio, numbers.series_ids[lens.rows], periods)
     chart = Chart.over_time(_("Sales and plan"), plan.grain, periods, y_title=lens.label)
+    chart.shown = first_view(periods, plan.periods)
     chart.add("actual", _("Actual"), lens.add_up(sold))
     return add_steps(chart, lens, numbers)
 
 
 def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:
     columns = [
+        Column("name", _("Series")),
         Column("product", _("Product")),
         Column("site", _("Site")),
         Column("unit", _("Unit")),
@@ -191,7 +195,7 @@ def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:
         comparison.changed_series(lens.rows),
         columns,
         "plan-changes",
-        search=["product", "site"],
+        search=["name", "product", "site"],
         empty=_("No series differs between the two plans."),
         per_page=15,
     )

@@ -34,6 +34,12 @@ class Lines:
     by_series: Floats
     groups: list[GroupLine]
 
+    def own(self, rows: Ints) -> Floats:
+        """What was set for exactly these series; the lowest, if they go by several names."""
+        found = [group.values for group in self.groups if np.array_equal(group.rows, rows)]
+        found += [self.by_series[rows[0]]] if len(rows) == 1 else []
+        return np.fmin.reduce([np.full(self.by_series.shape[1], np.nan), *found])
+
     def covering(self, rows: Ints, forecast: Floats, prices: Floats | None = None) -> Floats:
         """The number for these series together: their own, or that of parts which make them up."""
         own = self.by_series[rows] * (1 if prices is None else prices[rows, None])

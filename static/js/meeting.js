@@ -13,5 +13,14 @@
   }
 
   if (document.querySelector(".decide [name=kind]:checked:not([value=consensus])")) drawEffect();
-  document.addEventListener("htmx:afterSettle", ({ target }) => target.id === "effect" && drawEffect());
+  document.addEventListener("htmx:afterSettle", ({ target }) => {
+    if (target.id === "effect") drawEffect();
+    // The effect is not renewed unasked: saving on an old one must meet the newer decision.
+    const seen = document.querySelector("#effect [name=version]")?.value ?? Infinity;
+    const isStale = Number(seen) < Number(document.getElementById("exhibits").dataset.version);
+    document.getElementById("effect")?.classList.toggle("stale", isStale);
+  });
+  document.addEventListener("click", ({ target }) => {
+    if (target.matches("[data-again]")) htmx.trigger(".decide [hx-post]", "input");
+  });
 })();

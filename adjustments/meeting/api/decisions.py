@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.capacity import cap_at_capacity
 from adjustments.meeting.decisions import decide, effect_of, undo_decision
 from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.models import Decision, DecisionKind
@@ -25,6 +26,9 @@ class DecisionSerializer(serializers.ModelSerializer):
     kind = serializers.CharField()
     first_period = serializers.SerializerMethodField()
     last_period = serializers.SerializerMethodField()
+    limits = serializers.ListField(
+        child=serializers.FloatField(allow_null=True), help_text="By period, for a cap at capacity."
+    )
     author = serializers.CharField()
     is_undone = serializers.SerializerMethodField()
 
@@ -32,7 +36,7 @@ class DecisionSerializer(serializers.ModelSerializer):
         model = Decision
         fields = [
             *("id", "cycle", "kind", *LEVELS, "first_period", "last_period", "value", "per_period"),
-            *("reason", "author", "made_at", "revision", "is_undone"),
+            *("limits", "reason", "author", "made_at", "revision", "is_undone"),
         ]
 
     def get_first_period(self, decision: Decision) -> date:
@@ -55,7 +59,9 @@ class ProposalSerializer(serializers.Serializer):
     first_period = serializers.DateField(required=False, help_text="By default the cycle's first.")
     last_period = serializers.DateField(required=False, help_text="By default the cycle's last.")
     value = serializers.FloatField(
-        allow_null=True, default=None, help_text="10 is +10% in a percent."
+        allow_null=True,
+        default=None,
+        help_text="In a percent, 10 is +10%. A cap without one is at capacity.",
     )
     per_period = serializers.BooleanField(default=False, help_text="Else `value` is for the range.")
 
@@ -143,6 +149,8 @@ def _proposal(given: dict[str, Any]) -> Proposal:
         for name, end in (("first_period", 0), ("last_period", -1))
     )
     scope = Scope(**{level: given[level] for level in LEVELS})
+    if given["kind"] == DecisionKind.CAP and given["value"] is None:
+        return cap_at_capacity(sitting_of(cycle), scope, range(first, last + 1))
     return Proposal(
         given["kind"], scope, range(first, last + 1), given["value"], given["per_period"]
     )

@@ -7,9 +7,10 @@ that the meeting named stays true.
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
@@ -45,6 +46,8 @@ class Move:
     columns: slice
     value: float = 0
     per_period: bool = False
+    # For a cap that differs by period; None where there is none.
+    limits: Sequence[float | None] = ()
 
     @property
     def cells(self) -> tuple[Ints, slice]:
@@ -170,24 +173,25 @@ class Draft:
             if move.kind == "cap":
                 self._require_one_unit(move)
                 block, free = plan[move.cells], ~self.locked(move)
-                for span in move.spans:
-                    self._cut(move, block[:, span], free[:, span])
+                for span, limit in zip(move.spans, move.limits or repeat(move.value), strict=False):
+                    if limit is not None:
+                        self._cut(move.rows, block[:, span], free[:, span], limit)
                 plan[move.cells] = block
         return plan
 
-    def _cut(self, move: Move, block: Floats, free: Mask) -> None:
-        if round_to(block.sum() - move.value, MOST_DECIMALS) <= 0:
+    def _cut(self, rows: Ints, block: Floats, free: Mask, limit: float) -> None:
+        if round_to(block.sum() - limit, MOST_DECIMALS) <= 0:
             return
         kept = float(block[~free].sum())
-        room = round_to(move.value - kept, MOST_DECIMALS)
+        room = round_to(limit - kept, MOST_DECIMALS)
         if room < 0:
             raise Refusal(
                 "Locked series add up to %(kept)s, which is more than the cap of %(cap)s.",
                 on="value",
                 kept=kept,
-                cap=move.value,
+                cap=limit,
             )
-        decimals = _spread(self.start.decimals[move.rows], free)
+        decimals = _spread(self.start.decimals[rows], free)
         scale = 10.0 ** decimals.max()
         room = np.floor(round(room * scale, MOST_DECIMALS)) / scale
         block[free] = np.minimum(block[free], split(room, block[free], decimals))

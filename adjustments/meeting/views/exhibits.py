@@ -11,10 +11,11 @@ from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.decisions import effect_of
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.views.room import span_of
 from adjustments.plans.breakdown import part_name, parts_of
 from adjustments.plans.figures import add_steps
 from adjustments.plans.lens import Lens, relative
-from adjustments.plans.sales import sales_of, with_history
+from adjustments.plans.sales import first_view, sales_of, with_history
 from adjustments.plans.selectors import numbers_of, plan_before
 from adjustments.targets.selectors import Lines, lines_of
 from planning.arrays import Floats
@@ -33,22 +34,29 @@ class Exhibit:
         cycle, lens, consensus = self.sitting.cycle, self.lens, self.sitting.basis.consensus
         periods, start = with_history(cycle.grain, cycle.periods), cycle.first_period
         chart = Chart.over_time(_("Sales and forecasts"), cycle.grain, periods, y_title=lens.label)
+        chart.shown = first_view(periods, cycle.periods)
         low, high = lens.by_period(consensus.pessimistic), lens.by_period(consensus.optimistic)
         if (low != high).any():
-            chart.band("scenario", _("Pessimistic to optimistic"), low, high, start=start)
+            chart.band("scenario", _("Scenarios"), low, high, start=start)
         chart.add("actual", _("Actual"), self._sales[-len(periods) :])
         for role, (label, values) in self._references.items():
             chart.add(role, label, values, start=start)
         return add_steps(chart, lens, self.sitting.numbers)
 
     def comparisons(self, columns: slice) -> list[dict[str, Any]]:
-        """The plan against each reference that has a number for all of these periods."""
-        plan = self.lens.total(self.sitting.draft.plan, columns)
-        return [
-            {"role": role, "label": label, "total": total, "gap": relative(plan, total)}
-            for role, (label, values) in self._references.items()
-            if not np.isnan(total := float(values[columns].sum()))
-        ]
+        """The plan against each reference, over those of these periods in which it has a number."""
+        cycle, plan = self.sitting.cycle, self.lens.by_period(self.sitting.draft.plan)[columns]
+        periods, found = cycle.periods[columns], []
+        for role, (label, values) in self._references.items():
+            if len(known := np.flatnonzero(~np.isnan(values[columns]))):
+                total = float(values[columns][known].sum())
+                gap = relative(float(plan[known].sum()), total)
+                part = periods[known[0] : known[-1] + 1] if len(known) < len(periods) else None
+                span = span_of(cycle, part)
+                found.append(
+                    {"role": role, "label": label, "total": total, "gap": gap, "span": span}
+                )
+        return found
 
     def effect(self, proposal: Proposal) -> dict[str, Any]:
         effect, lens = effect_of(self.sitting, proposal), self.lens

@@ -1,5 +1,6 @@
 from typing import Any
 
+import numpy as np
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -9,6 +10,7 @@ from django.views.decorators.http import require_POST
 
 from adjustments.delphi.arguments import arguments_for
 from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.capacity import limits_of
 from adjustments.meeting.decisions import decide, decisions_touching
 from adjustments.meeting.forms import CommentForm, DecisionForm
 from adjustments.meeting.notes import add_comment
@@ -32,13 +34,12 @@ def page(request: Request, sitting: Sitting) -> HttpResponse:
     scope, cycle = Scope.from_query(request.GET), sitting.cycle
     commenting = "comment" in request.POST
     typed = None if commenting else request.POST or None
-    form = DecisionForm(typed, cycle, scope, _periods(request, sitting))
+    form = DecisionForm(typed, sitting, scope, _periods(request, sitting))
     comment_form = CommentForm(request.POST if commenting else None)
     if comment_form.is_valid():
         with refusals_on(comment_form):
             add_comment(actor=request.user, cycle=cycle, scope=scope, **comment_form.cleaned_data)
             return redirect(request.get_full_path())
-    is_complete = not form.is_bound or form.is_valid()
     if form.is_valid():
         if _saved(request, sitting, form):
             onward = _place(request, sitting, scope)["next"] if "onward" in request.POST else None
@@ -46,7 +47,7 @@ def page(request: Request, sitting: Sitting) -> HttpResponse:
         cycle.refresh_from_db()
         sitting = sitting_of(cycle)
     context = _exhibits(request, sitting, scope) | _place(request, sitting, scope)
-    if sitting.is_open and is_complete:
+    if sitting.is_open and form.has_proposal:
         context |= _effect(request, sitting, form)
     return show(request, sitting, "item", context | {"form": form, "comment_form": comment_form})
 
@@ -56,7 +57,7 @@ def page(request: Request, sitting: Sitting) -> HttpResponse:
 @in_the_meeting
 def effect(request: Request, sitting: Sitting) -> HttpResponse:
     cycle = sitting.cycle
-    form = DecisionForm(request.POST, cycle, Scope.from_query(request.GET), cycle.periods)
+    form = DecisionForm(request.POST, sitting, Scope.from_query(request.GET), cycle.periods)
     if form.is_valid():
         return show(request, sitting, "effect", _effect(request, sitting, form))
     return show(request, sitting, "effect", {"obstacle": next(iter(form.errors.values()))[0]})
@@ -64,8 +65,8 @@ def effect(request: Request, sitting: Sitting) -> HttpResponse:
 
 def _saved(request: Request, sitting: Sitting, form: DecisionForm) -> bool:
     request.user.require(*DECIDERS)
-    typed, proposal = form.cleaned_data, form.proposal
     with refusals_on(form):
+        typed, proposal = form.cleaned_data, form.proposal
         if typed["version"] is None or typed["shown"] != proposal.signature:
             proposal.check(sitting.basis)
             raise Refusal("Check the effect, then save.")
@@ -85,11 +86,12 @@ def _saved(request: Request, sitting: Sitting, form: DecisionForm) -> bool:
 def _effect(request: Request, sitting: Sitting, form: DecisionForm) -> dict[str, Any]:
     lens = chosen_lens(request.GET, lenses_on(sitting.basis.layout, form.scope))
     try:
-        shown = Exhibit(sitting, lens).effect(form.proposal)
+        proposal = form.proposal
+        shown = Exhibit(sitting, lens).effect(proposal)
     except Refusal as refusal:
         is_new = not any(str(refusal) in errors for errors in form.errors.values())
         return {"obstacle": refusal if is_new else None}
-    return {"effect": shown, "lens": lens, "signature": form.proposal.signature}
+    return {"effect": shown, "lens": lens, "signature": proposal.signature}
 
 
 def _periods(request: Request, sitting: Sitting) -> range:
@@ -125,6 +127,7 @@ def _exhibits(request: Request, sitting: Sitting, scope: Scope) -> dict[str, Any
         "label": basis.layout.label(scope),
         "scope": scope,
         "unit": basis.layout.unit(basis.rows(scope)),
+        "has_capacity": not np.isnan(limits_of(sitting, scope)).all(),
         "span": span_of(cycle, periods),
         "is_whole_horizon": periods == cycle.periods,
         "lens": lens,
@@ -133,7 +136,7 @@ def _exhibits(request: Request, sitting: Sitting, scope: Scope) -> dict[str, Any
         "totals": totals_in(lens, numbers, columns),
         "comparisons": exhibit.comparisons(columns),
         "figure": exhibit.chart(),
-        "bridge": waterfall(bridge_of(basis.consensus, numbers, lens, columns), lens),
+        "bridge": waterfall(bridge_of(basis.consensus, numbers, lens, columns)),
         "breakdown": breakdown(request.GET, lens, steps_by_series(lens, numbers, columns)),
         "arguments": arguments_for(request.user, cycle, scope, periods),
         "decisions": described(sitting, decisions_touching(sitting, scope)),

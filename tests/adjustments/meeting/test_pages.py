@@ -82,12 +82,37 @@ def test_whoever_decides_second_keeps_their_words_and_can_save_again(cycle, plan
 
 
 def test_typed_words_survive_a_bad_number_and_an_approval(cycle, approver, client):
-    page = client.post(address(cycle, "item/"), typed(cycle, value="lots"))
-    assert "is not a number" in page.text and "As typed" in page.text
+    for bad, cause in (
+        ({"value": "lots"}, "is not a number"),
+        ({"value": "-5"}, "cannot be below zero"),
+        ({"first_period": cycle.periods[1]}, "comes before the first"),
+    ):
+        page = client.post(address(cycle, "item/"), typed(cycle, **bad))
+        assert cause in page.text and "As typed" in page.text
     fields = previewed(client, cycle, Scope(), typed(cycle))
     approved(approver, cycle)
     page = client.post(address(cycle, "item/"), fields)
     assert "has been approved" in page.text and "As typed" in page.text
+
+
+def test_a_cap_at_capacity_follows_each_period_and_ignores_later_edits(cycle, planner, client):
+    def limit(*quantities):
+        by_period = dict(zip(cycle.periods, quantities, strict=False))
+        set_target(
+            actor=planner,
+            portfolio=cycle.portfolio,
+            kind="capacity",
+            scope=drinks,
+            quantities=by_period,
+        )
+
+    drinks = scope_of(family="Drinks")
+    fields = typed(cycle, kind="cap", value="", last_period=cycle.periods[-1])
+    assert "no capacity limit here" in client.post(address(cycle, "item/", drinks), fields).text
+    limit(1100, None, 900.5, 5000)
+    client.post(address(cycle, "item/", drinks), previewed(client, cycle, drinks, fields))
+    limit(1, 1, 1, 1)
+    assert sitting_now(cycle).draft.plan[:4, :4].sum(axis=0).tolist() == [1100, 1000, 900, 1000]
 
 
 def test_an_open_page_hears_nothing_until_something_happens(cycle, planner, client):

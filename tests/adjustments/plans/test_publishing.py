@@ -100,11 +100,13 @@ def test_the_workbook_keeps_text_as_text_and_its_bridge_adds_up(plan, client):
 
 def test_the_bridge_adds_up_at_every_level(plan, client):
     for scope in (Scope(), scope_of(region="North"), scope_of(product="crisps", site="airport")):
-        [bridge] = client.get(f"/plans/{plan.pk}/?{scope.query}").context["bridge"].traces
-        _, middle, last = bridge.totals
-        assert sum(bridge.values[:middle]) == pytest.approx(bridge.values[middle])
-        assert sum(bridge.values[middle:last]) == pytest.approx(bridge.values[last])
-        assert bridge.values[last] < bridge.values[middle]
+        bars = client.get(f"/plans/{plan.pk}/?{scope.query}").context["bridge"]["bars"]
+        amounts = [bar["step"].amount for bar in bars]
+        _, middle, last = (at for at, bar in enumerate(bars) if bar["step"].role)
+        assert sum(amounts[:middle]) == pytest.approx(amounts[middle])
+        assert sum(amounts[middle:last]) == pytest.approx(amounts[last])
+        assert amounts[last] < amounts[middle]
+        assert all(0 <= bar["x"] < bar["x"] + bar["width"] <= 100.01 for bar in bars)
 
 
 def test_the_minutes_hold_the_meeting_and_name_no_expert(plan, client):
@@ -186,7 +188,7 @@ def test_two_revisions_are_compared_by_series_and_by_decision(plan, approver, cl
     assert page.context["difference"] == 50
     assert [one["reason"] for one in page.context["comparison"].decisions()["made"]] == ["Fair"]
     rows = csv_rows(client.get(f"/plans/{plan.pk}/compare/?with={later.pk}&export=csv"))
-    assert [row[:6] for row in rows[1:]] == [["004", "harbour", "", "600", "650", "50"]]
+    assert [row[1:7] for row in rows[1:]] == [["004", "harbour", "", "600", "650", "50"]]
     assert "later revision has replaced" in client.get(f"/plans/{plan.pk}/").text
     current = client.get("/api/v1/plans/?is_current=true").json()["results"]
     assert [one["id"] for one in current] == [later.pk]
