@@ -1130,6 +1130,7 @@ class Migration(migrations.Migration):
                 ("last_period", models.IntegerField()),
                 ("value", models.FloatField(null=True)),
                 ("per_period", models.BooleanField(default=False)),
+                ("limits", models.JSONField(default=list)),
                 ("reason", models.TextField(blank=True)),
                 ("made_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("revision", models.PositiveSmallIntegerField()),
