@@ -117,9 +117,7 @@ def _write(
         if sys.stderr.isatty() and not output.isatty():
             print(f"{methods.total():,} of {len(keys):,} series", end="\r", file=sys.stderr)
     if fallbacks > _FALLBACKS_SHOWN:
-        _say(
-            f"Warning: {fallbacks - _FALLBACKS_SHOWN:,} more series fell back; see the method column."
-        )
+        _say(f"Warning: {fallbacks - _FALLBACKS_SHOWN:,} more series fell back.")
     return methods
 
 

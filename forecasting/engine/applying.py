@@ -1,4 +1,4 @@
-"""What holds for every method: aligned weeks, the causal force, and a finite forecast of 0 or more."""
+"""What holds for every method: aligned weeks, the causal force, a finite forecast of 0 or more."""
 
 from collections.abc import Callable
 from dataclasses import replace

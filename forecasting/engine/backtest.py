@@ -66,12 +66,13 @@ class Backtest:
             return {}
         errors = self.forecasts[scored] - sold
         misses, some = np.abs(errors), sold > 0
+        missed = float(misses.sum())
         return {
-            "mad": float(misses.sum()) / len(sold),
+            "mad": missed / len(sold),
             "rmse": float(errors @ errors / len(sold)) ** 0.5,
             "me": float(errors.sum()) / len(sold),
-            "mape": ratio(float((misses[some] / sold[some]).sum()), int(some.sum())),
-            "wape": ratio(float(misses.sum()), float(sold.sum())),
+            "mape": ratio(float((misses[some] / sold[some]).sum()), int(np.count_nonzero(some))),
+            "wape": ratio(missed, float(sold.sum())),
             "naive_mad": self.mad_of(self._repeating(1)),
             "seasonal_naive_mad": self.mad_of(self._repeating(self.subject.season)),
         }

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from forecasting.engine.lessons import Lessons
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Settings = Mapping[str, Any]
 
 

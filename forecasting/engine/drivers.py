@@ -1,4 +1,4 @@
-"""How a series' drivers relate to its sales: correlations by lag, and the regression's statistics."""
+"""How a series' drivers relate to its sales: correlations by lag, and regression statistics."""
 
 from dataclasses import dataclass
 

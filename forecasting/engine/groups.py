@@ -50,7 +50,7 @@ def rescale(forecasts: Forecasts, means: Floats) -> Forecasts:
 
 
 def spread(total: float, history: Floats, season: int, count: int, offset: int = 0) -> Floats:
-    """Splits `total` by seasonal index over `count` periods, starting `offset` after history's end."""
+    """Splits `total` by seasonal index over `count` periods, from `offset` after history's end."""
     values = np.maximum(np.asarray(history, dtype=float), 0)
     values = fill_gaps(values[np.isfinite(values).cumsum() > 0], season)
     if len(values) >= 2 * season:

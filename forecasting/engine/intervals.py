@@ -10,7 +10,7 @@ import numpy as np
 from forecasting.engine.backtest import Backtest
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Series
-from forecasting.engine.patterns import sales_rhythm
+from forecasting.engine.patterns import likeness
 
 _SIDES = np.array([[-1.0], [1.0], [-1.0], [1.0]])
 _LEVELS = (0.8, 0.8, 0.95, 0.95)
@@ -19,6 +19,7 @@ _QUANTILES = (0.1, 0.9, 0.025, 0.975)
 # errors outgrow the expected size, their mean in such sizes, then each band's reach in means.
 _PRIORS = {
     "steady": np.array([0.16, 0.82, 1.5, 1.62, 2.7, 3.0]),
+    "young": np.array([0.16, 0.95, 1.5, 1.62, 2.7, 3.0]),
     "sparse": np.array([0.03, 0.7, 1.3, 1.7, 2.2, 4.2]),
 }
 _SCEPTICISM = 15  # backtests' worth of belief in the priors
@@ -73,9 +74,9 @@ def expected_errors(series: Series, fit: Fit) -> Floats:
     return expected
 
 
-def calibrate(surprises: Floats, rhythm: str) -> Floats:
+def calibrate(surprises: Floats, kind: str) -> Floats:
     """From (backtests, leads) errors in expected sizes, numbers like those of the priors."""
-    prior, known = _PRIORS[rhythm], np.isfinite(surprises)
+    prior, known = _PRIORS[kind], np.isfinite(surprises)
     leads = np.log(np.nonzero(known)[1] + 1.0)
     errors = surprises[known]
     if len(errors) < 8 or not errors.any():
@@ -101,8 +102,8 @@ def calibrate(surprises: Floats, rhythm: str) -> Floats:
 
 
 def bands(series: Series, fit: Fit, tested: Backtest) -> Floats:
-    rhythm = sales_rhythm(series.values)
-    calibration = (series.lessons or {}).get(f"bands.{rhythm}", _PRIORS[rhythm])
+    kind = likeness(series.values, series.season)
+    calibration = (series.lessons or {}).get(f"bands.{kind}", _PRIORS[kind])
     growth = calibration[1] * np.arange(1, series.horizon + 1) ** calibration[0]
     sizes = expected_errors(series, fit) * growth
     own = np.abs(tested.forecasts - tested.actuals)

@@ -13,20 +13,20 @@ from threadpoolctl import threadpool_limits
 from forecasting.engine import intervals
 from forecasting.engine.applying import aligned, apply
 from forecasting.engine.backtest import actuals_after, stride
-from forecasting.engine.contract import Floats, Unsuitable
+from forecasting.engine.contract import Fit, Floats, Series, Unsuitable
 from forecasting.engine.effects import without_effects
 from forecasting.engine.inputs import Batch, Choice
 from forecasting.engine.lessons import Lessons, Preparation
 from forecasting.engine.methods import pooled
 from forecasting.engine.methods.auto import AUTO, MEMBERS, PRIOR_WEIGHTS
-from forecasting.engine.patterns import sales_rhythm
+from forecasting.engine.patterns import likeness
 from forecasting.engine.shared_season import portfolio_swings
 from forecasting.engine.subjects import Subject
 
 SAMPLE_SIZE = 2000
-_REHEARSED = 400  # series whose backtests set the members' weights and the intervals
+_REHEARSED = 300  # series whose backtests set the members' weights and the intervals
 _BACKTEST_EFFORT = 0.3  # of the pooled model's training, for the lessons that only backtests use
-_KEENNESS = 4.0  # a member with 10% more error loses about a third of its weight
+_KEENNESS = 5.0  # a member with 10% more error loses about a third of its weight
 _SCEPTICISM = 10  # backtests' worth of belief in the prior weights
 
 
@@ -34,8 +34,8 @@ _SCEPTICISM = 10  # backtests' worth of belief in the prior weights
 class _Rehearsal:
     """One forecast of auto from inside history."""
 
-    rhythm: str
-    handicaps: Floats  # by member, the log of its error over the members' median error
+    kind: str
+    handicaps: Floats  # by member, how much its error exceeds the members' median, as a share
     surprises: Floats  # by lead, actual less forecast, in expected errors
 
 
@@ -57,7 +57,7 @@ def prepare(batch: Batch) -> Preparation:
     # One thread, because the order of a sum must not depend on the machine's number of cores.
     with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
         for cut in (2 * step, step, 0):
-            lessons = _across_series(subjects, cut) | _from_rehearsals(rehearsals, batch.horizon)
+            lessons = _across_series(subjects, cut) | _from_rehearsals(rehearsals)
             preparation.by_cut[cut] = lessons
             for origin in range(cut, max(cut - step, 0), -gap):
                 rehearsals += _rehearse(rehearsed, origin, cut - step, lessons)
@@ -85,30 +85,37 @@ def _rehearse(
             continue
         series, actual = subject.at(origin, lessons), actuals_after(subject, (origin,))[0]
         actual[origin - hidden :] = np.nan
-        scored = ~np.isnan(actual)
         try:
             fit = apply(AUTO, series, {})
         except Unsuitable:
             continue
-        if not fit.members or not scored.any():
+        if not fit.members or np.isnan(actual).all():
             continue
-        misses = (np.array(list(fit.member_means.values())) - actual)[:, scored]
-        errors, handicaps = np.sqrt((misses**2).sum(axis=1)), np.zeros(len(MEMBERS))
-        if typical := sorted(errors)[len(errors) // 2]:
-            handicaps[[MEMBERS.index(name) for name in fit.members]] = np.log(
-                (errors / typical + 0.1) / 1.1
-            )
+        handicaps = _handicaps(series, fit, actual)
         surprises = (actual - fit.mean) / intervals.expected_errors(series, fit)
-        rehearsals.append(_Rehearsal(sales_rhythm(series.values), handicaps, surprises))
+        rehearsals.append(_Rehearsal(likeness(series.values, series.season), handicaps, surprises))
     return rehearsals
 
 
-def _from_rehearsals(rehearsals: Sequence[_Rehearsal], horizon: int) -> Lessons:
+def _handicaps(series: Series, fit: Fit, actual: Floats) -> Floats:
+    misses = (np.array(list(fit.member_means.values())) - actual)[:, ~np.isnan(actual)]
+    errors = np.sqrt((misses**2).sum(axis=1) / misses.shape[1])
+    typical, steps = sorted(errors)[len(errors) // 2], np.diff(series.values)
+    # Against the series' own movement too, or errors near zero on a dead series would decide.
+    unit = typical + 0.3 * np.sqrt(steps @ steps / len(steps)) + 1e-9 * series.values.max()
+    handicaps = np.zeros(len(MEMBERS))
+    handicaps[[MEMBERS.index(name) for name in fit.members]] = np.minimum(
+        (errors - typical) / unit, 1
+    )
+    return handicaps
+
+
+def _from_rehearsals(rehearsals: Sequence[_Rehearsal]) -> Lessons:
     lessons: Lessons = {}
-    for rhythm, prior in PRIOR_WEIGHTS.items():
-        if alike := [rehearsal for rehearsal in rehearsals if rehearsal.rhythm == rhythm]:
+    for kind, prior in PRIOR_WEIGHTS.items():
+        if alike := [rehearsal for rehearsal in rehearsals if rehearsal.kind == kind]:
             handicaps = sum(rehearsal.handicaps for rehearsal in alike) / (len(alike) + _SCEPTICISM)
-            lessons[f"weights.{rhythm}"] = np.array(prior) * np.exp(-_KEENNESS * handicaps)
+            lessons[f"weights.{kind}"] = np.array(prior) * np.exp(-_KEENNESS * handicaps)
             surprises = np.array([rehearsal.surprises for rehearsal in alike])
-            lessons[f"bands.{rhythm}"] = intervals.calibrate(surprises, rhythm)
+            lessons[f"bands.{kind}"] = intervals.calibrate(surprises, kind)
     return lessons

@@ -39,3 +39,13 @@ def sales_rhythm(values: np.ndarray) -> str:
         return "steady"
     periods = min(len(values) - int((values > 0).argmax()), _RECENT)
     return "sparse" if max(periods, min(len(recent), 6)) >= INTERVAL_LIMIT * sold else "steady"
+
+
+def likeness(values: np.ndarray, season: int) -> str:
+    """The class of series that this one learns from: `sparse`, `young` or `steady`."""
+    rhythm = sales_rhythm(values)
+    return "young" if rhythm == "steady" and len(values) < 2 * season else rhythm
+
+
+def is_constant(values: np.ndarray) -> bool:
+    return bool(values[0] == values[-1] and (values == values[0]).all())

@@ -35,10 +35,12 @@ def reason_for(
 def _automatic(fit: Fit, pattern: str) -> Message:
     if pattern == "none":
         return Message("Nothing has been sold, so the forecast is zero.")
+    if fit.parameters.get("constant"):
+        return Message("Sales have never varied, so the forecast repeats them.")
     if not fit.members:
         return Message("History is too short to show a trend or a season, so its level is used.")
     count = len(fit.members)
-    if pattern in ("intermittent", "lumpy"):
+    if "shared-season-imapa" in fit.members:
         return Message(
             "Sales come only now and then, so the forecast is a rate of sale. It combines "
             "%(number)s methods, weighted by their backtests on series like this one.",
@@ -51,7 +53,7 @@ def _automatic(fit: Fit, pattern: str) -> Message:
             number=count,
         )
     return Message(
-        "Sales show no clear season of their own. The forecast combines %(number)s methods, "
+        "Sales show no clear season. The forecast combines %(number)s methods, "
         "weighted by their backtests on series like this one.",
         number=count,
     )

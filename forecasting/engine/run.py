@@ -54,7 +54,7 @@ def forecast(batch: Batch, preparation: Preparation | None = None) -> Forecasts:
 def fit_or_fall_back(
     subject: Subject, preparation: Preparation
 ) -> tuple[Series, Fit, Backtest, Message | None]:
-    """The first of the chosen method, auto, analogy and the mean that works, and why not the first."""
+    """Tries the chosen method, then auto, analogy and the mean; also returns why it fell back."""
     cause = None
     spares = [Choice(name, force=subject.choice.force) for name in ("auto", "analogy", "mean")]
     for choice in (subject.choice, *spares):

@@ -10,11 +10,13 @@ import numpy as np
 
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Floats, Series
+from forecasting.engine.patterns import sales_rhythm
 from forecasting.engine.seasons import Adjustment, centred_average
 
 _DECAY = 0.75  # the weight of a year against the next
 _WEEKLY_DECAY = 0.95  # of a week against the next, for weekdays
 _CAUTION = 1.2  # noise is estimated from few seasons, so it is taken as somewhat larger
+_SPARSE_CAUTION = 3.0  # and two rare sales a year apart are too easily taken for a season
 _FAITH = 2.0  # that a series follows its portfolio, in units of its own evidence
 _LOWEST_INDEX = 0.05
 _UNKNOWN = 1e3
@@ -127,6 +129,8 @@ def adjusted(series: Series) -> Adjustment:
         own, noise = _own(*_detrended(values, season), season)
     else:
         own, noise = np.roll(shared, series.cut), _UNKNOWN
+    if sales_rhythm(values) == "sparse":
+        noise *= _SPARSE_CAUTION
     pattern = np.empty(n + series.horizon)
     variance = _shrink(own, noise, shared, -series.cut, n, pattern)
     return Adjustment(values / pattern[:n], pattern, True) if variance else Adjustment(values)

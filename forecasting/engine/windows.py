@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forecasting.engine.compiled import kernel
-from forecasting.engine.contract import Floats
+from forecasting.engine.contract import Floats, Singles
 
-Singles = NDArray[np.float32]
 SUMMARIES = 7
 _RECENT_LAGS = {1: 8, 4: 12, 7: 28, 12: 24, 52: 13}
 _MEMORY = {1: 8, 4: 12, 7: 28, 12: 30, 52: 52}
@@ -26,7 +25,7 @@ def _lags(season: int, leads: int) -> NDArray[np.int64]:
 
 @kernel
 def _running_totals(values: Floats, season: int) -> Floats:
-    """Of sales, of steps, of squared steps, of steps over a season, and of periods without sales."""
+    """Of sales, steps, squared steps, steps over a season, and periods without sales."""
     totals = np.zeros((5, len(values) + 1))
     for t in range(len(values)):
         step = abs(values[t] - values[max(t - 1, 0)])

@@ -105,7 +105,7 @@ def arima_pool(series: Series, settings: Settings) -> Fit:
     scale = values.sum() / len(values) or 1.0
     values, path = values / scale, np.empty(series.horizon)
     plain = _average(values, season, _LANES, path)
-    if values.min() > 0:
+    if np.count_nonzero(values) == len(values):
         logs, roots = np.log(values), np.empty(series.horizon)
         rooted = _average(3 * np.exp(logs / 3), season, _LANES, roots)
         rooted -= _SOFTNESS * 4 / 3 * logs[season:].sum()  # the transformation's Jacobian

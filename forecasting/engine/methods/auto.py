@@ -1,5 +1,7 @@
 """The default policy: a trimmed, weighted mean of unlike methods that suit the series' pattern."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecasting.engine import shared_season
@@ -8,12 +10,13 @@ from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
 from forecasting.engine.effects import without_effects
 from forecasting.engine.methods.arima_pool import SPARE_PERIODS, arima_pool
-from forecasting.engine.methods.intermittent import aggregated
+from forecasting.engine.methods.averages import flat
+from forecasting.engine.methods.intermittent import imapa
 from forecasting.engine.methods.pool import pool
 from forecasting.engine.methods.pooled import pooled
 from forecasting.engine.methods.shared import level, on_adjusted
 from forecasting.engine.methods.theta import theta
-from forecasting.engine.patterns import sales_rhythm
+from forecasting.engine.patterns import is_constant, likeness
 from planning.text import Message
 
 FAMILY = Message("Policies")
@@ -23,13 +26,17 @@ MEMBERS = (
     "shared-season-level",
     "arima-pool",
     "pooled",
-    "imapa",
+    "shared-season-imapa",
 )
-# Before any backtest has spoken, by rhythm of sales and in the order of MEMBERS.
-PRIOR_WEIGHTS = {"steady": (2.0, 2.5, 1.0, 2.5, 3.0, 0.0), "sparse": (1.5, 1.5, 2.0, 0.0, 3.0, 3.0)}
-_TRIM = 0.25
+# Before any backtest has spoken, by kind of series and in the order of MEMBERS.
+PRIOR_WEIGHTS = {
+    "steady": (2.0, 2.5, 1.0, 2.5, 3.0, 0.0),
+    "young": (2.0, 2.5, 1.5, 0.0, 2.5, 0.0),
+    "sparse": (0.5, 1.0, 2.5, 0.0, 3.0, 3.0),
+}
+_TRIMS = {"steady": 0.25, "young": 0.25, "sparse": 0.1}
 _SHORTEST = 4
-_CLEAR_SEASON = 0.03
+_CLEAR_SEASON = 0.12  # from the lowest index to the highest
 
 
 @kernel
@@ -47,23 +54,21 @@ def trimmed_mean(paths: Floats, weights: Floats, trim: float) -> Floats:
     return mean
 
 
-def _members(series: Series, rhythm: str) -> tuple[Fit, dict[str, Floats]]:
+def _members(series: Series, kind: str) -> tuple[Fit, dict[str, Floats]]:
     """The smoothing pool's fit, which stands for them all in the residuals, and each forecast."""
     n, season, adjustment = len(series.values), series.season, shared_season.adjusted(series)
-    if n >= 2 * season and rhythm == "steady":
-        smoothed = pool(series, {})
-    else:
-        smoothed = on_adjusted(pool, series, adjustment)
+    smoothed = pool(series, {}) if kind == "steady" else on_adjusted(pool, series, adjustment)
     if adjustment.pattern is not None and not smoothed.parameters["seasonal"]:
-        smoothed.parameters["seasonal"] = bool(np.ptp(adjustment.pattern) > 4 * _CLEAR_SEASON)
+        indices = adjustment.pattern[:season].tolist()
+        smoothed.parameters["seasonal"] = max(indices) - min(indices) > _CLEAR_SEASON
     means = {
         "smoothing-pool": smoothed.mean,
         "shared-season-theta": on_adjusted(theta, series, adjustment).mean,
         "shared-season-level": on_adjusted(level, series, adjustment).mean,
     }
-    if rhythm == "sparse":
-        means["imapa"] = aggregated(series, {}, every_size=True).mean
-    elif n >= season + max(SPARE_PERIODS, season):
+    if kind == "sparse":
+        means["shared-season-imapa"] = on_adjusted(imapa, series, adjustment).mean
+    elif kind == "steady" and n >= season + SPARE_PERIODS:
         means["arima-pool"] = arima_pool(series, {}).mean
     if "linear" in (series.lessons or {}):
         means["pooled"] = pooled(series, {}).mean
@@ -71,16 +76,25 @@ def _members(series: Series, rhythm: str) -> tuple[Fit, dict[str, Floats]]:
 
 
 def _combination(series: Series, settings: Settings) -> Fit:
-    if len(series.values) < _SHORTEST or not series.values.any():
+    kind = likeness(series.values, series.season)
+    # Before a steady seller's first sale it was not on sale; a slow mover may just have waited.
+    unborn = 0 if series.values[0] or kind == "sparse" else int((series.values > 0).argmax())
+    if unborn:
+        fit = _combination(replace(series, values=series.values[unborn:]), settings)
+        if fit.fitted is not None:
+            fit.fitted = np.append(np.full(unborn, np.nan), fit.fitted)
+        return fit
+    if len(series.values) >= _SHORTEST and is_constant(series.values):
+        return flat(series, series.values, constant=True)
+    if len(series.values) < _SHORTEST:
         return on_adjusted(level, series, shared_season.adjusted(series))
-    rhythm = sales_rhythm(series.values)
-    fit, means = _members(series, rhythm)
-    learned = (series.lessons or {}).get(f"weights.{rhythm}", PRIOR_WEIGHTS[rhythm])
-    weights = np.array([learned[MEMBERS.index(name)] for name in means])
-    weights /= weights.sum()
+    fit, means = _members(series, kind)
+    learned = (series.lessons or {}).get(f"weights.{kind}", PRIOR_WEIGHTS[kind])
+    weights = [float(learned[MEMBERS.index(name)]) for name in means]
+    weights = [weight / sum(weights) for weight in weights]
     paths = np.maximum(list(means.values()), 0.0)
-    fit.mean = trimmed_mean(paths, weights, _TRIM)
-    fit.members = dict(zip(means, weights.tolist(), strict=True))
+    fit.mean = trimmed_mean(paths, np.array(weights), _TRIMS[kind])
+    fit.members = dict(zip(means, weights, strict=True))
     fit.member_means = dict(zip(means, paths, strict=True))
     return fit
 

@@ -1,4 +1,4 @@
-"""Classical decomposition (Makridakis, Wheelwright and Hyndman, 1998) and its recency-weighted kin."""
+"""Classical decomposition (Makridakis and others, 1998), and one that favours recent history."""
 
 from functools import partial
 

@@ -82,6 +82,7 @@ def aggregated(series: Series, settings: Settings, every_size: bool) -> Fit:
     return Fit(np.full(series.horizon, rate), parameters={"bucket": size})
 
 
+imapa = partial(aggregated, every_size=True)
 _BUCKET = Parameter("bucket", Message("Periods in a bucket"), "integer", 1, 365)
 METHODS = (
     Method(
@@ -121,7 +122,7 @@ METHODS = (
         Message("Multiple temporal aggregation (IMAPA)"),
         Message("Averages the rates of sale found with buckets of several lengths."),
         FAMILY,
-        partial(aggregated, every_size=True),
+        imapa,
         (_BUCKET,),
     ),
 )

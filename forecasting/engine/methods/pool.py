@@ -1,15 +1,17 @@
 """Hundreds of smoothing models run side by side, averaged by their softened AICc weights.
 
 Averaging beats picking the best (Kolassa, 2011), and a fixed grid needs no search: each model is
-one lane of a loop that the processor runs several lanes at a time.
+one lane of a loop that the processor runs several lanes at a time, and twice as
+many in single precision.
 """
 
 from itertools import product
+from math import exp
 
 import numpy as np
 
 from forecasting.engine.compiled import kernel
-from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
+from forecasting.engine.contract import Fit, Floats, Method, Series, Settings, Singles
 from forecasting.engine.methods.smoothing import FAMILY
 from forecasting.engine.seasons import seasonal_indices
 from planning.text import Message
@@ -17,17 +19,18 @@ from planning.text import Message
 LONGEST_HISTORY = 730
 _SOFTNESS = 0.35  # 1 would be Akaike's weights
 _OUTLIER = 3.0  # a surprise moves the states by at most this many usual steps
+_TINY = np.float32(0.02)
 _ALPHAS = (0.02, 0.06, 0.12, 0.2, 0.32, 0.5, 0.72, 0.97)
 # Beta, phi, whether it starts from the slope of all history, and the parameters it counts as.
 _TRENDS = ((0, 0, 0, 0), (0, 1, 1, 1.5), (0.05, 0.98, 1, 2.5), (0.15, 0.9, 0, 2), (0.5, 0.85, 0, 2))
 
 
-def _lanes(gammas: tuple[float, ...]) -> Floats:
+def _lanes(gammas: tuple[float, ...]) -> Singles:
     models = [
         (alpha, alpha * beta, gamma * (1 - 0.7 * alpha), phi, drifts, 2 + cost + (gamma > 0))
         for alpha, (beta, phi, drifts, cost), gamma in product(_ALPHAS, _TRENDS, gammas)
     ]
-    return np.array(models).T.copy()
+    return np.array(models, np.float32).T.copy()
 
 
 _PLAIN, _SEASONAL = _lanes((0,)), _lanes((0, 0.12, 0.35))
@@ -53,7 +56,7 @@ def _local_sizes(values: Floats, indices: Floats, ratios: bool, reach: int) -> F
 
 @kernel
 def _start(
-    values: Floats, indices: Floats, ratios: bool, lanes: Floats, sizes: Floats, states: Floats
+    values: Floats, indices: Floats, ratios: bool, lanes: Singles, sizes: Floats, states: Singles
 ) -> float:
     """Fills in each lane's level (by backcasting), slope and indices; returns the usual step."""
     n, season, first = len(values), len(indices), min(len(values), 24)
@@ -81,36 +84,37 @@ def _start(
 def _run(
     values: Floats,
     ratios: bool,
-    lanes: Floats,
+    lanes: Singles,
     sizes: Floats,
     step: float,
-    states: Floats,
-    paths: Floats,
+    states: Singles,
+    paths: Singles,
 ) -> None:
     alpha, beta, gamma, phi = lanes[0], lanes[1], lanes[2], lanes[3]
     level, slope = states[0], states[1]
     for t in range(len(paths)):
         index, path = states[2 + t % (len(states) - 2)], paths[t]
-        seen = values[t] if t < len(values) else 0.0
-        limit = _OUTLIER * step * sizes[t] if t < len(values) else 0.0
+        seen = np.float32(values[t] if t < len(values) else 0.0)
+        limit = np.float32(_OUTLIER * step * sizes[t] if t < len(values) else 0.0)
         for k in range(len(level)):
             damped = slope[k] * phi[k]
             base = level[k] + damped
             path[k] = base * index[k] if ratios else base + index[k]
             error = min(max(seen - path[k], -limit), limit)
-            move = error / max(index[k], 0.02) if ratios else error
-            index[k] += gamma[k] * (error / max(base, 0.02) if ratios else error)
+            move = error / max(index[k], _TINY) if ratios else error
+            index[k] += gamma[k] * (error / max(base, _TINY) if ratios else error)
             level[k] = base + alpha[k] * move
             slope[k] = damped + beta[k] * move
 
 
 @kernel
 def _average(
-    values: Floats, indices: Floats, ratios: bool, lanes: Floats, sizes: Floats, mean: Floats
+    values: Floats, indices: Floats, ratios: bool, lanes: Singles, sizes: Floats, mean: Floats
 ) -> tuple[float, float]:
     """Fills `mean` with one form's average path; returns its log evidence and average alpha."""
     n, count = len(values), lanes.shape[1]
-    states, paths = np.empty((2 + len(indices), count)), np.empty((len(mean), count))
+    states = np.empty((2 + len(indices), count), np.float32)
+    paths = np.empty((len(mean), count), np.float32)
     step = _start(values, indices, ratios, lanes, sizes, states)
     _run(values, ratios, lanes, sizes, step, states, paths)
     # Each lane is judged twice: as if errors had one size, and as if they grew with sales.
@@ -148,20 +152,19 @@ def pool(series: Series, settings: Settings) -> Fit:
     if season > 1 and n >= 2 * season:
         first = values[: max(4 * season, 56 * (season == 7))]
         forms.append((seasonal_indices(first, season, False, 1.0), False, _SEASONAL))
-        if values.min() > 0:
+        if np.count_nonzero(values) == n:
             forms.append((seasonal_indices(first, season, True, 1.0), True, _SEASONAL))
     sizes = _local_sizes(values, *forms[-1][:2], 6)
     paths = np.empty((len(forms), n + series.horizon))
-    evidence, alphas = np.array(
-        [_average(values, *form, sizes, path) for form, path in zip(forms, paths, strict=True)]
-    ).T
-    weights = np.exp(evidence - evidence.max())
-    weights /= weights.sum()
-    path = (weights * scale) @ paths
+    results = [_average(values, *form, sizes, paths[k]) for k, form in enumerate(forms)]
+    weights = [exp(evidence - max(results)[0]) for evidence, _ in results]
+    weights = [weight / sum(weights) for weight in weights]
+    path = np.dot([weight * scale for weight in weights], paths)
+    carry = sum(weight * alpha for weight, (_, alpha) in zip(weights, results, strict=True))
     fitted = path[:n]
     if n < len(series.values):
         fitted = np.append(np.full(len(series.values) - n, np.nan), fitted)
-    return Fit(path[n:], fitted, {"seasonal": bool(weights[0] < 0.5)}, float(weights @ alphas))
+    return Fit(path[n:], fitted, {"seasonal": weights[0] < 0.5}, carry)
 
 
 METHOD = Method(

@@ -1,6 +1,6 @@
 """One model learned across the portfolio (Montero-Manso and Hyndman, 2021).
 
-A ridge regression goes from a window's inputs to every lead, and a perceptron learns what it leaves.
+A ridge regression goes from a window's inputs to every lead, and a perceptron learns the rest.
 The perceptron is trained here rather than by scikit-learn, which has no way to use the most recent
 windows, whose later leads are still unknown, and takes longer to load than this takes to train.
 """
@@ -11,9 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecasting.engine.compiled import kernel
-from forecasting.engine.contract import Fit, Floats, Method, Series, Settings, Unsuitable
+from forecasting.engine.contract import Fit, Floats, Method, Series, Settings, Singles, Unsuitable
 from forecasting.engine.lessons import Lessons
-from forecasting.engine.windows import Singles, windows
+from forecasting.engine.methods.averages import flat
+from forecasting.engine.patterns import is_constant
+from forecasting.engine.windows import windows
 from planning.text import Message
 
 FAMILY = Message("Pooled")
@@ -40,36 +42,33 @@ class _Examples:
     weights: Singles
 
 
+@kernel
+def _targets(ahead: Floats, scales: Floats, targets: Singles, known: Singles) -> None:
+    for row in range(len(targets)):
+        for lead in range(min(targets.shape[1], len(ahead) - row)):
+            target = (ahead[row + lead] - scales[0, row]) / scales[1, row]
+            targets[row, lead], known[row, lead] = min(max(target, -_WILDEST), _WILDEST), 1
+
+
 def _examples(sample: Sequence[Series], leads: int, most: int) -> _Examples | None:
     season, parts = sample[0].season, []
     for series in sample:
-        values = series.values
-        n = len(values)
-        first = max(
-            min(max(season, 3), 12), n - most // len(sample), int((values > 0).argmax()) + 1
-        )
-        if n > first and values.any():
-            inputs, (level, unit) = windows(values, season, leads, first, n - first)
-            ahead = np.append(values, np.full(leads, np.nan))[
-                np.arange(first, n)[:, None] + np.arange(leads)
-            ]
-            targets = ((ahead - level[:, None]) / unit[:, None]).clip(-_WILDEST, _WILDEST)
-            parts.append((inputs, targets.astype(np.float32), np.arange(n - first, 0, -1)))
+        values, sold = series.values, series.values.nonzero()[0]
+        first = max(min(max(season, 3), 12), len(values) - most // len(sample), *sold[:1] + 1)
+        if (count := len(values) - first) > 0 and len(sold):
+            inputs, scales = windows(values, season, leads, int(first), int(count))
+            targets, known = np.zeros((2, count, leads), np.float32)
+            _targets(values[first:], scales, targets, known)
+            parts.append((inputs, targets, known, np.arange(count, 0, -1, dtype=np.float32)))
     if sum(len(part[0]) for part in parts) < _FEWEST_WINDOWS:
         return None
-    inputs, targets, ages = (np.concatenate(column) for column in zip(*parts, strict=True))
+    inputs, targets, known, ages = (np.concatenate(column) for column in zip(*parts, strict=True))
     weights = 0.5 ** (ages / (_HALF_LIFE * (365 if season == 7 else max(season, 4))))
-    known = np.isfinite(targets)
-    return _Examples(
-        inputs,
-        np.where(known, targets, 0),
-        known.astype(np.float32),
-        (weights / weights.mean()).astype(np.float32),
-    )
+    return _Examples(inputs, targets, known, weights / weights.mean())
 
 
 def _ridge(examples: _Examples, weights: Singles) -> Singles:
-    """One regression per lead. A window that knows a lead knows all before it, so sums carry over."""
+    """One regression per lead. A window that knows a lead knows those before, so sums carry."""
     inputs, reach = examples.inputs, examples.known.sum(axis=1)
     weighted = inputs * weights[:, None]
     gram, moments = _RIDGE * np.eye(inputs.shape[1]), weighted.T @ examples.targets
@@ -147,14 +146,17 @@ def pooled(series: Series, settings: Settings) -> Fit:
     if "linear" not in lessons:
         raise Unsuitable("The portfolio has too little history to learn from.")
     series.require(3)
+    if is_constant(series.values):
+        return flat(series, series.values)
     leads = len(lessons["linear"])
-    inputs, (level, unit) = windows(series.values, season, leads, n, 1)
+    inputs, scales = windows(series.values, season, leads, n, 1)
+    (level,), (unit,) = scales.tolist()
     path = level + unit * _predict(
         inputs[0], lessons["linear"], lessons["hidden"], lessons["output"]
     )
     if series.horizon > leads:
         path = np.append(path, np.resize(path[-season:], series.horizon - leads))
-    return Fit(path[: series.horizon] * series.values.any())
+    return Fit(path[: series.horizon])
 
 
 METHOD = Method(

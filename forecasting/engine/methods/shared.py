@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 
 from forecasting.engine import shared_season
 from forecasting.engine.contract import Fit, Method, Series, Settings
+from forecasting.engine.methods.intermittent import imapa
 from forecasting.engine.methods.pooled import FAMILY
 from forecasting.engine.methods.theta import theta
 from forecasting.engine.seasons import Adjustment
@@ -25,8 +27,8 @@ def on_adjusted(fit: Fitter, series: Series, adjustment: Adjustment) -> Fit:
 
 def level(series: Series, settings: Settings) -> Fit:
     """Halfway between the averages of the last four periods and the last twelve."""
-    near, far = series.values[-4:], series.values[-12:]
-    return Fit(np.full(series.horizon, (near.sum() / len(near) + far.sum() / len(far)) / 2))
+    last = series.values[-12:].tolist()
+    return Fit(np.full(series.horizon, (fmean(last[-4:]) + fmean(last)) / 2))
 
 
 def _with_shared_season(series: Series, settings: Settings, fit: Fitter) -> Fit:
@@ -50,6 +52,14 @@ METHODS = (
         ),
         FAMILY,
         partial(_with_shared_season, fit=level),
+        is_seasonal=True,
+    ),
+    Method(
+        "shared-season-imapa",
+        Message("IMAPA with a shared season"),
+        Message("A slow mover's rate of sale, with a season borrowed from the portfolio."),
+        FAMILY,
+        partial(_with_shared_season, fit=imapa),
         is_seasonal=True,
     ),
 )

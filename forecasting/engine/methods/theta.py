@@ -1,4 +1,4 @@
-"""The dynamic optimised Theta method (Fiorucci, Pellegrini, Louzada, Petropoulos and Koehler, 2016)."""
+"""The dynamic optimised Theta method (Fiorucci and others, 2016)."""
 
 import numpy as np
 
