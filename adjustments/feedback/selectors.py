@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 
 from adjustments.cycles.models import Cycle
 from adjustments.estimates.models import Estimate
@@ -43,19 +44,20 @@ class Outcome:
 
     @property
     def topic(self) -> str:
-        estimate = self.estimate
-        if estimate.factor_scope:
-            return str(estimate.factor_scope)
-        if estimate.period is None or self.is_for_several:
-            return estimate.get_kind_display()
-        return estimate.scope_label
+        scope = self.estimate.factor_scope
+        return scope.factor.name if scope else self.estimate.get_kind_display()
 
     @property
-    def is_for_several(self) -> bool:
-        """Whether a series' estimate only stands for others that were saved with it."""
-        return (
-            self.estimate.scope.is_series and self.cases > self.last_period - self.first_period + 1
-        )
+    def place(self) -> str:
+        estimate = self.estimate
+        if estimate.factor_scope:
+            return estimate.factor_scope.scope_label
+        if estimate.period is None:
+            return gettext("All the rest")
+        # One series' estimate also stands for any others that were saved with it.
+        if estimate.scope.is_series and self.cases > self.last_period - self.first_period + 1:
+            return gettext("%(series)s and others") % {"series": estimate.scope_label}
+        return estimate.scope_label
 
     @property
     def made(self) -> float | None:
@@ -97,7 +99,7 @@ def outcomes_of(card: ExpertScorecard, reader_id: int, most: int | None = None) 
     """Newest first. Lessons are shown only to their author."""
     columns = {name: values[:most].tolist() for name, values in unpack(card.outcomes).items()}
     ids = columns.pop("estimate")
-    related = [*LEVELS, *(f"factor_scope__{part}" for part in (*LEVELS, "factor__kind"))]
+    related = [*LEVELS, *(f"factor_scope__{part}" for part in (*LEVELS, "factor"))]
     estimates = Estimate.objects.select_related("round__cycle", "lesson", *related).in_bulk(ids)
     columns["verdict"] = [VERDICT_ORDER[at] for at in columns["verdict"]]
     return [

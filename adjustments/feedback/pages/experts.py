@@ -47,7 +47,7 @@ def estimates(request: Request, scorecard_id: int) -> HttpResponse:
     listing = outcomes_table(outcomes_of(card, request.user.pk), card.portfolio.grain).listing(
         request,
         card.portfolio,
-        search=["topic", "estimate__justification", "estimate__round__cycle__name"],
+        search=["topic", "place", "estimate__justification", "estimate__round__cycle__name"],
         filters=[Filter("verdict", gettext("Outcome"), list(VERDICTS.items()))],
         per_page=_ESTIMATES_A_PAGE,
     )

@@ -14,8 +14,15 @@ from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.wording import BIAS_NAMES, CORRECTION_NAMES
 from planning.periods import Grain
 from planning.web.listing import Column, Listing
+from planning.web.numbers import format_number
 from planning.web.spreadsheets import Sheet
 from planning.web.views import Request
+
+
+class _Ratio(Column):
+    def show(self, row: Any) -> str:
+        return format_number(self.read(row), 2)
+
 
 MEASURES = {"wape": _("Error"), "mape": _("MAPE"), "bias": _("Bias")}
 FACTOR_VERDICTS = {
@@ -34,7 +41,7 @@ JUDGED_COLUMNS = (
     Column("wape_baseline", _("Baseline error"), "percent"),
     Column("wape_forecast", _("Adjusted error"), "percent"),
     Column("gain", _("Gain"), "percent_change", hint=_GAIN_HINT),
-    Column("avg_rel_mae", _("AvgRelMAE"), "number", hint=_RELATIVE_HINT),
+    _Ratio("avg_rel_mae", _("AvgRelMAE"), "number", hint=_RELATIVE_HINT),
 )
 HABITS = Column(
     "biases",
@@ -74,7 +81,7 @@ def breakdown_table(report: Figures, by: str, grain: Grain, measure: str = "wape
         _CASES,
         *(Column(f"steps__{name}__{measure}", label, kind) for name, label in STEPS.items()),
         *(Column(f"steps__{key}", name, "percent_change", hint=_GAIN_HINT) for key, name in gains),
-        Column(
+        _Ratio(
             "steps__plan__avg_rel_mae", _("AvgRelMAE of the plan"), "number", hint=_RELATIVE_HINT
         ),
     ]

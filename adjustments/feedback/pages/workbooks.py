@@ -67,6 +67,7 @@ def outcomes_table(outcomes: list[Outcome], grain: Grain) -> Table:
 
     columns = [
         Column("topic", _("Estimate")),
+        Column("place", _("Scope")),
         Column("estimate__round__cycle__name", _("Cycle")),
         Column("estimate__round__number", _("Round")),
         Column("first_period", _("From"), value=lambda one: grain.start_of(one.first_period)),

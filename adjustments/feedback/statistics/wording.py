@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from adjustments.feedback.statistics.cases import Figures
-from planning.text import Message, counted
+from planning.text import Message
 
 CORRECTION_NAMES = {
     "average": Message("Halfway to the baseline"),
@@ -146,14 +146,18 @@ def finding(test: Figures) -> Message:
 
 
 def evidence(test: Figures) -> Message:
-    return counted(
-        "Measured at %(size)s%%, likely between %(low)s%% and %(high)s%%, from %(cases)s cases "
-        "in %(count)s judgment.",
-        "Measured at %(size)s%%, likely between %(low)s%% and %(high)s%%, from %(cases)s cases "
-        "in %(count)s judgments.",
-        test["judgments"],
-        cases=test["cases"],
-        **{name: percent(test[name]) for name in ("size", "low", "high")},
+    values = {name: percent(test[name]) for name in ("size", "low", "high")}
+    counts = {"cases": test["cases"], "judgments": test["judgments"]}
+    if test["test"] == "size":
+        return Message(
+            "Demand moved %(size)s%% as far as the adjustments, likely between %(low)s%% and "
+            "%(high)s%%, over %(cases)s cases in %(judgments)s judgments.",
+            **values | counts,
+        )
+    return Message(
+        "Measured at %(size)s%%, likely between %(low)s%% and %(high)s%%, over %(cases)s cases "
+        "in %(judgments)s judgments.",
+        **values | counts,
     )
 
 
