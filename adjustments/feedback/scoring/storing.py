@@ -12,7 +12,6 @@ from adjustments.feedback.models import ExpertScorecard, Scorecard
 from adjustments.feedback.scoring.books import open_books
 from adjustments.feedback.scoring.experts import expert_scorecards
 from adjustments.feedback.scoring.portfolio import portfolio_report
-from adjustments.feedback.statistics.corrections import fit_corrections
 from planning.accounts.models import User
 from planning.inbox.services import notify
 from planning.portfolios.models import Portfolio
@@ -32,7 +31,7 @@ def score_portfolio(portfolio_id: int, progress: Callable[[float], None] = lambd
         return
     report = portfolio_report(portfolio, books)
     scorecard = Scorecard(portfolio=portfolio, report=report, scored_at=started)
-    scorecard.fitted = fit_corrections(*books.ledger.adjustments())
+    scorecard.fitted = books.ledger.fitted()
     progress(0.7)
     cards = list(expert_scorecards(books, settings_of(portfolio).range_confidence / 100))
     _store(portfolio, started, scorecard, cards)

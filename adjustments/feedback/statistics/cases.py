@@ -71,6 +71,7 @@ class Cases:
         return len(np.unique(self.judgment))
 
     def take(self, chosen: Ints | Mask) -> Cases:
+        chosen = positions(chosen)
         parts: dict[str, Any] = {}
         for name in (one.name for one in fields(self)):
             part = getattr(self, name)
@@ -110,6 +111,11 @@ def scale_of(level: Floats, change: Floats) -> Floats:
     """
     scale = np.maximum(level, np.abs(change))
     return np.where(scale > 0, scale, 1.0)
+
+
+def positions(chosen: Ints | Mask) -> Ints:
+    """Many arrays are picked from faster by position than by mask."""
+    return np.flatnonzero(chosen) if chosen.dtype == bool else np.asarray(chosen, dtype=np.int64)
 
 
 def numbered(*keys: Ints) -> tuple[Ints, int]:

@@ -4,6 +4,7 @@ All work on departures from the baseline as shares of the level, so that series 
 They change only cells that somebody adjusted, and with no record they leave the answers alone.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,22 +50,18 @@ class Situation:
         return np.maximum(mean, 0)
 
 
-def fit_corrections(answers: Cases, consensus: Cases) -> Figures:
-    """Both have the tag "cycle", counted upward in time; `answers` also has "expert"."""
-    adjusted = answers.take(answers.is_adjusted)
-    experts = dict(adjusted.split(adjusted.tags["expert"]))
+def fit_corrections(experts: Iterable[tuple[int, Cases]], consensus: Cases) -> Figures:
+    """From cases that moved the baseline, whose tag "cycle" counts upward in time."""
     newest = int(consensus.tags["cycle"].max(initial=0))
-    weights = {expert: _recent(own, newest) for expert, own in experts.items()}
-    pooled = consensus.take(consensus.is_adjusted)
-    return {
-        "theil": {str(one): _theil(own, weights[one]) for one, own in experts.items()},
-        "expert_model": {
-            str(one): _expert_model(own, weights[one])
-            for one, own in experts.items()
-            if own.judgments >= _HALF_BELIEF
-        },
-        "regression": _regression(pooled, _recent(pooled, newest)),
-    }
+    theil, models = {}, {}
+    for expert, own in experts:
+        weights = _recent(own, newest)
+        if len(own):
+            theil[str(expert)] = _theil(own, weights)
+        if own.judgments >= _HALF_BELIEF:
+            models[str(expert)] = _expert_model(own, weights)
+    regression = _regression(consensus, _recent(consensus, newest))
+    return {"theil": theil, "expert_model": models, "regression": regression}
 
 
 def corrected(name: str, fitted: Figures, now: Situation) -> Floats:

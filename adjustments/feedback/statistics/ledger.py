@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import NEGLIGIBLE, Cases
+from adjustments.feedback.statistics.cases import NEGLIGIBLE, Cases, Figures, positions
 from adjustments.feedback.statistics.corrections import (
     CORRECTIONS,
     Situation,
@@ -33,41 +34,48 @@ class Ledger:
 
     def cases_of(self, chosen: Ints | Mask) -> Cases:
         """These answers as cases of their own."""
+        chosen = positions(chosen)
         part = {name: values[chosen] for name, values in self.answers.items()}
         cases = self.cases.take(part["case"])
         own = {name: part[name] for name in ("judgment", "forecast", "low", "high")}
         tags = {name: part[name] for name in ("case", "expert", "kind")}
         return replace(cases, **own, tags=cases.tags | tags)
 
-    def adjustments(self) -> tuple[Cases, Cases]:
-        """The last answers, and the consensus, where they moved the baseline."""
-        baseline = self.cases.baseline[self.answers["case"]]
-        is_moved = np.abs(self.answers["forecast"] - baseline) > NEGLIGIBLE * baseline
-        answers = self.cases_of(self.answers["is_last"] & is_moved)
-        return answers, self.cases.take(self.cases.is_adjusted)
+    def fitted(self, is_known: Mask | None = None) -> Figures:
+        """The corrections, fitted on these cases or on all. One expert is in memory at a time."""
+        is_known = np.ones(len(self.cases), dtype=bool) if is_known is None else is_known
+        case, expert = self.answers["case"], self.answers["expert"]
+        usable = self._moves & is_known[case]
+        experts = (
+            (one, self.cases_of(usable & (expert == one)))
+            for one in np.unique(expert[usable]).tolist()
+        )
+        return fit_corrections(experts, self.cases.take(self.cases.is_adjusted & is_known))
 
     def replayed(self) -> dict[str, Floats]:
         """What each correction, and track-record weights, would have said of every case.
 
         Each cycle sees only earlier cycles, and of those only the periods sold by then.
         """
-        answers, consensus = self.adjustments()
-        records = self._records()
+        records, cycles = self._records(), self.cases.tags["cycle"]
         said: dict[str, Floats] = defaultdict(self.cases.forecast.copy)
         for cycle, first_period in enumerate(self.first_periods):
-            rows = np.flatnonzero(self.cases.tags["cycle"] == cycle)
+            rows = np.flatnonzero(cycles == cycle)
             now = self._situation(rows)
-            known = (
-                part.take((part.tags["cycle"] < cycle) & (part.period < first_period))
-                for part in (answers, consensus)
-            )
-            fitted = fit_corrections(*known)
+            fitted = self.fitted((cycles < cycle) & (self.cases.period < first_period))
             for name in CORRECTIONS:
                 said[name][rows] = corrected(name, fitted, now)
-            experts, positions = np.unique(now.expert, return_inverse=True)
+            experts, seats = np.unique(now.expert, return_inverse=True)
             weights = weights_from([_before(records[one], first_period) for one in experts])
-            said[TRACK_RECORD][rows] = now.combined(now.forecast, weights[positions])
+            said[TRACK_RECORD][rows] = now.combined(now.forecast, weights[seats])
         return dict(said)
+
+    @cached_property
+    def _moves(self) -> Mask:
+        """The last answers that moved the baseline."""
+        baseline = self.cases.baseline[self.answers["case"]]
+        is_moved = np.abs(self.answers["forecast"] - baseline) > NEGLIGIBLE * baseline
+        return np.asarray(self.answers["is_last"] & is_moved)
 
     def _records(self) -> dict[int, list[dict[str, float]]]:
         expert, is_last = self.answers["expert"], self.answers["is_last"]

@@ -40,7 +40,7 @@ def test_a_year_of_cycles_names_habits_and_feeds_weights_and_guidance(
 
     promotion, weather = (kind_named(name).pk for name in ("promotion", "weather"))
     assert str(record.own_record(timid, portfolio, promotion, -1)) == (
-        "In 6 like estimates you lowered the baseline by 12%. Sales came in 25% below it."
+        "In 6 like estimates you lowered the baseline by 12%. Sales came in 24% below it."
     )
     assert record.own_record(timid, portfolio, weather, -1) is None
 

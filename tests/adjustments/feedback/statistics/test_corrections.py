@@ -25,7 +25,7 @@ def after(name, forecasts, actuals, now=140.0, cycles=None):
     past = replace(past, cues={}, tags=past.tags | {"cycle": cycles})
     hundred, said, first = np.array([100.0]), np.array([now]), np.array([0])
     situation = Situation(hundred, said, hundred, {}, first, first, np.ones(1), said)
-    return corrected(name, fit_corrections(past, past), situation)[0]
+    return corrected(name, fit_corrections([(0, past)], past), situation)[0]
 
 
 def test_granger_ramanathan_gives_the_diesel_coefficients():
