@@ -116,6 +116,9 @@ def skip_remarks_and_totals(
     if (undated & ~has_number & ~remarks).any():
         alone = np.sum([column.filled for column in rows.grid.columns.values()], axis=0) == 1
         remarks |= undated & ~has_number & (alone | unnamed)
+    for row in np.flatnonzero(undated | unnamed)[:_MOST_FOOTNOTES]:  # Rules drawn with dashes.
+        text = "".join(column.text(row) for column in rows.grid.columns.values())
+        remarks[row] |= not text.strip("-=_")
     suspects = rows.live & ~remarks & (undated | unnamed)
     rows.skip_totals(totals.says_total(list(rows.grid.columns.values()), suspects))
     rows.skip_remarks(remarks)

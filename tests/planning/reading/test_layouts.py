@@ -24,6 +24,7 @@ FORMS = {
     "subtotals": "product,month,qty|A,2024-01,1|A,2024-02,2|A Total,,3|B,2024-01,30|B,2024-02,40",
     "totals by month": f"product,month,qty|{LONG}|Total,2024-01,31|Total,2024-02,42",
     "empty site column": "product,site,2024-01,2024-02|A,,1,2|B,,30,40",
+    "dashes": f"product,month,qty|,,-|{LONG}|---,---,---",
     "units row": f"product,month,qty|,,kg|{LONG}",
     "repeated header": "product,month,qty|A,2024-01,1|A,2024-02,2|product,month,qty|B,2024-01,30"
     "|B,2024-02,40",

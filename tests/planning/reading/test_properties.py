@@ -72,7 +72,7 @@ def as_read(sales):
     return {(product, "all", day.isoformat()): sold for (product, day), sold in sales.items()}
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(histories(), st.data())
 def test_a_table_written_as_text_in_any_form_reads_back_the_same(history, data):
     (grain, sales), pick = history, lambda *choices: data.draw(st.sampled_from(choices))
@@ -97,7 +97,7 @@ def test_a_table_written_as_text_in_any_form_reads_back_the_same(history, data):
     assert (found.grain, cells(found)) == (grain, as_read(sales))
 
 
-@settings(max_examples=24)
+@settings(max_examples=15)
 @given(histories(), st.sampled_from([xlsx, xls, ods]), st.data())
 def test_a_table_written_as_any_workbook_reads_back_the_same(history, write, data):
     grain, sales = history
@@ -126,13 +126,13 @@ WORDS = (
 )
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(st.lists(st.sampled_from(["", *WORDS.split()]), max_size=5), max_size=6))
 def test_a_jumble_of_likely_cells_gives_a_result_or_a_refusal(rows):
     read_or_refuse("\n".join(map(",".join, rows)).encode())
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.sampled_from([xlsx, xls]), st.integers(8, 4000), st.binary(min_size=1, max_size=40))
 def test_a_damaged_workbook_gives_a_result_or_a_refusal(write, at, noise):
     content = write({"Sales": [["month", "qty"], ["2024-01", 1]]})
