@@ -1,14 +1,16 @@
 """Rolling-origin backtests: each forecast is made from what was known at its origin."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from forecasting.engine.applying import apply
-from forecasting.engine.contract import Floats, Method, Settings, Unsuitable
+from forecasting.engine.contract import Fit, Floats, Method, Settings, Unsuitable
 from forecasting.engine.lessons import Preparation
 from forecasting.engine.measures import ratio
+from forecasting.engine.methods.auto import AUTO
 from forecasting.engine.subjects import Subject
 
 RECENT = 8
@@ -26,12 +28,12 @@ def origins(horizon: int, length: int) -> tuple[int, ...]:
     return tuple(sorted(far | near, reverse=True))
 
 
-def actuals_after(subject: Subject, cuts: tuple[int, ...] | list[int]) -> Floats:
+def actuals_after(subject: Subject, cuts: tuple[int, ...]) -> Floats:
     padded = np.append(subject.values, np.full(subject.horizon, np.nan))
     return padded[_periods(subject, cuts)]
 
 
-def _periods(subject: Subject, cuts: tuple[int, ...] | list[int]) -> np.ndarray:
+def _periods(subject: Subject, cuts: tuple[int, ...]) -> np.ndarray:
     return (
         len(subject.values) - np.array(cuts, dtype=np.int64)[:, None] + np.arange(subject.horizon)
     )
@@ -39,7 +41,7 @@ def _periods(subject: Subject, cuts: tuple[int, ...] | list[int]) -> np.ndarray:
 
 @dataclass(slots=True)
 class Backtest:
-    """Arrays are (origins, horizon), NaN where there is nothing to compare."""
+    """Arrays are (origins, horizon), and `actuals` is NaN where there is nothing to compare."""
 
     subject: Subject
     cuts: tuple[int, ...]
@@ -86,20 +88,21 @@ class Backtest:
 def backtest(
     subject: Subject, method: Method, settings: Settings, preparation: Preparation
 ) -> Backtest:
+    """All methods are scored on the same periods: where one could not yet run, auto stands in."""
     cuts = origins(subject.horizon, len(subject.values))
-    forecasts = np.full((len(cuts), subject.horizon), np.nan)
-    members: dict[str, Floats] = {}
-    for index, cut in enumerate(cuts):
-        try:
-            fit = apply(method, subject.at(cut, preparation.lessons_at(cut)), settings)
-        except Unsuitable:
-            continue
-        forecasts[index] = fit.mean
-        if fit.settled and cut <= RECENT:
-            settings = {**settings, **fit.settled}
-        for name, mean in fit.member_means.items():
-            if name not in members:
-                members[name] = np.full_like(forecasts, np.nan)
-            members[name][index] = mean
-    actuals = np.where(np.isnan(forecasts), np.nan, actuals_after(subject, cuts))
-    return Backtest(subject, cuts, forecasts, actuals, members)
+    fits: dict[int, Fit] = {}
+    for cut in cuts:
+        with suppress(Unsuitable):
+            fits[cut] = apply(method, subject.at(cut, preparation.lessons_at(cut)), settings)
+            if fits[cut].settled and cut <= RECENT:
+                settings = {**settings, **fits[cut].settled}
+    cuts = cuts if fits else ()
+    for cut in set(cuts) - fits.keys():
+        series = subject.at(cut, preparation.lessons_at(cut))
+        fits[cut] = Fit(apply(AUTO, series, {}).mean)
+    members = {
+        name: np.array([fits[cut].member_means.get(name, fits[cut].mean) for cut in cuts])
+        for name in (fits[cuts[-1]].member_means if cuts else ())
+    }
+    forecasts = np.array([fits[cut].mean for cut in cuts]).reshape(len(cuts), subject.horizon)
+    return Backtest(subject, cuts, forecasts, actuals_after(subject, cuts), members)

@@ -30,6 +30,7 @@ class Series:
     force: str = "unknown"
     drivers: Floats | None = None  # (len(values) + horizon, drivers)
     driver_names: tuple[str, ...] = ()
+    guessed: NDArray[np.bool_] | None = None  # (horizon, drivers): forecast, not planned
     reference: Floats | None = None  # a like product's history, or the supplied baseline
     lessons: Lessons | None = None  # what the portfolio had taught by this origin
     cut: int = 0  # periods from this origin to the portfolio's latest
@@ -39,8 +40,9 @@ class Series:
         """The series as it stood `periods` ago, without what the portfolio has taught since."""
         end = len(self.values) - periods
         drivers = None if self.drivers is None else self.drivers[: end + horizon]
+        values = self.values[:end]
         return replace(
-            self, values=self.values[:end], horizon=horizon, drivers=drivers, lessons=None
+            self, values=values, horizon=horizon, drivers=drivers, guessed=None, lessons=None
         )
 
     def require(self, periods: int) -> None:

@@ -6,13 +6,13 @@ import numpy as np
 
 from forecasting.engine import shared_season
 from forecasting.engine.contract import Floats, Series
-from forecasting.engine.methods.regression import lagged
+from forecasting.engine.methods.regression import around_level, lagged, unplanned_lift
 
 _MOST_LAG = 3
 # Squared t statistics. A lag is one guess among several, so it has to show more.
-_NOTICEABLE, _CONVINCING = 2.0, 12.0
+_NOTICEABLE, _CONVINCING = 4.0, 12.0
 _OFFSET = 0.1  # of mean sales, so that a zero has a logarithm
-_SMALLEST = 0.05
+_SMALLEST = 0.01
 
 
 @dataclass(slots=True)
@@ -38,18 +38,14 @@ def without_effects(series: Series) -> Plain:
 
 def _divided(values: Floats, factors: Floats) -> Floats:
     """A period that its drivers all but shut, such as a closed day, says nothing of the level."""
-    telling = factors > 2 * _SMALLEST
+    telling = factors > 10 * _SMALLEST
     return np.where(telling, values / factors, values[telling].sum() / factors[telling].sum())
 
 
 def _surprises(columns: Floats, season: int) -> Floats:
     """What is left of each column after its moving level and its season, which others forecast."""
-    n = len(columns)
-    sums = np.vstack([np.zeros(columns.shape[1]), columns.cumsum(axis=0)])
-    reach = 14 if season == 7 else 6
-    first, last = np.maximum(np.arange(n) - reach, 0), np.minimum(np.arange(n) + reach + 1, n)
-    left = columns - (sums[last] - sums[first]) / (last - first)[:, None]
-    if n >= 3 * season:
+    left = around_level(columns, 14 if season == 7 else 6)
+    if len(columns) >= 3 * season:
         for k in range(season):
             left[k::season] -= left[k::season].mean(axis=0)
     return left
@@ -63,16 +59,20 @@ def _estimate(inputs: Floats, target: Floats, freedom: float) -> tuple[Floats, F
     return coefficients, coefficients**2 / (noise * inverse.diagonal() + 1e-300)
 
 
-def _driver_factors(series: Series, drivers: Floats) -> tuple[Floats | None, tuple[str, ...]]:
-    values, n, count = series.values, len(series.values), drivers.shape[1]
+def _candidates(drivers: Floats, n: int) -> Floats:
+    """The standardised drivers, then the same at each lag."""
     past = drivers[:n]
     scaled = (drivers - past.mean(axis=0)) / np.where(
-        np.ptp(past, axis=0) > 0, past.std(axis=0), np.inf
+        np.ptp(past, axis=0), past.std(axis=0), np.inf
     )
     # An effect is followed only a little beyond the values that history has seen.
     scaled = scaled.clip(scaled[:n].min(axis=0) - 1, scaled[:n].max(axis=0) + 1)
-    columns = np.hstack([lagged(scaled, lag) for lag in range(_MOST_LAG + 1)])
-    logs = np.log(values / values.mean() + _OFFSET)
+    return np.hstack([lagged(scaled, lag) for lag in range(_MOST_LAG + 1)])
+
+
+def _significant(series: Series, columns: Floats, count: int) -> tuple[list[int], Floats]:
+    """The columns that move log sales, and their coefficients, shrunk by their uncertainty."""
+    n, logs = len(series.values), np.log(series.values / series.values.mean() + _OFFSET)
     left = _surprises(np.column_stack([logs, columns[:n]]), series.season)
     target, inputs, kept = left[:, 0], left[:, 1:], list(range(count))
     freedom = 0.9 * n - (series.season if n >= 3 * series.season else 0)
@@ -81,11 +81,20 @@ def _driver_factors(series: Series, drivers: Floats) -> tuple[Floats | None, tup
             kept.append(column)
     while kept:
         coefficients, evidence = _estimate(inputs[:, kept], target, freedom)
-        if evidence.min() > 2 * _NOTICEABLE:
-            effect = np.exp(columns[:, kept] @ (coefficients * (1 - _NOTICEABLE / 2 / evidence)))
-            factors = np.maximum(
-                effect / effect[:n].mean() * (1 + _OFFSET) - _OFFSET, _SMALLEST / 5
-            )
-            return factors, tuple(dict.fromkeys(series.driver_names[k % count] for k in kept))
+        if evidence.min() > _NOTICEABLE:
+            return kept, coefficients * (1 - 1 / evidence)
         del kept[int(evidence.argmin())]
-    return None, ()
+    return [], np.zeros(0)
+
+
+def _driver_factors(series: Series, drivers: Floats) -> tuple[Floats | None, tuple[str, ...]]:
+    n, count = len(series.values), drivers.shape[1]
+    columns = _candidates(drivers, n)
+    kept, coefficients = _significant(series, columns, count)
+    if not kept:
+        return None, ()
+    effects, used = columns[:, kept] * coefficients, [column % count for column in kept]
+    factors = np.exp(effects.sum(axis=1))
+    factors[n:] *= unplanned_lift(series, effects[:n], used)
+    factors = np.maximum(factors / factors[:n].mean() * (1 + _OFFSET) - _OFFSET, _SMALLEST)
+    return factors, tuple(dict.fromkeys(series.driver_names[k] for k in used))

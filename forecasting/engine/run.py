@@ -47,7 +47,7 @@ def forecast(batch: Batch, preparation: Preparation | None = None) -> Forecasts:
             result.mean[row] = fit.mean
             result.bands[row] = intervals.bands(series, fit, tested)
             result.recent[row] = tested.recent()
-            result.records.append(_record(subject, fit, tested, cause))
+            result.records.append(_record(subject, fit, tested, cause, preparation))
     return result
 
 
@@ -72,7 +72,9 @@ def fit_or_fall_back(
     return (*fit_or_fall_back(empty, preparation)[:3], cause)
 
 
-def _record(subject: Subject, fit: Fit, tested: Backtest, cause: Message | None) -> Record:
+def _record(
+    subject: Subject, fit: Fit, tested: Backtest, cause: Message | None, preparation: Preparation
+) -> Record:
     method = METHODS[tested.subject.choice.method]
     pattern = demand_pattern(subject.values)
     return Record(
@@ -82,18 +84,20 @@ def _record(subject: Subject, fit: Fit, tested: Backtest, cause: Message | None)
         parameters={name: _storable(value) for name, value in fit.parameters.items()},
         members={name: round(weight, 3) for name, weight in fit.members.items()},
         errors={name: _storable(value) for name, value in tested.errors().items()},
-        runners_up=_runners_up(fit, tested),
+        runners_up=_runners_up(fit, tested, preparation),
         fallback_from=subject.choice.method if cause else "",
         fallback_cause=cause,
         notes=notes_for(subject, method, fit),
     )
 
 
-def _runners_up(fit: Fit, tested: Backtest) -> list[tuple[str, float | None]]:
+def _runners_up(
+    fit: Fit, tested: Backtest, preparation: Preparation
+) -> list[tuple[str, float | None]]:
     """A policy's second and third choice, or a combination's best members on their own."""
     mads = {name: tested.mad_of(forecasts) for name, forecasts in tested.members.items()}
     for name in fit.runners_up:
-        alone = backtest(tested.subject, METHODS[name], {}, Preparation())
+        alone = backtest(tested.subject, METHODS[name], {}, preparation)
         mads[name] = alone.mad_of(alone.forecasts)
     ranked = sorted((mad, name) for name, mad in mads.items() if mad is not None)
     names = fit.runners_up or [name for _, name in ranked[:3]]

@@ -59,6 +59,7 @@ class Subject:
             series.memo = self.memo
         if self.drivers is not None:
             series.drivers, series.driver_names = self._drivers_at(end), self.driver_names
+            series.guessed = np.isnan(self.drivers[len(self.values) :])
         if self.choice.method == "supplied":
             series.reference = None if cut else self.supplied
         elif self.analogue is not None and len(self.analogue) > cut:
@@ -77,7 +78,7 @@ class Subject:
         drivers = self.drivers[: end + self.horizon].copy()
         # A backtest must not know more of the drivers' future than the real forecast does.
         drivers[end:][np.isnan(self.drivers[len(self.values) :])] = np.nan
-        for column in drivers.T[:]:
+        for column in drivers.T:
             if np.isnan(column).any():
                 column[:end] = _interpolate(column[:end])
                 lowest = column[:end].min()

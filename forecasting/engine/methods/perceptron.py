@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from forecasting.engine.contract import Fit, Floats, Method, Parameter, Series, Settings
+from forecasting.engine.measures import measure
 from planning.text import Message
 
 _SIZES = (2, 4, 8)
@@ -76,6 +77,7 @@ def perceptron(series: Series, settings: Settings) -> Fit:
     path[:n] = np.append(np.full(lags[-1], np.nan), _predict(network, inputs))
     path = path * values.std() + values.mean()
     parameters = {"size": size, "lags": recent, "drivers": list(series.driver_names)}
+    parameters["r2"] = measure(values, path[:n])["r2"]
     return Fit(path[n:], path[:n], parameters, settled={"size": size, "steps": steps})
 
 

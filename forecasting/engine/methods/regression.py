@@ -31,6 +31,25 @@ def lagged(column: Floats, lag: int) -> Floats:
     return column[np.maximum(np.arange(len(column)) - lag, 0)]
 
 
+def around_level(columns: Floats, reach: int) -> Floats:
+    """Each column less its average over `reach` periods either side."""
+    periods = np.arange(len(columns))
+    sums = np.vstack([np.zeros(columns.shape[1]), columns.cumsum(axis=0)])
+    first, last = np.maximum(periods - reach, 0), np.minimum(periods + reach + 1, len(columns))
+    return columns - (sums[last] - sums[first]) / (last - first)[:, None]
+
+
+def unplanned_lift(series: Series, effects: Floats, drivers: list[int]) -> Floats:
+    """By lead, what the swings of drivers with a forecast future add to mean sales.
+
+    A smooth forecast of price has no promotions in it, and their peaks outweigh the troughs.
+    `effects` holds effects on log sales over history, a column for each entry of `drivers`.
+    """
+    if series.guessed is None or not series.guessed.any():
+        return np.ones(series.horizon)
+    return np.exp(around_level(effects, 6) @ series.guessed[:, drivers].T).mean(axis=0)
+
+
 def varying_drivers(series: Series) -> tuple[Floats, list[int]]:
     if series.drivers is None:
         raise Unsuitable("It needs drivers, and this series has none.")
@@ -129,6 +148,8 @@ def regression(series: Series, settings: Settings, single: bool) -> Fit:
         # Duan's smearing turns the median that logarithms give back into a mean.
         ceiling = model.target.max() + np.log(10)
         path = np.exp(np.minimum(path, ceiling)) * np.exp(model.target - path[:n]).mean()
+        effects = (model.design[:n] * model.coefficients)[:, 1 : 1 + len(model.lags)]
+        path[n:] *= unplanned_lift(series, effects, list(model.lags))
     return Fit(path[n:], path[:n], _parameters(series, model), carry=0.15)
 
 

@@ -42,7 +42,7 @@ def test_smoothing_agrees_at_fixed_parameters(trend, damped, seasonal):
         series, {"alpha": 0.3, "beta": 0.1, "gamma": 0.2, "phi": 0.9}, trend, damped, seasonal
     )
     assert ours.fitted == pytest.approx(reference.fittedvalues)
-    # Its own `forecast` restarts a damped multiplicative trend from another slope than it was given.
+    # Its own `forecast` restarts a damped multiplicative trend from a different slope.
     given = reference.params | ({"initial_trend": slope} if trend else {})
     assert ours.mean == pytest.approx(reference.model.predict(given, start=60, end=70))
 

@@ -33,3 +33,8 @@ def test_ljung_box_sees_the_season_that_a_method_missed():
 
 def test_a_constant_has_no_residuals_to_test():
     assert residuals(batch_of([42] * 30)) is None
+
+
+def test_a_method_that_needs_long_history_is_scored_on_the_same_periods_as_the_rest():
+    trials = compare(batch_of(LATE[:33]), ["naive", "holt-winters-additive"])
+    assert trials[0].errors["naive_mad"] == trials[1].errors["naive_mad"]

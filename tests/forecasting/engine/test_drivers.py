@@ -78,3 +78,11 @@ def test_holidays_and_selling_days_are_counted_by_period():
     assert drivers["selling_days"].tolist() == [20, 22]
     with pytest.raises(Refusal, match="No holidays are known for XX"):
         calendar_drivers("XX", Grain.MONTH, december, 2)
+
+
+@pytest.mark.parametrize("method", ["auto", "regression"])
+def test_promotions_that_are_not_planned_yet_still_count_in_the_mean(method):
+    promoted = (np.random.default_rng(4).random(120) < 0.25) * 1.0
+    sales = 100 * 6**promoted * np.random.default_rng(5).lognormal(0, 0.05, 120)
+    ahead = alone(sales, method, drivers={"deal": np.append(promoted, [np.nan] * 6)}).mean
+    assert ahead.mean() == pytest.approx(sales.mean(), rel=0.15)
