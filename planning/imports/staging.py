@@ -27,9 +27,14 @@ class Examined:
     staged: Staged | None = None
 
 
-def stage(actor: User, entry: Import, content: bytes) -> Staged:
+def stage_as_previewed(actor: User, entry: Import, content: bytes) -> Staged:
+    """Reads with the very options that gave the preview, not with those that it worked out."""
+    return _stage(actor, entry, content, ReadingOptions.from_json(entry.reading["asked"]))
+
+
+def _stage(actor: User, entry: Import, content: bytes, asked: ReadingOptions) -> Staged:
     """Bad rows are set aside here; whether to go on without them is asked before applying."""
-    options = replace(_options_of(entry), skip_bad_rows=True)
+    options = replace(asked, skip_bad_rows=True)
     table = kind_named(entry.kind).read(content, options, entry.file_name)
     portfolio = entry.portfolio or Portfolio(grain_name=str(table.grain or "month"))
     return Staged(actor, portfolio, table, entry.file_name, frozenset(entry.switches))
@@ -37,13 +42,14 @@ def stage(actor: User, entry: Import, content: bytes) -> Staged:
 
 def examine(actor: User, entry: Import, content: bytes) -> Examined:
     try:
-        staged = stage(actor, entry, content)
+        staged = _stage(actor, entry, content, _options_of(entry))
     except Refusal as refusal:
         return _unreadable(entry, content, refusal)
     table = staged.table
     reading = {
         **_outlined(table),
         "understood": True,
+        "asked": _options_of(entry).to_json(),
         "notes": [note.to_json() for note in table.notes],
         "warnings": [warning.to_json() for warning in table.warnings],
         "bad_row_count": table.bad_row_count,

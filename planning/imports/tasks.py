@@ -8,7 +8,7 @@ from planning.imports.kinds import kind_named
 from planning.imports.memory import examine_as_before
 from planning.imports.models import DRAFT_STATES, Import
 from planning.imports.parts import Purpose
-from planning.imports.staging import examine, stage
+from planning.imports.staging import examine, stage_as_previewed
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler, periodic
 from planning.jobs.services import completing, report_progress
@@ -57,7 +57,7 @@ def read(job: Job) -> None:
 def apply(job: Job) -> None:
     entry = _entry_of(job)
     report_progress(job, 0.1, Message("Reading the rows"))
-    staged = stage(_actor_of(job, entry), entry, parts.fetch(entry, Purpose.FILE))
+    staged = stage_as_previewed(_actor_of(job, entry), entry, parts.fetch(entry, Purpose.FILE))
     report_progress(job, 0.4, Message("Saving"))
     with completing(job):
         _check_current(job)
