@@ -3,10 +3,11 @@ so that any number of clocks may run and none doubles a step.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
@@ -18,6 +19,7 @@ from forecasting.schedules.models import Firing, Schedule
 from forecasting.schedules.timetable import latest_time_due, needed_period
 from planning.accounts.models import User
 from planning.inbox.services import notify
+from planning.jobs.execution import unexpected
 from planning.jobs.models import Job
 from planning.text import Message, Refusal
 
@@ -82,7 +84,7 @@ def _start(firing: Firing) -> None:
         _wait_for_sales(firing, needed)
     elif not active_run(portfolio):  # One that is under way may have read older sales.
         try:
-            with transaction.atomic():
+            with _step():
                 firing.run = start_run(actor=None, portfolio=portfolio)
         except Refusal as refusal:
             _fail(firing, refusal.message, portfolio.get_absolute_url())
@@ -119,7 +121,7 @@ def _carry_on(firing: Firing, run: Run) -> None:
     outcome = Outcome(Message("The baseline is ready."), run.get_absolute_url())
     for step in AFTER_BASELINE:
         try:
-            with transaction.atomic():
+            with _step():
                 outcome = step(firing.schedule, run) or outcome
         except Refusal as refusal:
             text = Message("The baseline is ready. %(hindrance)s", hindrance=refusal.message)
@@ -127,6 +129,19 @@ def _carry_on(firing: Firing, run: Run) -> None:
     firing.state, firing.outcome, firing.path = Firing.State.DONE, outcome.text, outcome.path
     subject = Message("%(portfolio)s: the scheduled run is done", portfolio=run.portfolio.name)
     _tell_planners(subject, outcome.text, outcome.path)
+
+
+@contextmanager
+def _step() -> Iterator[None]:
+    """All or nothing. A fault that the next tick would meet again is reported, not repeated."""
+    try:
+        with transaction.atomic():
+            yield
+    except (Refusal, OperationalError, InterfaceError):
+        raise
+    except Exception as error:
+        logger.exception("A scheduled step failed")
+        raise Refusal(unexpected(error)) from error
 
 
 def _fail(firing: Firing, reason: Message | None, path: str) -> None:

@@ -40,9 +40,13 @@ def execute(job_id: int) -> None:
         states.interrupt(job)
         raise
     except Exception as error:
-        cause = f"{type(error).__name__}: {error}"[:300]
-        states.fail(job, Message("An unexpected error stopped this work: %(error)s", error=cause))
+        states.fail(job, unexpected(error))
         raise
+
+
+def unexpected(error: Exception) -> Message:
+    cause = f"{type(error).__name__}: {error}"[:300]
+    return Message("An unexpected error stopped this work: %(error)s", error=cause)
 
 
 def _handle(job: Job) -> None:

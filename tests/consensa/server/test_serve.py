@@ -7,7 +7,7 @@ from tests.support.servers import CONSENSA, Process, free_port
 from tests.support.visitor import Visitor
 
 
-def test_from_an_empty_folder_to_the_first_admin_and_through_a_restart(tmp_path):
+def test_from_an_empty_folder_to_the_first_admin_and_a_restart_behind_a_proxy(tmp_path):
     port = free_port()
     command = [*CONSENSA, "serve", "--port", port, "--data-dir", tmp_path]
     visitor = Visitor(f"http://127.0.0.1:{port}")
@@ -29,9 +29,11 @@ def test_from_an_empty_folder_to_the_first_admin_and_through_a_restart(tmp_path)
         assert "Traceback" not in server.output
 
     collected = (tmp_path / "static/staticfiles.json").stat().st_mtime_ns
-    with Process(command) as server:
+    with Process(command, {"CONSENSA_SITE_URL": "https://localhost"}) as server:
         assert "token=" not in server.wait_for("Ctrl+C")
-        assert "Log out" in visitor.text("/jobs/"), "the key was kept, and with it the session"
+        proxied = visitor.open("/jobs/", headers={"X-Forwarded-Proto": "https"})
+        assert b"Log out" in proxied.body, "the key was kept, and with it the session"
+        assert "Strict-Transport-Security" in proxied.headers
         assert (tmp_path / "static/staticfiles.json").stat().st_mtime_ns == collected
 
 

@@ -1,7 +1,9 @@
 from dataclasses import replace
+from datetime import timedelta
 from unittest.mock import patch
 
 from forecasting.runs.selectors import finished_runs
+from forecasting.schedules.firing import advance_schedules
 from forecasting.schedules.models import Firing
 from forecasting.schedules.waiting import items_for
 from planning.jobs.registry import KINDS
@@ -81,3 +83,13 @@ def test_a_failed_run_is_reported_and_a_retry_carries_on(clock, planner, portfol
     retry_job(actor=planner, job=portfolio.runs.get().job)
     clock(1, 5)
     assert states() == ["done"]
+
+
+def test_a_bug_in_a_step_is_reported_and_not_met_again(clock, planner, portfolio, time_machine):
+    schedule(planner, portfolio, frequency="daily")
+    time_machine.shift(timedelta(days=1))
+    with patch("forecasting.schedules.firing.start_run", side_effect=KeyError("oops")) as step:
+        advance_schedules()
+        advance_schedules()
+    assert (states(), step.call_count) == (["failed"], 1)
+    assert "KeyError" in str(planner.notices.get().body)

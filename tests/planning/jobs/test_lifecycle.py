@@ -250,3 +250,14 @@ def test_a_chore_runs_once_in_its_interval_whatever_the_others_do(time_machine):
         time_machine.shift(timedelta(minutes=minutes))
         run_chores()
         assert len(calls) == expected
+
+
+def test_old_parts_are_forgotten_and_their_job_is_kept(run_jobs):
+    job_handler("whole")(split_in_three)
+    job_handler("part")(write)
+    job_handler("join")(write)
+    old, recent = start("whole"), start("whole")
+    run_jobs()
+    age(old, finished_at=8 * 86_400)
+    run_chores()
+    assert (fresh(old).parts.count(), recent.parts.count()) == (0, 3)
