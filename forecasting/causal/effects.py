@@ -21,7 +21,7 @@ def describe(place: Place, asked: QueryDict, found: Findings) -> dict[str, Any]:
     lags = sorted({one["lag"] for one in pairs})
     by_key = {(one["driver"], str(one["lag"])): one for one in pairs}
     strongest = max(pairs, key=lambda one: abs(one["r"]), default=None)
-    shown = by_key.get((asked.get("driver"), asked.get("lag")), strongest)
+    shown = by_key.get((asked.get("driver", ""), asked.get("lag", "")), strongest)
     periods = len(found["history"])
     rows = [
         {

@@ -65,5 +65,5 @@ def _total(place: Place) -> Outcomes:
     def added(values: Floats) -> Floats:
         return np.where(known.any(axis=0), np.nansum(values * known, axis=0), np.nan)[None]
 
-    issued = (each.issued & known).any(axis=0)[None]
+    issued = (each.issued & known).sum(axis=0, keepdims=True) > 0
     return Outcomes(added(each.sold), added(each.said), added(each.naive), issued)

@@ -76,8 +76,9 @@ def _breaches(
     baseline, signs = baseline_of(run), read_signs(outcomes_of(portfolio, run, rows))
     missed = np.nan_to_num(np.where(np.isnan(signs.mad), baseline.mad[rows], signs.mad))
     tested, r2 = signs.is_tested, baseline.r2[rows]
+    biased = signs.is_bias_material & _beyond(signs.tracking, limits)
     checks: list[tuple[str, Floats, float, np.ndarray]] = [
-        ("tracking", signs.tracking, limits.tracking, tested & _beyond(signs.tracking, limits)),
+        ("tracking", signs.tracking, limits.tracking, tested & biased),
         ("surprise", signs.surprise, limits.tracking, tested & _beyond(signs.surprise, limits)),
         ("naive", signs.naive_gain, NAIVE_MARGIN, tested & (signs.naive_gain > NAIVE_MARGIN)),
         ("error", signs.wape, limits.error, tested & (signs.wape > limits.error)),

@@ -11,8 +11,10 @@ WATCHED = 8
 FEWEST_ERRORS = 4
 # Losing to naive by less than this share of the error is a tie.
 NAIVE_MARGIN = 0.1
-# A series that sells in fewer of its periods is a slow mover: one sale is a large miss by nature.
+# A series that sells in fewer of its periods is a slow mover. By its nature one sale is a large
+# miss, naive wins on the zeros, and the errors between two sales all have one sign.
 REGULAR_SALES = 0.75
+SALES_OF_BIAS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ class Signs:
     naive_gain: Floats  # the share of the error that the naive forecast would have saved
     wape: Floats
     mad: Floats
+    is_bias_material: Mask  # for a slow mover, the errors add up to more than a couple of sales
     is_tested: Mask  # a real forecast has met its actual, not only a backtest
 
 
@@ -52,13 +55,15 @@ def read_signs(outcomes: Outcomes) -> Signs:
     regular = (sold > 0).sum(axis=1) >= REGULAR_SALES * known.sum(axis=1)
     naive_misses = np.abs(outcomes.naive[:, -WATCHED:] - sold)
     comparable = _mean(np.abs(recent) + 0 * naive_misses, FEWEST_ERRORS)
+    sale = np.nan_to_num(_mean(np.where(outcomes.sold > 0, outcomes.sold, np.nan)), nan=1)
     return Signs(
         tracking=np.where(known.any(axis=1), tracking_signal(0, recent)[:, -1], np.nan),
         surprise=np.where(regular, _ratio(errors[:, -1], usual_error(outcomes)), np.nan),
-        naive_gain=1 - _ratio(_mean(naive_misses), comparable),
+        naive_gain=np.where(regular, 1 - _ratio(_mean(naive_misses), comparable), np.nan),
         wape=np.where(regular, _ratio(mad, level), np.nan),
         mad=mad,
-        is_tested=(known & outcomes.issued[:, -WATCHED:]).any(axis=1),
+        is_bias_material=regular | (np.abs(np.nansum(recent, axis=1)) > SALES_OF_BIAS * sale),
+        is_tested=(known & outcomes.issued[:, -WATCHED:]).sum(axis=1) > 0,
     )
 
 

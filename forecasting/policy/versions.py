@@ -13,7 +13,7 @@ class VersionedForm(forms.Form):
 
     def catch_up(self) -> None:
         """Once a conflict has been shown, saving again is a choice made knowingly."""
-        if self.is_bound:
+        if self.non_field_errors():
             data: Any = self.data
             self.data = data = data.copy()
             data["version"] = str(self.initial["version"])

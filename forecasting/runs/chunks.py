@@ -41,7 +41,7 @@ def _replaced(forecasts: Forecasts, means: Floats, method: str, reason: Message)
         _record(own, method, reason, whole=cells.all()) if cells.any() else own
         for own, cells in zip(forecasts.records, given, strict=True)
     ]
-    recent = np.where(given.any(axis=1)[:, None], np.nan, forecasts.recent)
+    recent = np.where(given.any(axis=1, keepdims=True), np.nan, forecasts.recent)
     return replace(moved, recent=recent, records=records)
 
 

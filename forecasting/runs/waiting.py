@@ -1,9 +1,12 @@
 from collections.abc import Iterator
+from functools import lru_cache
+from uuid import UUID
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from forecasting.policy.selectors import policy_of
 from forecasting.runs.overview import steps_for
 from planning.accounts.models import User
 from planning.portfolios.models import Portfolio
@@ -13,8 +16,8 @@ from planning.web.menus import Waiting
 def items_for(user: User) -> Iterator[Waiting]:
     for portfolio in Portfolio.objects.exclude(last_period=None) if user.is_planner else ():
         yield from steps_for(user, portfolio)
-        new = portfolio.series.filter(actuals=None, pin=None, product__predecessors=None)
-        if count := new.count():
+        stamps = portfolio.history_stamp, portfolio.layout_stamp, policy_of(portfolio).stamp
+        if count := _count_unguided(portfolio, *stamps):
             title = ngettext(
                 "%(count)s new series of %(portfolio)s has no history",
                 "%(count)s new series of %(portfolio)s have no history",
@@ -27,3 +30,8 @@ def items_for(user: User) -> Iterator[Waiting]:
                 _("See the series"),
                 order=60,
             )
+
+
+@lru_cache(maxsize=64)
+def _count_unguided(portfolio: Portfolio, *_stamps: UUID | None) -> int:
+    return portfolio.series.filter(actuals=None, pin=None, product__predecessors=None).count()

@@ -25,7 +25,7 @@ def time_chart(title: Any, place: Place, periods: range, **options: Any) -> Char
 def baseline_chart(place: Place, summary: Summary) -> Chart:
     sold, run = summary.sold, place.run
     cleaned = _cleaned(place, sold)
-    spans = [sold.periods, *([run.periods] if run else []), *([cleaned.periods] if cleaned else [])]
+    spans = [one.periods for one in (sold, run, cleaned) if one and one.periods] or [range(0)]
     periods = range(min(span.start for span in spans), max(span.stop for span in spans))
     chart = time_chart(_("Sales and baseline"), place, periods, y_title=place.unit, size="large")
     chart.add("actual", _("Actual"), sold.values[0], start=sold.first_period)

@@ -37,6 +37,13 @@ def test_a_slow_mover_is_not_held_to_percent_errors_or_single_misses():
     assert np.isnan([found["wape"], found["surprise"]]).all()
 
 
+def test_a_slow_mover_is_biased_only_when_several_sales_failed_to_come():
+    sold = [0, 3, 0, 0] * 2 + [0] * 8
+    assert signs(sold, 0.5)["tracking"] == 8
+    assert not signs(sold, 0.5)["is_bias_material"]
+    assert signs(sold, 1)["is_bias_material"]
+
+
 def test_no_sales_and_no_forecast_give_no_sign():
     found = signs([0] * 8, 0, 0)
     assert found["tracking"] == 0

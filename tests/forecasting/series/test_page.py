@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
+from forecasting.runs.waiting import items_for
 from planning.catalogue.models import Family, Product, Region
+from planning.catalogue.services import launch_product
 from planning.history.selectors import load_history
 from planning.portfolios.layout import layout_changed
 from planning.portfolios.models import Portfolio
@@ -125,3 +127,18 @@ def test_the_list_searches_filters_sorts_and_exports(portfolio, show):
     assert listed(show="worse") == listed(show="pinned") == listed(show="fell-back") == []
     exported = show(portfolio, "series:list", abc="A", export="csv").text.splitlines()
     assert exported[1].startswith("juice,airport,A,")
+
+
+def test_a_product_with_no_history_is_offered_a_like_product(portfolio, planner, show):
+    site = series_of(portfolio).site
+    [new] = launch_product(
+        actor=planner, portfolio=portfolio, product=Product(code="tea"), sites=[site]
+    )
+    assert "Follow a like product" in show(portfolio, **new.scope.ids).text
+    make_run(portfolio)
+    assert "1 new series of Shop has no history" in [item.title for item in items_for(planner)]
+    assert (
+        show(portfolio, "series:list", show="no-history").context["listing"].page[0]["pk"] == new.pk
+    )
+    for name in PAGES:
+        assert show(portfolio, name, **new.scope.ids).status_code == 200
