@@ -85,7 +85,8 @@ class Consensus:
         by_column[columns] = 1
         amounts: dict[int, float] = defaultdict(float)
         for block in self.blocks:
-            amounts[block.factor] += by_row[block.rows] @ block.values @ by_column[block.columns]
+            by_period = by_row[block.rows] @ block.values
+            amounts[block.factor] += float(by_period @ by_column[block.columns])
         moved = [factor for factor, amount in amounts.items() if amount]
         names = dict(Factor.objects.filter(pk__in=moved).values_list("pk", "name"))
 
@@ -93,7 +94,7 @@ class Consensus:
             return float(by_row[rows] @ cells[rows] @ by_column)
 
         steps = [
-            *(Step("factor", names[factor], float(amounts[factor]), factor) for factor in moved),
+            *(Step("factor", names[factor], amounts[factor], factor) for factor in moved),
             Step("direct", gettext("Direct estimates"), total(self.direct)),
             Step("floor", gettext("Floor at zero"), total(self.floor)),
             Step("correction", str(self.correction_name), total(self.correction)),

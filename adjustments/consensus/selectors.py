@@ -68,12 +68,14 @@ def forecasts_from(
         asked[answers.rows(group)] = True
     forecasts = combine.own_forecasts(baseline, answers)
     for seat, covers, own in zip(seats, answers.covers, forecasts, strict=True):
-        low, high = (np.where(own.low < own.high, end, np.nan) for end in (own.low, own.high))
+        has_range = own.low < own.high
         yield OwnForecast(
             seat.expert_id,
             seat.weight,
             covers & (asked | own.answered.any(axis=1)),
-            *np.maximum([own.value, low, high], 0),
+            value=np.maximum(own.value, 0),
+            low=np.where(has_range, np.maximum(own.low, 0), np.nan),
+            high=np.where(has_range, np.maximum(own.high, 0), np.nan),
             estimate_ids=own.estimate_ids,
         )
 

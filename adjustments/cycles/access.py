@@ -54,6 +54,6 @@ def visible_estimates(user: User) -> QuerySet[Estimate]:
     return estimates if sees_names(user) else estimates.filter(expert=user)
 
 
-def _own_cycles(user: User) -> QuerySet[Panelist, dict[str, int]]:
+def _own_cycles(user: User) -> QuerySet[Panelist, int]:
     seats = Panelist.objects.filter(expert=user)
-    return (seats if user.has_role(Role.EXPERT) else seats.none()).values("cycle")
+    return (seats if user.has_role(Role.EXPERT) else seats.none()).values_list("cycle", flat=True)

@@ -90,10 +90,10 @@ def open_cycle(request: Request, portfolio_id: int) -> HttpResponse:
 def detail(request: Request, cycle_id: int) -> HttpResponse:
     cycle = find_cycle(request, cycle_id)
     factors = visible_factors(request.user).filter(cycle=cycle)
-    stages = [state for state in Cycle.State if state != Cycle.State.CANCELLED]
-    reached = stages.index(Cycle.State(cycle.state)) if cycle.state in stages else -1
+    stages: list[str] = [state for state in Cycle.State if state != Cycle.State.CANCELLED]
+    reached = stages.index(cycle.state) if cycle.state in stages else -1
     context = {
-        "stages": [(stage.label, reached - at) for at, stage in enumerate(stages)],
+        "stages": [(Cycle.State(stage).label, reached - at) for at, stage in enumerate(stages)],
         "factors": factors.filter(state__in=[Factor.State.CONFIRMED, Factor.State.PROPOSED]),
         "asked": int(asked_series(cycle).sum()),
         "classes": [class_name(name, one) for name, some in cycle.classes.items() for one in some],

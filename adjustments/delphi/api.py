@@ -1,4 +1,3 @@
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -140,7 +139,7 @@ class RoundViewSet(VisibleViewSet):
             cells.append(cell | {one: getattr(result, one)[row, column] for one in _CELL_NUMBERS})
         return self._paged(shapes.ConsensusCellSerializer, cells)
 
-    def _page(self, rows: Sequence[Any]) -> list[Any]:
+    def _page(self, rows: Any) -> list[Any]:
         return list(self.paginate_queryset(rows) or ())
 
     def _paged(self, shape: type[serializers.Serializer[Any]], page: list[Any]) -> Response:

@@ -155,7 +155,7 @@ def answers(request: Request, cycle_id: int, round_id: int) -> HttpResponse:
 
 @roles(Role.PLANNER)
 def redact(request: Request, cycle_id: int, estimate_id: int) -> HttpResponse:
-    estimates = visible_estimates(request.user).filter(round__cycle=cycle_id)
+    estimates = visible_estimates(request.user).filter(round__cycle=find_cycle(request, cycle_id))
     estimate = get_object_or_404(estimates, pk=estimate_id)
     form = RedactionForm(request.POST or None, estimate)
     back = reverse("delphi:answers", args=[cycle_id, estimate.round_id])
@@ -180,4 +180,6 @@ def _results(request: Request, round: Round) -> dict[str, Any]:
 
 
 def _find(request: Request, cycle_id: int, round_id: int) -> Round:
-    return get_object_or_404(visible_rounds(request.user), cycle=cycle_id, pk=round_id)
+    return get_object_or_404(
+        visible_rounds(request.user), cycle=find_cycle(request, cycle_id), pk=round_id
+    )

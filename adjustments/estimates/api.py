@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.cycles.access import visible_estimates, visible_rounds
+from adjustments.cycles.models import Cycle
 from adjustments.cycles.rest import (
     PeriodStart,
     ScopeIdsSerializer,
@@ -20,10 +21,12 @@ from adjustments.cycles.rest import (
     version_seen,
     with_periods,
 )
+from adjustments.delphi.models import Round
 from adjustments.delphi.services import redact_argument
 from adjustments.estimates import services
 from adjustments.estimates.answers import SAID, Answer, Kind, Subject
 from adjustments.estimates.models import ARGUMENT_PARTS, Estimate
+from adjustments.factors.models import Factor
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.catalogue.scope import LEVELS, Scope
@@ -79,11 +82,10 @@ class RedactSerializer(serializers.Serializer[Any]):
 
 
 class EstimateFilter(django_filters.FilterSet):
-    # Plain numbers: a choice of existing rows would tell callers which ids exist.
-    round = django_filters.NumberFilter()
-    cycle = django_filters.NumberFilter("round__cycle")
-    expert = django_filters.NumberFilter()
-    factor = django_filters.NumberFilter("factor_scope__factor")
+    round = django_filters.ModelChoiceFilter(queryset=Round.objects.all())
+    cycle = django_filters.ModelChoiceFilter("round__cycle", queryset=Cycle.objects.all())
+    expert = django_filters.ModelChoiceFilter(queryset=User.objects.all())
+    factor = django_filters.ModelChoiceFilter("factor_scope__factor", queryset=Factor.objects.all())
     kind = django_filters.CharFilter()
     current = django_filters.BooleanFilter("replaced_at", "isnull")
 

@@ -59,7 +59,7 @@ def direct_questions(desk: Desk) -> list[Question]:
     """Each series where they are few; else each product or family, if those are few."""
     layout, rows = desk.frame.layout, np.flatnonzero(desk.asked)
     if len(rows) <= MOST_DIRECT_QUESTIONS:
-        return [direct_question(desk, layout.scope_of(row)) for row in rows]
+        return [direct_question(desk, layout.scope_of(row)) for row in rows.tolist()]
     coverage = desk.panelist.coverage
     places = [Scope(**{side: one}) for side in ("region", "site") for one in coverage.get(side, [])]
     for level, members in (("product", layout.product_ids), ("family", layout.family_ids)):

@@ -1,5 +1,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from statistics import fmean
 from uuid import uuid4
 
 from django.db import transaction
@@ -200,13 +201,11 @@ def _averaged(desk: Desk, typed: Answer) -> Answer:
         raise Refusal("Give the second estimate in the same terms as the first.", on="in_units")
 
     def mean(name: str) -> float | None:
-        ends = [getattr(one, name) for one in (first, second)]
-        if ends == [None, None]:
+        """Where only one of the two has a range, the other's quantity stands for both its ends."""
+        given = [(getattr(one, name), one.value) for one in (first, second)]
+        if all(end is None for end, _ in given):
             return None
-        values = (first.value, second.value)
-        return (
-            sum(value if end is None else end for end, value in zip(ends, values, strict=True)) / 2
-        )
+        return fmean(value or 0 if end is None else end for end, value in given)
 
     return replace(
         second,

@@ -76,7 +76,7 @@ def edit(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
     factor = _find(request, cycle_id, factor_id)
     form = FactorForm(request.POST or None, factor.cycle, factor)
     if form.is_valid():
-        values = form.values | {"scopes": form.scopes, "version": form.cleaned_data["version"]}
+        values = dict(form.values, scopes=form.scopes, version=form.cleaned_data["version"])
         with edit_of(form, factor.version):
             return redirect(services.update_factor(actor=request.user, factor=factor, **values))
     context = framed(request, factor.cycle) | {"form": form, "factor": factor}
@@ -165,4 +165,6 @@ def kinds(request: Request, kind_id: int | None = None) -> HttpResponse:
 
 
 def _find(request: Request, cycle_id: int, factor_id: int) -> Factor:
-    return get_object_or_404(visible_factors(request.user), cycle=cycle_id, pk=factor_id)
+    return get_object_or_404(
+        visible_factors(request.user), cycle=find_cycle(request, cycle_id), pk=factor_id
+    )

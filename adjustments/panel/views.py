@@ -97,8 +97,8 @@ def manual_weights(request: Request, cycle_id: int) -> HttpResponse:
 @roles(Role.EXPERT)
 def peer_ratings(request: Request, cycle_id: int) -> HttpResponse:
     own = visible_panelists(request.user).filter(expert=request.user)
-    panelist = get_object_or_404(own, cycle=cycle_id, cycle__weight_scheme=WeightScheme.PEER)
-    cycle = panelist.cycle
+    cycle = find_cycle(request, cycle_id)
+    panelist = get_object_or_404(own, cycle=cycle, cycle__weight_scheme=WeightScheme.PEER)
     form = RatingsForm(request.POST or None, panelist, panel_of(cycle))
     if form.is_valid():
         with refusals_on(form):

@@ -132,4 +132,4 @@ def test_an_id_too_large_for_the_database_is_not_found(planner, factor, experts,
     for path in (f"/cycles/{huge}/factors/{factor.pk}/", f"/cycles/{huge}/rounds/1/"):
         assert client_of(planner).get(path).status_code == 404
     assert client_of(experts[0]).get(f"/questions/ratings/{huge}/").status_code == 404
-    assert client_of(planner).get(f"/api/v1/estimates/?round={huge}").status_code in (200, 400)
+    assert client_of(planner).get(f"/api/v1/estimates/?round={huge}").status_code == 400
