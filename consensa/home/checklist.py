@@ -43,7 +43,7 @@ def first_plan_steps() -> list[Step]:
             _("Open a cycle"),
             _("It freezes the baseline, so that people can add what history does not know."),
             cycle is not None,
-            portfolio.get_absolute_url() if portfolio else "",
+            reverse("cycles:open", args=[portfolio.pk]) if portfolio else "",
         ),
         Step(
             _("Collect estimates"),

@@ -33,4 +33,7 @@ class PageMiddleware:
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):
             return render(request, "400.html", {"reason": error}, status=400)
+        if isinstance(error, OverflowError) and "SQLite" in str(error):
+            # An id in the address that is too long for the database names nothing.
+            return render(request, "404.html", status=404)
         return None

@@ -122,7 +122,9 @@
         ...(bridge ? { range: waterfallRange(bridge) } : {}),
       },
     };
-    const traces = spec.traces.flatMap((trace) => plotted(trace, spec));
+    // On a phone the legend would take half the plot; hovering and the table still name the bands.
+    const listed = (part, trace) => (narrow && trace.kind === "band" ? { ...part, showlegend: false } : part);
+    const traces = spec.traces.flatMap((trace) => plotted(trace, spec).map((part) => listed(part, trace)));
     await Plotly.react(plot, traces, layout, { responsive: true, displayModeBar: false, showTips: false });
     figure.dataset.drawn = "true";
   }

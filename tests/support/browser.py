@@ -50,3 +50,15 @@ def log_in(page, username, password=PASSWORD):
 
 def wait_for_charts(page):
     page.locator(".chart:not([data-drawn])").first.wait_for(state="detached")
+
+
+def press(page, name):
+    with page.expect_navigation():
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    link = page.get_by_role("link", name=name).first
+    link.wait_for()
+    with page.expect_navigation():
+        link.click()

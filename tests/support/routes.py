@@ -33,7 +33,9 @@ def all_routes(patterns=None, namespace=""):
     """Each route's name and pattern. The admin panel counts as one for each model's list."""
     for one in get_resolver().url_patterns if patterns is None else patterns:
         if hasattr(one, "url_patterns"):
-            yield from all_routes(one.url_patterns, f"{one.namespace}:" if one.namespace else namespace)
+            yield from all_routes(
+                one.url_patterns, f"{one.namespace}:" if one.namespace else namespace
+            )
         elif namespace != "admin:" or re.search("^index$|_changelist$", one.name or ""):
             yield f"{namespace}{one.name}", one
 
@@ -103,4 +105,6 @@ class World:
 
     def _prefix(self, name):
         basename = name.removeprefix("api:")
-        return max((one for one in (*MODELS, *self.models) if basename.startswith(f"{one}-")), key=len)
+        return max(
+            (one for one in (*MODELS, *self.models) if basename.startswith(f"{one}-")), key=len
+        )
