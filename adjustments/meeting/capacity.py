@@ -1,5 +1,7 @@
 """Where a plan asks for more than can be supplied, and the cap that mends it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from adjustments.meeting.models import DecisionKind
@@ -11,6 +13,13 @@ from planning.catalogue.scope import Scope
 from planning.text import Refusal
 
 _SLACK = 1e-6
+_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Excess:
+    count: int
+    first_names: list[str]
 
 
 def limits_of(sitting: Sitting, scope: Scope) -> Floats:
@@ -28,8 +37,8 @@ def cap_at_capacity(sitting: Sitting, scope: Scope, periods: range) -> Proposal:
     return Proposal(DecisionKind.CAP, scope, periods, None, True, tuple(map(known.get, periods)))
 
 
-def over_capacity(sitting: Sitting, plan: Floats, near: Scope) -> list[str]:
-    """The names of the scopes that are over their limit and share a series with `near`."""
+def over_capacity(sitting: Sitting, plan: Floats, near: Scope) -> Excess:
+    """The scopes that are over their limit and share a series with `near`."""
     basis, layout = sitting.basis, sitting.basis.layout
     _, limits = lines_of(sitting.cycle.portfolio, layout, basis.periods)
     inside = layout.mask(near)
@@ -39,4 +48,5 @@ def over_capacity(sitting: Sitting, plan: Floats, near: Scope) -> list[str]:
         if inside[group.rows].any() and (plan[group.rows].sum(axis=0) > group.values + _SLACK).any()
     ]
     series = np.flatnonzero(inside & (plan > limits.by_series + _SLACK).any(axis=1))
-    return [layout.label(scope) for scope in (*groups, *map(layout.scope_of, series.tolist()))]
+    first = [*groups, *map(layout.scope_of, series[:_NAMED].tolist())][:_NAMED]
+    return Excess(len(groups) + len(series), [layout.label(scope) for scope in first])

@@ -38,20 +38,26 @@ class Lens:
 
     def add_up(self, own_rows: Floats) -> Floats:
         """By period, from just this lens's rows. NaN only where no series has a number."""
+        sums = self.weights @ own_rows
+        if not np.isnan(sums).any():
+            return sums
         unknown = np.isnan(own_rows)
         return np.where(unknown.all(axis=0), np.nan, self.weights @ np.where(unknown, 0, own_rows))
 
     def by_period(self, values: Floats) -> Floats:
-        return self.add_up(values[self.rows])
+        return self.add_up(self._own(values))
 
     def total(self, values: Floats, columns: slice = slice(None)) -> float:
-        return float(self.add_up(values[self.rows, columns]).sum())
+        return float(self.add_up(self._own(values)[:, columns]).sum())
 
     def by_series(self, values: Floats, columns: slice = slice(None)) -> Floats:
         """One total for each of the layout's rows; zero for those outside the lens."""
         totals = np.zeros(len(self.layout))
-        totals[self.rows] = np.nansum(values[self.rows, columns], axis=1) * self.weights
+        totals[self.rows] = np.nansum(self._own(values)[:, columns], axis=1) * self.weights
         return totals
+
+    def _own(self, values: Floats) -> Floats:
+        return values if len(values) == len(self.rows) else values[self.rows]
 
 
 def measure_name(unit: str | None) -> str:

@@ -28,7 +28,12 @@ def sales_of(portfolio: Portfolio, series_ids: Ints, periods: range) -> Floats:
         return load_history(portfolio, series_ids).window(periods.start, len(periods))
     whole = _history(portfolio, portfolio.history_stamp, portfolio.layout_stamp)
     rows = np.searchsorted(whole.series_ids, series_ids)
-    return whole.window(periods.start, len(periods))[rows]
+    own = (
+        whole
+        if np.array_equal(whole.series_ids, series_ids)
+        else History(series_ids, whole.first_period, whole.values[rows])
+    )
+    return own.window(periods.start, len(periods))
 
 
 @lru_cache(maxsize=2)

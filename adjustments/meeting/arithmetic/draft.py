@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import repeat
@@ -75,7 +76,8 @@ class Draft:
         self.plan = self._capped()
 
     def after(self, move: Move) -> Draft:
-        draft = Draft(self.start)
+        draft = copy(self)
+        vars(draft).pop("digest", None)
         draft.moves = list(self.moves)
         draft.unconstrained = self.unconstrained.copy()
         draft.holders, draft.locked_at = self.holders.copy(), self.locked_at.copy()
@@ -85,7 +87,9 @@ class Draft:
 
     @cached_property
     def digest(self) -> bytes:
-        return hashlib.sha256(self.plan.tobytes() + self.unconstrained.tobytes()).digest()
+        return b"".join(
+            hashlib.sha256(one.tobytes()).digest() for one in (self.plan, self.unconstrained)
+        )
 
     def locked(self, move: Move) -> Mask:
         return ~np.isnan(self.locked_at[move.cells])

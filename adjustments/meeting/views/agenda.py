@@ -1,5 +1,6 @@
 from typing import Any
 
+import numpy as np
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -30,12 +31,14 @@ from planning.web.views import Request, refusals_on, roles
 def page(request: Request, sitting: Sitting) -> HttpResponse:
     cycle, layout = sitting.cycle, sitting.basis.layout
     entries = entries_of(sitting)
-    listed = {row for item in agenda_of(sitting) for row in item.rows.tolist()}
+    unlisted = np.ones(len(layout), dtype=bool)
+    for entry in entries:
+        unlisted[entry["item"].rows] = False
     context = {
         "entries": entries,
         "next_entry": next((entry for entry in entries if not entry["is_decided"]), None),
         "decided_count": sum(entry["is_decided"] for entry in entries),
-        "unlisted_count": len(layout) - len(listed),
+        "unlisted_count": int(unlisted.sum()),
         "decisions": described(sitting, sitting.decisions),
         "comments": [
             (comment, layout.label(comment.scope), item_address(cycle, comment.scope))
