@@ -129,7 +129,7 @@ class _Finder:
     def __init__(self, basis: Basis, most: int) -> None:
         self.basis, self.layout, self.most = basis, basis.layout, most
         self.levels = levels_of(self.layout)
-        self.steps = 10.0**-basis.start.decimals
+        self.steps: Floats = 10.0**-basis.start.decimals
 
     def in_gap(self, gap: Gap) -> Iterator[_Raised]:
         for scope, finding in self._gathered(gap.stakes(self.steps).sum(axis=1)):
@@ -166,7 +166,7 @@ class _Finder:
             summary = counted(
                 "%(count)s series here has an open alert.",
                 "%(count)s series here have open alerts.",
-                np.count_nonzero(stakes[rows]),
+                int(np.count_nonzero(stakes[rows])),
             )
             message = messages[rows[0]] if len(rows) == 1 else summary
             yield scope, rows, Reason(Topic.ALERT, message, finding.stake)

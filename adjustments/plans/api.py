@@ -23,6 +23,7 @@ from adjustments.plans.serializers import (
 )
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
+from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 from planning.web.spreadsheets import XLSX
 
@@ -30,9 +31,12 @@ _LAYOUTS = ["long", "wide"]
 
 
 class PlanFilter(filters.FilterSet):
-    portfolio = filters.NumberFilter("cycle__portfolio")
-    cycle = filters.NumberFilter()
+    portfolio = filters.ModelChoiceFilter("cycle__portfolio", queryset=Portfolio.objects.all())
     is_current = filters.BooleanFilter()
+
+    class Meta:
+        model = Plan
+        fields = ["cycle"]
 
 
 class PlanViewSet(viewsets.ReadOnlyModelViewSet):

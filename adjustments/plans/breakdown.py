@@ -23,7 +23,7 @@ def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dic
     first, *_between, last = totals.values()
     titles = {"product": _("By product"), "site": _("By site")}
     words = query.get("find", "").strip()
-    tables = []
+    tables: list[dict[str, Any]] = []
     for side in _SIDES:
         parts = parts_of(lens, side, np.abs(last - first) + last * 1e-9)
         if words:

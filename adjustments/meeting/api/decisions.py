@@ -81,8 +81,11 @@ class EffectSerializer(serializers.Serializer):
 
 
 class DecisionFilter(filters.FilterSet):
-    cycle = filters.NumberFilter()
     is_undone = filters.BooleanFilter("undone_in", "isnull", exclude=True)
+
+    class Meta:
+        model = Decision
+        fields = ["cycle"]
 
 
 class DecisionViewSet(viewsets.ReadOnlyModelViewSet):

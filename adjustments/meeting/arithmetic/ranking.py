@@ -1,7 +1,7 @@
 """Which parts of a portfolio deserve the meeting's time, and in what order."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,12 +60,15 @@ def gather(
 
 
 def choose(
-    stakes: Sequence[float], measures: Sequence[Hashable], sizes: Mapping[Hashable, int], most: int
+    stakes: Sequence[float],
+    measures: Sequence[str | None],
+    sizes: Mapping[str | None, int],
+    most: int,
 ) -> list[int]:
     """The positions of the items that get a place, measure by measure, largest stake first.
 
-    Stakes in different measures cannot be compared. Each measure gets one place, and the others
-    are shared out by how many series it has (`sizes`), as seats are by D'Hondt's rule.
+    A measure is a unit, or None for money, and stakes in different ones cannot be compared. Each
+    gets one place; the rest are shared by how many series it has (`sizes`), by D'Hondt's rule.
     """
     ranked = defaultdict(list)
     for at in sorted(range(len(stakes)), key=lambda at: -stakes[at]):
@@ -93,7 +96,8 @@ def _alike_groups(
         alike = np.flatnonzero((counts > 1) & (counts >= _ALIKE * sizes))
         measure_of = np.zeros(len(sizes), dtype=np.int64)
         measure_of[slots] = measures
-        for slot in alike[_largest(np.bincount(slots, worth)[alike], measure_of[alike], most)]:
+        worth_of = np.bincount(slots, worth).astype(float)
+        for slot in alike[_largest(worth_of[alike], measure_of[alike], most)]:
             found.append((-counts[slot], sizes[slot], level, np.flatnonzero(slots == slot)))
     return [(level, rows) for _, _, level, rows in sorted(found, key=lambda one: one[:3])]
 

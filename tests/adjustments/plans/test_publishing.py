@@ -75,6 +75,11 @@ def test_the_api_lists_plans_and_exports_the_promised_columns(plan, client):
     assert {row[0] for row in rows[1:]} == {"004", "'=1+1", "crisps"}
 
 
+def test_an_id_that_cannot_exist_finds_no_plan(plan, client):
+    for name in ("cycle", "portfolio"):
+        assert client.get(f"/api/v1/plans/?{name}={10**30}").status_code == 400
+
+
 def test_the_wide_csv_has_periods_across_and_can_be_narrowed(plan, client):
     rows = csv_rows(client.get(f"/plans/{plan.pk}/plan-wide.csv?{scope_of(family='Snacks').query}"))
     assert [row[:5] for row in rows] == [
