@@ -72,8 +72,10 @@ def _basis(key: _Key) -> Basis:
         layout, past_sales = unpack_layout(footing.layout), unpack_floats(footing.past_sales)
     else:
         layout = layout_of(cycle.portfolio).take(consensus.series_ids)
-        last_year = range(cycle.grain.year_before(cycle.first_period), cycle.first_period)
-        sold = sales_of(cycle.portfolio, layout.series_ids, last_year)
+        since = cycle.grain.year_before(cycle.first_period)
+        sold = sales_of(cycle.portfolio, layout.series_ids).window(
+            since, cycle.first_period - since
+        )
         past_sales = np.maximum(np.nansum(sold, axis=1), 0)
     forecasts = {name: getattr(consensus, name) for name in _FORECASTS}
     units = np.unique(layout.units, return_inverse=True)[1]

@@ -4,36 +4,40 @@ from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
+from django.utils.translation import gettext as _
 
-from planning.arrays import Floats, Ints
+from adjustments.plans.lens import Lens
+from planning.arrays import Ints
 from planning.history.selectors import MOST_IDS_IN_A_QUERY, History, load_history
 from planning.periods import Grain
 from planning.portfolios.models import Portfolio
+from planning.web.charts import Chart
 
-_SHOWN = {Grain.DAY: 42, Grain.WEEK: 52, Grain.MONTH: 24, Grain.QUARTER: 12, Grain.YEAR: 8}
-
-
-def with_history(grain: Grain, periods: range) -> range:
-    """These periods, after enough earlier ones to show the pattern."""
-    return range(periods.start - _SHOWN[grain], periods.stop)
+# A chart opens on enough history to show the pattern, and little enough to give the plan room.
+_FIRST_VIEW = {Grain.DAY: 28, Grain.WEEK: 26, Grain.MONTH: 12, Grain.QUARTER: 8, Grain.YEAR: 6}
 
 
-def first_view(shown: range, planned: range) -> int:
-    """How many periods a chart opens on: half of its history, to give the plan room."""
-    return (len(shown) + len(planned)) // 2
-
-
-def sales_of(portfolio: Portfolio, series_ids: Ints, periods: range) -> Floats:
+def sales_of(portfolio: Portfolio, series_ids: Ints) -> History:
     if len(series_ids) <= MOST_IDS_IN_A_QUERY:
-        return load_history(portfolio, series_ids).window(periods.start, len(periods))
+        return load_history(portfolio, series_ids)
     whole = _history(portfolio, portfolio.history_stamp, portfolio.layout_stamp)
+    if len(series_ids) == len(whole.series_ids):
+        return whole
     rows = np.searchsorted(whole.series_ids, series_ids)
-    own = (
-        whole
-        if np.array_equal(whole.series_ids, series_ids)
-        else History(series_ids, whole.first_period, whole.values[rows])
-    )
-    return own.window(periods.start, len(periods))
+    return History(series_ids, whole.first_period, whole.values[rows])
+
+
+def total_sales(portfolio: Portfolio, lens: Lens) -> History:
+    """One row: the lens's series added up."""
+    own = sales_of(portfolio, lens.layout.series_ids[lens.rows])
+    return History(own.series_ids[:1], own.first_period, lens.add_up(own.values)[None])
+
+
+def sales_chart(title: str, grain: Grain, planned: range, sold: History, lens: Lens) -> Chart:
+    periods = range(min(sold.first_period, planned.start), planned.stop)
+    shown = _FIRST_VIEW[grain] + len(planned)
+    chart = Chart.over_time(title, grain, periods, y_title=lens.label, shown=shown)
+    return chart.add("actual", _("Actual"), sold.values[0], start=sold.first_period)
 
 
 @lru_cache(maxsize=2)

@@ -18,7 +18,7 @@ from adjustments.plans.figures import add_steps, steps_by_series, totals_in, tot
 from adjustments.plans.lens import Lens, chosen_lens, lenses_on, relative
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
-from adjustments.plans.sales import first_view, sales_of, with_history
+from adjustments.plans.sales import sales_chart, total_sales
 from adjustments.plans.selectors import all_plans, layout_of_plan, minutes_of, numbers_of, plan_of
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
@@ -171,12 +171,9 @@ def _others(plan: Plan) -> list[Plan]:
 
 
 def _chart(plan: Plan, lens: Lens) -> Chart:
-    numbers, periods = numbers_of(plan), with_history(plan.grain, plan.periods)
-    sold = sales_of(plan.cycle.portfolio, numbers.series_ids[lens.rows], periods)
-    chart = Chart.over_time(_("Sales and plan"), plan.grain, periods, y_title=lens.label)
-    chart.shown = first_view(periods, plan.periods)
-    chart.add("actual", _("Actual"), lens.add_up(sold))
-    return add_steps(chart, lens, numbers)
+    sold = total_sales(plan.cycle.portfolio, lens)
+    chart = sales_chart(_("Sales and plan"), plan.grain, plan.periods, sold, lens)
+    return add_steps(chart, lens, numbers_of(plan))
 
 
 def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:

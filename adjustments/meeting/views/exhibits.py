@@ -11,14 +11,14 @@ from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.decisions import effect_of
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import Sitting
-from adjustments.meeting.views.room import span_of
 from adjustments.plans.breakdown import part_name, parts_of
 from adjustments.plans.figures import add_steps
 from adjustments.plans.lens import Lens, relative
-from adjustments.plans.sales import first_view, sales_of, with_history
+from adjustments.plans.sales import sales_chart, total_sales
 from adjustments.plans.selectors import numbers_of, plan_before
 from adjustments.targets.selectors import Lines, lines_of
 from planning.arrays import Floats
+from planning.history.selectors import History
 from planning.web.charts import Chart
 from planning.web.dates import format_period
 
@@ -32,29 +32,26 @@ class Exhibit:
 
     def chart(self) -> Chart:
         cycle, lens, consensus = self.sitting.cycle, self.lens, self.sitting.basis.consensus
-        periods, start = with_history(cycle.grain, cycle.periods), cycle.first_period
-        chart = Chart.over_time(_("Sales and forecasts"), cycle.grain, periods, y_title=lens.label)
-        chart.shown = first_view(periods, cycle.periods)
+        chart = sales_chart(_("Sales and forecasts"), cycle.grain, cycle.periods, self._sales, lens)
+        start = cycle.first_period
         low, high = lens.by_period(consensus.pessimistic), lens.by_period(consensus.optimistic)
         if (low != high).any():
             chart.band("scenario", _("Scenarios"), low, high, start=start)
-        chart.add("actual", _("Actual"), self._sales[-len(periods) :])
         for role, (label, values) in self._references.items():
             chart.add(role, label, values, start=start)
         return add_steps(chart, lens, self.sitting.numbers)
 
     def comparisons(self, columns: slice) -> list[dict[str, Any]]:
         """The plan against each reference, over those of these periods in which it has a number."""
-        cycle, plan = self.sitting.cycle, self.lens.by_period(self.sitting.draft.plan)[columns]
-        periods, found = cycle.periods[columns], []
+        plan = self.lens.by_period(self.sitting.draft.plan)[columns]
+        found = []
         for role, (label, values) in self._references.items():
-            if len(known := np.flatnonzero(~np.isnan(values[columns]))):
+            if (known := ~np.isnan(values[columns])).any():
                 total = float(values[columns][known].sum())
                 gap = relative(float(plan[known].sum()), total)
-                part = periods[known[0] : known[-1] + 1] if len(known) < len(periods) else None
-                span = span_of(cycle, part)
+                part = None if known.all() else {"known": int(known.sum()), "asked": len(known)}
                 found.append(
-                    {"role": role, "label": label, "total": total, "gap": gap, "span": span}
+                    {"role": role, "label": label, "total": total, "gap": gap, "part": part}
                 )
         return found
 
@@ -97,19 +94,14 @@ class Exhibit:
         return periods[:_PARTS_SHOWN] if len(periods) > 1 else []
 
     @cached_property
-    def _sales(self) -> Floats:
-        """Through the end of the horizon, and from a year before its start at the least."""
-        cycle = self.sitting.cycle
-        shown = with_history(cycle.grain, cycle.periods)
-        periods = range(min(shown.start, cycle.grain.year_before(cycle.first_period)), shown.stop)
-        series_ids = self.lens.layout.series_ids[self.lens.rows]
-        return self.lens.add_up(sales_of(cycle.portfolio, series_ids, periods))
+    def _sales(self) -> History:
+        return total_sales(self.sitting.cycle.portfolio, self.lens)
 
     @cached_property
     def _references(self) -> dict[str, tuple[str, Floats]]:
         cycle, lens = self.sitting.cycle, self.lens
-        a_year = cycle.first_period - cycle.grain.year_before(cycle.first_period)
-        references = {"last_year": (_("Last year"), self._sales[-cycle.horizon - a_year : -a_year])}
+        last_year = self._sales.window(cycle.grain.year_before(cycle.first_period), cycle.horizon)
+        references = {"last_year": (_("Last year"), last_year[0])}
         if last_plan := plan_before(cycle):
             planned = numbers_of(last_plan).plan_for(
                 lens.layout.series_ids[lens.rows], cycle.periods

@@ -6,6 +6,7 @@ from adjustments.meeting.decisions import accept_the_rest
 from adjustments.meeting.sitting import settings_of
 from adjustments.targets.services import set_target
 from planning.catalogue.scope import Scope
+from planning.history.models import Actuals
 from tests.support.judgment import make_cycle, scope_of
 from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
 
@@ -39,10 +40,10 @@ def test_an_item_draws_everything_in_one_chart(planner, approver, portfolio, cli
         )
     page = client.get(address(cycle, "item/"))
     traces = {trace.role: trace for trace in page.context["figure"].traces}
-    first = {role: trace.values[24] for role, trace in traces.items()}
+    first = {role: trace.values[36] for role, trace in traces.items()}
     assert first == {
         "actual": None,
-        "last_year": traces["actual"].values[12],
+        "last_year": traces["actual"].values[24],
         "baseline": 2100,
         "consensus": 2520,
         "scenario": 2415,
@@ -51,7 +52,7 @@ def test_an_item_draws_everything_in_one_chart(planner, approver, portfolio, cli
         "target": 3000,
         "capacity": 2400,
     }
-    assert traces["scenario"].upper[24] == 2625
+    assert traces["scenario"].upper[36] == 2625
     assert "Over capacity: Total." in page.text
     assert "Argument A" in page.text
     assert "expert1" not in page.text
@@ -129,6 +130,18 @@ def test_unlike_units_are_shown_apart_or_in_money(cycle, client):
     assert client.get(f"{whole}in=unit:kg").context["totals"]["baseline"] == 6600
     edit_products("cola", "juice", "crisps", price=2)
     assert client.get(whole).context["totals"]["baseline"] == 25200
+
+
+def test_a_series_that_has_never_sold_has_a_page(planner, portfolio, client):
+    Actuals.objects.filter(series__product__code="cola").delete()
+    cycle = meeting_cycle(planner, portfolio, (), baseline=0)
+    page = client.get(address(cycle, "item/", scope_of(product="cola")))
+    assert {trace.role for trace in page.context["figure"].traces} == {
+        "plan",
+        "baseline",
+        "consensus",
+    }
+    assert page.context["totals"]["plan"] == 0
 
 
 def test_a_part_can_be_found_by_name(cycle, client):
