@@ -30,7 +30,7 @@ def control_of(place: Place) -> dict[str, Any]:
         edge = np.full(len(periods), limit)
         if np.isfinite(limit):
             figure.band("limit", _("Within the limits"), -edge, edge)
-        figure.add("other1", title, values, start=tracked.start, kind="bar")
+        figure.add("other1", title, values, start=tracked.start)
         beyond = np.where(np.abs(values).round(9) > limit, values, np.nan)
         return figure.add(
             "alert", _("Beyond the limits"), beyond, start=tracked.start, kind="points"

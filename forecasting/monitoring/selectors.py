@@ -1,7 +1,7 @@
 from collections import defaultdict
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from forecasting.monitoring.models import Alert, Limits
 from forecasting.monitoring.signs import Outcomes
@@ -29,6 +29,16 @@ def open_alerts_by_series(portfolio: Portfolio, most: int = 200) -> dict[int, li
     for alert in open_alerts(portfolio)[:most]:
         found[alert.series_id].append(alert)
     return dict(found)
+
+
+def alert_after(portfolio: Portfolio, series_id: int) -> Alert | None:
+    """The next series down the list, or its top if this series is not on it."""
+    alerts = open_alerts(portfolio).order_by("-weight", "series_id")
+    if here := Alert.objects.filter(series=series_id).first():
+        alerts = alerts.filter(
+            Q(weight__lt=here.weight) | Q(weight=here.weight, series__gt=series_id)
+        )
+    return alerts.first()
 
 
 def tracked_periods(portfolio: Portfolio) -> range:

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from forecasting.monitoring.control import control_of
 from forecasting.monitoring.models import Alert
-from forecasting.monitoring.selectors import limits_of, open_alerts
+from forecasting.monitoring.selectors import alert_after, limits_of, open_alerts
 from forecasting.monitoring.services import acknowledge, set_limits
 from forecasting.policy.versions import VersionedForm
 from forecasting.series.place import Place, scope_path
@@ -70,9 +70,8 @@ def control(request: Request, portfolio_id: int) -> HttpResponse:
         return redirect(request.get_full_path())
     context = place.context(**control_of(place))
     if place.series_id:
-        alerts = open_alerts(place.portfolio)
-        context["alerts"] = alerts.filter(series=place.series_id)
-        context["next_alert"] = alerts.exclude(series=place.series_id).first()
+        context["alerts"] = open_alerts(place.portfolio).filter(series=place.series_id)
+        context["next_alert"] = alert_after(place.portfolio, place.series_id)
     return render(request, "forecasting/monitoring/control.html", context)
 
 

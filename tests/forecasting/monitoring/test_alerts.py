@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from forecasting.monitoring.models import Alert
-from forecasting.monitoring.selectors import limits_of, open_alerts_by_series
+from forecasting.monitoring.selectors import alert_after, limits_of, open_alerts_by_series
 from forecasting.monitoring.services import acknowledge
 from forecasting.monitoring.waiting import items_for
 from forecasting.runs.services import KEPT_RUNS
@@ -110,3 +110,16 @@ def test_changed_limits_apply_at_once(shop, sell, planner, client_of, run_jobs):
     assert [alert.kind for alert in Alert.objects.all()] == ["error"]
     assert "Someone saved 6 MAD" in client.post(path, typed | {"tracking": "3"}).text
     assert limits_of(shop).tracking == 6
+
+
+def test_next_alert_leads_once_through_every_series_from_the_largest_miss(planner, run_jobs):
+    sales = {("cola", "harbour"): [10], ("juice", "harbour"): [5], ("crisps", "harbour"): [10]}
+    shop = make_portfolio(sales)
+    make_run(shop, 100)
+    add_sales(planner, shop, {pair: one * 5 for pair, one in sales.items()}, shop.last_period + 1)
+    run_jobs()
+    alert, visited = Alert.objects.first(), []
+    while alert and len(visited) < 9:
+        visited.append(alert.series.product.code)
+        alert = alert_after(shop, alert.series_id)
+    assert visited == ["juice", "cola", "crisps"]
