@@ -18,7 +18,7 @@ from planning.portfolios.layout import Layout, layout_of
 from planning.portfolios.models import Portfolio
 
 # Reports reach back until they hold this many cases and answers, which bounds a worker's memory.
-MOST_ENTRIES = 2_500_000
+MOST_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,6 @@ _ABC = ("A", "B", "C", "")
 
 def portfolio_report(portfolio: Portfolio, books: Books) -> Figures:
     cases = replace(books.ledger.cases, forecast=books.steps["consensus"])
-    stairstep = Stairstep(cases, books.steps)
     cycle = cases.tags["cycle"]
     lead = cases.period - np.array(books.ledger.first_periods)[cycle] + 1
     cycle_ids = np.array([one.pk for one in books.cycles])[cycle]
@@ -37,26 +36,34 @@ def portfolio_report(portfolio: Portfolio, books: Books) -> Figures:
         "cycles_left_out": books.cycles_left_out,
         "first_period": int(cases.period.min()),
         "last_period": int(cases.period.max()),
-        "overall": stairstep.overall() | {"adjusted": int(cases.is_adjusted.sum())},
+        **_stairs(portfolio, books, cases, {"lead": lead, "cycle": cycle_ids}, _by_round(books)),
         "is_gain_clear": is_gain_clear(cases),
         "verdicts": verdict_counts(cases),
+        "plans": _plans_by_lead(books, cycle_ids, lead),
+        "factor_kinds": kinds,
+        "factors": factors,
+        "corrections": _corrections(books),
+        "review": _review(books),
+    }
+
+
+def _stairs(
+    portfolio: Portfolio, books: Books, cases: Cases, keys: dict[str, Ints], rounds: list[Figures]
+) -> Figures:
+    stairstep = Stairstep(cases, books.steps)
+    return {
+        "overall": stairstep.overall() | {"adjusted": int(cases.is_adjusted.sum())},
         "by": {
-            "lead": stairstep.by(lead),
+            **{name: stairstep.by(values) for name, values in keys.items()},
             "family": stairstep.by(books.layout.family_ids[cases.series]),
             "region": stairstep.by(books.layout.region_ids[cases.series]),
             "abc": with_names(stairstep.by(_classes(portfolio, books)[cases.series]), _ABC),
             "kind": stairstep.by(cases.tags["kind"]),
             "direction": with_names(stairstep.by(directions(cases)), DIRECTIONS),
             "size": with_names(stairstep.by(sizes(cases)), SIZES),
-            "round": _by_round(books),
-            "cycle": stairstep.by(cycle_ids),
+            "round": rounds,
             "period": stairstep.by(cases.period),
         },
-        "plans": _plans_by_lead(books, cycle_ids, lead),
-        "factor_kinds": kinds,
-        "factors": factors,
-        "corrections": _corrections(books),
-        "review": _review(books),
     }
 
 
@@ -70,8 +77,9 @@ def _by_round(books: Books) -> list[Figures]:
     most = max(map(len, books.rounds))
     cycles = [at for at, rounds in enumerate(books.rounds) if len(rounds) >= min(most, 2)]
     chosen = np.isin(books.ledger.cases.tags["cycle"], cycles)
-    cases = books.ledger.cases.take(chosen)
-    steps = {name: forecast[chosen] for name, forecast in books.steps.items()}
+    cases, steps = books.ledger.cases, dict(books.steps)
+    if not chosen.all():
+        cases, steps = cases.take(chosen), {name: said[chosen] for name, said in steps.items()}
     rows = []
     for number in range(1, most + 1):
         steps["consensus"] = np.concatenate([books.rounds[at][:number][-1] for at in cycles])
