@@ -84,7 +84,7 @@ def delete(request: Request, file_id: int) -> HttpResponse:
 
 
 def _unfinished(request: Request, scored: ScoredFile) -> HttpResponse:
-    context = {"scored": scored, "job": scored.job, "warnings": _warnings(request, scored)}
+    context: Figures = {"scored": scored, "job": scored.job, "warnings": _warnings(request, scored)}
     if scored.question:
         context["question"] = Message.from_json(scored.question["text"])
         context["choices"] = [

@@ -115,7 +115,7 @@ def stairstep_table(report: Figures, grain: Grain) -> Table:
 
 
 def plans_table(report: Figures, grain: Grain) -> Table:
-    rows = {
+    rows: dict[int, Figures] = {
         row["key"]: row | {"leads": {}} for row in labelled("cycle", report["by"]["cycle"], grain)
     }
     for cell in report["plans"]:

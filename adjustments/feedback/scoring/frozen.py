@@ -18,7 +18,7 @@ from planning.arrays import Arrays, Floats, Ints, Mask
 
 # A portfolio is scored again every month; cycles up to this many cells are kept between times.
 _MOST_CACHED_CELLS = 5_000
-_COLUMNS = {
+_COLUMNS: dict[str, dict[str, type]] = {
     "answers": {
         **dict.fromkeys(("cell", "expert", "round", "judgment", "kind"), np.int64),
         **dict.fromkeys(("forecast", "low", "high", "weight"), np.float64),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from adjustments.feedback.scoring.books import Books
-from adjustments.feedback.statistics.cases import Figures
+from adjustments.feedback.statistics.cases import Cases, Figures
 from adjustments.feedback.statistics.factors import factor_figures
 from adjustments.feedback.statistics.report import is_gain_clear
 from adjustments.feedback.statistics.value_added import (

@@ -149,7 +149,8 @@ def once_each(judgment: Ints) -> Floats:
 
 def least_squares(design: Floats, target: Floats, weights: Floats) -> Floats:
     weighted = design.T * weights
-    return np.linalg.lstsq(weighted @ design, weighted @ target, rcond=1e-13)[0]
+    solution = np.linalg.lstsq(weighted @ design, weighted @ target, rcond=1e-13)[0]
+    return solution.astype(np.float64, copy=False)
 
 
 def ratio(above: Any, below: Any) -> float | None:

@@ -37,7 +37,7 @@ class Ledger:
         chosen = positions(chosen)
         part = {name: values[chosen] for name, values in self.answers.items()}
         cases = self.cases.take(part["case"])
-        own = {name: part[name] for name in ("judgment", "forecast", "low", "high")}
+        own: Figures = {name: part[name] for name in ("judgment", "forecast", "low", "high")}
         tags = {name: part[name] for name in ("case", "expert", "kind")}
         return replace(cases, **own, tags=cases.tags | tags)
 

@@ -9,7 +9,6 @@ from adjustments.factors.selectors import kind_named
 from adjustments.feedback import record
 from adjustments.feedback.selectors import report_of
 from adjustments.feedback.services import adopt_correction
-from adjustments.feedback.statistics.corrections import CORRECTIONS
 from planning.portfolios.layout import layout_of
 from planning.text import Conflict, Refusal
 from tests.support.feedback import BASELINE, play_month, play_year, scored_cycle
@@ -34,7 +33,10 @@ def test_a_year_of_cycles_names_habits_and_feeds_weights_and_guidance(
     assert 1 / 6 < weights[optimist.pk].weight < weights[timid.pk].weight < weights[fair.pk].weight
     earlier = record.track_record_weights(portfolio, ids, timezone.now() - timedelta(hours=1))
     assert [(one.weight, one.cases) for one in earlier.values()] == [(pytest.approx(1 / 3), 0)] * 3
+    adopt_correction(actor=planner, portfolio=portfolio, correction="expert_model", version=0)
     cycle = play_month(planner, approver, portfolio, (1, 2, 3), 1, weight_scheme="record")
+    # These experts' rises have all been far larger than that.
+    assert (final_consensus(cycle).correction[:, 0] > 0.1 * BASELINE).all()
     frozen = [seat.weight for seat in cycle.rounds.get().seats.all()]
     assert frozen == pytest.approx([weights[pk].weight for pk in ids])
 
@@ -83,7 +85,7 @@ def test_an_adopted_correction_is_a_step_of_later_bridges(planner, approver, por
     assert report["corrections"]["by_cycle"][1]["gain"]["average"] == pytest.approx(1)
 
 
-@pytest.mark.parametrize("name", CORRECTIONS)
+@pytest.mark.parametrize("name", ["theil", "regression"])
 def test_a_correction_in_use_does_what_its_replay_promised(
     name, planner, approver, portfolio, run_jobs
 ):
