@@ -61,7 +61,7 @@ def _leading(cycle: Cycle) -> Waiting:
     is_ripe = all(done) or round.deadline <= timezone.now()
     action = _("Close the round") if is_ripe else _("Follow the round")
     return Waiting(
-        title, detail, round.get_absolute_url(), action, round.deadline, 24 if is_ripe else 32
+        title, detail, round.get_absolute_url(), action, round.due_on, 24 if is_ripe else 32
     )
 
 

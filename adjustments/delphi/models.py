@@ -1,9 +1,12 @@
+from datetime import date
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 
 from adjustments.cycles.models import Cycle
+from planning.web.dates import format_moment
 
 
 class Round(models.Model):
@@ -36,6 +39,15 @@ class Round(models.Model):
     @property
     def is_open(self) -> bool:
         return self.closed_at is None
+
+    @property
+    def due_on(self) -> date:
+        return self.deadline.astimezone(self.cycle.time_zone).date()
+
+    @property
+    def local_deadline(self) -> str:
+        with timezone.override(self.cycle.time_zone):
+            return format_moment(self.deadline)
 
 
 class Redaction(models.Model):

@@ -55,7 +55,9 @@ def move_deadline(*, actor: User, round: Round, deadline: datetime) -> Round:
     round = _open(lock_cycle(round.cycle), round)
     round.deadline, round.reminded_at = _checked(deadline), None
     round.save(update_fields=["deadline", "reminded_at"])
-    summary = Message("Moved the deadline of %(cycle)s to %(day)s", cycle=round.cycle, day=deadline)
+    summary = Message(
+        "Moved the deadline of %(cycle)s to %(day)s", cycle=round.cycle, day=round.due_on
+    )
     record(actor, "round.deadline", round, summary)
     return round
 

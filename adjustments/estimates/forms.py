@@ -206,7 +206,7 @@ class QuestionForm(AnswersForm):
             self.fields[f"{name}_{subject.key}"] = field
         if on_factor:
             unit = self.desk.frame.layout.unit(self.desk.rows(subject))
-            in_units = gettext("%(unit)s a period") % {"unit": unit or gettext("Units")}
+            in_units = gettext("Units a period") + (f" ({unit})" if unit else "")
             self.fields[f"in_units_{subject.key}"] = forms.TypedChoiceField(
                 label=_("Effect in"),
                 choices=[(False, _("Percent")), (True, in_units)][: 1 if unit is None else 2],

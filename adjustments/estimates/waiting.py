@@ -42,7 +42,7 @@ def _ask(panelist: Panelist) -> tuple[Waiting, bool]:
     title, path = f"{cycle} · {round}", reverse("estimates:round", args=[round.pk])
     if checklist.is_done:
         detail = _("You have finished. You can change your answers until the round closes.")
-        return Waiting(title, detail, path, _("Review"), round.deadline), False
+        return Waiting(title, detail, path, _("Review"), round.due_on), False
     count = max(len(checklist.open_questions), 1)
     detail = ngettext("%(count)s question is waiting.", "%(count)s questions are waiting.", count)
-    return Waiting(title, detail % {"count": count}, path, _("Answer"), round.deadline, 10), True
+    return Waiting(title, detail % {"count": count}, path, _("Answer"), round.due_on, 10), True

@@ -40,9 +40,12 @@ def round_page(request: Request, round_id: int) -> HttpResponse:
         return redirect("delphi:results", round_id)
     checklist, cycle = Checklist(desk), desk.cycle
     before = cycle.rounds.filter(respondents__gt=0).last()
+    count = len(checklist.factors + checklist.directs)
     context = {
         "cycle": cycle,
         "round": desk.round,
+        "question_count": count,
+        "answered_count": count - len(checklist.open_questions),
         "desk": desk,
         "checklist": checklist,
         "factors": [(one, _summary(checklist, one)) for one in checklist.factors],

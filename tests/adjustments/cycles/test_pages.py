@@ -71,6 +71,7 @@ def test_the_deadline_is_typed_in_the_portfolios_time_zone(planner, portfolio, c
     day = (timezone.now() + timedelta(days=3)).date()
     client.post(f"/cycles/{cycle.pk}/rounds/open/", {"deadline": f"{day}T18:00"})
     assert cycle.rounds.get().deadline.hour == 21
+    assert ", 18:00 -03" in client.get(cycle.get_absolute_url()).text
 
 
 def test_settings_are_saved_and_checked(planner, portfolio, client_of):
