@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date
 from typing import Any, Literal
 
 from django.urls import resolve, reverse
@@ -33,7 +33,7 @@ class Waiting:
     detail: Any
     path: str
     action: Any
-    due: datetime | None = None
+    due: date | None = None
     order: int = 50
 
 

@@ -15,10 +15,10 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from planning.reading.escaping import escape
 from planning.text import Refusal
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NUMBERS = (int, float, Decimal, np.number)
 _MOST_SHEET_ROWS = 1_048_575
 
@@ -60,7 +60,7 @@ def _csv_cell(value: Any) -> Any:
     if value is None or isinstance(value, _NUMBERS):
         return value
     text = value.isoformat() if isinstance(value, date) else str(value)
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+    return f"'{text}" if text.startswith(("\t", "\r")) else escape(text)
 
 
 def _write_sheet(book: Any, sheet: Sheet) -> None:

@@ -119,6 +119,7 @@ def estimate(page, low, high):
 
 def approve(page):
     next_step(page, "Collect estimates")
+    press(page, "Close the round")
     press(page, "Go to the meeting")
     next_step(page, "Approve the plan")
     press(page, "Accept everything else")
