@@ -7,7 +7,7 @@ import pandas as pd
 
 from planning.arrays import Floats
 
-UNIT = "cases"
+UNIT = "crates"
 SITES = {
     "N1": ("Hilltop depot", "North", 1.0),
     "N2": ("Lakeside depot", "North", 0.6),
@@ -35,12 +35,12 @@ class Item:
     name: str
     family: str
     price: float
-    monthly_cases: float
+    monthly_sales: float
     yearly_growth: float
 
     @property
     def is_slow(self) -> bool:
-        return self.monthly_cases < 5
+        return self.monthly_sales < 5
 
 
 DRINKS = [
@@ -135,7 +135,7 @@ def _usual_sales(
     trend = (1 + item.yearly_growth) ** ((months - months[-1]) / 12)
     drift = np.exp(np.cumsum(random.normal(0, 0.008, len(months))))
     weather = 1 + 0.03 * warmth * (item.family in SOLD_BY_THE_WEATHER)
-    return item.monthly_cases * season * trend * drift * weather
+    return item.monthly_sales * season * trend * drift * weather
 
 
 def _happenings(

@@ -32,7 +32,7 @@ REASONS = {
         "Ticket sales are ahead of last year's.",
         "We are the only supplier on the site this time.",
         "Part of this replaces what nearby bars would have bought.",
-        "The contract lets them return unsold cases.",
+        "The contract lets them return unsold crates.",
     ],
     "works": [
         "Lorries cannot reach the high street on weekdays.",

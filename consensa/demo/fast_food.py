@@ -15,7 +15,9 @@ from adjustments.factors.services import add_factor
 from adjustments.meeting.approval import approve
 from adjustments.meeting.sitting import sitting_of
 from adjustments.panel.services import rate_peers
-from consensa.demo.stage import FAST_FOOD_EXPERTS, Cast, on
+from consensa.demo.stage import FAST_FOOD_EXPERTS, Cast, finish_jobs, on
+from forecasting.monitoring.selectors import open_alerts
+from forecasting.monitoring.services import acknowledge
 from forecasting.runs.supplied import supply_baseline
 from planning.accounts.models import User
 from planning.catalogue.models import Product, Site
@@ -75,6 +77,10 @@ def load_fast_food(cast: Cast) -> None:
             for code, sold in SOLD.items()
         )
         import_sales(actor=planner, portfolio=portfolio, frame=frame, source=CREDIT)
+        finish_jobs()
+        portfolio.refresh_from_db()
+        if alerts := [alert.pk for alert in open_alerts(portfolio)]:
+            acknowledge(actor=planner, alert_ids=alerts, note="The promotion explains this.")
 
 
 def _portfolio_with_baseline(cast: Cast) -> Portfolio:

@@ -97,6 +97,7 @@ class Player:
                 firm = "I have heard it from the customers myself." if round.number > 1 else ""
                 answer = Answer.on_factor(scope, low, high, reason, outside_reason=firm)
                 save_estimates(actor=self.cast[name], round=round, answers=[answer], confirmed=True)
+            save_estimates(actor=self.cast[name], round=round, answers=[Answer.for_the_rest()])
 
     def repeat_round(self, round: Round) -> None:
         close_round(actor=self.cast["planner"], round=round)
@@ -136,8 +137,8 @@ class Player:
         planner = self.cast["planner"]
         import_sales(actor=planner, portfolio=self.portfolio, frame=new, source=source)
         self.portfolio.refresh_from_db()
-        # Last month's factors are left for the visitor to mark.
-        for happening in self._starting_in(period - 1) if period < sales["period"].max() else ():
+        # One of the latest factors is left for the visitor to mark.
+        for happening in self._starting_in(period - 1)[int(period == sales["period"].max()) :]:
             mark_event(
                 actor=planner,
                 portfolio=self.portfolio,

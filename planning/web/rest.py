@@ -9,13 +9,19 @@ from planning.accounts.models import User
 
 
 class HasRole(permissions.IsAuthenticated):
-    """A view's `roles` say who may call it at all; services check again before they write."""
+    """A view's `roles` may call it, and only its `writers`, if it names any, may send changes.
+
+    Services check again before they write.
+    """
 
     def has_permission(self, request: Request, view: Any) -> bool:
         if not super().has_permission(request, view):
             return False
         if roles := getattr(view, "roles", None):
             caller(request).require(*roles)
+        writers = getattr(view, "writers", None)
+        if writers and request.method not in permissions.SAFE_METHODS:
+            caller(request).require(*writers)
         return True
 
 

@@ -113,12 +113,12 @@
       showlegend: spec.traces.length > 1,
       legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
       xaxis: {
-        ...axis, title: { text: spec.xTitle }, showgrid: spec.scatter, type: spec.scatter ? "linear" : "category",
+        ...axis, title: { text: spec.xTitle, font: { size: 12 } }, showgrid: spec.scatter, type: spec.scatter ? "linear" : "category",
         ...(spec.scatter ? {} : { categoryorder: "array", categoryarray: spec.x }),
         ...(everyLabel ? {} : { nticks: Math.max(3, Math.floor(plot.clientWidth / 120)), tickangle: 0 }),
       },
       yaxis: {
-        ...axis, title: { text: spec.yTitle }, tickformat: spec.percent ? ",.1~%" : ",~r",
+        ...axis, title: { text: spec.yTitle, standoff: 12, font: { size: 12 } }, tickformat: spec.percent ? ",.1~%" : ",~r",
         ...(bridge ? { range: waterfallRange(bridge) } : {}),
       },
     };
