@@ -24,6 +24,8 @@ _PRIORS = {
 }
 _SCEPTICISM = 15  # backtests' worth of belief in the priors
 _MOST_TRUST = 0.75  # however many series, a portfolio's backtests cover only a few moments
+_WILDEST = 12.0  # so that one series that broke with its past cannot set the others' bands
+_STEEPEST = 0.5
 _FIRST_GUESS = 0.3  # of the level, for a series with no errors to go by
 _LEVEL_POWER = 0.7  # errors grow with sales, but less than in proportion
 _LASTING = 0.6  # of a method's carry; the calibrated power of the lead supplies the rest
@@ -78,23 +80,23 @@ def calibrate(surprises: Floats, kind: str) -> Floats:
     """From (backtests, leads) errors in expected sizes, numbers like those of the priors."""
     prior, known = _PRIORS[kind], np.isfinite(surprises)
     leads = np.log(np.nonzero(known)[1] + 1.0)
-    errors = surprises[known]
+    errors = surprises[known].clip(-_WILDEST, _WILDEST)
     if len(errors) < 8 or not errors.any():
         return prior
     count = known.any(axis=1).sum()
     trust = _MOST_TRUST * count / (count + _SCEPTICISM)
     power, usual = prior[0], np.abs(errors).mean()
     if np.ptp(leads):
-        measured = np.polyfit(
-            leads, np.log(np.abs(errors) + 0.3 * np.median(np.abs(errors)) + 1e-3 * usual), 1
-        )[0]
-        power = max(power + trust * (1.4 * measured - power), 0.0)
+        sizes = np.abs(errors) + 0.3 * np.median(np.abs(errors)) + 1e-3 * usual
+        # The offset, which keeps tiny errors from swaying the logarithm, flattens the slope.
+        measured = 1.4 * np.polyfit(leads, np.log(sizes), 1)[0]
+        power = min(max(power + trust * (measured - power), 0.0), _STEEPEST)
     errors = errors / np.exp(power * leads)
     # Half by side and half by size alone, since a lean to one side seldom lasts.
     reach = (_SIDES[:, 0] * np.quantile(errors, _QUANTILES)).clip(0) + np.quantile(
         np.abs(errors), _LEVELS
     )
-    mean = np.minimum(np.abs(errors), 10).mean()
+    mean = np.abs(errors).mean()
     # The prior holds at the middle lead, wherever the power has moved to.
     assumed = prior[1] * np.exp((prior[0] - power) * leads.mean()) * np.append(1, prior[2:])
     mean, *reach = assumed + trust * (np.append(mean, reach / 2) - assumed)

@@ -49,3 +49,11 @@ def likeness(values: np.ndarray, season: int) -> str:
 
 def is_constant(values: np.ndarray) -> bool:
     return bool(values[0] == values[-1] and (values == values[0]).all())
+
+
+def has_stopped(values: np.ndarray, season: int) -> bool:
+    """Whether nothing has sold for a whole season, and for too long for chance to explain it."""
+    if values[-1] or not len(sold := values.nonzero()[0]):
+        return False
+    idle, chance = len(values) - 1 - sold[-1], (len(sold) - 1) / (sold[-1] - sold[0] + 2)
+    return bool(idle >= (28 if season == 7 else max(season, 4)) and (1 - chance) ** idle < 1e-6)

@@ -37,6 +37,8 @@ def _automatic(fit: Fit, pattern: str) -> Message:
         return Message("Nothing has been sold, so the forecast is zero.")
     if fit.parameters.get("constant"):
         return Message("Sales have never varied, so the forecast repeats them.")
+    if fit.parameters.get("stopped"):
+        return Message("Sales stopped long ago, so the forecast is zero.")
     if not fit.members:
         return Message("History is too short to show a trend or a season, so its level is used.")
     count = len(fit.members)

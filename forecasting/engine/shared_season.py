@@ -18,7 +18,8 @@ _WEEKLY_DECAY = 0.95  # of a week against the next, for weekdays
 _CAUTION = 1.2  # noise is estimated from few seasons, so it is taken as somewhat larger
 _SPARSE_CAUTION = 3.0  # and two rare sales a year apart are too easily taken for a season
 _FAITH = 2.0  # that a series follows its portfolio, in units of its own evidence
-_LOWEST_INDEX = 0.05
+_JUMP = 0.3
+_QUIET = 0.3  # under this index, a period's sales say little about the level
 _UNKNOWN = 1e3
 
 
@@ -39,6 +40,10 @@ def _ratios(values: Floats, trend: Floats, season: int) -> tuple[Floats, Floats]
         if level > 0:
             ratios[t] = values[t] / level
             weights[t] = min(level / mean, 1.0) * (1.0 if t == edge else 0.6)
+        if level > 0 and span > 0:
+            # Around a launch or a jump in level, ratios show the jump and not the season.
+            before, after = trend[max(edge - half, half)], trend[min(edge + half, n - half - 1)]
+            weights[t] /= 1 + ((after - before) / (_JUMP * (after + before) + 1e-300)) ** 4
     return ratios, weights
 
 
@@ -84,9 +89,22 @@ def _shrink(
     for t in range(len(pattern)):
         k = (t - before) % season
         common = loading * shared[(k + phase) % season]
-        pattern[t] = max(1 + common + trust * (own[k] - common), _LOWEST_INDEX)
+        pattern[t] = max(1 + common + trust * (own[k] - common), 0.0)
         variance += (pattern[t] - 1) ** 2 / len(pattern)
     return variance
+
+
+@kernel
+def _divide(values: Floats, pattern: Floats) -> Floats:
+    """Sales over their index. Out of season, the level so far stands in."""
+    result, sold, expected = np.empty(len(values)), 0.0, 0.0
+    for t in range(min(len(values), 52)):
+        sold, expected = sold + values[t], expected + pattern[t]
+    level = sold / max(expected, _QUIET)
+    for t in range(len(values)):
+        result[t] = (values[t] + max(_QUIET - pattern[t], 0.0) * level) / max(pattern[t], _QUIET)
+        level += 0.2 * min(pattern[t], 1.0) * (result[t] - level)
+    return result
 
 
 def _detrended(values: Floats, season: int) -> tuple[Floats, Floats]:
@@ -133,7 +151,7 @@ def adjusted(series: Series) -> Adjustment:
         noise *= _SPARSE_CAUTION
     pattern = np.empty(n + series.horizon)
     variance = _shrink(own, noise, shared, -series.cut, n, pattern)
-    return Adjustment(values / pattern[:n], pattern, True) if variance else Adjustment(values)
+    return Adjustment(_divide(values, pattern), pattern, True) if variance else Adjustment(values)
 
 
 def time_of_year(series: Series) -> Floats | None:
@@ -146,4 +164,4 @@ def time_of_year(series: Series) -> Floats | None:
     if pattern is None:
         return None
     days = np.arange(-len(series.values), series.horizon)
-    return np.interp(days, 7 * (np.arange(len(pattern)) - weeks) + 3, pattern)
+    return np.interp(days, 7 * (np.arange(len(pattern)) - weeks) + 3, np.maximum(pattern, 0.05))

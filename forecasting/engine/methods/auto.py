@@ -16,7 +16,7 @@ from forecasting.engine.methods.pool import pool
 from forecasting.engine.methods.pooled import pooled
 from forecasting.engine.methods.shared import level, on_adjusted
 from forecasting.engine.methods.theta import theta
-from forecasting.engine.patterns import is_constant, likeness
+from forecasting.engine.patterns import has_stopped, is_constant, likeness
 from planning.text import Message
 
 FAMILY = Message("Policies")
@@ -86,6 +86,8 @@ def _combination(series: Series, settings: Settings) -> Fit:
         return fit
     if len(series.values) >= _SHORTEST and is_constant(series.values):
         return flat(series, series.values, constant=True)
+    if has_stopped(series.values, series.season):
+        return flat(series, series.values, stopped=True)
     if len(series.values) < _SHORTEST:
         return on_adjusted(level, series, shared_season.adjusted(series))
     fit, means = _members(series, kind)

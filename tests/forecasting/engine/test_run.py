@@ -148,3 +148,20 @@ def test_listing_methods_loads_no_slow_library():
     slow = {"numba", "scipy", "pandas", "django"}
     code = f"import sys, forecasting.engine; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_product_that_stopped_selling_is_forecast_as_zero():
+    result = alone([100, 110, 90] * 12 + [0] * 13)
+    assert not result.mean.any()
+    assert "stopped" in str(result.records[0].reason)
+
+
+def test_a_product_sold_only_in_season_keeps_its_peak_and_its_zeros():
+    year = [0, 0, 0, 0, 0, 0, 10, 50, 100, 40, 5, 0]
+    assert alone(year * 4, horizon=12).mean[0] == pytest.approx(year, abs=3)
+
+
+def test_one_series_that_broke_with_its_past_leaves_the_others_bands_usable():
+    sales = np.vstack([seasonal_sales(5), [1e-3, 2e-3] * 27 + [1e6] * 6])
+    result = forecast(batch_of(sales))
+    assert (result.bands[:5, 3] < 3 * result.mean[:5]).all()
