@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import gc
 import io
 import os
 import sys
@@ -45,14 +46,23 @@ def run(arguments: argparse.Namespace) -> None:
         batch = engine.Batch(matrix.values, grain, horizon, choice)
         first = matrix.first_period + matrix.values.shape[1]
         days = grain.starts_of(np.arange(first, first + horizon)).astype(str).tolist()
-        if engine.needs_compiling():
-            _say("Compiling the forecasting methods. This happens once and takes a few seconds.")
-        chunks = forecast_in_chunks(
-            batch, engine.prepare(batch), arguments.jobs or available_cores()
-        )
+        preparation = _prepare(batch)
+        chunks = forecast_in_chunks(batch, preparation, arguments.jobs or available_cores())
         methods = _write(chunks, matrix.keys, days, output)
     tally = ", ".join(f"{name} for {count:,}" for name, count in methods.most_common())
     _say(f"Forecast {len(batch):,} series, {days[0]} to {days[-1]}: {tally}.")
+
+
+def _prepare(batch: engine.Batch) -> engine.Preparation:
+    # Numba loads a great many objects that live to the end; sweeping them only costs time.
+    gc.disable()
+    try:
+        if engine.needs_compiling():
+            _say("Compiling the forecasting methods. This happens once and takes a few seconds.")
+        return engine.prepare(batch)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _check(arguments: argparse.Namespace) -> None:

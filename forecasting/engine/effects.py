@@ -23,7 +23,8 @@ class Plain:
 
 
 def without_effects(series: Series) -> Plain:
-    n, factors, used = len(series.values), None, ()
+    n, factors = len(series.values), None
+    used: tuple[str, ...] = ()
     if series.drivers is not None and n >= 12 and series.values.any():
         factors, used = _driver_factors(series, series.drivers)
     values = series.values if factors is None else _divided(series.values, factors[:n])

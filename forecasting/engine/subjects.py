@@ -70,8 +70,8 @@ class Subject:
         """The drivers whose future values have to be forecast."""
         if self.drivers is None:
             return []
-        unknown = np.isnan(self.drivers[len(self.values) :]).any(axis=0)
-        return [name for name, missing in zip(self.driver_names, unknown, strict=True) if missing]
+        unknown = np.flatnonzero(np.isnan(self.drivers[len(self.values) :]).any(axis=0))
+        return [self.driver_names[column] for column in unknown]
 
     def _drivers_at(self, end: int) -> Floats:
         assert self.drivers is not None

@@ -152,8 +152,8 @@ def arima(series: Series, settings: Settings) -> Fit:
         series.require_seasons(2)
     fixed = sum(settings.get(name, 0) for name in (*_NAMES, "d"))
     series.require(8 + fixed + season * settings.get("seasonal_d", 0))
-    scale = series.values.mean() or 1.0
-    values = np.round(series.values / scale, 10)
+    scale = float(series.values.mean()) or 1.0
+    values: Floats = np.round(series.values / scale, 10)
     with warnings.catch_warnings(action="ignore"):
         d, seasonal_d, polynomial = _differencing(values, season, settings)
         changes = np.convolve(values, polynomial, "valid")

@@ -24,6 +24,7 @@ _SHORT_TERMS = (
     (0.6, 1, (0, 0.3)),
     (0.2, 1, (0,)),
 )
+_AR, _MA, _SEASONAL_MA, _DRIFTS = range(4)
 _LANES = np.array(
     [
         (ar, ma, seasonal_ma, drifts)
@@ -38,45 +39,39 @@ _LANES = np.array(
 def _run(values: Floats, season: int, lanes: Floats, ahead: Floats) -> Floats:
     """Fills `ahead` with each lane's forecast changes on the season before; returns its AIC."""
     n, count = len(values) - season, lanes.shape[1]
-    ar, ma, seasonal_ma, drifts = lanes[0], lanes[1], lanes[2], lanes[3]
     drift = opening = 0.0
     for t in range(n):
         drift += (values[t + season] - values[t]) / n
         opening += (values[t + season] - values[t]) / 3 if t < 3 else 0.0
-    errors, work = np.zeros((season, count)), np.zeros((6, count))
-    previous, shock, gain, variance, squares, volume = (
-        work[0],
-        work[1],
-        work[2],
-        work[3],
-        work[4],
-        work[5],
-    )
+    errors, variances = np.zeros((season, count)), np.full(count, np.inf)
+    previous, shocks, gains = np.zeros(count), np.zeros(count), np.zeros(count)
+    squares, volumes = np.zeros(count), np.full(count, 1.0)
     for k in range(count):
-        previous[k], variance[k], volume[k] = 0.8 * (opening - drift * drifts[k]), np.inf, 1.0
+        previous[k] = 0.8 * (opening - drift * lanes[_DRIFTS, k])
     for t in range(n + len(ahead)):
-        error = errors[t % season]
-        if t % season == 0:
+        phase = t % season
+        for k in range(count if phase == 0 else 0):
+            gains[k] = lanes[_SEASONAL_MA, k] / variances[k]
+            variances[k] = 1 + lanes[_SEASONAL_MA, k] * (lanes[_SEASONAL_MA, k] - gains[k])
+        if t >= n:
             for k in range(count):
-                gain[k] = seasonal_ma[k] / variance[k]
-                variance[k] = 1 + seasonal_ma[k] * (seasonal_ma[k] - gain[k])
-        if t < n:
-            change = values[t + season] - values[t]
-            for k in range(count):
-                centred = change - drift * drifts[k]
-                shock[k] = centred - ar[k] * previous[k] + ma[k] * shock[k]
-                error[k] = shock[k] + gain[k] * error[k]
-                squares[k] += error[k] * error[k] / variance[k]
-                volume[k] *= variance[k]
-                previous[k] = centred
-        else:
-            for k in range(count):
-                expected = -gain[k] * error[k]
-                previous[k] = ar[k] * previous[k] - ma[k] * shock[k] + expected
-                shock[k], error[k] = expected, 0.0
-                ahead[t - n, k] = previous[k] + drift * drifts[k]
+                expected = -gains[k] * errors[phase, k]
+                previous[k] = lanes[_AR, k] * previous[k] - lanes[_MA, k] * shocks[k] + expected
+                shocks[k], errors[phase, k] = expected, 0.0
+                ahead[t - n, k] = previous[k] + drift * lanes[_DRIFTS, k]
+            continue
+        change = values[t + season] - values[t]
+        # Two short loops are vectorised where one long one would not be.
+        for k in range(count):
+            centred = change - drift * lanes[_DRIFTS, k]
+            shocks[k] = centred - lanes[_AR, k] * previous[k] + lanes[_MA, k] * shocks[k]
+            previous[k] = centred
+        for k in range(count):
+            errors[phase, k] = error = shocks[k] + gains[k] * errors[phase, k]
+            squares[k] += error * error / variances[k]
+            volumes[k] *= variances[k]
     for k in range(count):
-        squares[k] = n * np.log(squares[k] + 1e-12) + np.log(volume[k]) + 2 * drifts[k]
+        squares[k] = n * np.log(squares[k] + 1e-12) + np.log(volumes[k]) + 2 * lanes[_DRIFTS, k]
     return squares
 
 

@@ -39,7 +39,11 @@ def _best_window(series: Series, settings: Settings, reach: int, fit: Callable[[
     series.require(reach + 1)
     windows = [window for window in _WINDOWS if 2 * reach * window <= len(series.values)] or [2]
     start = reach * windows[-1]
-    return min(map(fit, windows), key=lambda f: ((series.values - f.fitted)[start:] ** 2).sum())
+
+    def squared_error(trial: Fit) -> float:
+        return float(((series.values - np.asarray(trial.fitted))[start:] ** 2).sum())
+
+    return min(map(fit, windows), key=squared_error)
 
 
 def naive(series: Series, settings: Settings) -> Fit:

@@ -90,21 +90,24 @@ def _run(
     states: Singles,
     paths: Singles,
 ) -> None:
-    alpha, beta, gamma, phi = lanes[0], lanes[1], lanes[2], lanes[3]
-    level, slope = states[0], states[1]
+    # Naming the rows as views would read better, but then the loop is not vectorised.
     for t in range(len(paths)):
-        index, path = states[2 + t % (len(states) - 2)], paths[t]
+        row = 2 + t % (len(states) - 2)
         seen = np.float32(values[t] if t < len(values) else 0.0)
         limit = np.float32(_OUTLIER * step * sizes[t] if t < len(values) else 0.0)
-        for k in range(len(level)):
-            damped = slope[k] * phi[k]
-            base = level[k] + damped
-            path[k] = base * index[k] if ratios else base + index[k]
-            error = min(max(seen - path[k], -limit), limit)
-            move = error / max(index[k], _TINY) if ratios else error
-            index[k] += gamma[k] * (error / max(base, _TINY) if ratios else error)
-            level[k] = base + alpha[k] * move
-            slope[k] = damped + beta[k] * move
+        for k in range(lanes.shape[1]):
+            alpha, beta, gamma, phi = lanes[0, k], lanes[1, k], lanes[2, k], lanes[3, k]
+            index, slope = states[row, k], states[1, k] * phi
+            level = states[0, k] + slope
+            said = level * index if ratios else level + index
+            error = min(max(seen - said, -limit), limit)
+            move = error / max(index, _TINY) if ratios else error
+            states[row, k] = index + gamma * (error / max(level, _TINY) if ratios else error)
+            states[0, k], states[1, k], paths[t, k] = (
+                level + alpha * move,
+                slope + beta * move,
+                said,
+            )
 
 
 @kernel

@@ -81,7 +81,7 @@ def _best_model(
     target: Floats, drivers: Floats, used: list[int], season: int, settings: Settings
 ) -> Model:
     n, time = len(target), np.arange(len(drivers), dtype=float)
-    lags = dict.fromkeys(used, settings.get("lag", 0))
+    lags = dict.fromkeys(used, int(settings.get("lag", 0)))
     dummies = [(time % season == k) * 1.0 for k in range(1, season)] if n >= 2 * season else []
     options = {"none": [], "trend": [time], "season": dummies, "both": [time, *dummies]}
     if "terms" in settings:
