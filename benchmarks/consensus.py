@@ -25,7 +25,7 @@ from benchmarks.installation import Installation, installed, milliseconds
 from benchmarks.report import publish, table
 from tests.support.visitor import Visitor
 
-QUANTITIES, FAMILIES_ANSWERED, VISITS = 1000, 2, 40
+QUANTITIES, FAMILIES_ANSWERED, VISITS = 1000, 2, 120
 
 
 def seconds(work: Callable[[], Any], repeats: int = 3) -> str:
@@ -112,6 +112,7 @@ def page_times(site: Installation, planner: Any, expert: Any, round: Any) -> dic
         for name, (user, paths) in pages.items():
             times = milliseconds(Visitor(address).log_in(user.username, PASSWORD), paths)
             figures[f"{name}, 95th percentile"] = f"{np.percentile(times, 95):.0f} ms"
+            figures[f"{name}, slowest"] = f"{times.max():.0f} ms"
     return figures
 
 
