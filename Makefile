@@ -9,7 +9,7 @@ PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 # Tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test check
+.PHONY: run test test-postgres check
 
 run: $(VENV)/.installed
 	$(BIN)/consensa demo --port $(PORT) --data-dir data/demo
@@ -17,9 +17,13 @@ run: $(VENV)/.installed
 # The tests already fill the cores, so numerical libraries get one thread each.
 test: export OPENBLAS_NUM_THREADS = 1
 test: export OMP_NUM_THREADS = 1
-test: check
-	$(BIN)/pytest -q -n 2 --dist loadfile --postgres
+test: $(VENV)/.installed-dev
+	$(MAKE) --no-print-directory -j 2 check test-postgres
 	$(BIN)/pytest -q -n 2
+
+# These spend much of their time waiting for leases, so the checks run beside them.
+test-postgres: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n 2 --dist loadfile --postgres
 
 # The checks must never touch a developer's own installation.
 check: export CONSENSA_DATA_DIR = $(VENV)/check-data

@@ -1,6 +1,7 @@
 import json
 import sqlite3
 import sys
+import tracemalloc
 from contextlib import closing
 from zipfile import ZipFile
 
@@ -10,13 +11,15 @@ from django.core.management import call_command
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import FileField
 
+from consensa.backup import tables
 from consensa.backup.restoring import restore_backup
 from consensa.backup.writing import write_backup
 from planning.accounts.models import User
 from planning.audit.models import AuditEntry
+from planning.history.models import Actuals
 from planning.text import Refusal
 from tests.consensa.backup.company import fill, fingerprints
-from tests.support.builders import make_user
+from tests.support.builders import make_portfolio, make_user
 from tests.support.servers import CONSENSA, Process
 
 
@@ -66,6 +69,24 @@ def test_an_installation_moves_from_sqlite_to_postgresql_and_back(transactional_
     assert make_user("newcomer").pk == last_id + 1
     with pytest.raises(Exception, match="append-only"):
         AuditEntry.objects.update(action="forged")
+
+
+def test_memory_follows_the_batch_and_not_the_database(transactional_db, tmp_path, monkeypatch):
+    rows, size = 40, 1_000_000
+    make_portfolio({(f"p{n}", "site"): [1] for n in range(rows)})
+    Actuals.objects.update(quantities=bytes(size))
+    monkeypatch.setattr(tables, "BATCH_BYTES", size)
+    table = tables.tables_at(tables.applied_migrations())["planning.actuals"]
+    tracemalloc.start()
+    try:
+        with (tmp_path / "rows").open("w+b") as file:
+            file.writelines(tables.dump_rows(table))
+            Actuals.objects.all().delete()
+            file.seek(0)
+            assert tables.load_rows(table, tables.columns_of(table), file) == rows
+        assert tracemalloc.get_traced_memory()[1] < rows * size / 2
+    finally:
+        tracemalloc.stop()
 
 
 def test_no_model_keeps_a_file_where_a_backup_would_miss_it():
