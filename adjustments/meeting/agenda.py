@@ -129,7 +129,7 @@ class _Finder:
     def __init__(self, basis: Basis, most: int) -> None:
         self.basis, self.layout, self.most = basis, basis.layout, most
         self.levels = levels_of(self.layout)
-        self.steps: Floats = 10.0**-basis.start.decimals
+        self.steps = (10.0**-basis.start.decimals).astype(np.float64)
 
     def in_gap(self, gap: Gap) -> Iterator[_Raised]:
         for scope, finding in self._gathered(gap.stakes(self.steps).sum(axis=1)):
