@@ -14,6 +14,7 @@ from adjustments.feedback.selectors import adoption_of
 from adjustments.feedback.services import adopt_correction
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from planning.accounts.roles import Role
 from planning.periods import Grain
 from planning.web.rest import caller
 
@@ -82,6 +83,7 @@ class ReportViewSet(viewsets.ReadOnlyModelViewSet[Scorecard]):
     """The value-added report of each scored portfolio, by the portfolio's id. It names nobody."""
 
     roles = REPORT_READERS
+    writers = (Role.PLANNER,)
     queryset = Scorecard.objects.select_related("portfolio").order_by("pk")
     filterset_fields = ["portfolio"]
 

@@ -11,6 +11,7 @@ from forecasting.monitoring.models import Alert, Limits
 from forecasting.monitoring.selectors import limits_of
 from forecasting.monitoring.services import acknowledge, set_limits
 from forecasting.policy.api import SeenVersionSerializer
+from planning.accounts.roles import Role
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
@@ -65,6 +66,7 @@ class LimitsView(generics.GenericAPIView[Limits]):
     """The limits past which a portfolio's series raise alerts."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = MonitoringLimitsSerializer
 
     def get(self, request: Request, portfolio_id: int) -> Response:

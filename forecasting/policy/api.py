@@ -12,6 +12,7 @@ from forecasting.engine import METHODS, Choice
 from forecasting.policy.models import ForecastPolicy, Pin
 from forecasting.policy.selectors import policy_of
 from forecasting.policy.services import pin_method, set_policy, unpin
+from planning.accounts.roles import Role
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio, Series
 from planning.web.rest import caller
@@ -79,6 +80,7 @@ class PolicyView(generics.GenericAPIView[ForecastPolicy]):
     """How a portfolio's series are forecast, unless pinned."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = PolicySerializer
 
     def get(self, request: Request, portfolio_id: int) -> Response:
@@ -109,6 +111,7 @@ class PinView(generics.GenericAPIView[Pin]):
     """A series' own method. The version of a series that has none is 0."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = PinSerializer
 
     def get(self, request: Request, series_id: int) -> Response:

@@ -18,6 +18,7 @@ from forecasting.runs import exports
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import bands_of, baseline_of, records_of, rows_in
 from forecasting.runs.services import cancel_run, delete_run, start_run
+from planning.accounts.roles import Role
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
 from planning.jobs.selectors import progress_of
@@ -90,6 +91,7 @@ class RunViewSet(
     """Baseline runs, the latest first. Creating one starts it."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     queryset = Run.objects.select_related("job", "portfolio")
     serializer_class = RunSerializer
     filterset_class = RunFilter

@@ -32,5 +32,10 @@ def steps_for(user: User, portfolio: Portfolio) -> Iterator[Waiting]:
             else _("Sales are in, and nothing is forecast yet."),
             reverse("series:page", args=[portfolio.pk]),
             _("Go to the forecast"),
-            order=20,
+            order=90 if latest and _is_dormant(portfolio) else 20,
         )
+
+
+def _is_dormant(portfolio: Portfolio) -> bool:
+    """Its sales stop so long ago that a new baseline would lie wholly in the past."""
+    return (portfolio.last_period or 0) + portfolio.horizon < portfolio.current_period

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from planning.catalogue import services
 from planning.catalogue.models import Family, Product, Region, Site
-from planning.portfolios.access import READERS
+from planning.portfolios.access import KEEPERS, READERS
 from planning.web.rest import caller
 
 
@@ -49,6 +49,7 @@ class ProductSerializer(serializers.ModelSerializer):
 
 class MemberViewSet(viewsets.ModelViewSet):
     roles = READERS
+    writers = KEEPERS
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
     filter_backends = [DjangoFilterBackend, filters.SearchFilter]
 

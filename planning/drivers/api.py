@@ -7,6 +7,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from planning.accounts.roles import Role
 from planning.arrays import pack_floats, unpack_floats
 from planning.catalogue.models import Product, Site
 from planning.drivers import services
@@ -49,6 +50,7 @@ class DriverViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     """Outside variables, past and future."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     queryset = Driver.objects.select_related("portfolio").order_by("pk")
     serializer_class = DriverSerializer
     filterset_fields = ["portfolio", "name"]

@@ -6,7 +6,7 @@ from rest_framework import mixins, serializers, viewsets
 
 from planning.catalogue.services import launch_product
 from planning.portfolios import services
-from planning.portfolios.access import READERS
+from planning.portfolios.access import KEEPERS, READERS
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio, Series
 from planning.text import Refusal
 from planning.web.rest import caller
@@ -54,6 +54,7 @@ class PortfolioViewSet(viewsets.ModelViewSet):
     """Series that are planned together. One with runs or cycles cannot be deleted."""
 
     roles = READERS
+    writers = KEEPERS
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
     queryset = Portfolio.objects.all()
     serializer_class = PortfolioSerializer
@@ -109,6 +110,7 @@ class SeriesViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
     """One product at one site. Sales create series; create one here to plan it before it sells."""
 
     roles = READERS
+    writers = KEEPERS
     queryset = Series.objects.select_related("product", "site").order_by("pk")
     serializer_class = SeriesSerializer
     filterset_class = SeriesFilter
