@@ -25,6 +25,7 @@ from forecasting.engine.subjects import Subject
 
 SAMPLE_SIZE = 2000
 _REHEARSED = 300  # series whose backtests set the members' weights and the intervals
+_ABSURD = 1e100  # its square would overflow, and spoil the lessons for every series
 _BACKTEST_EFFORT = 0.3  # of the pooled model's training, for the lessons that only backtests use
 _KEENNESS = 5.0  # a member with 10% more error loses about a third of its weight
 _SCEPTICISM = 10  # backtests' worth of belief in the prior weights
@@ -49,6 +50,7 @@ def sample_rows(count: int, most: int = SAMPLE_SIZE) -> list[int]:
 def prepare(batch: Batch) -> Preparation:
     batch = replace(batch, choice=Choice(), pins={})
     subjects = [Subject.of(batch, row) for row in sample_rows(len(batch))]
+    subjects = [subject for subject in subjects if not (subject.values > _ABSURD).any()]
     rehearsed = [subjects[row] for row in sample_rows(len(subjects), _REHEARSED)]
     preparation, step = Preparation(), stride(batch.horizon)
     # A small portfolio has few series to learn from, so it is tried from more origins.

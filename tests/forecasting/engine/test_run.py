@@ -18,7 +18,7 @@ from forecasting.engine import (
 from forecasting.engine.backtest import backtest
 from forecasting.engine.subjects import Subject
 from planning.periods import Grain
-from tests.support.engine import alone, batch_of, seasonal_sales
+from tests.support.engine import alone, assert_sound, batch_of, seasonal_sales
 
 
 def test_chunks_and_stored_lessons_give_the_very_same_numbers():
@@ -165,3 +165,11 @@ def test_one_series_that_broke_with_its_past_leaves_the_others_bands_usable():
     sales = np.vstack([seasonal_sales(5), [1e-3, 2e-3] * 27 + [1e6] * 6])
     result = forecast(batch_of(sales))
     assert (result.bands[:5, 3] < 3 * result.mean[:5]).all()
+
+
+def test_an_absurd_number_in_one_series_does_not_reach_the_others():
+    sales = seasonal_sales(20)
+    sales[0, 30] = 1e200
+    result = forecast(batch_of(sales))
+    assert_sound(result)
+    assert result.mean[1:] == pytest.approx(forecast(batch_of(sales[1:])).mean)
