@@ -23,14 +23,14 @@ _PRIORS = {
     "sparse": np.array([0.03, 0.7, 1.3, 1.7, 2.2, 4.2]),
 }
 _SCEPTICISM = 15  # backtests' worth of belief in the priors
-_MOST_TRUST = 0.75  # however many series, a portfolio's backtests cover only a few moments
+_MOST_TRUST = 0.9  # however many series, a portfolio's backtests cover only a few moments
 _WILDEST = 12.0  # so that one series that broke with its past cannot set the others' bands
 _STEEPEST = 0.5
 _FIRST_GUESS = 0.3  # of the level, for a series with no errors to go by
 _LEVEL_POWER = 0.7  # errors grow with sales, but less than in proportion
 _LASTING = 0.6  # of a method's carry; the calibrated power of the lead supplies the rest
 # How far a series' own backtest counts. The calibration is auto's, so other methods need it more.
-_OWN_SHARE = {"auto": 0.4, "other": 0.8}
+_OWN_SHARE = {"auto": 0.5, "other": 0.8}
 
 
 @kernel

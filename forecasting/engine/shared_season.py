@@ -148,7 +148,7 @@ def adjusted(series: Series) -> Adjustment:
     else:
         own, noise = np.roll(shared, series.cut), _UNKNOWN
     if sales_rhythm(values) == "sparse":
-        noise *= _SPARSE_CAUTION
+        noise = noise * _SPARSE_CAUTION if n >= 2 * season else _UNKNOWN
     pattern = np.empty(n + series.horizon)
     variance = _shrink(own, noise, shared, -series.cut, n, pattern)
     return Adjustment(_divide(values, pattern), pattern, True) if variance else Adjustment(values)
