@@ -76,9 +76,12 @@ def edit(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
     factor = _find(request, cycle_id, factor_id)
     form = FactorForm(request.POST or None, factor.cycle, factor)
     if form.is_valid():
-        values = dict(form.values, scopes=form.scopes, version=form.cleaned_data["version"])
+        scopes, seen = form.scopes, form.cleaned_data["version"]
         with edit_of(form, factor.version):
-            return redirect(services.update_factor(actor=request.user, factor=factor, **values))
+            services.update_factor(
+                actor=request.user, factor=factor, version=seen, scopes=scopes, **form.values
+            )
+            return redirect(factor)
     context = framed(request, factor.cycle) | {"form": form, "factor": factor}
     return render(request, "adjustments/factors/form.html", context)
 

@@ -42,6 +42,15 @@ def type_range(page, scope, low, high):
     page.get_by_label(f"Optimistic: {scope}").fill(str(high))
 
 
+def without_charts(page):
+    """Loading the chart library on every question is most of the time that these tests take."""
+    page.route(
+        "**/plotly*.js",
+        lambda route: route.fulfill(body="Plotly = { react() {} }", content_type="text/javascript"),
+    )
+    return page
+
+
 def fits_the_screen(page):
     return page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
 
@@ -55,7 +64,7 @@ def test_three_experts_enter_the_fast_food_case(visit, planner):
     factors = list(products["A"]["pessimistic_percent"])
     last_day = str(Grain.DAY.period_of(date(2013, 9, 27)))
 
-    lead = visit(planner)
+    lead = without_charts(visit(planner))
     lead.goto("/cycles/")
     follow(lead, "Open a cycle")
     for expert in experts:
@@ -75,7 +84,7 @@ def test_three_experts_enter_the_fast_food_case(visit, planner):
     press(lead, "Open round 1")
 
     for at, expert in enumerate(experts):
-        page = visit(expert, width=375)
+        page = without_charts(visit(expert, width=375))
         follow(page, "Answer")
         follow(page, "Give peer ratings")
         for colleague, rating in zip(experts, case["peer_ratings"][at], strict=True):
@@ -118,6 +127,8 @@ def test_a_delphi_runs_for_three_rounds(visit, planner, portfolio):
     make_factor(planner, cycle)
     lead = visit(planner)
     pages = [visit(expert, width=375) for expert in experts]
+    for page in pages[:2]:
+        without_charts(page)
     lead.goto(cycle.get_absolute_url())
 
     for number, percents in enumerate([(0, 20, 60), (12, 22, 50), (18, 22, 40)], start=1):

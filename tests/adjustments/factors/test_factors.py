@@ -148,3 +148,14 @@ def test_a_past_factor_is_offered_once_as_a_history_event(
     approved(approver, go_to_meeting(actor=planner, cycle=following))
     [offer] = offers_for(portfolio)
     assert (offer.name, offer.first_period) == ("Promotion", factor.first_period)
+
+
+def test_a_factor_is_changed_in_the_browser(planner, factor, client_of):
+    client, address = client_of(planner), f"{factor.get_absolute_url()}edit/"
+    assert 'value="Promotion"' in client.get(address).text
+    typed = {"name": "Swap", "kind": factor.kind_id, "version": 1, "has_second": "on"}
+    typed |= {"first_period": factor.first_period, "last_period": factor.last_period + 3}
+    typed["second-products"] = f"product:{scope_of(product='juice').product}"
+    page = client.post(address, typed, follow=True)
+    assert page.context["scopes"] == ["Total", "juice"]
+    assert "Jan 2026 – Sep 2026" in page.text
