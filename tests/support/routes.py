@@ -6,8 +6,10 @@ import re
 from django.apps import apps
 from django.urls import get_resolver, reverse
 
+from adjustments.cycles.services import update_cycle
 from adjustments.factors.evidence import attach_evidence
 from adjustments.feedback.services import score_file
+from forecasting.policy.models import Pin
 from planning.accounts.tokens import create_token
 from planning.cleaning.events import mark_event
 from planning.jobs.models import Job
@@ -83,6 +85,12 @@ class World:
             "expertscorecard": self.one("expertscorecard", expert=expert),
             "estimate": self.one("estimate", expert=expert, round__cycle__state="approved"),
         }
+        self.special = {
+            "feedback:cases": {"cycle": self.one("plan", cycle__portfolio=meeting.portfolio).cycle},
+            "api:round-advice": {"round": meeting.rounds.last()},
+        }
+        update_cycle(actor=planner, cycle=cycle, version=cycle.version, weight_scheme="peer")
+        Pin.objects.create(series=self.own["series"], method="naive", author=planner)
         run_jobs()
 
     def one(self, model, **conditions):
@@ -92,6 +100,7 @@ class World:
 
     def address(self, name, pattern):
         chosen = self.own | (self.at_the_meeting if AT_THE_MEETING.match(name) else {})
+        chosen |= self.special.get(name, {})
         arguments = {}
         for parameter in pattern.pattern.regex.groupindex:
             if parameter in ("uidb64", "token"):
