@@ -12,12 +12,15 @@ for module in topic_modules("api"):
     for prefix, viewset, basename in getattr(module, "VIEWSETS", ()):
         router.register(prefix, viewset, basename)
     plain_api_routes += getattr(module, "urlpatterns", [])
+# The split view keeps its script in a file, as the security policy demands.
+api_docs = SpectacularSwaggerSplitView.as_view(
+    url_name="schema", template_name="consensa/api_docs.html"
+)
 
 urlpatterns = [
     *(path("", include(module)) for module in topic_modules("urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", include(([*plain_api_routes, *router.urls], "api"))),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
-    # The split view keeps its script in a file, as the security policy demands.
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(url_name="schema"), name="api-docs"),
+    path("api/docs/", api_docs, name="api-docs"),
 ]

@@ -11,7 +11,7 @@ MAIN_PAGES = {
         *("meeting:agenda", "meeting:item", "plans:detail", "feedback:value_added"),
     ],
     ("expert4", 375): ["estimates:round", "estimates:factor", "estimates:grid", "feedback:expert"],
-    ("admin", 1440): ["accounts:people", "admin:planning_product_changelist", "api-docs"],
+    ("admin", 1440): ["accounts:people", "admin:planning_product_changelist"],
 }
 
 
