@@ -41,7 +41,7 @@ class DriversKind(ImportKind):
         SITE,
         PERIOD,
         Field("driver", "text", required=False),
-        Field("value", required=False, synonyms=("valor",)),
+        Field("value", required=False, synonyms=("valor",), takes_percent=True),
         QUANTITY.optional(),
     )
     rest = "number"

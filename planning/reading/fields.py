@@ -12,6 +12,8 @@ class Field:
     kind: Literal["number", "text", "period", "date"] = "number"
     required: bool = True
     synonyms: tuple[str, ...] = ()
+    # Whether “10%” is read as 10. Where a quantity is wanted, it is refused.
+    takes_percent: bool = False
 
     def optional(self) -> Field:
         return replace(self, required=False)

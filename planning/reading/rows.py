@@ -192,4 +192,6 @@ def same_name(one: str, other: str) -> bool:
 
 
 def _not_a_number(value: str) -> Message:
+    if "%" in value:
+        return Message("“%(value)s” is a percentage. Give the number itself.", value=value)
     return Message("“%(value)s” is not a number.", value=value)

@@ -119,7 +119,7 @@ def _match_rest(
 ) -> list[Field]:
     reserved = {"row", *(field.name for field in fields)}
     others = [
-        Field(name, kind, required=False)
+        Field(name, kind, required=False, takes_percent=True)
         for name in matching.free()
         if kind and name not in reserved and matching.grid.headings[name]
         if kind == "text" or matching.is_numeric(name)
@@ -136,7 +136,11 @@ def _read_rows(
     grid, found, across = rows.grid, matching.found, matching.across
     period = next((field for field in fields if field.kind == "period"), None)
     sources = {f.name: found[f.name][:1] or across for f in fields if f.kind == "number"}
-    numbers = {n: Numbers.of(grid[n], percent=True) for names in sources.values() for n in names}
+    numbers = {
+        name: Numbers.of(grid[name], field.takes_percent)
+        for field in fields
+        for name in sources.get(field.name, ())
+    }
     key_columns = [name for key in _KEYS for name in found.get(key, ())]
     rows.skip_repeated_headers()
     rows.leave_out(key_columns)

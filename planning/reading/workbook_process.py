@@ -7,12 +7,18 @@ it cannot, so two cells far apart could otherwise take a server down with them.
 import contextlib
 import io
 import marshal
+import re
 import sys
+import zipfile
+from collections.abc import Iterator
 from typing import Any
+from xml.etree import ElementTree
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 DAMAGED, LOCKED, TOO_LARGE = 10, 11, 12
+_BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+_STYLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(\d+)"')
 
 
 def _limit_memory(most: int) -> None:
@@ -37,6 +43,43 @@ def _encoded(cells: tuple[Any, ...]) -> tuple[list[int], list[str | float]]:
     return [seen.setdefault(_plain(cell), len(seen)) for cell in cells], list(seen)
 
 
+def _percent_styles(book: zipfile.ZipFile) -> set[int]:
+    styles = ElementTree.fromstring(book.read("xl/styles.xml"))
+    # A quoted or escaped sign is only a label: the number is not shown a hundred times larger.
+    formats = _BUILT_IN_PERCENT_FORMATS | {
+        one.attrib["numFmtId"]
+        for one in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|[\\_*].', "", one.attrib["formatCode"])
+    }
+    used = styles.iterfind("{*}cellXfs/{*}xf")
+    return {at for at, style in enumerate(used) if style.get("numFmtId") in formats}
+
+
+def _sheet_xml(book: zipfile.ZipFile, name: str) -> bytes:
+    sheets = ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
+    links = ElementTree.fromstring(book.read("xl/_rels/workbook.xml.rels"))
+    about = {sheet.attrib["name"]: sheet.attrib for sheet in sheets}[name]
+    link = {key.rpartition("}")[2]: value for key, value in about.items()}["id"]
+    target = {one.attrib["Id"]: one.attrib["Target"] for one in links}[link]
+    return book.read(target[1:] if target.startswith("/") else f"xl/{target}")
+
+
+def _percent_cells(data: bytes, sheet_name: str) -> Iterator[tuple[int, int]]:
+    """The rows and columns that an XLSX sheet shows as percentages, which the parser omits."""
+    with contextlib.suppress(zipfile.BadZipFile, KeyError, ElementTree.ParseError):
+        book = zipfile.ZipFile(io.BytesIO(data))
+        styles = _percent_styles(book)
+        for cell in _STYLED_CELL.finditer(_sheet_xml(book, sheet_name) if styles else b""):
+            if int(cell[3]) in styles:
+                column = sum((letter - 64) * 26**at for at, letter in enumerate(cell[1][::-1]))
+                yield int(cell[2]) - 1, column - 1
+
+
+def _as_percentage(fraction: float) -> str:
+    # Exactly three decimals could be taken for a group of thousands.
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{100 * fraction:.13g}") + "%"
+
+
 def _sheets(data: bytes, cells_left: int) -> list[tuple[str, bool, list[Any]]]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = []
@@ -48,7 +91,11 @@ def _sheets(data: bytes, cells_left: int) -> list[tuple[str, bool, list[Any]]]:
         cells_left -= (last_row + 1) * (last_column + 1)
         if cells_left < 0:
             raise MemoryError
-        rows = sheet.to_python(skip_empty_area=False)
+        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+        for row, column in _percent_cells(data, about.name):
+            with contextlib.suppress(IndexError):  # An empty cell may have a format too.
+                if type(rows[row][column]) in (int, float):
+                    rows[row][column] = _as_percentage(rows[row][column])
         columns = [_encoded(cells) for cells in zip(*rows, strict=True)]
         sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, columns))
     return sheets
