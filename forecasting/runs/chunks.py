@@ -18,6 +18,7 @@ from planning.text import Message
 def results_of(chunk: RunChunk) -> dict[str, bytes]:
     inputs = unpack(chunk.inputs)
     forecasts = forecast(thaw(inputs), preparation_of(chunk.run))
+    _share_with_predecessors(forecasts, inputs["taken_over"])
     if "shares" in inputs:
         reason = Message("The total was forecast, then split by each series' share of past sales.")
         forecasts = _replaced(forecasts, inputs["shares"], TOP_DOWN, reason)
@@ -60,6 +61,15 @@ def _record(own: Record, method: str, reason: Message, *, whole: bool) -> Record
     if not whole:
         notes.append(Message("That method also fills the periods that were not given."))
     return Record(method, reason, own.pattern, errors=own.errors, notes=notes)
+
+
+def _share_with_predecessors(forecasts: Forecasts, taken_over: Floats) -> None:
+    forecasts.mean *= taken_over
+    forecasts.bands *= taken_over[:, None]
+    for row in np.flatnonzero((taken_over < 1).any(axis=1)):
+        forecasts.records[row].notes.append(
+            Message("While the product it replaces is on sale, each keeps its recent share.")
+        )
 
 
 def _keep_to_sale(forecasts: Forecasts, on_sale: Mask) -> None:

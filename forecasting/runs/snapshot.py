@@ -18,13 +18,14 @@ from forecasting.runs.models import Run, RunChunk, RunSetup
 from forecasting.runs.selectors import latest_run
 from forecasting.runs.services import check_can_run
 from forecasting.runs.storage import CHUNK_SIZE, Known
+from forecasting.runs.succession import taken_over
 from forecasting.runs.track import TRACKED, issued_before
 from planning.arrays import Arrays, Floats, Ints, pack, unpack
 from planning.history.selectors import History, load_history
 from planning.jobs.models import Job
 from planning.jobs.services import report_progress
 from planning.portfolios.layout import layout_of
-from planning.portfolios.lifecycle import on_sale
+from planning.portfolios.lifecycle import on_sale, predecessors_of
 from planning.text import Message
 
 # Small chunks let a small portfolio use every worker, move its bar, and stop soon when cancelled.
@@ -111,6 +112,7 @@ def _inputs(run: Run, previous: Run | None, maker: BatchMaker, ids: Ints) -> Arr
         },
         "last_sales": sold.window(first - TRACKED - 1, TRACKED + 1).astype(np.float32),
         "on_sale": on_sale(portfolio, ids, first, run.horizon),
+        "taken_over": taken_over(portfolio, sold, first, run.horizon),
     }
 
 
@@ -127,13 +129,14 @@ def _supplied(run: Run, ids: Ints) -> Floats | None:
 
 
 def _totals(run: Run, maker: BatchMaker) -> list[tuple[Ints, Batch]]:
-    """One total for each unit. Pinned, new and discontinued series keep their own forecast."""
+    """One total for each unit. Pinned, new, succeeding and ending series keep their forecast."""
     layout = layout_of(run.portfolio)
     if METHODS[run.method].needs == "supplied":
         return []
     whole = maker.batch(layout.series_ids)
     shares = np.isfinite(whole.history).any(axis=1) & ~np.isin(layout.series_ids, list(maker.pins))
     shares &= on_sale(run.portfolio, layout.series_ids, run.first_period, run.horizon).all(axis=1)
+    shares &= ~np.isin(np.arange(len(layout)), predecessors_of(layout, layout.series_ids)[0])
     shared = {name: values for name, values in whole.drivers.items() if values.ndim == 1}
     groups = (np.flatnonzero(shares & (layout.units == u)) for u in np.unique(layout.units[shares]))
     return [(rows, replace(whole, drivers=shared).take(rows.tolist())) for rows in groups]
