@@ -5,10 +5,12 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from adjustments.feedback.models import Scorecard
 from adjustments.feedback.selectors import scoring_jobs
 from adjustments.feedback.services import SCORE_FILE, SCORE_PORTFOLIO, start_scoring
 from adjustments.plans.models import Plan
 from adjustments.plans.signals import after_approval
+from planning.catalogue.changes import after_master_data_change
 from planning.history.changes import after_history_change
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
@@ -19,6 +21,12 @@ from planning.portfolios.models import Portfolio
 @receiver(after_history_change)
 def _score_new_actuals(portfolio: Portfolio, actuals: bool, **_: Any) -> None:
     if actuals and Plan.objects.filter(cycle__portfolio=portfolio).exists():
+        start_scoring(actor=None, portfolio=portfolio)
+
+
+@receiver(after_master_data_change)
+def _score_regrouped(portfolio: Portfolio, **_: Any) -> None:
+    if Scorecard.objects.filter(portfolio=portfolio).exists():
         start_scoring(actor=None, portfolio=portfolio)
 
 

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from planning.accounts.models import User
 from planning.catalogue.bulk import delete_unused, ids_by_code
+from planning.catalogue.changes import master_data_changed
 from planning.catalogue.records import PRODUCTS, Parents, Record, Register, split_path
 from planning.catalogue.rules import check_product, check_same_unit, leads_back
 from planning.catalogue.services import delete_idle_series, lifecycles_changed, record_changes
@@ -112,12 +113,14 @@ class Revision:
         moved = [(groups[name], name, {"parent": move}) for name, move in self.moves.items()]
         record_changes(actor, register.group_model, moved)
         relived = [ids[code] for code, one in changes.items() if one.keys() & _LIFECYCLE]
+        new_series = lifecycles_changed(relived)
+        master_data_changed(name for one in changes.values() for name in one)
         return {
             "changes": changes,
             "moves": self.moves,
             "new_codes": self.new_codes,
             "new_groups": [groups[name] for name in self.new_groups],
-            "new_series": lifecycles_changed(relived),
+            "new_series": new_series,
         }
 
     def _record(self, code: str) -> Record:

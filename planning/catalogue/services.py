@@ -11,6 +11,7 @@ from planning.accounts.roles import Role
 from planning.audit.models import AuditEntry
 from planning.audit.services import record
 from planning.catalogue.bulk import delete_unused, in_batches, references
+from planning.catalogue.changes import master_data_changed
 from planning.catalogue.models import Family, Product, Region, Site
 from planning.catalogue.rules import Member, check_member
 from planning.history.changes import history_changed
@@ -157,6 +158,7 @@ def regroup(*, actor: User, members: QuerySet, group: Family | Region | None) ->
         members.model.objects.filter(pk__in=[pk for pk, _, _ in batch]).update(**{column: target})
     record_changes(actor, members.model, moves)
     layout_changed()
+    master_data_changed([column] if moves else [])
     return len(moves)
 
 
@@ -243,6 +245,7 @@ def _save(actor: User, member: Member) -> None:
     else:
         layout_changed()
     if stored:
+        master_data_changed(changes)
         summary = Message("Changed %(name)s in the master data.", name=str(member))
     else:
         summary = Message("Added %(name)s to the master data.", name=str(member))

@@ -2,6 +2,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from planning.catalogue.changes import after_master_data_change
 from planning.classes.services import CLASSIFY_JOB, classify, queue_classifying
 from planning.history.changes import after_history_change
 from planning.jobs.models import Job
@@ -9,7 +10,7 @@ from planning.jobs.registry import job_handler
 from planning.portfolios.models import Portfolio
 
 
-@receiver(after_history_change)
+@receiver([after_history_change, after_master_data_change])
 def follow_history(portfolio: Portfolio, **_: Any) -> None:
     queue_classifying(portfolio)
 
