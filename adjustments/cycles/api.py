@@ -10,19 +10,13 @@ from rest_framework.response import Response
 from adjustments.cycles import services
 from adjustments.cycles.access import visible_cycles
 from adjustments.cycles.models import Cycle, WeightScheme
-from adjustments.cycles.rest import (
-    PeriodStart,
-    VisibleViewSet,
-    one_of,
-    parsed,
-    version_seen,
-    with_periods,
-)
+from adjustments.cycles.rest import VisibleViewSet, with_periods
 from adjustments.cycles.terms import TERMS
 from forecasting.runs.models import Run
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.portfolios.models import Portfolio
+from planning.web.serializers import PeriodStart, one_of, parsed, version_seen
 
 
 class CycleSerializer(serializers.ModelSerializer[Cycle]):

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from adjustments.consensus.access import consensus_for
 from adjustments.cycles.access import LEADERS, visible_cycles, visible_rounds
 from adjustments.cycles.frame import frame_of
-from adjustments.cycles.rest import ScopeIdsSerializer, VisibleViewSet, find, parsed
+from adjustments.cycles.rest import VisibleViewSet, find
 from adjustments.cycles.selectors import settings_of
 from adjustments.delphi import serializers as shapes
 from adjustments.delphi import services
@@ -27,6 +27,7 @@ from adjustments.panel.weights import weigh
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
+from planning.web.serializers import ScopeIdsSerializer, parsed
 
 _CELL_NUMBERS = ("baseline", "consensus", "pessimistic", "optimistic")
 

@@ -2,8 +2,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from adjustments.cycles.rest import ScopeIdsSerializer, id_field
 from adjustments.delphi.models import Round
+from planning.web.serializers import ScopeIdsSerializer, id_field
 
 
 class RoundSerializer(serializers.ModelSerializer[Round]):

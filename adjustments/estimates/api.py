@@ -10,17 +10,7 @@ from rest_framework.response import Response
 
 from adjustments.cycles.access import visible_estimates, visible_rounds
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.rest import (
-    PeriodStart,
-    ScopeIdsSerializer,
-    VisibleViewSet,
-    find,
-    id_field,
-    one_of,
-    parsed,
-    version_seen,
-    with_periods,
-)
+from adjustments.cycles.rest import VisibleViewSet, find, with_periods
 from adjustments.delphi.models import Round
 from adjustments.delphi.services import redact_argument
 from adjustments.estimates import services
@@ -31,6 +21,14 @@ from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.catalogue.scope import LEVELS, Scope
 from planning.text import Refusal
+from planning.web.serializers import (
+    PeriodStart,
+    ScopeIdsSerializer,
+    id_field,
+    one_of,
+    parsed,
+    version_seen,
+)
 
 _MOST_ANSWERS = 10_000
 

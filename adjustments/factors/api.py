@@ -10,17 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.cycles.access import visible_cycles, visible_evidence, visible_factors
-from adjustments.cycles.rest import (
-    PeriodStart,
-    ScopeIdsSerializer,
-    VisibleViewSet,
-    find,
-    id_field,
-    one_of,
-    parsed,
-    version_seen,
-    with_periods,
-)
+from adjustments.cycles.rest import VisibleViewSet, find, with_periods
 from adjustments.factors import services
 from adjustments.factors.evidence import as_download, attach_evidence
 from adjustments.factors.models import STANDARD_KINDS, Evidence, Factor, FactorKind, FactorScope
@@ -30,6 +20,14 @@ from planning.accounts.roles import Role
 from planning.catalogue.scope import LEVELS, Scope
 from planning.periods import Grain
 from planning.text import Refusal
+from planning.web.serializers import (
+    PeriodStart,
+    ScopeIdsSerializer,
+    id_field,
+    one_of,
+    parsed,
+    version_seen,
+)
 
 
 class FactorKindSerializer(serializers.ModelSerializer[FactorKind]):

@@ -17,6 +17,7 @@ from adjustments.feedback.statistics.wording import CORRECTION_NAMES
 from planning.accounts.roles import Role
 from planning.periods import Grain
 from planning.web.rest import caller
+from planning.web.serializers import parsed, version_seen
 
 _EXPERT_FIGURES = (
     *("cases", "judgments", "asked", "coverage", "zero_actuals", "mape_baseline", "mape_forecast"),
@@ -63,7 +64,7 @@ class FullReportSerializer(ReportSerializer):
 
 class AdoptionSerializer(serializers.Serializer[Any]):
     correction = serializers.ChoiceField(list(CORRECTION_NAMES), allow_blank=True)
-    version = serializers.IntegerField(help_text="The version that you last read.")
+    version = version_seen()
 
 
 class FeedbackSerializer(serializers.ModelSerializer[ExpertScorecard]):
@@ -96,9 +97,8 @@ class ReportViewSet(viewsets.ReadOnlyModelViewSet[Scorecard]):
         """The correction that the portfolio's rounds get as they close."""
         portfolio = self.get_object().portfolio
         if request.method == "PUT":
-            given = AdoptionSerializer(data=request.data)
-            given.is_valid(raise_exception=True)
-            adopt_correction(actor=caller(request), portfolio=portfolio, **given.validated_data)
+            given = parsed(AdoptionSerializer, request)
+            adopt_correction(actor=caller(request), portfolio=portfolio, **given)
         return Response(AdoptionSerializer(adoption_of(portfolio)).data)
 
 

@@ -8,11 +8,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.cycles.access import visible_cycles, visible_panelists
-from adjustments.cycles.rest import VisibleViewSet, find, id_field, parsed, version_seen
+from adjustments.cycles.rest import VisibleViewSet, find
 from adjustments.panel import services
 from adjustments.panel.models import Panelist
 from planning.accounts.models import User
 from planning.accounts.roles import Role
+from planning.web.serializers import id_field, parsed, version_seen
 
 
 class PanelistSerializer(serializers.ModelSerializer[Panelist]):

@@ -1,12 +1,10 @@
-from typing import Any
-
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import views, viewsets
+from rest_framework import viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,16 +13,13 @@ from adjustments.plans.access import READERS
 from adjustments.plans.exports import csv_export
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import all_plans, layout_of_plan, numbers_of
-from adjustments.plans.serializers import (
-    SCOPE_PARAMETERS,
-    PlanSerializer,
-    PlanSeriesSerializer,
-    listed_series,
-)
+from adjustments.plans.serializers import PlanSerializer, PlanSeriesSerializer, listed_series
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
+from planning.web.rest_downloads import DownloadView
+from planning.web.serializers import SCOPE_PARAMETERS
 from planning.web.spreadsheets import XLSX
 
 _LAYOUTS = ["long", "wide"]
@@ -59,15 +54,9 @@ class PlanViewSet(viewsets.ReadOnlyModelViewSet):
         )
 
 
-class _Export(views.APIView):
+class CsvExport(DownloadView):
     roles = READERS
 
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client may ask for the file's own type; only errors are rendered, as JSON.
-        return super().perform_content_negotiation(request, force=True)
-
-
-class CsvExport(_Export):
     @extend_schema(
         parameters=[*SCOPE_PARAMETERS, OpenApiParameter("layout", enum=_LAYOUTS, default="long")],
         responses={(200, "text/csv"): OpenApiTypes.STR},
@@ -81,7 +70,9 @@ class CsvExport(_Export):
         return csv_export(plan, scope, wide=layout == "wide")
 
 
-class XlsxExport(_Export):
+class XlsxExport(DownloadView):
+    roles = READERS
+
     @extend_schema(parameters=SCOPE_PARAMETERS, responses={(200, XLSX): OpenApiTypes.BINARY})
     def get(self, request: Request, plan_id: int) -> HttpResponseBase:
         """A workbook with the plan, its bridge and its decisions."""

@@ -1,28 +1,22 @@
 """How plans, and drafts of them, appear in the API."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
-from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 
 from adjustments.plans.exports import NUMBERS, codes_of
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import PlanNumbers
-from planning.catalogue.scope import LEVELS
 from planning.periods import Grain
 from planning.portfolios.layout import Layout
-
-SCOPE_PARAMETERS = [
-    OpenApiParameter(level, int, description="Only this one's series.") for level in LEVELS
-]
+from planning.web.serializers import PeriodStart
 
 
 class PlanSerializer(serializers.ModelSerializer):
     portfolio = serializers.IntegerField(source="cycle.portfolio_id")
     grain = serializers.CharField(source="grain_name")
-    first_period = serializers.SerializerMethodField()
+    first_period = PeriodStart("grain")
     is_current = serializers.BooleanField(help_text="False once a later revision is approved.")
 
     class Meta:
@@ -32,9 +26,6 @@ class PlanSerializer(serializers.ModelSerializer):
             *("grain", "first_period", "horizon", "series_count"),
             *("approved_at", "fingerprint", "reopened_because"),
         ]
-
-    def get_first_period(self, plan: Plan) -> date:
-        return plan.grain.start_of(plan.first_period)
 
 
 class PlanSeriesSerializer(serializers.Serializer):

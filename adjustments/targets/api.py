@@ -11,6 +11,7 @@ from planning.catalogue.scope import LEVELS, Scope
 from planning.portfolios.access import READERS
 from planning.portfolios.api import period_starting
 from planning.web.rest import caller
+from planning.web.serializers import parsed
 
 
 class TargetQuantitySerializer(serializers.Serializer):
@@ -57,9 +58,7 @@ class TargetViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     def create(self, request: Request) -> Response:
         """Set the given periods for this kind and scope. Answers 204 if no number is left."""
         caller(request).require(*WRITERS)
-        change = TargetChangeSerializer(data=request.data)
-        change.is_valid(raise_exception=True)
-        given = change.validated_data
+        given = parsed(TargetChangeSerializer, request)
         portfolio = given["portfolio"]
         target = set_target(
             actor=caller(request),

@@ -10,11 +10,11 @@ from rest_framework.response import Response
 from forecasting.monitoring.models import Alert, Limits
 from forecasting.monitoring.selectors import limits_of
 from forecasting.monitoring.services import acknowledge, set_limits
-from forecasting.policy.api import SeenVersionSerializer
 from planning.accounts.roles import Role
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
+from planning.web.serializers import parsed, version_seen
 
 
 class AlertSerializer(serializers.ModelSerializer[Alert]):
@@ -50,13 +50,13 @@ class AlertViewSet(viewsets.ReadOnlyModelViewSet[Alert]):
     @extend_schema(request=AcknowledgementSerializer)
     @action(detail=True, methods=["post"])
     def acknowledge(self, request: Request, pk: str) -> Response:
-        given = AcknowledgementSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        acknowledge(actor=caller(request), alert_ids=[self.get_object().pk], **given.validated_data)
+        given = parsed(AcknowledgementSerializer, request)
+        acknowledge(actor=caller(request), alert_ids=[self.get_object().pk], **given)
         return self.retrieve(request)
 
 
-class MonitoringLimitsSerializer(SeenVersionSerializer):
+class MonitoringLimitsSerializer(serializers.Serializer):
+    version = version_seen()
     tracking = serializers.FloatField(help_text="In MAD.")
     error = serializers.FloatField(help_text="A fraction of sales.")
     r2 = serializers.FloatField()
@@ -75,9 +75,8 @@ class LimitsView(generics.GenericAPIView[Limits]):
 
     def put(self, request: Request, portfolio_id: int) -> Response:
         portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-        given = MonitoringLimitsSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        set_limits(actor=caller(request), portfolio=portfolio, **given.validated_data)
+        given = parsed(MonitoringLimitsSerializer, request)
+        set_limits(actor=caller(request), portfolio=portfolio, **given)
         return self.get(request, portfolio_id)
 
 

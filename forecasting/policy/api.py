@@ -16,6 +16,7 @@ from planning.accounts.roles import Role
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio, Series
 from planning.web.rest import caller
+from planning.web.serializers import version_seen
 
 
 class MethodParameterSerializer(serializers.Serializer):
@@ -37,7 +38,7 @@ class MethodSerializer(serializers.Serializer):
 
 
 class SeenVersionSerializer(serializers.Serializer):
-    version = serializers.IntegerField(help_text="As last read. A stale one is refused with 409.")
+    version = version_seen()
 
 
 class MethodChoiceSerializer(SeenVersionSerializer):

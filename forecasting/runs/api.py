@@ -1,4 +1,3 @@
-from datetime import date
 from typing import Any
 
 import django_filters
@@ -8,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers, views, viewsets
+from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -26,13 +25,8 @@ from planning.portfolios.access import READERS
 from planning.portfolios.layout import layout_of
 from planning.text import Conflict
 from planning.web.rest import caller
-
-
-class ScopeSerializer(serializers.Serializer):
-    family = serializers.IntegerField(required=False, allow_null=True)
-    product = serializers.IntegerField(required=False, allow_null=True)
-    region = serializers.IntegerField(required=False, allow_null=True)
-    site = serializers.IntegerField(required=False, allow_null=True)
+from planning.web.rest_downloads import DownloadView
+from planning.web.serializers import SCOPE_PARAMETERS, PeriodStart
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):
@@ -40,7 +34,7 @@ class RunSerializer(serializers.ModelSerializer[Run]):
     is_active = serializers.BooleanField(read_only=True, help_text="Ask again while it is true.")
     progress = serializers.SerializerMethodField(help_text="From 0 to 1.")
     error = serializers.CharField(source="job.error", read_only=True, allow_null=True)
-    first_period = serializers.SerializerMethodField()
+    first_period = PeriodStart("portfolio.grain")
 
     class Meta:
         model = Run
@@ -51,9 +45,6 @@ class RunSerializer(serializers.ModelSerializer[Run]):
 
     def get_progress(self, run: Run) -> float:
         return progress_of(run.job) if run.job else float(run.is_finished)
-
-    def get_first_period(self, run: Run) -> date:
-        return run.portfolio.grain.start_of(run.first_period)
 
 
 class ForecastPeriodSerializer(serializers.Serializer):
@@ -109,7 +100,7 @@ class RunViewSet(
         cancel_run(actor=caller(request), run=self.get_object())
         return self.retrieve(request)
 
-    @extend_schema(parameters=[ScopeSerializer], responses=ForecastSerializer(many=True))
+    @extend_schema(parameters=SCOPE_PARAMETERS, responses=ForecastSerializer(many=True))
     @action(detail=True, filterset_class=None)
     def forecasts(self, request: Request, pk: str) -> Response:
         """Each series' baseline, with its intervals, its method and why."""
@@ -121,16 +112,12 @@ class RunViewSet(
         )
 
 
-class ExportView(views.APIView):
+class ExportView(DownloadView):
     """A run's baseline, with the columns that `consensa forecast` prints."""
 
     roles = READERS
 
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client may well ask for text/csv, which no renderer offers.
-        return super().perform_content_negotiation(request, force=True)
-
-    @extend_schema(parameters=[ScopeSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
+    @extend_schema(parameters=SCOPE_PARAMETERS, responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, run_id: int) -> HttpResponseBase:
         run = get_object_or_404(Run, pk=run_id)
         return exports.download(run, _rows(run, request), "csv")

@@ -13,12 +13,13 @@ from forecasting.schedules.timetable import next_time
 from planning.accounts.roles import Role
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
+from planning.web.serializers import parsed, version_seen
 
 
 class ScheduleSerializer(serializers.ModelSerializer[Schedule]):
     time_zone = serializers.CharField(source="portfolio.time_zone", read_only=True)
     next_at = serializers.SerializerMethodField()
-    version = serializers.IntegerField(help_text="As last read. A stale one is refused with 409.")
+    version = version_seen()
 
     class Meta:
         model = Schedule
@@ -49,9 +50,8 @@ class ScheduleView(generics.GenericAPIView[Schedule]):
 
     def put(self, request: Request, portfolio_id: int) -> Response:
         portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-        given = ScheduleSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        schedule = set_schedule(actor=caller(request), portfolio=portfolio, **given.validated_data)
+        given = parsed(ScheduleSerializer, request)
+        schedule = set_schedule(actor=caller(request), portfolio=portfolio, **given)
         return Response(ScheduleSerializer(schedule).data)
 
 

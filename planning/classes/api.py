@@ -13,6 +13,7 @@ from planning.classes.models import ClassRule, Standing
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
+from planning.web.serializers import parsed, version_seen
 
 
 class SeriesFilters(django_filters.FilterSet):
@@ -56,7 +57,7 @@ class ClassesViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Standing]):
 
 
 class ClassRuleSerializer(serializers.ModelSerializer[ClassRule]):
-    version = serializers.IntegerField()
+    version = version_seen()
 
     class Meta:
         model = ClassRule
@@ -67,19 +68,15 @@ class ClassRuleView(generics.RetrieveAPIView[ClassRule]):
     """How series are classified. Limits of A and B are fractions. Send back the `version`."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = ClassRuleSerializer
 
     def get_object(self) -> ClassRule:
         return services.rule_of(get_object_or_404(Portfolio, pk=self.kwargs["portfolio_id"]))
 
     def put(self, request: Request, **_: Any) -> Response:
-        actor = caller(request)
-        actor.require(Role.PLANNER)
-        given = self.get_serializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        services.set_rule(
-            actor=actor, portfolio=self.get_object().portfolio, **given.validated_data
-        )
+        given = parsed(ClassRuleSerializer, request)
+        services.set_rule(actor=caller(request), portfolio=self.get_object().portfolio, **given)
         return self.retrieve(request)
 
 

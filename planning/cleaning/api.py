@@ -1,5 +1,4 @@
 from datetime import date
-from typing import Any
 
 import django_filters
 from django.shortcuts import get_object_or_404
@@ -27,13 +26,7 @@ from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 from planning.web.rest import caller
-
-
-def _asked(serializer: Any, request: Request) -> dict[str, Any]:
-    caller(request).require(Role.PLANNER)
-    given = serializer(data=request.data)
-    given.is_valid(raise_exception=True)
-    return dict(given.validated_data)
+from planning.web.serializers import parsed
 
 
 def _period(grain: Grain, day: date, field: str) -> int:
@@ -54,6 +47,7 @@ class OutlierViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Outlier]):
     """Outliers that have no correction. History is searched after each import."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = serializers.OutlierSerializer
     filterset_class = OutlierFilters
     queryset = (
@@ -67,7 +61,7 @@ class OutlierViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Outlier]):
     @action(detail=False, methods=["post"])
     def accept(self, request: Request) -> Response:
         """Correct these outliers. More than 2,000 are handed to a job."""
-        asked = _asked(serializers.AcceptOutliersSerializer, request)
+        asked = parsed(serializers.AcceptOutliersSerializer, request)
         done = accept_or_queue(actor=caller(request), **asked)
         return _queued(done) if isinstance(done, Job) else Response({"count": done})
 
@@ -77,7 +71,7 @@ class OutlierViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Outlier]):
     @action(detail=False, methods=["post"])
     def keep(self, request: Request) -> Response:
         """Keep these outliers as real demand."""
-        asked = _asked(serializers.KeepOutliersSerializer, request)
+        asked = parsed(serializers.KeepOutliersSerializer, request)
         return Response({"count": outliers.keep_outliers(actor=caller(request), **asked)})
 
 
@@ -85,6 +79,7 @@ class CorrectionViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[
     """Values that the engine uses in place of actuals. Deleting one undoes it."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = serializers.CorrectionSerializer
     filterset_class = SeriesFilters
     queryset = Correction.objects.select_related(
@@ -96,7 +91,7 @@ class CorrectionViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[
         responses={201: serializers.CorrectionSerializer},
     )
     def create(self, request: Request) -> Response:
-        asked = _asked(serializers.NewCorrectionSerializer, request)
+        asked = parsed(serializers.NewCorrectionSerializer, request)
         asked["period"] = _period(asked["series"].portfolio.grain, asked["period"], "period")
         made = correct(actor=caller(request), **asked)
         return Response(self.get_serializer(made).data, status.HTTP_201_CREATED)
@@ -112,6 +107,7 @@ class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event
     """Stock-outs and past events. Deleting one undoes its corrections."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = serializers.PastEventSerializer
     filterset_fields = ["portfolio", "kind"]
     queryset = Event.objects.select_related("portfolio", "author").order_by("pk")
@@ -122,7 +118,7 @@ class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event
     )
     def create(self, request: Request) -> Response:
         """An event over more than 2,000 values is handed to a job."""
-        asked = _asked(serializers.NewPastEventSerializer, request)
+        asked = parsed(serializers.NewPastEventSerializer, request)
         for end in ("first_period", "last_period"):
             asked[end] = _period(asked["portfolio"].grain, asked[end], end)
         scope = Scope(**{level: asked.pop(level, None) for level in LEVELS})
@@ -139,13 +135,14 @@ class OutlierRuleView(generics.RetrieveAPIView[OutlierRule]):
     """What counts as an outlier. Send back the `version` that you read."""
 
     roles = READERS
+    writers = (Role.PLANNER,)
     serializer_class = serializers.OutlierRuleSerializer
 
     def get_object(self) -> OutlierRule:
         return rule_of(get_object_or_404(Portfolio, pk=self.kwargs["portfolio_id"]))
 
     def put(self, request: Request, portfolio_id: int) -> Response:
-        asked = _asked(self.serializer_class, request)
+        asked = parsed(self.serializer_class, request)
         outliers.set_rule(actor=caller(request), portfolio=self.get_object().portfolio, **asked)
         return self.retrieve(request)
 

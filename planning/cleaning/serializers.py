@@ -1,4 +1,3 @@
-from datetime import date
 from typing import Any
 
 from rest_framework import serializers
@@ -10,27 +9,12 @@ from planning.cleaning.outliers import BULK_TREATMENTS
 from planning.cleaning.selectors import corrected_actual
 from planning.history.models import Correction
 from planning.portfolios.models import Portfolio, Series
-
-_LARGEST_ID = 2**63 - 1
-
-
-def _one_of(values: Any, **options: Any) -> serializers.CharField:
-    """The services check these, and name the field when they refuse."""
-    return serializers.CharField(help_text=f"One of: {', '.join(values)}.", **options)
+from planning.web.serializers import PeriodStart, id_field, one_of, version_seen
 
 
-def _id(**options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=1, max_value=_LARGEST_ID, **options)
+class OutlierSerializer(serializers.ModelSerializer[Outlier]):
+    period = PeriodStart("series.portfolio.grain")
 
-
-class _OfOnePeriod(serializers.ModelSerializer[Any]):
-    period = serializers.SerializerMethodField()
-
-    def get_period(self, row: Outlier | Correction) -> date:
-        return row.series.portfolio.grain.start_of(row.period)
-
-
-class OutlierSerializer(_OfOnePeriod):
     class Meta:
         model = Outlier
         fields = [
@@ -48,11 +32,11 @@ class OutlierSerializer(_OfOnePeriod):
 
 class KeepOutliersSerializer(serializers.Serializer[Any]):
     portfolio = serializers.PrimaryKeyRelatedField(queryset=Portfolio.objects.all())
-    outlier_ids = serializers.ListField(child=_id(), allow_empty=False)
+    outlier_ids = serializers.ListField(child=id_field(), allow_empty=False)
 
 
 class AcceptOutliersSerializer(KeepOutliersSerializer):
-    treatment = _one_of(BULK_TREATMENTS)
+    treatment = one_of(BULK_TREATMENTS)
     reason = serializers.CharField()
 
 
@@ -63,10 +47,11 @@ class OutlierCountSerializer(serializers.Serializer[Any]):
 class OutlierRuleSerializer(serializers.Serializer[Any]):
     deviations = serializers.FloatField(help_text="The limit, in standard deviations.")
     modelled = serializers.BooleanField(help_text="Whether trend and season are allowed for.")
-    version = serializers.IntegerField()
+    version = version_seen()
 
 
-class CorrectionSerializer(_OfOnePeriod):
+class CorrectionSerializer(serializers.ModelSerializer[Correction]):
+    period = PeriodStart("series.portfolio.grain")
     actual = serializers.SerializerMethodField()
     author = serializers.CharField(source="author.username")
 
@@ -92,17 +77,17 @@ class CorrectionSerializer(_OfOnePeriod):
 class NewCorrectionSerializer(serializers.Serializer[Any]):
     series = serializers.PrimaryKeyRelatedField(queryset=Series.objects.all())
     period = serializers.DateField()
-    treatment = _one_of(Treatment.values)
+    treatment = one_of(Treatment.values)
     quantity = serializers.FloatField(required=False, help_text="With the treatment `typed`.")
     reason = serializers.CharField()
-    replaces = _id(required=False, help_text="The id of the period's present correction.")
+    replaces = id_field(required=False, help_text="The id of the period's present correction.")
 
 
 class PastEventSerializer(serializers.ModelSerializer[Event]):
-    kind = _one_of(KINDS)
-    treatment = _one_of(EVENT_TREATMENTS)
-    first_period = serializers.SerializerMethodField()
-    last_period = serializers.SerializerMethodField()
+    kind = one_of(KINDS)
+    treatment = one_of(EVENT_TREATMENTS)
+    first_period = PeriodStart("portfolio.grain")
+    last_period = PeriodStart("portfolio.grain")
     author = serializers.CharField(source="author.username")
 
     class Meta:
@@ -120,21 +105,15 @@ class PastEventSerializer(serializers.ModelSerializer[Event]):
             "created_at",
         ]
 
-    def get_first_period(self, event: Event) -> date:
-        return event.portfolio.grain.start_of(event.first_period)
-
-    def get_last_period(self, event: Event) -> date:
-        return event.portfolio.grain.start_of(event.last_period)
-
 
 class NewPastEventSerializer(serializers.Serializer[Any]):
     portfolio = serializers.PrimaryKeyRelatedField(queryset=Portfolio.objects.all())
-    kind = _one_of(KINDS, default=Cause.EVENT.value)
+    kind = one_of(KINDS, default=Cause.EVENT.value)
     name = serializers.CharField()
-    family = _id(required=False)
-    product = _id(required=False)
-    region = _id(required=False)
-    site = _id(required=False)
+    family = id_field(required=False)
+    product = id_field(required=False)
+    region = id_field(required=False)
+    site = id_field(required=False)
     first_period = serializers.DateField()
     last_period = serializers.DateField()
-    treatment = _one_of(EVENT_TREATMENTS, default=Treatment.FIT.value)
+    treatment = one_of(EVENT_TREATMENTS, default=Treatment.FIT.value)

@@ -18,6 +18,7 @@ from planning.portfolios.access import READERS
 from planning.portfolios.api import period_starting
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
+from planning.web.serializers import parsed
 
 
 class DriverSerializer(serializers.ModelSerializer):
@@ -58,9 +59,7 @@ class DriverViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=DriverWriteSerializer, responses=DriverSerializer)
     def create(self, request: Request) -> Response:
         """Set values of the driver with this name, creating it if need be."""
-        shape = DriverWriteSerializer(data=request.data)
-        shape.is_valid(raise_exception=True)
-        given = shape.validated_data
+        given = parsed(DriverWriteSerializer, request)
         portfolio = given["portfolio"]
         driver = services.set_driver_values(
             actor=caller(request),

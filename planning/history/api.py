@@ -20,6 +20,7 @@ from planning.portfolios.api import SeriesFilter, period_starting
 from planning.portfolios.models import Portfolio, Series
 from planning.text import Refusal
 from planning.web.rest import caller
+from planning.web.serializers import parsed
 
 MOST_ROWS = 50_000
 
@@ -77,16 +78,12 @@ class ActualsView(generics.GenericAPIView):
         """
         caller(request).require(Role.PLANNER)
         portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-        given = SalesSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        frame = pd.DataFrame(given.validated_data["rows"])
+        given = parsed(SalesSerializer, request)
+        frame = pd.DataFrame(given["rows"])
         if frame["quantity"].isna().any():
             raise Refusal("Quantities must be finite numbers.", on="rows")
         periods = {day: period_starting(portfolio, day) for day in frame["period"].unique()}
-        if (
-            max(periods.values()) >= portfolio.current_period
-            and not given.validated_data["count_as_complete"]
-        ):
+        if max(periods.values()) >= portfolio.current_period and not given["count_as_complete"]:
             raise Refusal(
                 "The period starting %(day)s is not over yet.",
                 on="count_as_complete",

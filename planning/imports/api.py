@@ -16,6 +16,7 @@ from planning.imports.reports import Report
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
+from planning.web.serializers import parsed
 
 _OPTIONS = "Reading options, as in docs/importing.md. What is left out is worked out from the file."
 
@@ -130,7 +131,7 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         request={"multipart/form-data": ImportUploadSerializer}, responses={202: ImportSerializer}
     )
     def create(self, request: Request) -> Response:
-        given = _valid(ImportUploadSerializer, request)
+        given = parsed(ImportUploadSerializer, request)
         file, then_apply = given.pop("file"), given.pop("apply")
         entry = services.upload(
             actor=caller(request),
@@ -146,7 +147,7 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     @action(["post"], detail=True)
     def read(self, request: Request, pk: str) -> Response:
         """Read the file again, such as with the answer to its question."""
-        entry, given = self.get_object(), _valid(ImportReadingSerializer, request)
+        entry, given = self.get_object(), parsed(ImportReadingSerializer, request)
         given["options"] = entry.options | given["options"]
         services.read_again(actor=caller(request), entry=entry, **given)
         return _accepted(entry)
@@ -155,7 +156,7 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     @action(["post"], detail=True)
     def apply(self, request: Request, pk: str) -> Response:
         """Save what the preview showed."""
-        entry, given = self.get_object(), _valid(ImportApplySerializer, request)
+        entry, given = self.get_object(), parsed(ImportApplySerializer, request)
         services.apply_import(actor=caller(request), entry=entry, **given)
         return _accepted(entry)
 
@@ -178,12 +179,6 @@ class ImportViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
 
     def perform_destroy(self, instance: Import) -> None:
         services.discard_import(actor=caller(self.request), entry=instance)
-
-
-def _valid(shape: type[serializers.Serializer], request: Request) -> dict[str, Any]:
-    given = shape(data=request.data)
-    given.is_valid(raise_exception=True)
-    return dict(given.validated_data)
 
 
 def _accepted(entry: Import) -> Response:

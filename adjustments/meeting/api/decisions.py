@@ -1,4 +1,3 @@
-from datetime import date
 from typing import Any
 
 from django_filters import rest_framework as filters
@@ -20,12 +19,13 @@ from adjustments.plans.lens import lenses_on
 from planning.catalogue.scope import LEVELS, Scope
 from planning.portfolios.api import period_starting
 from planning.web.rest import caller
+from planning.web.serializers import PeriodStart, one_of, parsed
 
 
 class DecisionSerializer(serializers.ModelSerializer):
     kind = serializers.CharField()
-    first_period = serializers.SerializerMethodField()
-    last_period = serializers.SerializerMethodField()
+    first_period = PeriodStart("cycle.grain")
+    last_period = PeriodStart("cycle.grain")
     limits = serializers.ListField(
         child=serializers.FloatField(allow_null=True), help_text="By period, for a cap at capacity."
     )
@@ -39,19 +39,13 @@ class DecisionSerializer(serializers.ModelSerializer):
             *("limits", "reason", "author", "made_at", "revision", "is_undone"),
         ]
 
-    def get_first_period(self, decision: Decision) -> date:
-        return decision.cycle.grain.start_of(decision.first_period)
-
-    def get_last_period(self, decision: Decision) -> date:
-        return decision.cycle.grain.start_of(decision.last_period)
-
     def get_is_undone(self, decision: Decision) -> bool:
         return decision.undone_in is not None
 
 
 class ProposalSerializer(serializers.Serializer):
     cycle = serializers.PrimaryKeyRelatedField(queryset=Cycle.objects.select_related("portfolio"))
-    kind = serializers.CharField(help_text=f"One of: {', '.join(DecisionKind.values)}.")
+    kind = one_of(DecisionKind.values)
     family = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
     product = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
     region = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
@@ -92,6 +86,7 @@ class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
     """The meeting's numbers for a scope. An empty scope is the total."""
 
     roles = READERS
+    writers = DECIDERS
     queryset = Decision.objects.select_related("author", "cycle__portfolio")
     serializer_class = DecisionSerializer
     filterset_class = DecisionFilter
@@ -99,7 +94,7 @@ class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
     @extend_schema(request=NewDecisionSerializer, responses={201: DecisionSerializer})
     def create(self, request: Request) -> Response:
         """Answers 409 if someone has decided on the same series and periods since `version`."""
-        given = _read(NewDecisionSerializer, request)
+        given = parsed(NewDecisionSerializer, request)
         decision = decide(
             actor=caller(request),
             cycle=given["cycle"],
@@ -113,7 +108,7 @@ class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
     @action(["post"], detail=False)
     def preview(self, request: Request) -> Response:
         """What a decision would do to the plan of its scope and periods. Nothing is saved."""
-        given = _read(ProposalSerializer, request)
+        given = parsed(ProposalSerializer, request)
         sitting, proposal = sitting_of(given["cycle"]), _proposal(given)
         effect, lens = (
             effect_of(sitting, proposal),
@@ -136,13 +131,6 @@ class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
         decision = self.get_object()
         undo_decision(actor=caller(request), decision=decision)
         return Response(DecisionSerializer(decision).data)
-
-
-def _read(shape: type[serializers.Serializer], request: Request) -> dict[str, Any]:
-    caller(request).require(*DECIDERS)
-    given = shape(data=request.data)
-    given.is_valid(raise_exception=True)
-    return given.validated_data
 
 
 def _proposal(given: dict[str, Any]) -> Proposal:

@@ -14,10 +14,11 @@ from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.sitting import Sitting, sitting_of
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import plan_of
-from adjustments.plans.serializers import SCOPE_PARAMETERS, PlanSeriesSerializer, listed_series
+from adjustments.plans.serializers import PlanSeriesSerializer, listed_series
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
 from planning.web.rest import caller
+from planning.web.serializers import SCOPE_PARAMETERS, parsed
 
 
 class AgendaItemSerializer(serializers.Serializer):
@@ -77,9 +78,9 @@ class ApproveView(views.APIView):
     @extend_schema(request=ApprovalSerializer, responses=MeetingSerializer)
     def post(self, request: Request, cycle_id: int) -> Response:
         """Answers 409 if the numbers no longer have this fingerprint."""
-        cycle, given = get_object_or_404(Cycle, pk=cycle_id), ApprovalSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        approve(actor=caller(request), cycle=cycle, **given.validated_data)
+        cycle = get_object_or_404(Cycle, pk=cycle_id)
+        given = parsed(ApprovalSerializer, request)
+        approve(actor=caller(request), cycle=cycle, **given)
         return Response(_described(_sitting(cycle_id)))
 
 
@@ -89,9 +90,9 @@ class ReopenView(views.APIView):
     @extend_schema(request=ReopeningSerializer, responses=MeetingSerializer)
     def post(self, request: Request, plan_id: int) -> Response:
         """Take the plan's cycle back to its meeting, for a new revision."""
-        plan, given = get_object_or_404(Plan, pk=plan_id), ReopeningSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        reopen(actor=caller(request), plan=plan, **given.validated_data)
+        plan = get_object_or_404(Plan, pk=plan_id)
+        given = parsed(ReopeningSerializer, request)
+        reopen(actor=caller(request), plan=plan, **given)
         return Response(_described(_sitting(plan.cycle_id)))
 
 
