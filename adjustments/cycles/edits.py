@@ -30,6 +30,15 @@ def refuse_stale(stored: Model, seen: int | None, typed: Mapping[str, Any]) -> N
         )
 
 
+def changed_first(*, stored: Any, typed: Any) -> Conflict:
+    return Conflict(
+        "Someone changed this first, to “%(stored)s”; you chose “%(typed)s”. "
+        "Save again to keep yours.",
+        stored=stored,
+        typed=typed,
+    )
+
+
 def required_text(text: str, refusal: Message, on: str) -> str:
     if not text.strip():
         raise Refusal(refusal, on=on)

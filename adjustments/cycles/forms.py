@@ -6,11 +6,11 @@ from django.db.models import Count
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.cycles.models import Cycle, JudgmentSettings
-from adjustments.cycles.pages import version_field
 from adjustments.cycles.terms import CLASS_FIELDS, FIXED_ONCE_ASKED, TERMS
 from forecasting.engine.patterns import PATTERNS
 from forecasting.runs.models import Run
 from planning.accounts.models import User
+from planning.web.edits import version_field
 from planning.web.forms import NumberField, PeriodField
 from planning.web.numbers import format_number
 

@@ -11,7 +11,7 @@ from adjustments.cycles.access import LEADERS, visible_cycles, visible_factors
 from adjustments.cycles.forms import CancelForm, OpeningForm, SettingsForm, TermsForm, class_name
 from adjustments.cycles.frame import asked_series
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.pages import edit_of, find_cycle
+from adjustments.cycles.pages import find_cycle
 from adjustments.cycles.selectors import cycle_under_way, settings_of
 from adjustments.cycles.terms import TERMS, proposed_terms
 from adjustments.delphi.views import next_step
@@ -20,6 +20,7 @@ from forecasting.runs.selectors import finished_runs, latest_run
 from planning.accounts.roles import Role
 from planning.portfolios.models import Portfolio
 from planning.web.dates import format_span
+from planning.web.edits import edit_of
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, refusals_on, roles
 

@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.pages import version_field
 from adjustments.factors.models import Factor, FactorKind
 from adjustments.factors.selectors import factor_kinds
 from planning.catalogue.scope import Scope
+from planning.web.edits import version_field
 from planning.web.forms import PeriodField
 from planning.web.scopes import ScopeFields
 

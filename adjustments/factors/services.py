@@ -7,7 +7,7 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext
 
-from adjustments.cycles.edits import refuse_stale, required_text
+from adjustments.cycles.edits import changed_first, refuse_stale, required_text
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel
 from adjustments.cycles.models import BEFORE_MEETING, Cycle
@@ -83,9 +83,7 @@ def update_factor(
     scopes = stored_scopes if scopes is None else list(scopes)
     if scopes != stored_scopes and version not in (None, factor.version):
         label = frame_of(factor.cycle).layout.label
-        raise Conflict(
-            "Someone changed this first, to “%(stored)s”; you chose “%(typed)s”. "
-            "Save again to keep yours.",
+        raise changed_first(
             stored=[label(scope) for scope in stored_scopes],
             typed=[label(scope) for scope in scopes],
         )

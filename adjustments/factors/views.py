@@ -8,13 +8,14 @@ from django.views.decorators.http import require_POST
 
 from adjustments.cycles.access import LEADERS, PARTICIPANTS, visible_evidence, visible_factors
 from adjustments.cycles.frame import frame_of
-from adjustments.cycles.pages import edit_of, find_cycle, framed
+from adjustments.cycles.pages import find_cycle, framed
 from adjustments.factors import evidence, services
 from adjustments.factors.forms import EvidenceForm, FactorForm, KindForm, MergeForm
 from adjustments.factors.models import Factor
 from adjustments.factors.selectors import factor_kinds
 from planning.accounts.roles import Role
 from planning.text import Refusal
+from planning.web.edits import edit_of
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, refusals_on, roles
 

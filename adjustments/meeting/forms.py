@@ -11,7 +11,7 @@ from adjustments.meeting.proposals import QUANTITIES, WITH_A_VALUE, Proposal
 from adjustments.meeting.sitting import Sitting
 from planning.accounts.models import User
 from planning.catalogue.scope import Scope
-from planning.portfolios.edits import EditForm
+from planning.web.edits import EditForm
 from planning.web.forms import DayInput, NumberField, PeriodField
 
 LONGEST_TEXT = 2000

@@ -6,9 +6,9 @@ from django.db import transaction
 from adjustments.meeting.sitting import settings_of
 from planning.accounts.models import User
 from planning.audit.services import record
+from planning.edits import check_unmoved
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.models import Portfolio
-from planning.portfolios.services import check_unmoved
 from planning.text import Message, Refusal
 
 

@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.pages import version_field
 from adjustments.panel.models import Panelist
 from planning.accounts.models import User
 from planning.portfolios.layout import Tree
+from planning.web.edits import version_field
 from planning.web.forms import NumberField
 
 LABELS = {

@@ -2,7 +2,7 @@ from collections.abc import Iterable, Mapping
 
 from django.db import transaction
 
-from adjustments.cycles.edits import require_positive, required_text
+from adjustments.cycles.edits import changed_first, require_positive, required_text
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.locks import lock_cycle_and_panel, lock_panelist, require_state
 from adjustments.cycles.models import BEFORE_MEETING, Cycle, WeightScheme
@@ -13,7 +13,7 @@ from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.catalogue.scope import LEVELS
-from planning.text import Conflict, Message, Refusal
+from planning.text import Message, Refusal
 
 Coverage = Mapping[str, Iterable[int]]
 
@@ -52,9 +52,7 @@ def set_panelist(
         if wanted == panelist.coverage:
             return panelist
         if version not in (None, panelist.version):
-            raise Conflict(
-                "Someone changed this first, to “%(stored)s”; you chose “%(typed)s”. "
-                "Save again to keep yours.",
+            raise changed_first(
                 stored=coverage_label(layout, panelist.coverage),
                 typed=coverage_label(layout, wanted),
             )
@@ -101,12 +99,7 @@ def set_manual_weights(
         raise Refusal("Give a weight for each expert on the panel, and for nobody else.")
     stored, typed = [one.manual_weight for one in panel], [weights[one.expert_id] for one in panel]
     if version not in (None, cycle.version) and cycle.weight_reason and stored != typed:
-        raise Conflict(
-            "Someone changed this first, to “%(stored)s”; you chose “%(typed)s”. "
-            "Save again to keep yours.",
-            stored=stored,
-            typed=typed,
-        )
+        raise changed_first(stored=stored, typed=typed)
     for panelist, weight in zip(panel, typed, strict=True):
         require_positive(weight, f"weight_{panelist.expert_id}")
         panelist.manual_weight = weight

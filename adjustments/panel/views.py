@@ -9,13 +9,14 @@ from adjustments.consensus.selectors import final_round
 from adjustments.cycles.access import LEADERS, visible_panelists
 from adjustments.cycles.frame import asked_series, frame_of
 from adjustments.cycles.models import WeightScheme
-from adjustments.cycles.pages import edit_of, find_cycle
+from adjustments.cycles.pages import find_cycle
 from adjustments.panel import services
 from adjustments.panel.forms import PanelistForm, RatingsForm, WeightsForm
 from adjustments.panel.models import Seat
 from adjustments.panel.selectors import coverage_label, panel_of
 from adjustments.panel.weights import rating_matrix, weigh
 from planning.accounts.roles import Role
+from planning.web.edits import edit_of
 from planning.web.views import Request, refusals_on, roles
 
 

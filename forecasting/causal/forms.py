@@ -4,8 +4,8 @@ import numpy as np
 
 from planning.drivers.models import Driver
 from planning.drivers.selectors import Place, stored_values
-from planning.portfolios.edits import EditForm
 from planning.web.dates import format_period
+from planning.web.edits import EditForm
 from planning.web.forms import NumberField
 
 

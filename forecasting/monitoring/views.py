@@ -3,38 +3,21 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, ngettext
+from django.utils.translation import ngettext
 
 from forecasting.monitoring.control import control_of
+from forecasting.monitoring.forms import LimitsForm
 from forecasting.monitoring.models import Alert
 from forecasting.monitoring.selectors import alert_after, limits_of, open_alerts
 from forecasting.monitoring.services import acknowledge, set_limits
-from forecasting.policy.versions import VersionedForm
 from forecasting.series.place import Place, scope_path
 from planning.accounts.roles import Role
 from planning.classes.filters import class_filters
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio, Series
-from planning.web.forms import NumberField
+from planning.web.edits import edit_of
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, refusals_on, roles
-
-
-class LimitsForm(VersionedForm):
-    tracking = NumberField(
-        label=gettext_lazy("Tracking limit, in MAD"),
-        help_text=gettext_lazy(
-            "How far errors may add up in one direction, or one error may reach."
-        ),
-    )
-    error = NumberField(
-        label=gettext_lazy("Error limit, in percent"),
-        help_text=gettext_lazy("Recent error as a share of sales. Slow movers are not held to it."),
-    )
-    r2 = NumberField(
-        label=gettext_lazy("R² limit, in percent"),
-        help_text=gettext_lazy("How much of sales a regression on drivers should explain."),
-    )
 
 
 @roles(*READERS)
@@ -85,15 +68,12 @@ def series(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
 def settings(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
     limits = limits_of(portfolio)
-    percents = {"error": 100 * limits.error, "r2": 100 * limits.r2}
-    form = LimitsForm(request.POST or None, limits.version, tracking=limits.tracking, **percents)
+    form = LimitsForm(request.POST or None, initial=vars(limits))
     if form.is_valid():
-        typed = form.cleaned_data | {name: form.cleaned_data[name] / 100 for name in percents}
-        with refusals_on(form):
-            set_limits(actor=request.user, portfolio=portfolio, **typed)
+        with edit_of(form, limits.version):
+            set_limits(actor=request.user, portfolio=portfolio, **form.cleaned_data)
             messages.success(request, _("The settings are saved."))
             return redirect(request.path)
-        form.catch_up()
     context = {"portfolio": portfolio, "form": form}
     return render(request, "forecasting/monitoring/settings.html", context)
 

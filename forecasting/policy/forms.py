@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 from forecasting.engine import FORCES, METHODS, Choice
 from forecasting.engine.contract import Parameter
 from forecasting.policy.models import ForecastPolicy, MethodChoice, Pin
-from forecasting.policy.versions import VersionedForm
 from planning.portfolios.layout import layout_of
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
@@ -41,13 +40,15 @@ class NumbersField(forms.CharField):
         return "; ".join(map(format_for_typing, value)) if isinstance(value, list) else value
 
 
-class MethodForm(VersionedForm):
+class MethodForm(forms.Form):
     """A method with its parameters. Choosing another method fetches that one's fields."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
 
     def __init__(
         self, request: HttpRequest, portfolio: Portfolio, stored: MethodChoice, version: int
     ) -> None:
-        super().__init__(request.POST or None, version)
+        super().__init__(request.POST or None, initial={"version": version})
         asked = request.POST.get("method") or request.GET.get("method")
         self.method_chosen = METHODS.get(asked or stored.method, METHODS["auto"])
         self.drivers = {driver.name: str(driver) for driver in portfolio.drivers.all()}

@@ -12,19 +12,20 @@ from forecasting.series.place import Place
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
 from planning.portfolios.models import Portfolio
+from planning.web.edits import edit_of
 from planning.web.views import Request, refusals_on, roles
 
 
 @roles(Role.PLANNER)
 def settings(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    form = PolicyForm(request, portfolio, policy_of(portfolio))
+    policy = policy_of(portfolio)
+    form = PolicyForm(request, portfolio, policy)
     if form.is_valid():
-        with refusals_on(form):
+        with edit_of(form, policy.version):
             top_down = form.cleaned_data["groups"] == "top-down"
             set_policy(actor=request.user, portfolio=portfolio, top_down=top_down, **form.chosen)
             return _saved(request, portfolio, request.path, "")
-        form.catch_up()
     context = {"portfolio": portfolio, "form": form, "pinned": pins_in(portfolio, Scope()).count()}
     return render(request, "forecasting/policy/settings.html", context)
 
@@ -35,15 +36,16 @@ def pin(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio, scope, back = place.portfolio, place.scope, place.path("series:page")
     pins, policy = pins_in(portfolio, scope), policy_of(portfolio)
     stored = pins.order_by("-version").first() or policy
-    form = PinForm(request, portfolio, stored, pins_version(portfolio, scope))
+    latest = pins_version(portfolio, scope)
+    form = PinForm(request, portfolio, stored, latest)
     form.is_valid()
     if "unpin" in request.POST and "version" in form.cleaned_data:
-        with refusals_on(form):
+        with edit_of(form, latest):
             version = form.cleaned_data["version"]
             unpin(actor=request.user, portfolio=portfolio, scope=scope, version=version)
             return _saved(request, portfolio, back, back)
     elif form.is_valid():
-        with refusals_on(form):
+        with edit_of(form, latest):
             pin_method(
                 actor=request.user,
                 portfolio=portfolio,
@@ -53,7 +55,6 @@ def pin(request: Request, portfolio_id: int) -> HttpResponse:
                 **form.chosen,
             )
             return _saved(request, portfolio, back, back)
-    form.catch_up()
     context = place.context(form=form, pinned=pins.count(), usual=method_label(policy.method))
     return render(request, "forecasting/policy/pin.html", context)
 

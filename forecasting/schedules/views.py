@@ -12,7 +12,8 @@ from forecasting.schedules.services import schedule_of, set_schedule
 from forecasting.schedules.timetable import times_after, zone_of
 from planning.accounts.roles import Role
 from planning.portfolios.models import Portfolio
-from planning.web.views import Request, refusals_on, roles
+from planning.web.edits import edit_of
+from planning.web.views import Request, roles
 
 
 @roles(Role.PLANNER)
@@ -23,13 +24,10 @@ def schedule_settings(request: Request, portfolio_id: int) -> HttpResponse:
     if request.method == "POST":
         form = ScheduleForm(request.POST)
         if form.is_valid():
-            with refusals_on(form):
+            with edit_of(form, schedule.version):
                 set_schedule(actor=request.user, portfolio=portfolio, **form.cleaned_data)
                 messages.success(request, _("The schedule is saved."))
                 return redirect(request.path)
-            if form.non_field_errors():
-                # They have now been shown the other values, so saving again is a choice.
-                form.data = {**request.POST.dict(), "version": schedule.version}
     context = {
         "portfolio": portfolio,
         "form": form,

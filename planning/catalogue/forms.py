@@ -8,8 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from planning.catalogue.models import Family, Product, Site
 from planning.catalogue.rules import MOST_DECIMALS, PRICE_CEILING
 from planning.catalogue.services import lifecycle_of
-from planning.portfolios.edits import EditForm, plain
+from planning.edits import plain
 from planning.portfolios.models import Portfolio
+from planning.web.edits import EditForm
 from planning.web.forms import DayInput, NumberField
 
 _MOST_SITES_TICKED = 300

@@ -18,8 +18,7 @@ from django.utils.translation import gettext as _
 
 from planning.audit.models import AuditEntry
 from planning.catalogue.services import lock_master_data
-from planning.portfolios.edits import plain
-from planning.portfolios.services import check_unmoved
+from planning.edits import check_unmoved, plain
 from planning.text import Refusal
 from planning.web.views import refusals_on
 

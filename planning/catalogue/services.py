@@ -14,12 +14,12 @@ from planning.catalogue.bulk import delete_unused, in_batches, references
 from planning.catalogue.changes import master_data_changed
 from planning.catalogue.models import Family, Product, Region, Site
 from planning.catalogue.rules import Member, check_member
+from planning.edits import check_unmoved
 from planning.history.changes import history_changed
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.holds import held_series
 from planning.portfolios.layout import layout_changed
 from planning.portfolios.models import Portfolio, Series
-from planning.portfolios.services import check_unmoved
 from planning.text import Message, Refusal, counted
 
 GROUP_FIELDS: dict[type[Model], str] = {Product: "family", Site: "region"}

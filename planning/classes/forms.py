@@ -1,21 +1,8 @@
-from typing import Any
-
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from planning.classes.models import Basis
-from planning.web.forms import NumberField
-
-
-class PercentField(NumberField):
-    """Typed as a percentage, held as a fraction."""
-
-    def to_python(self, value: Any) -> Any:
-        typed = super().to_python(value)
-        return None if typed is None else typed / 100
-
-    def prepare_value(self, value: Any) -> Any:
-        return super().prepare_value(value * 100 if isinstance(value, float) else value)
+from planning.web.forms import NumberField, PercentField
 
 
 class RuleForm(forms.Form):

@@ -15,9 +15,10 @@ from planning.classes.models import ClassRule, Pattern, Standing
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
+from planning.web.edits import edit_of
 from planning.web.listing import Column, Listing
 from planning.web.numbers import format_number
-from planning.web.views import Request, refusals_on, roles
+from planning.web.views import Request, roles
 
 _MOST_BARS = 100
 _MOST_NAMED = 14
@@ -136,10 +137,10 @@ def _listing(
 @roles(Role.PLANNER)
 def rule(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    form = RuleForm(request.POST or None, initial=vars(services.rule_of(portfolio)))
+    stored = services.rule_of(portfolio)
+    form = RuleForm(request.POST or None, initial=vars(stored))
     if form.is_valid():
-        with refusals_on(form):
+        with edit_of(form, stored.version):
             services.set_rule(actor=request.user, portfolio=portfolio, **form.cleaned_data)
             return redirect("classes:pareto", portfolio.pk)
-        form.data = {**request.POST.dict(), "version": services.rule_of(portfolio).version}
     return render(request, "planning/classes/rule.html", {"portfolio": portfolio, "form": form})

@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from planning.drivers.calendars import country_codes
 from planning.drivers.models import Driver
-from planning.portfolios.edits import EditForm
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio
 from planning.portfolios.services import is_grain_fixed, time_zones
+from planning.web.edits import EditForm
 
 
 def country_choices() -> list[tuple[str, str]]:

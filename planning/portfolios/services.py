@@ -9,10 +9,10 @@ from django.db.models import ManyToOneRel
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.drivers.calendars import country_codes, provinces_of
+from planning.edits import check_unmoved
 from planning.history.changes import history_changed
 from planning.periods import Grain
 from planning.portfolios.access import KEEPERS
-from planning.portfolios.edits import plain
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
@@ -85,20 +85,6 @@ def delete_portfolio(*, actor: User, portfolio: Portfolio) -> None:
     summary = Message("Deleted the portfolio %(name)s.", name=portfolio.name)
     record(actor, "portfolio.delete", portfolio, summary)
     portfolio.delete()
-
-
-def check_unmoved(
-    stored: Mapping[str, Any], changed: Mapping[str, Any], seen: Mapping[str, Any]
-) -> None:
-    for name, value in changed.items():
-        if name in seen and seen[name] != plain(stored[name]):
-            raise Conflict(
-                "Someone changed this to “%(stored)s” while you were setting it to “%(typed)s”. "
-                "Save again to use yours.",
-                on=name,
-                stored=stored[name] or "",
-                typed=value or "",
-            )
 
 
 def check_name(name: str, *, of: Portfolio | None = None) -> None:

@@ -35,6 +35,17 @@ class NumberField(forms.FloatField):
         return value if value is None or isinstance(value, str) else format_for_typing(value)
 
 
+class PercentField(NumberField):
+    """Typed as a percentage, held as a fraction."""
+
+    def to_python(self, value: Any) -> Any:
+        typed = super().to_python(value)
+        return None if typed is None else typed / 100
+
+    def prepare_value(self, value: Any) -> Any:
+        return super().prepare_value(value * 100 if isinstance(value, float) else value)
+
+
 class PeriodField(forms.TypedChoiceField):
     def __init__(self, grain: Grain, periods: Iterable[int], **options: Any) -> None:
         choices = [(period, format_period(grain, period)) for period in periods]

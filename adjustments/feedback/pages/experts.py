@@ -17,9 +17,10 @@ from adjustments.feedback.pages.workbooks import outcomes_table, story_tables
 from adjustments.feedback.selectors import outcomes_of
 from adjustments.feedback.services import note_lesson
 from planning.accounts.roles import Role
+from planning.web.edits import edit_of
 from planning.web.listing import Filter
 from planning.web.spreadsheets import xlsx_download
-from planning.web.views import Request, refusals_on, roles
+from planning.web.views import Request, roles
 
 _LATEST_ESTIMATES = 4
 _ESTIMATES_A_PAGE = 20
@@ -61,13 +62,12 @@ def lesson(request: Request, estimate_id: int) -> HttpResponse:
     estimate = get_object_or_404(request.user.estimates, pk=estimate_id)
     form, back = LessonForm(request.POST), request.POST.get("next", "")
     if form.is_valid():
-        with refusals_on(form):
+        stored = Lesson.objects.filter(estimate=estimate).first() or Lesson()
+        with edit_of(form, stored.version):
             note_lesson(actor=request.user, estimate=estimate, **form.cleaned_data)
             messages.success(request, gettext("Your note is saved."))
             is_ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
             return redirect(back if is_ours else "feedback:mine")
-    stored = Lesson.objects.filter(estimate=estimate).first() or Lesson()
-    form.data = request.POST.dict() | {"version": stored.version}
     context = {"form": form, "estimate": estimate, "back": back}
     return render(request, "adjustments/feedback/lesson.html", context)
 

@@ -31,9 +31,10 @@ from planning.accounts.roles import Role
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
 from planning.web.dates import format_period
+from planning.web.edits import edit_of
 from planning.web.listing import Column, Listing
 from planning.web.spreadsheets import xlsx_download
-from planning.web.views import Request, View, refusals_on, roles
+from planning.web.views import Request, View, roles
 
 _FOLDER = "adjustments/feedback"
 _MOST_BARS = 12
@@ -135,13 +136,12 @@ def corrections(
     adoption = selectors.adoption_of(portfolio)
     form = AdoptionForm(request.POST or None, initial=vars(adoption))
     if form.is_valid():
-        with refusals_on(form):
+        with edit_of(form, adoption.version):
             adopt_correction(actor=request.user, portfolio=portfolio, **form.cleaned_data)
             messages.success(
                 request, gettext("Saved. It applies to rounds that close from now on.")
             )
             return redirect(request.path)
-        form.data = request.POST.dict() | {"version": adoption.version}
     scored = report["corrections"]
     context["form"] = form
     context["candidates"] = [

@@ -14,6 +14,7 @@ from planning.jobs.models import Job
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal, counted
+from planning.web.edits import edit_of
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, refusals_on, roles
 
@@ -101,10 +102,10 @@ def _listing(request: Request, portfolio: Portfolio, kept: bool) -> Listing:
 @roles(Role.PLANNER)
 def rule(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    form = RuleForm(request.POST or None, initial=vars(rule_of(portfolio)))
+    stored = rule_of(portfolio)
+    form = RuleForm(request.POST or None, initial=vars(stored))
     if form.is_valid():
-        with refusals_on(form):
+        with edit_of(form, stored.version):
             outliers.set_rule(actor=request.user, portfolio=portfolio, **form.cleaned_data)
             return redirect("cleaning:outliers", portfolio.pk)
-        form.data = {**request.POST.dict(), "version": rule_of(portfolio).version}
     return render(request, "planning/cleaning/rule.html", {"portfolio": portfolio, "form": form})

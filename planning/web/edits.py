@@ -1,10 +1,18 @@
-"""A form that remembers what its author saw, so that a stale edit cannot overwrite a newer one."""
+"""Forms that remember what their author saw, so that a stale edit cannot overwrite a newer one.
+
+A record with a version is saved whole, inside `edit_of`. An `EditForm` compares field by field.
+"""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
+
+from planning.edits import plain
+from planning.text import Conflict
+from planning.web.views import refusals_on
 
 
 class EditForm(forms.Form):
@@ -41,5 +49,18 @@ class EditForm(forms.Form):
         return field.prepare_value(value) if isinstance(field, forms.ModelChoiceField) else value
 
 
-def plain(value: Any) -> Any:
-    return json.loads(json.dumps(value, default=str))
+def version_field(initial: int = 0) -> forms.IntegerField:
+    return forms.IntegerField(widget=forms.HiddenInput, required=False, initial=initial)
+
+
+@contextmanager
+def edit_of(form: forms.BaseForm, version: int) -> Iterator[None]:
+    """Show a refusal on the form. After a conflict, saving again is a choice made knowingly."""
+    with refusals_on(form):
+        try:
+            yield
+        except Conflict:
+            data: Any = form.data
+            form.data = data = data.copy()
+            data["version"] = version
+            raise

@@ -1,0 +1,20 @@
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from planning.web.forms import NumberField, PercentField
+
+
+class LimitsForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    tracking = NumberField(
+        label=_("Tracking limit, in MAD"),
+        help_text=_("How far errors may add up in one direction, or one error may reach."),
+    )
+    error = PercentField(
+        label=_("Error limit, in percent"),
+        help_text=_("Recent error as a share of sales. Slow movers are not held to it."),
+    )
+    r2 = PercentField(
+        label=_("R² limit, in percent"),
+        help_text=_("How much of sales a regression on drivers should explain."),
+    )
