@@ -1,0 +1,1 @@
+"""From a baseline to an approved plan, and what its outcome teaches."""

@@ -1,0 +1,1 @@
+"""The project: settings, the command, and what draws on all three apps."""

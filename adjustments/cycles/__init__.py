@@ -1,0 +1,1 @@
+"""A cycle of planning: its baseline, its terms, its state and its lock."""

@@ -1,0 +1,1 @@
+"""Rounds: opening and closing them, and what each shows the panel of the one before."""

@@ -1,0 +1,1 @@
+"""The experts' answers: asking for them, checking them and saving them."""

@@ -1,0 +1,1 @@
+"""The events that a baseline cannot know, about which the experts are asked."""

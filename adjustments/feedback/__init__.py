@@ -1,0 +1,1 @@
+"""Scores past plans and judgments against sales, for each expert and each portfolio."""

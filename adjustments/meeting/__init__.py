@@ -1,0 +1,1 @@
+"""The meeting that takes the consensus to an approved plan, decision by decision."""

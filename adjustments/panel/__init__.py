@@ -1,0 +1,1 @@
+"""Who is asked in a cycle, about what, and with what weight."""

@@ -1,0 +1,1 @@
+"""Approved plans, which never change: reading, comparing and exporting them."""

@@ -1,0 +1,1 @@
+"""What a portfolio's schedule does to its cycles and rounds."""

@@ -1,0 +1,1 @@
+"""Targets and capacity limits, kept apart from the forecast."""

@@ -1,0 +1,1 @@
+"""Writes a whole installation to one file, and restores it."""

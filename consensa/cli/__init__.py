@@ -1,0 +1,1 @@
+"""The `consensa` command, with a module for each subcommand."""

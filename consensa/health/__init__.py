@@ -1,0 +1,1 @@
+"""Tells a load balancer or a monitor whether the installation works."""

@@ -1,0 +1,1 @@
+"""Starts the servers, and prepares what they need."""

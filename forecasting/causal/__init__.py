@@ -1,0 +1,1 @@
+"""The pages of drivers: their effects on sales, and their future values."""

@@ -1,0 +1,1 @@
+"""Alerts for baselines that have gone off track."""

@@ -1,0 +1,1 @@
+"""Which method forecasts a portfolio, and the series pinned to another."""

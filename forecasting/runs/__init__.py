@@ -1,0 +1,1 @@
+"""Runs the engine over a portfolio, and stores the baseline."""

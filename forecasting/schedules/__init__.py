@@ -1,0 +1,1 @@
+"""Starts a portfolio's runs, and the steps that follow them, on a timetable."""

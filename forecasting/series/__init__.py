@@ -1,0 +1,1 @@
+"""The pages that show a baseline, from the total down to one series."""

@@ -1,0 +1,1 @@
+"""Products and sites, and the trees of families and regions above them."""

@@ -1,0 +1,1 @@
+"""Sorts series by ABC class, XYZ class and demand pattern."""

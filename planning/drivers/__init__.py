@@ -1,0 +1,1 @@
+"""Stores what may explain sales, such as a price or a count of holidays."""

@@ -1,0 +1,1 @@
+"""Each series' sales: writing them, and reading them as a matrix."""

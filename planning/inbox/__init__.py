@@ -1,0 +1,1 @@
+"""Notices to a user, on a page and by mail."""

@@ -1,0 +1,1 @@
+"""Background work, kept as rows so that a crash loses none of it."""

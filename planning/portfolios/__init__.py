@@ -1,0 +1,1 @@
+"""A portfolio: the series that are planned together, at one grain."""

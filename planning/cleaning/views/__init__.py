@@ -1,0 +1,1 @@
+"""The pages of outliers, past events and corrections."""
