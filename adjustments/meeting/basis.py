@@ -12,10 +12,10 @@ from adjustments.cycles.models import Cycle
 from adjustments.meeting.arithmetic.draft import Start
 from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS
 from adjustments.meeting.models import Footing
-from adjustments.plans.sales import sales_of
 from adjustments.plans.storage import pack_layout, unpack_layout
 from planning.arrays import Ints, pack_floats, unpack_floats
 from planning.catalogue.scope import Scope
+from planning.history.selectors import cached_history
 from planning.portfolios.layout import Layout, layout_of
 from planning.text import Refusal
 
@@ -73,7 +73,7 @@ def _basis(key: _Key) -> Basis:
     else:
         layout = layout_of(cycle.portfolio).take(consensus.series_ids)
         since = cycle.grain.year_before(cycle.first_period)
-        sold = sales_of(cycle.portfolio, layout.series_ids).window(
+        sold = cached_history(cycle.portfolio, layout.series_ids).window(
             since, cycle.first_period - since
         )
         past_sales = np.maximum(np.nansum(sold, axis=1), 0)

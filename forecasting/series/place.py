@@ -17,6 +17,7 @@ from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of, finished_runs, latest_run
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
+from planning.history.selectors import History, cached_history
 from planning.portfolios.layout import Layout, layout_of
 from planning.portfolios.models import Portfolio
 from planning.web.scopes import drill
@@ -76,6 +77,10 @@ class Place:
     @cached_property
     def series_ids(self) -> Ints:
         return self.layout.series_ids[self.rows]
+
+    @property
+    def sales(self) -> History:
+        return cached_history(self.portfolio, self.series_ids)
 
     @cached_property
     def run_rows(self) -> Ints:

@@ -10,7 +10,7 @@ from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of
 from forecasting.runs.services import start_run
 from forecasting.series.place import Place
-from forecasting.series.sums import sales_of, total_of
+from forecasting.series.sums import total_of
 from planning.accounts.models import User
 from planning.arrays import Floats
 from planning.history.selectors import History, load_history
@@ -51,7 +51,7 @@ def spans_ahead(portfolio: Portfolio) -> dict[str, range]:
 
 def spread_total(place: Place, name: str, total: float) -> Spread:
     portfolio = place.portfolio
-    span, sales = spans_ahead(portfolio)[name], total_of(sales_of(place))
+    span, sales = spans_ahead(portfolio)[name], total_of(place.sales)
     sold = float(np.nansum(sales.window(span.start, len(span))))
     if total < max(sold, 0):
         raise Refusal(
@@ -92,7 +92,7 @@ def adopt_spread(*, actor: User, place: Place, spread: Spread) -> Run:
 def _shares(place: Place, baseline: Floats, first: int) -> Floats:
     """In each period by the baseline, else by past sales, else evenly among those on sale."""
     selling = on_sale(place.portfolio, place.series_ids, first, baseline.shape[1])
-    past = np.nansum(sales_of(place).values, axis=1).clip(min=0)[:, None]
+    past = np.nansum(place.sales.values, axis=1).clip(min=0)[:, None]
     sizes = baseline * selling
     for spare in (past * selling, selling):
         sizes = np.where(sizes.any(axis=0), sizes, spare)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache, wraps
+from functools import wraps
 from typing import Any, TypeVar
-from uuid import UUID
 
 import numpy as np
 
@@ -16,9 +15,8 @@ from forecasting.runs.selectors import bands_of, baseline_of
 from forecasting.series.place import Place
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
-from planning.history.selectors import MOST_IDS_IN_A_QUERY, History, load_history
+from planning.history.selectors import History
 from planning.portfolios.layout import Side
-from planning.portfolios.models import Portfolio
 
 CHILDREN_SHOWN = 12
 Result = TypeVar("Result")
@@ -74,14 +72,6 @@ def _growth(ahead: float | None, before: float | None) -> float | None:
     return ahead / before - 1 if ahead is not None and before else None
 
 
-def sales_of(place: Place) -> History:
-    portfolio = place.portfolio
-    if len(place.rows) <= MOST_IDS_IN_A_QUERY:
-        return load_history(portfolio, place.series_ids)
-    whole = _all_sales(portfolio, portfolio.history_stamp, portfolio.layout_stamp)
-    return History(place.series_ids, whole.first_period, whole.values[place.rows])
-
-
 def total_of(history: History) -> History:
     """One row, from the first period in which any series has sales."""
     known = ~np.isnan(history.values)
@@ -92,7 +82,7 @@ def total_of(history: History) -> History:
 
 @remembered
 def summary_of(place: Place) -> Summary:
-    portfolio, run, sold = place.portfolio, place.run, sales_of(place)
+    portfolio, run, sold = place.portfolio, place.run, place.sales
     first = run.first_period if run else sold.periods.stop
     year = first - portfolio.grain.year_before(first)
     compared = min(run.horizon, year) if run else year
@@ -140,8 +130,3 @@ def _children(
         name = tree.name(getattr(scope, tree.group_level), getattr(scope, tree.leaf_level))
         children.append(Child(scope, name, None if ahead is None else size[at], earlier[at]))
     return children, int(np.count_nonzero(count))
-
-
-@lru_cache(maxsize=2)
-def _all_sales(portfolio: Portfolio, _history_stamp: UUID, _layout_stamp: UUID) -> History:
-    return load_history(portfolio)

@@ -1,6 +1,8 @@
 """Reads sales history as a matrix: one row per series, one column per period."""
 
 from dataclasses import dataclass
+from functools import lru_cache
+from uuid import UUID
 
 import numpy as np
 from django.db.models import Q
@@ -48,6 +50,25 @@ def load_history(
     """
     ids = layout_of(portfolio).series_ids if series_ids is None else np.asarray(series_ids)
     return _cleaned(portfolio, ids) if cleaned else _actuals(portfolio, ids)
+
+
+def cached_history(portfolio: Portfolio, series_ids: Ints) -> History:
+    """Actuals for a page, which must not alter them. `series_ids` are in ascending order.
+
+    Many series are cut from the whole portfolio's history, which each process reads once.
+    """
+    if len(series_ids) <= MOST_IDS_IN_A_QUERY:
+        return load_history(portfolio, series_ids)
+    whole = _whole(portfolio, portfolio.history_stamp, portfolio.layout_stamp)
+    if len(series_ids) == len(whole.series_ids):
+        return whole
+    rows = np.searchsorted(whole.series_ids, series_ids)
+    return History(series_ids, whole.first_period, whole.values[rows])
+
+
+@lru_cache(maxsize=2)
+def _whole(portfolio: Portfolio, *_stamps: UUID) -> History:
+    return load_history(portfolio)
 
 
 def _actuals(portfolio: Portfolio, ids: Ints) -> History:
