@@ -5,6 +5,7 @@ import shutil
 from contextlib import contextmanager
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import sync_playwright
 
 from tests.support.builders import PASSWORD
@@ -50,6 +51,19 @@ def log_in(page, username, password=PASSWORD):
 
 def wait_for_charts(page):
     page.locator(".chart:not([data-drawn])").first.wait_for(state="detached")
+
+
+def assert_accessible(page):
+    wait_for_charts(page)
+    violations = Axe().run(page).response["violations"]
+    serious = [one["id"] for one in violations if one["impact"] in ("serious", "critical")]
+    assert serious == [], f"{page.url}: {serious}"
+
+
+def click(page, role, name):
+    """The first control with exactly this name, which must lead to another page."""
+    with page.expect_navigation():
+        page.get_by_role(role, name=name, exact=True).first.click()
 
 
 def press(page, name):

@@ -11,7 +11,7 @@ from adjustments.cycles.services import go_to_meeting
 from adjustments.delphi.services import open_round
 from adjustments.estimates.models import Estimate
 from planning.periods import Grain
-from tests.support.browser import wait_for_charts
+from tests.support.browser import follow, press, wait_for_charts
 from tests.support.builders import make_portfolio
 from tests.support.judgment import make_cycle, make_experts, make_factor
 from tests.support.runs import make_run
@@ -25,16 +25,6 @@ PASTE = """(cell, text) => {
   cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
 }"""
 OWN_LINE = "plot => plot.data.find(trace => trace.name === 'Your forecast').y.at(-1)"
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    with page.expect_navigation():
-        page.get_by_role("link", name=name).first.click()
 
 
 def type_range(page, scope, low, high):

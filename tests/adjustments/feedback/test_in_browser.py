@@ -1,16 +1,13 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.browser import wait_for_charts
+from tests.support.browser import assert_accessible
 from tests.support.feedback import play_month
 from tests.support.judgment import make_experts
 
 
 def assert_usable(page):
-    wait_for_charts(page)
-    violations = Axe().run(page).response["violations"]
-    assert [one["id"] for one in violations if one["impact"] in ("serious", "critical")] == []
+    assert_accessible(page)
     assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
 
 

@@ -1,21 +1,14 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from forecasting.policy.models import Pin
 from planning.drivers.services import set_driver_values
 from planning.history.selectors import load_history
-from tests.support.browser import wait_for_charts
+from tests.support.browser import assert_accessible
 from tests.support.imports import add_sales
 from tests.support.runs import choose
 
 pytestmark = pytest.mark.browser
-
-
-def check_access(page):
-    wait_for_charts(page)
-    found = Axe().run(page).response["violations"]
-    assert not [one["id"] for one in found if one["impact"] in ("serious", "critical")], page.url
 
 
 def test_a_planner_runs_drills_down_and_mends_a_baseline_that_went_wrong(visit, planner, portfolio):
@@ -31,20 +24,20 @@ def test_a_planner_runs_drills_down_and_mends_a_baseline_that_went_wrong(visit, 
     for step in ("Drinks", "cola", "North"):
         page.get_by_role("link", name=step, exact=True).click()
     expect(page.get_by_text("Mean was chosen by the planner.")).to_be_visible()
-    check_access(page)
+    assert_accessible(page)
 
     views.get_by_role("link", name="Drivers").click()
     expect(page.get_by_text("The correlation is +1.00")).to_be_visible()
-    check_access(page)
+    assert_accessible(page)
 
     add_sales(planner, portfolio, {("cola", "harbour"): [300]}, portfolio.last_period + 1)
     page.goto("/alerts/?kind=surprise&q=cola+harbour")
-    check_access(page)
+    assert_accessible(page)
     page.get_by_role("link", name="cola · harbour").click()
     page.get_by_role("link", name="Choose the method again").click()
     page.get_by_label("Try another method").select_option("adida")
     expect(page.get_by_role("checkbox", name="ADIDA")).to_be_checked()
-    check_access(page)
+    assert_accessible(page)
 
     page.get_by_role("link", name="Pin Naive", exact=True).click()
     page.get_by_label("Method", exact=True).select_option("moving-average")

@@ -1,11 +1,10 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from planning.cleaning.corrections import correct
 from planning.cleaning.outliers import search, set_rule
 from planning.history.models import Correction
-from tests.support.browser import wait_for_charts
+from tests.support.browser import assert_accessible, wait_for_charts
 from tests.support.builders import make_portfolio
 
 
@@ -93,15 +92,11 @@ def test_a_planner_cleans_history_and_reads_the_classes(shop, planner, visit):
             page.get_by_role(role, name=name, exact=True).first.click()
         wait_for_charts(page)
 
-    def check_access():
-        faults = Axe().run(page).response["violations"]
-        assert not [fault["id"] for fault in faults if fault["impact"] in ("serious", "critical")]
-
     page.goto(f"/portfolios/{shop.pk}/")
     click("Cleaning", "link")
-    check_access()
+    assert_accessible(page)
     click("cola", "link")
-    check_access()
+    assert_accessible(page)
     page.get_by_label("Cap at the limit").check()
     page.get_by_label("Reason").fill("One large order")
     click("Correct")
@@ -118,5 +113,5 @@ def test_a_planner_cleans_history_and_reads_the_classes(shop, planner, visit):
     click("Corrections", "link")
     expect(page.locator("tbody tr")).to_have_count(3)
     click("ABC", "link")
-    check_access()
+    assert_accessible(page)
     expect(page.locator(".listing tbody tr").first).to_contain_text("crisps")
