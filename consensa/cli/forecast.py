@@ -42,6 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
     with _destination(arguments.output) as output:
         history = read_history_from(arguments)
         matrix, grain = history.matrix(), history.grain
+        del history  # The file's rows are large, and workers would inherit them.
         horizon = arguments.horizon or USUAL_HORIZONS[grain]
         batch = engine.Batch(matrix.values, grain, horizon, choice)
         first = matrix.first_period + matrix.values.shape[1]
