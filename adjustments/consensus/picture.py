@@ -15,6 +15,7 @@ from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
 from planning.portfolios.layout import Layout, Side
 from planning.web.charts import Chart
+from planning.web.waterfall import Step, waterfall
 
 _TOTALS = ("baseline", "consensus", "pessimistic", "optimistic", "disagreement")
 
@@ -77,12 +78,10 @@ class Picture:
         return chart.add("consensus", _("Consensus"), line["consensus"], start=start)
 
     @property
-    def bridge(self) -> Chart:
-        steps, totals = self.steps, self.totals
-        labels = _distinct([_("Baseline"), *(step["label"] for step in steps), _("Consensus")])
-        values = [totals["baseline"], *(step["amount"] for step in steps), totals["consensus"]]
-        chart = Chart(_("From baseline to consensus"), labels, y_title=self.measure)
-        return chart.waterfall(_("Amount"), values, {0: "baseline", len(steps) + 1: "consensus"})
+    def bridge(self) -> dict[str, Any]:
+        start = Step(_("Baseline"), self.totals["baseline"], "baseline")
+        end = Step(_("Consensus"), self.totals["consensus"], "consensus")
+        return waterfall([start, *(Step(one["label"], one["amount"]) for one in self.steps), end])
 
     def parts(self, side: Side) -> list[dict[str, Any]]:
         ones, tree = np.ones(len(self.layout)), self.layout
@@ -107,11 +106,3 @@ class Picture:
             "change": totals["consensus"] / baseline - 1,
             "disagreement": totals["disagreement"] / baseline,
         }
-
-
-def _distinct(labels: list[str]) -> list[str]:
-    """A chart would draw two steps of the same name as one."""
-    return [
-        f"{label} ({seen + 1})" if (seen := labels[:at].count(label)) else label
-        for at, label in enumerate(labels)
-    ]

@@ -1,8 +1,6 @@
 """From the baseline to the plan, step by step."""
 
 from collections import defaultdict
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -12,17 +10,7 @@ from adjustments.factors.models import Factor
 from adjustments.plans.lens import Lens
 from adjustments.plans.selectors import PlanNumbers
 from planning.arrays import Floats
-
-_MOST_STEPS_DRAWN = 10
-_THINNEST_BAR = 0.5
-
-
-@dataclass(frozen=True)
-class Step:
-    label: Any
-    amount: float
-    # For a total, the role that gives it its colour.
-    role: str = ""
+from planning.web.waterfall import Step
 
 
 def meeting_steps(numbers: PlanNumbers) -> dict[str, tuple[Floats, Floats]]:
@@ -66,32 +54,3 @@ def judged_by_series(consensus: Consensus) -> list[tuple[str, Floats]]:
         (str(consensus.correction_name), consensus.correction.sum(axis=1)),
     ]
     return [step for step in steps if step[1].any()]
-
-
-def waterfall(steps: list[Step]) -> dict[str, Any]:
-    """For `plans/bridge.html`. It runs down the page, which leaves room for factors' names."""
-    steps, spans, level = _shortened(steps), [], 0.0
-    for step in steps:
-        start, level = (None, step.amount) if step.role else (level, level + step.amount)
-        spans.append((start, level))
-    low, high = min(end for _start, end in spans), max(end for _start, end in spans)
-    # Steps are small beside the totals, so the bars start near the lowest of them.
-    origin = max(low - (high - low) / 2, min(low, 0)) if high - low > 1e-3 * high else min(low, 0)
-    scale = 100 / (high - origin or 1)
-    bars = []
-    for step, (start, end) in zip(steps, spans, strict=True):
-        left, right = sorted((origin if start is None else start, end))
-        width = max((right - left) * scale, _THINNEST_BAR)
-        x = min((left - origin) * scale, 100 - width)
-        bars.append({"step": step, "x": round(x, 2), "width": round(width, 2)})
-    return {"bars": bars, "is_cut": origin > 0}
-
-
-def _shortened(steps: list[Step]) -> list[Step]:
-    end = next(at for at, step in enumerate(steps) if step.role == "consensus")
-    judged = sorted(steps[1:end], key=lambda step: -abs(step.amount))
-    if len(judged) <= _MOST_STEPS_DRAWN:
-        return steps
-    largest, others = judged[: _MOST_STEPS_DRAWN - 1], judged[_MOST_STEPS_DRAWN - 1 :]
-    rest = Step(_("Smaller steps"), sum(step.amount for step in others))
-    return [steps[0], *largest, rest, *steps[end:]]

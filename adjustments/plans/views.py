@@ -11,7 +11,7 @@ from adjustments.meeting.access import DECIDERS
 from adjustments.meeting.access import READERS as MEETING_READERS
 from adjustments.plans.access import READERS
 from adjustments.plans.breakdown import breakdown
-from adjustments.plans.bridge import bridge_of, waterfall
+from adjustments.plans.bridge import bridge_of
 from adjustments.plans.comparison import Comparison
 from adjustments.plans.exports import csv_export
 from adjustments.plans.figures import add_steps, steps_by_series, totals_in, totals_of
@@ -28,6 +28,7 @@ from planning.web.dates import format_span
 from planning.web.listing import Column, Filter, Listing
 from planning.web.scopes import drill
 from planning.web.views import Request, roles
+from planning.web.waterfall import waterfall
 
 
 @roles(*READERS)

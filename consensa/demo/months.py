@@ -12,6 +12,7 @@ from adjustments.delphi.models import Round
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.services import save_estimates
+from adjustments.factors.models import FactorScope
 from adjustments.factors.selectors import asked_scopes, kind_named
 from adjustments.factors.services import add_factor
 from adjustments.meeting.approval import approve, reopen
@@ -151,9 +152,10 @@ class Player:
         finish_jobs()
 
     def _source_of(self, happening: Happening) -> str:
-        cycles = self.portfolio.cycles.filter(first_period=happening.periods[0])
-        factor = cycles.filter(factors__name=happening.name).values_list("factors", flat=True)
-        return f"factor:{factor[0]}" if factor else ""
+        asked = FactorScope.objects.filter(
+            factor__name=happening.name, factor__first_period=happening.periods[0]
+        ).first()
+        return asked.event_source if asked else ""
 
     def _starting_in(self, period: int) -> list[Happening]:
         return [one for one in self.business.happenings if one.periods[0] == period]

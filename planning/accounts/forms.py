@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib.auth.forms import AuthenticationForm, BaseUserCreationForm
 from django.utils.translation import gettext_lazy as _
 
@@ -48,14 +49,22 @@ class ForgottenPasswordForm(forms.Form):
     email = forms.EmailField(label=_("Email address"))
 
 
+def _language_field() -> forms.ChoiceField:
+    choices = [("", _("As in the browser")), *settings.LANGUAGES]
+    return forms.ChoiceField(label=_("Language"), choices=choices, required=False)
+
+
 class ProfileForm(forms.ModelForm):
+    language = _language_field()
+
     class Meta:
         model = User
         fields = ["first_name", "last_name", "email", "language"]
-        help_texts = {"language": _("Without a choice, your browser's language is used.")}
 
 
 class PersonForm(forms.ModelForm):
+    language = _language_field()
+
     class Meta:
         model = User
         fields = [

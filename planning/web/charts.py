@@ -11,7 +11,7 @@ from planning.periods import Grain
 from planning.web.dates import format_period
 from planning.web.numbers import format_number, format_percent
 
-Kind = Literal["line", "bar", "points", "band", "waterfall"]
+Kind = Literal["line", "bar", "points", "band"]
 Values = Iterable[float | None]
 
 
@@ -22,8 +22,6 @@ class Trace:
     name: str
     values: list[float | None]
     upper: list[float | None] | None = None
-    # For a waterfall: the positions that are totals, each with its role.
-    totals: dict[int, str] | None = None
 
 
 @dataclass
@@ -63,11 +61,6 @@ class Chart:
     ) -> Self:
         ends = self._placed(lower, start), self._placed(upper, start)
         self.traces.append(Trace("band", role, str(name), *ends))
-        return self
-
-    def waterfall(self, name: Any, values: Values, totals: dict[int, str]) -> Self:
-        placed = self._placed(values, None)
-        self.traces.append(Trace("waterfall", "other1", str(name), placed, totals=totals))
         return self
 
     @property

@@ -43,21 +43,6 @@
     ];
   }
 
-  function waterfall(trace, base, spec) {
-    let level = 0;
-    const bars = trace.values.map((value, index) => {
-      const role = trace.totals[index];
-      const from = role ? 0 : level;
-      level = from + (value ?? 0);
-      const sign = !role && value > 0 ? "+" : "";
-      return { from, fill: colour(role ?? (value < 0 ? "down" : "up")), text: sign + shown(value, spec) };
-    });
-    return [{
-      ...base, type: "bar", base: bars.map((bar) => bar.from), marker: { color: bars.map((bar) => bar.fill) },
-      text: bars.map((bar) => bar.text), textposition: "outside", cliponaxis: false, showlegend: false,
-    }];
-  }
-
   function plotted(trace, spec) {
     const base = {
       name: trace.name, x: spec.x, y: trace.values, hovertemplate: "%{text}",
@@ -65,7 +50,6 @@
     };
     const color = colour(trace.role);
     if (trace.kind === "band") return band(trace, base, spec);
-    if (trace.kind === "waterfall") return waterfall(trace, base, spec);
     if (trace.kind === "bar") return [{ ...base, type: "bar", marker: { color }, textposition: "none" }];
     if (trace.kind === "points") {
       const marker = trace.role === "alert" ? { size: 12, symbol: "circle-open", line: { width: 2.5 } } : { size: 8, opacity: 0.75 };
@@ -74,15 +58,6 @@
     const few = trace.values.filter((value) => value !== null).length <= 6 && trace.role !== "limit";
     const line = { color, dash: DASHES[trace.role], width: WIDTHS[trace.role] ?? 2.2 };
     return [{ ...base, mode: few ? "lines+markers" : "lines", line, marker: { size: 6 } }];
-  }
-
-  // Steps of a bridge are small beside its totals, so the axis starts near the lowest step.
-  function waterfallRange({ values, totals }) {
-    let level = 0;
-    const levels = values.map((value, index) => (level = (totals[index] ? 0 : level) + (value ?? 0)));
-    const [low, high] = [Math.min(...levels), Math.max(...levels)];
-    const room = high - low || Math.abs(high) * 0.1 || 1;
-    return [low < 0 ? low - room * 0.2 : Math.max(0, low - room * 0.8), high + room * 0.25];
   }
 
   function windowed(spec, whole) {
@@ -97,8 +72,7 @@
     await loadPlotly();
     const plot = figure.querySelector(".plot");
     const spec = windowed(specs.get(figure), figure.querySelector("[data-whole-history]")?.ariaPressed === "true");
-    const bridge = spec.traces.find((trace) => trace.kind === "waterfall");
-    const everyLabel = bridge || (spec.x.length <= 14 && spec.traces.some((trace) => trace.kind === "bar"));
+    const everyLabel = spec.x.length <= 14 && spec.traces.some((trace) => trace.kind === "bar");
     const axis = { automargin: true, gridcolor: colour("line-soft"), zerolinecolor: colour("line"), linecolor: colour("line") };
     const narrow = plot.clientWidth < 500;
     const layout = {
@@ -119,7 +93,6 @@
       },
       yaxis: {
         ...axis, title: { text: spec.yTitle, standoff: 12, font: { size: 12 } }, tickformat: spec.percent ? ",.1~%" : ",~r",
-        ...(bridge ? { range: waterfallRange(bridge) } : {}),
       },
     };
     // On a phone the legend would take half the plot; hovering and the table still name the bands.

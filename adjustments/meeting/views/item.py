@@ -19,13 +19,14 @@ from adjustments.meeting.views.agenda import entries_of
 from adjustments.meeting.views.exhibits import Exhibit
 from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
 from adjustments.plans.breakdown import breakdown
-from adjustments.plans.bridge import bridge_of, waterfall
+from adjustments.plans.bridge import bridge_of
 from adjustments.plans.figures import steps_by_series, totals_in
 from adjustments.plans.lens import chosen_lens, lenses_on
 from planning.catalogue.scope import Scope
 from planning.text import Refusal
 from planning.web.scopes import drill
 from planning.web.views import Request, refusals_on, roles
+from planning.web.waterfall import waterfall
 
 
 @roles(*READERS)
