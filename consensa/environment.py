@@ -30,10 +30,10 @@ def switch(name: str) -> bool:
     return _SWITCHES[value] if value in _SWITCHES else _refuse(name, "1 or 0")
 
 
-def whole_number(name: str, default: int, *, least: int = 1) -> int:
+def whole_number(name: str, default: int) -> int:
     value = text(name, str(default))
-    if not value.isdecimal() or int(value) < least:
-        _refuse(name, f"a whole number, {least} or more")
+    if not value.isdecimal() or int(value) < 1:
+        _refuse(name, "a whole number, 1 or more")
     return int(value)
 
 

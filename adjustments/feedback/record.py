@@ -23,6 +23,7 @@ from planning.portfolios.models import Portfolio
 from planning.text import Message
 
 _FEWEST_FOR_GUIDANCE = 5
+_RECENT_PERIODS = 6
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def own_record(
 
 
 def recent_forecasts(
-    expert: User, portfolio: Portfolio, series_ids: Ints | Sequence[int], count: int = 6
+    expert: User, portfolio: Portfolio, series_ids: Ints | Sequence[int]
 ) -> list[PastForecast]:
     """Oldest first, summed over those of the series that the expert forecast in each period."""
     cards = ExpertScorecard.objects.filter(portfolio=portfolio, expert=expert)
@@ -100,7 +101,7 @@ def recent_forecasts(
     chosen = np.isin(recent["series"], series_ids)
     periods, groups = np.unique(recent["period"][chosen], return_inverse=True)
     totals = (sums(groups, recent[name][chosen]) for name in ("baseline", "forecast", "actual"))
-    columns = (column[-count:].tolist() for column in (periods, *totals))
+    columns = (column[-_RECENT_PERIODS:].tolist() for column in (periods, *totals))
     return [PastForecast(*row) for row in zip(*columns, strict=True)]
 
 

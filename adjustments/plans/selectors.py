@@ -13,7 +13,6 @@ from adjustments.plans.models import Plan, PlanContent
 from adjustments.plans.storage import unpack_layout
 from planning.arrays import Floats, Ints, pack, unpack
 from planning.portfolios.layout import Layout
-from planning.portfolios.models import Portfolio
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +47,6 @@ class PlanNumbers:
 def all_plans() -> QuerySet[Plan]:
     """Every revision, newest first, with `is_current` for the last one of each cycle."""
     return Plan.objects.annotate(is_current=~_is_replaced())
-
-
-def current_plans(portfolio: Portfolio) -> QuerySet[Plan]:
-    """The last revision of each cycle, latest first. It stands while its cycle is reopened."""
-    return Plan.objects.filter(~_is_replaced(), cycle__portfolio=portfolio).order_by("-cycle_id")
 
 
 def plan_of(cycle: Cycle) -> Plan | None:

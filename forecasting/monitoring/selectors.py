@@ -13,6 +13,8 @@ from planning.history.selectors import load_history
 from planning.portfolios.lifecycle import on_sale
 from planning.portfolios.models import Portfolio
 
+_MOST_FOR_AN_AGENDA = 200
+
 
 def limits_of(portfolio: Portfolio) -> Limits:
     return Limits.objects.filter(portfolio=portfolio).first() or Limits(portfolio_id=portfolio.pk)
@@ -23,10 +25,10 @@ def open_alerts(portfolio: Portfolio) -> QuerySet[Alert]:
     return Alert.objects.filter(portfolio=portfolio, acknowledged_at=None)
 
 
-def open_alerts_by_series(portfolio: Portfolio, most: int = 200) -> dict[int, list[Alert]]:
+def open_alerts_by_series(portfolio: Portfolio) -> dict[int, list[Alert]]:
     """The weightiest open alerts, for the meeting's agenda."""
     found = defaultdict(list)
-    for alert in open_alerts(portfolio)[:most]:
+    for alert in open_alerts(portfolio)[:_MOST_FOR_AN_AGENDA]:
         found[alert.series_id].append(alert)
     return dict(found)
 

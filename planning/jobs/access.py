@@ -27,8 +27,7 @@ def require_control(user: User, job: Job) -> None:
 
 
 def can_cancel(user: User, job: Job) -> bool:
-    kind = KINDS.get(job.kind)
-    return job.is_active and (kind is None or kind.cancellable) and controls(user, job)
+    return job.is_active and controls(user, job)
 
 
 def can_retry(user: User, job: Job) -> bool:

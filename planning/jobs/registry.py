@@ -15,7 +15,6 @@ class Kind:
     handler: Handler
     on_stop: Handler | None
     on_retry: Handler | None
-    cancellable: bool
 
 
 KINDS: dict[str, Kind] = {}
@@ -23,11 +22,7 @@ CHORES: dict[str, tuple[timedelta, ChoreFunction]] = {}
 
 
 def job_handler(
-    kind: str,
-    *,
-    on_stop: Handler | None = None,
-    on_retry: Handler | None = None,
-    cancellable: bool = True,
+    kind: str, *, on_stop: Handler | None = None, on_retry: Handler | None = None
 ) -> Callable[[Handler], Handler]:
     """A handler is called again after a crash, so it must be safe to repeat or use `completing`.
 
@@ -36,7 +31,7 @@ def job_handler(
     """
 
     def register(handler: Handler) -> Handler:
-        KINDS[kind] = Kind(handler, on_stop, on_retry, cancellable)
+        KINDS[kind] = Kind(handler, on_stop, on_retry)
         return handler
 
     return register

@@ -5,7 +5,7 @@ from adjustments.cycles.services import cancel_cycle
 from adjustments.meeting.approval import approve, reopen
 from adjustments.meeting.decisions import undo_decision
 from adjustments.meeting.settings import change_meeting_settings
-from adjustments.plans.selectors import current_plans, minutes_of, numbers_of
+from adjustments.plans.selectors import all_plans, minutes_of, numbers_of
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_user
 from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
@@ -105,7 +105,7 @@ def test_reopening_needs_a_reason_and_leaves_the_old_revision_whole(
         reopen(actor=viewer, plan=first, reason="Why not")
     reopen(actor=approver, plan=first, reason="The promotion is on after all")
     undo_decision(actor=approver, decision=decision)
-    assert list(current_plans(cycle.portfolio)) == [first]
+    assert list(all_plans().filter(is_current=True)) == [first]
     with pytest.raises(Refusal, match="cannot be cancelled"):
         cancel_cycle(actor=planner, cycle=cycle, reason="To be rid of it")
 
@@ -113,7 +113,7 @@ def test_reopening_needs_a_reason_and_leaves_the_old_revision_whole(
     assert (later.revision, later.reopened_because) == (2, "The promotion is on after all")
     assert [numbers_of(plan).plan[0, 0] for plan in (first, later)] == [100, 120]
     assert [len(minutes_of(plan)["decisions"]) for plan in (first, later)] == [1, 0]
-    assert list(current_plans(cycle.portfolio)) == [later]
+    assert list(all_plans().filter(is_current=True)) == [later]
     with pytest.raises(Conflict, match="later revision"):
         reopen(actor=approver, plan=first, reason="From an old page")
 
