@@ -5,7 +5,6 @@ import io
 from collections.abc import Iterable, Iterator
 
 from django.http import StreamingHttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from adjustments.plans.models import Plan
@@ -15,6 +14,7 @@ from planning.catalogue.scope import Scope
 from planning.portfolios.layout import Layout
 from planning.reading.escaping import escape
 from planning.text import Refusal
+from planning.web.spreadsheets import csv_stream
 
 NUMBERS = ("baseline", "consensus", "plan", "unconstrained")
 _SERIES_AT_ONCE = 500
@@ -43,9 +43,7 @@ def csv_export(plan: Plan, scope: Scope, *, wide: bool = False) -> StreamingHttp
         for first in range(0, len(rows), _SERIES_AT_ONCE):
             yield "".join(map(lines, rows[first : first + _SERIES_AT_ONCE]))
 
-    name = f"{file_name(plan)}{'-wide' if wide else ''}.csv"
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return StreamingHttpResponse(pieces(), "text/csv; charset=utf-8", headers=headers)
+    return csv_stream(f"{file_name(plan)}{'-wide' if wide else ''}", pieces())
 
 
 def file_name(plan: Plan) -> str:

@@ -7,18 +7,16 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from django.http import StreamingHttpResponse
 from django.http.response import HttpResponseBase
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 
 from forecasting.engine import BANDS
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import bands_of, baseline_of
 from planning.arrays import Ints
 from planning.portfolios.layout import layout_of
+from planning.reading.escaping import escape
 from planning.text import Refusal
-from planning.web.spreadsheets import Sheet, xlsx_download
+from planning.web.spreadsheets import Sheet, csv_stream, xlsx_download
 
 HEADER = ["product", "site", "period", "forecast", *BANDS, "method"]
 _MOST_WORKBOOK_ROWS = 100_000
@@ -26,22 +24,15 @@ _BLOCK = 1000
 
 
 def download(run: Run, rows: Ints, kind: str) -> HttpResponseBase:
-    name = slugify(f"{run.portfolio.name} baseline {run.pk}")
+    name = f"{run.portfolio.name} baseline {run.pk}"
     if kind == "xlsx":
         if len(rows) * run.horizon > _MOST_WORKBOOK_ROWS:
             raise Refusal("This is too large for a workbook. Download it as CSV.")
         return xlsx_download(name, [Sheet("Baseline", HEADER, _lines(run, rows, str))])
-    disposition = content_disposition_header(True, f"{name}.csv")
-    return StreamingHttpResponse(
-        _csv_blocks(run, rows),
-        "text/csv; charset=utf-8",
-        headers={"Content-Disposition": disposition},
-    )
+    return csv_stream(name, _csv_blocks(run, rows))
 
 
 def _csv_blocks(run: Run, rows: Ints) -> Iterator[str]:
-    from planning.reading.escaping import escape
-
     lines, block = _lines(run, rows, escape), [HEADER]
     while block:
         text = io.StringIO()

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
-from django.http import HttpResponse
+from django.http import HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -19,6 +19,7 @@ from planning.reading.escaping import escape
 from planning.text import Refusal
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_CSV = "text/csv; charset=utf-8"
 _NUMBERS = (int, float, Decimal, np.number)
 _MOST_SHEET_ROWS = 1_048_575
 
@@ -38,7 +39,12 @@ def csv_download(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]
     writer = csv.writer(text)
     writer.writerow(map(_csv_cell, header))
     writer.writerows(map(_csv_cell, row) for row in rows)
-    return download(name, "csv", text.getvalue().encode(), "text/csv; charset=utf-8")
+    return download(name, "csv", text.getvalue().encode(), _CSV)
+
+
+def csv_stream(name: str, blocks: Iterable[str]) -> StreamingHttpResponse:
+    """For a file too large to hold. The caller writes the lines, and escapes users' text."""
+    return StreamingHttpResponse(blocks, _CSV, headers=_attachment(name, "csv"))
 
 
 def xlsx_download(name: str, sheets: Iterable[Sheet]) -> HttpResponse:
@@ -50,8 +56,12 @@ def xlsx_download(name: str, sheets: Iterable[Sheet]) -> HttpResponse:
 
 
 def download(name: str, extension: str, content: bytes, content_type: str) -> HttpResponse:
+    return HttpResponse(content, content_type, headers=_attachment(name, extension))
+
+
+def _attachment(name: str, extension: str) -> dict[str, Any]:
     disposition = content_disposition_header(True, f"{slugify(name) or 'consensa'}.{extension}")
-    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+    return {"Content-Disposition": disposition}
 
 
 def _csv_cell(value: Any) -> Any:
