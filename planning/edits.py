@@ -7,6 +7,16 @@ from typing import Any
 from planning.text import Conflict
 
 
+def differences(
+    record: object, changes: Mapping[str, Any], seen: Mapping[str, Any] | None
+) -> dict[str, list[Any]]:
+    """The old and the new value of each field that would change, unless the edit is stale."""
+    before = {name: getattr(record, name) for name in changes}
+    changed = {name: value for name, value in changes.items() if value != before[name]}
+    check_unmoved(before, changed, seen or {})
+    return {name: [before[name], value] for name, value in changed.items()}
+
+
 def check_unmoved(
     stored: Mapping[str, Any], changed: Mapping[str, Any], seen: Mapping[str, Any]
 ) -> None:

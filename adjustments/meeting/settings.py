@@ -6,7 +6,7 @@ from django.db import transaction
 from adjustments.meeting.sitting import settings_of
 from planning.accounts.models import User
 from planning.audit.services import record
-from planning.edits import check_unmoved
+from planning.edits import differences
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.models import Portfolio
 from planning.text import Message, Refusal
@@ -23,11 +23,9 @@ def change_meeting_settings(
     actor.require(*KEEPERS)
     portfolio.lock()
     settings = settings_of(portfolio)
-    before = {name: getattr(settings, name) for name in changes}
-    changed = {name: value for name, value in changes.items() if value != before[name]}
-    check_unmoved(before, changed, seen or {})
+    changed = differences(settings, changes, seen)
     most = max(User.objects.filter(is_active=True, is_approver=True).count(), 1)
-    if not 1 <= changed.get("approvals_required", 1) <= most:
+    if "approvals_required" in changed and not 1 <= changes["approvals_required"] <= most:
         raise Refusal(
             "This can be at most %(most)s, the number of people who may approve.",
             on="approvals_required",
@@ -35,9 +33,8 @@ def change_meeting_settings(
         )
     if not changed:
         return
-    for name, value in changed.items():
+    for name, (_, value) in changed.items():
         setattr(settings, name, value)
     settings.save()
     summary = Message("Changed the meeting settings of %(name)s.", name=portfolio.name)
-    details = {name: [before[name], value] for name, value in changed.items()}
-    record(actor, "meeting.settings", portfolio, summary, details=details)
+    record(actor, "meeting.settings", portfolio, summary, details=changed)

@@ -9,7 +9,7 @@ from django.db.models import ManyToOneRel
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.drivers.calendars import country_codes, provinces_of
-from planning.edits import check_unmoved
+from planning.edits import differences
 from planning.history.changes import history_changed
 from planning.periods import Grain
 from planning.portfolios.access import KEEPERS
@@ -58,10 +58,8 @@ def change_portfolio(
     """`seen` holds the values that the author saw; a field changed since then is refused."""
     actor.require(*KEEPERS)
     portfolio.lock()
-    before = {name: getattr(portfolio, name) for name in changes}
-    changed = {name: value for name, value in changes.items() if value != before[name]}
-    check_unmoved(before, changed, seen or {})
-    for name, value in changed.items():
+    changed = differences(portfolio, changes, seen)
+    for name, (_, value) in changed.items():
         setattr(portfolio, name, value)
     if not changed:
         return
@@ -69,8 +67,7 @@ def change_portfolio(
     if changed.keys() & _CALENDAR and portfolio.drivers.exclude(calendar="").exists():
         history_changed(portfolio, actuals=False)
     summary = Message("Changed the settings of %(name)s.", name=portfolio.name)
-    details = {name: [before[name], value] for name, value in changed.items()}
-    record(actor, "portfolio.change", portfolio, summary, details=details)
+    record(actor, "portfolio.change", portfolio, summary, details=changed)
 
 
 @transaction.atomic
