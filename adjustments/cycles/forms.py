@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.cycles.models import Cycle, JudgmentSettings
 from adjustments.cycles.terms import CLASS_FIELDS, FIXED_ONCE_ASKED, TERMS
-from forecasting.engine.patterns import PATTERNS
 from forecasting.runs.models import Run
 from planning.accounts.models import User
+from planning.classes.models import PATTERN_NAMES
 from planning.web.edits import version_field
 from planning.web.forms import NumberField, PeriodField
 from planning.web.numbers import format_number
@@ -76,7 +76,7 @@ class CancelForm(forms.Form):
 
 
 def class_name(field: str, value: str) -> str:
-    return str(PATTERNS.get(value, value)) if field == "pattern" else value
+    return str(PATTERN_NAMES.get(value, value)) if field == "pattern" else value
 
 
 def _class_field(run: Run, name: str, chosen: list[str]) -> forms.Field:

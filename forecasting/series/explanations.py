@@ -7,10 +7,10 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from forecasting.engine import METHODS, Record
-from forecasting.engine.patterns import PATTERNS
 from forecasting.runs.selectors import baseline_of, method_label, record_of
 from forecasting.series.place import Place
 from forecasting.series.sums import remembered
+from planning.classes.models import PATTERN_NAMES
 from planning.web.numbers import format_number
 
 
@@ -55,7 +55,7 @@ def explain(place: Place) -> dict[str, Any]:
         "record": record,
         "method": method_label(record.method),
         "description": method.description if method and not method.is_policy else "",
-        "pattern": PATTERNS.get(record.pattern, ""),
+        "pattern": PATTERN_NAMES.get(record.pattern, ""),
         "parameters": parameters_of(record),
         "members": [
             (method_label(name), weight)

@@ -9,11 +9,11 @@ import numpy as np
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from forecasting.engine.patterns import PATTERNS
 from forecasting.runs.selectors import baseline_of, method_label
 from forecasting.series.place import Place, scope_path
 from planning.arrays import Floats, Ints, Mask
 from planning.classes.filters import class_filters
+from planning.classes.models import PATTERN_NAMES
 from planning.history.selectors import MOST_IDS_IN_A_QUERY
 from planning.portfolios.layout import Layout, Tree
 from planning.web.listing import Column, Filter, Listing
@@ -156,7 +156,10 @@ def _columns(place: Place) -> list[Column]:
         Column("abc", _("ABC"), sortable=False),
         Column("xyz", _("XYZ"), sortable=False),
         Column(
-            "pattern", _("Pattern"), value=lambda row: PATTERNS.get(row["pattern"]), sortable=False
+            "pattern",
+            _("Pattern"),
+            value=lambda row: PATTERN_NAMES.get(row["pattern"]),
+            sortable=False,
         ),
     ]
     if place.run is None:

@@ -17,6 +17,9 @@ class Pattern(models.TextChoices):
     NONE = "none", _("No sales")
 
 
+PATTERN_NAMES = dict(Pattern.choices)
+
+
 class ClassRule(models.Model):
     portfolio = models.OneToOneField(Portfolio, models.CASCADE, related_name="class_rule")
     basis = models.CharField(max_length=10, choices=Basis, default=Basis.VOLUME)

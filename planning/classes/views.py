@@ -11,7 +11,7 @@ from planning.accounts.roles import Role
 from planning.classes import services
 from planning.classes.filters import class_filters
 from planning.classes.forms import RuleForm
-from planning.classes.models import ClassRule, Pattern, Standing
+from planning.classes.models import PATTERN_NAMES, ClassRule, Standing
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
@@ -97,7 +97,6 @@ def _chart(standings: QuerySet[Standing], count: int) -> Chart:
 def _listing(
     request: Request, portfolio: Portfolio, rule: ClassRule, standings: QuerySet[Standing]
 ) -> Listing:
-    patterns = dict(Pattern.choices)
     columns = [
         Column("rank", _("Rank"), "number"),
         Column(
@@ -118,7 +117,9 @@ def _listing(
             hint=_("Variation is the standard deviation of sales divided by their mean."),
         ),
         Column("series__xyz", _("XYZ")),
-        Column("series__pattern", _("Pattern"), value=lambda row: patterns.get(row.series.pattern)),
+        Column(
+            "series__pattern", _("Pattern"), value=lambda row: PATTERN_NAMES.get(row.series.pattern)
+        ),
     ]
     rows = standings.select_related("series__product", "series__site")
     return Listing(

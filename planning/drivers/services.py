@@ -37,9 +37,8 @@ def set_driver_values(
     if not all(value is None or math.isfinite(value) for value in values.values()):
         raise Refusal("A driver's values must be finite numbers.", on="values")
     place = {"product": product_id, "site": site_id}
-    if not portfolio.series.filter(**{k: v for k, v in place.items() if v}).exists() and (
-        product_id or site_id
-    ):
+    named = {level: pk for level, pk in place.items() if pk}
+    if named and not portfolio.series.filter(**named).exists():
         raise Refusal("This portfolio has no such product or site.")
     driver = driver_named(portfolio, name)
     driver.save()
@@ -66,13 +65,8 @@ def set_driver_values(
             count,
             name=driver.name,
         )
-        record(
-            actor,
-            "driver.set",
-            driver,
-            summary,
-            details={**place, "values": {int(k): v for k, v in values.items()}},
-        )
+        details = {**place, "values": {int(period): value for period, value in values.items()}}
+        record(actor, "driver.set", driver, summary, details=details)
     return driver
 
 
