@@ -11,8 +11,8 @@ from adjustments.plans.models import Plan
 from adjustments.plans.selectors import layout_of_plan, numbers_of
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
+from planning.escaping import escape
 from planning.portfolios.layout import Layout
-from planning.reading.escaping import escape
 from planning.text import Refusal
 from planning.web.spreadsheets import csv_stream
 

@@ -17,8 +17,8 @@ import numpy as np
 from consensa.cli.reading_options import add_reading_arguments, read_history_from
 from forecasting import engine
 from forecasting.engine.workers import available_cores, forecast_in_chunks
+from planning.escaping import escape
 from planning.periods import Grain
-from planning.reading.escaping import escape
 from planning.text import Refusal
 
 USUAL_HORIZONS = {Grain.DAY: 28, Grain.WEEK: 13, Grain.MONTH: 12, Grain.QUARTER: 4, Grain.YEAR: 3}

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from consensa.cli.reading_options import add_reading_arguments, read_history_from
+from planning.escaping import escape
 from planning.reading import History
-from planning.reading.escaping import escape
 
 _ROWS_AT_ONCE = 100_000
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')

@@ -13,8 +13,8 @@ from forecasting.engine import BANDS
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import bands_of, baseline_of
 from planning.arrays import Ints
+from planning.escaping import escape
 from planning.portfolios.layout import layout_of
-from planning.reading.escaping import escape
 from planning.text import Refusal
 from planning.web.spreadsheets import Sheet, csv_stream, xlsx_download
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from planning.reading.escaping import unescape
+from planning.escaping import unescape
 
 Cell = str | float
 """Text as typed, or a workbook's number, which no decimal option may reinterpret."""

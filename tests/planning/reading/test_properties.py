@@ -7,9 +7,9 @@ from datetime import date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from planning.escaping import escape
 from planning.periods import Grain
 from planning.reading import PERIOD, PRODUCT, SITE, Field, Question, read_table
-from planning.reading.escaping import escape
 from planning.text import Refusal
 from tests.support.files import cells, ods, read, xls, xlsx
 
