@@ -3,29 +3,20 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from planning.text import Message
+from planning.classes.arithmetic import INTERVAL_LIMIT, SQUARED_VARIATION_LIMIT
 
-INTERVAL_LIMIT = 1.32
-VARIATION_LIMIT = 0.49
 _RECENT = 36
-PATTERNS = {
-    "smooth": Message("Smooth"),
-    "erratic": Message("Erratic"),
-    "intermittent": Message("Intermittent"),
-    "lumpy": Message("Lumpy"),
-    "none": Message("No sales"),
-}
 
 
 def demand_pattern(history: ArrayLike) -> str:
-    """By the mean interval between sales, from the first one, and the variation of their sizes."""
+    """`planning.classes.arithmetic.patterns` for one series, without the cost of a matrix."""
     values = np.asarray(history, dtype=float)
     values = values[~np.isnan(values)]
     sold = np.flatnonzero(values > 0)
     if not len(sold):
         return "none"
     sizes = values[sold] / values[sold].max()
-    varied = len(sizes) * (sizes @ sizes) / sizes.sum() ** 2 - 1 >= VARIATION_LIMIT
+    varied = len(sizes) * (sizes @ sizes) / sizes.sum() ** 2 - 1 >= SQUARED_VARIATION_LIMIT
     if (len(values) - sold[0]) / len(sold) >= INTERVAL_LIMIT:
         return "lumpy" if varied else "intermittent"
     return "erratic" if varied else "smooth"

@@ -10,8 +10,8 @@ from planning.arrays import Floats, Ints
 Classes = NDArray[np.str_]
 
 # Syntetos, Boylan and Croston (2005).
-_INTERVAL_LIMIT = 1.32
-_SQUARED_VARIATION_LIMIT = 0.49
+INTERVAL_LIMIT = 1.32
+SQUARED_VARIATION_LIMIT = 0.49
 _FEWEST_PERIODS = 3
 
 
@@ -57,9 +57,9 @@ def patterns(values: Floats) -> Classes:
     sales = sold.sum(axis=1)
     since_first = (np.logical_or.accumulate(sold, axis=1) & ~np.isnan(values)).sum(axis=1)
     sizes = np.where(sold, values, 0)
-    rare = since_first >= _INTERVAL_LIMIT * sales
+    rare = since_first >= INTERVAL_LIMIT * sales
     varied = (
-        sales * (sizes**2).sum(axis=1) >= (1 + _SQUARED_VARIATION_LIMIT) * sizes.sum(axis=1) ** 2
+        sales * (sizes**2).sum(axis=1) >= (1 + SQUARED_VARIATION_LIMIT) * sizes.sum(axis=1) ** 2
     )
     kinds = {"none": sales == 0, "lumpy": rare & varied, "intermittent": rare, "erratic": varied}
     return np.select(list(kinds.values()), list(kinds), "smooth")

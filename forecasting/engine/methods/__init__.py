@@ -1,0 +1,1 @@
+"""The forecasting methods, with a module for each family."""

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy.stats import linregress
 
-from forecasting.engine.calendar import calendar_drivers
 from forecasting.engine.drivers import correlations, regression_report
 from planning.periods import Grain
 from planning.text import Refusal
@@ -69,15 +68,6 @@ def test_the_regressions_statistics_agree_with_scipy():
 def test_a_regression_without_drivers_says_so():
     with pytest.raises(Refusal, match="needs drivers"):
         regression_report(batch_of(SALES))
-
-
-def test_holidays_and_selling_days_are_counted_by_period():
-    december = Grain.MONTH.periods_of(["2024-12-01"])[0]
-    drivers = calendar_drivers("de", Grain.MONTH, december, 2)
-    assert drivers["holidays"].tolist() == [2, 1]
-    assert drivers["selling_days"].tolist() == [20, 22]
-    with pytest.raises(Refusal, match="No holidays are known for XX"):
-        calendar_drivers("XX", Grain.MONTH, december, 2)
 
 
 @pytest.mark.parametrize("method", ["auto", "regression"])

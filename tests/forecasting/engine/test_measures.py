@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from forecasting.engine.measures import measure, theil_u
 from forecasting.engine.patterns import demand_pattern
+from planning.classes.arithmetic import patterns
 
 
 def test_each_measure_by_hand():
@@ -45,3 +48,8 @@ def test_what_cannot_be_measured_is_none():
 )
 def test_demand_patterns(history, pattern):
     assert demand_pattern(history) == pattern
+
+
+@given(st.lists(st.sampled_from([np.nan, -2.0, 0.0, 0.0, 1.0, 4.0, 50.0]), min_size=1, max_size=30))
+def test_the_engine_and_the_classes_agree_on_a_pattern(history):
+    assert demand_pattern(history) == patterns(np.array([history]))[0]
