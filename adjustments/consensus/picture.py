@@ -84,12 +84,12 @@ class Picture:
         return waterfall([start, *(Step(one["label"], one["amount"]) for one in self.steps), end])
 
     def parts(self, side: Side) -> list[dict[str, Any]]:
-        ones, tree = np.ones(len(self.layout)), self.layout
+        ones, layout = np.ones(len(self.layout)), self.layout
         parts = []
-        for scope, rows in tree.children(self.scope, side):
-            unit = tree.unit(rows)
+        for scope, rows in layout.children(self.scope, side):
+            unit = layout.unit(rows)
             totals = self._totals(rows, None if unit is None else ones)
-            parts.append({"scope": scope, "label": tree.label(scope), "unit": unit} | totals)
+            parts.append({"scope": scope, "label": layout.label(scope), "unit": unit} | totals)
         return parts
 
     @cached_property

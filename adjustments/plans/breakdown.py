@@ -11,10 +11,9 @@ from django.utils.translation import gettext as _
 from adjustments.plans.lens import Lens, relative
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import LEVELS, Scope
-from planning.portfolios.layout import Side
+from planning.portfolios.layout import SIDES, Side
 
 _PER_PAGE = 8
-_SIDES: tuple[Side, ...] = ("product", "site")
 _Part = tuple[Scope, Ints]
 
 
@@ -24,7 +23,7 @@ def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dic
     titles = {"product": _("By product"), "site": _("By site")}
     words = query.get("find", "").strip()
     tables: list[dict[str, Any]] = []
-    for side in _SIDES:
+    for side in SIDES:
         parts = parts_of(lens, side, np.abs(last - first) + last * 1e-9)
         if words:
             parts = [one for one in parts if _is_named(lens, one[0], side, words.casefold())]
@@ -57,16 +56,9 @@ def parts_of(lens: Lens, side: Side, sizes: Floats) -> list[_Part]:
     return sorted(parts, key=lambda part: -sizes[part[1]].sum())
 
 
-def part_name(lens: Lens, scope: Scope, side: Side) -> str:
-    if side == "product":
-        return lens.layout.products.name(scope.family, scope.product)
-    return lens.layout.sites.name(scope.region, scope.site)
-
-
 def _is_named(lens: Lens, scope: Scope, side: Side, words: str) -> bool:
-    tree = lens.layout.products if side == "product" else lens.layout.sites
-    code = tree.leaf_codes.get(getattr(scope, side), "")
-    return words in f"{part_name(lens, scope, side)} {code}".casefold()
+    code = lens.layout.tree(side).leaf_codes.get(getattr(scope, side), "")
+    return words in f"{lens.layout.name(scope, side)} {code}".casefold()
 
 
 def _row(
@@ -76,7 +68,7 @@ def _row(
     sums = [float(one[rows].sum()) for one in totals]
     cleared = dict.fromkeys((*LEVELS, "find", "product_page", "site_page", "page"))
     return {
-        "name": part_name(lens, scope, side),
+        "name": lens.layout.name(scope, side),
         "query": _with(query, cleared | scope.ids),
         "sums": sums,
         "change": relative(sums[-1], sums[0]),

@@ -16,7 +16,7 @@ from forecasting.series.place import Place
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History
-from planning.portfolios.layout import Side
+from planning.portfolios.layout import SIDES, Side
 
 CHILDREN_SHOWN = 12
 Result = TypeVar("Result")
@@ -92,14 +92,13 @@ def summary_of(place: Place) -> Summary:
     if run and len(place.run_rows):
         mean, bands = add_up(baseline_of(run).mean[place.run_rows], bands_of(run, place.run_rows))
         ahead = _ahead(run, place.series_ids, compared)
-    sides: tuple[Side, Side] = ("product", "site")
     return Summary(
         total,
         mean,
         bands,
         compared,
         float(before.sum()) if total.first_period <= first - year else None,
-        {side: _children(place, side, ahead, before) for side in sides},
+        {side: _children(place, side, ahead, before) for side in SIDES},
     )
 
 
@@ -114,7 +113,6 @@ def _children(
 ) -> tuple[list[Child], int]:
     """The largest parts one step down a tree, and how many there are in all."""
     layout = place.layout
-    tree = layout.products if side == "product" else layout.sites
     sizes = np.zeros((3, len(layout)))
     sizes[:, place.rows] = [before if ahead is None else ahead, before, np.ones(len(before))]
     parts = layout.children(place.scope, side)
@@ -127,6 +125,6 @@ def _children(
     children = []
     for at in np.lexsort((-size, count == 0))[: min(CHILDREN_SHOWN, np.count_nonzero(count))]:
         scope = parts[at][0]
-        name = tree.name(getattr(scope, tree.group_level), getattr(scope, tree.leaf_level))
+        name = layout.name(scope, side)
         children.append(Child(scope, name, None if ahead is None else size[at], earlier[at]))
     return children, int(np.count_nonzero(count))

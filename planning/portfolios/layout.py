@@ -17,6 +17,7 @@ from planning.catalogue.scope import Scope
 from planning.portfolios.models import Portfolio, Series
 
 Side = Literal["product", "site"]
+SIDES: tuple[Side, ...] = ("product", "site")
 NO_GROUP = NO_SUCCESSOR = 0
 _FACTS = ("pk", "price", "decimals", "unit", "launched_on", "discontinued_on", "successor_id")
 
@@ -103,11 +104,16 @@ class Layout:
     def scope_of(self, row: int) -> Scope:
         return Scope(product=int(self.product_ids[row]), site=int(self.site_ids[row]))
 
+    def tree(self, side: Side) -> Tree:
+        return self.products if side == "product" else self.sites
+
+    def name(self, scope: Scope, side: Side) -> str:
+        """Where the scope stands in one tree; empty at the top."""
+        tree, group, leaf = self._position(scope, side)
+        return tree.name(group, leaf)
+
     def label(self, scope: Scope) -> str:
-        names = (
-            self.products.name(scope.family, scope.product),
-            self.sites.name(scope.region, scope.site),
-        )
+        names = (self.name(scope, side) for side in SIDES)
         return " · ".join(filter(None, names)) or gettext("Total")
 
     def unit(self, rows: Ints) -> str | None:

@@ -51,17 +51,13 @@ def drill(layout: Layout, scope: Scope) -> list[dict[str, Any]]:
         ("product", _("Products"), _("All products")),
         ("site", _("Sites"), _("All sites")),
     ]
-
-    def name(one: Scope, side: Side) -> str:
-        if side == "product":
-            return layout.products.name(one.family, one.product)
-        return layout.sites.name(one.region, one.site)
-
     return [
         {
             "title": title,
-            "above": [(name(one, side) or top, one) for one in layout.ancestors(scope, side)],
-            "here": name(scope, side) or top,
+            "above": [
+                (layout.name(one, side) or top, one) for one in layout.ancestors(scope, side)
+            ],
+            "here": layout.name(scope, side) or top,
         }
         for side, title, top in sides
     ]

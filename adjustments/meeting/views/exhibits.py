@@ -11,7 +11,7 @@ from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.decisions import effect_of
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import Sitting
-from adjustments.plans.breakdown import part_name, parts_of
+from adjustments.plans.breakdown import parts_of
 from adjustments.plans.figures import add_steps
 from adjustments.plans.lens import Lens, relative
 from adjustments.plans.sales import sales_chart, total_sales
@@ -85,7 +85,7 @@ class Exhibit:
         for side in ("product", "site"):
             if len(parts := parts_of(lens, side, np.abs(new - old))) > 1:
                 return [
-                    (part_name(lens, scope, side), old[rows].sum(), new[rows].sum())
+                    (lens.layout.name(scope, side), old[rows].sum(), new[rows].sum())
                     for scope, rows in parts[:_PARTS_SHOWN]
                 ]
         labels = (format_period(self.sitting.cycle.grain, period) for period in proposal.periods)
