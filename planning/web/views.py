@@ -1,4 +1,4 @@
-"""What every page view needs: a role check, and a way to show a refusal."""
+"""What page views share: a role check, a way to show a refusal, and a safe way back."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +9,7 @@ from django.contrib import messages
 from django.forms import BaseForm
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
+from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.middleware import HtmxDetails
 
 from planning.accounts.models import User
@@ -51,3 +52,8 @@ def refusals_on(target: BaseForm | HttpRequest) -> Iterator[None]:
             target.add_error(field, str(refusal))
         else:
             messages.error(target, str(refusal))
+
+
+def is_own_path(address: str) -> bool:
+    """Whether an address that came with a request is safe to redirect to."""
+    return address.startswith("/") and url_has_allowed_host_and_scheme(address, allowed_hosts=None)

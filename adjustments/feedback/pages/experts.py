@@ -4,7 +4,6 @@ from django.conf import settings
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
@@ -20,7 +19,7 @@ from planning.accounts.roles import Role
 from planning.web.edits import edit_of
 from planning.web.listing import Filter
 from planning.web.spreadsheets import xlsx_download
-from planning.web.views import Request, roles
+from planning.web.views import Request, is_own_path, roles
 
 _LATEST_ESTIMATES = 4
 _ESTIMATES_A_PAGE = 20
@@ -66,8 +65,7 @@ def lesson(request: Request, estimate_id: int) -> HttpResponse:
         with edit_of(form, stored.version):
             note_lesson(actor=request.user, estimate=estimate, **form.cleaned_data)
             messages.success(request, gettext("Your note is saved."))
-            is_ours = back.startswith("/") and url_has_allowed_host_and_scheme(back, None)
-            return redirect(back if is_ours else "feedback:mine")
+            return redirect(back if is_own_path(back) else "feedback:mine")
     context = {"form": form, "estimate": estimate, "back": back}
     return render(request, "adjustments/feedback/lesson.html", context)
 

@@ -7,7 +7,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.access import DECIDERS
@@ -17,7 +16,7 @@ from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import Sitting, sitting_of
 from planning.catalogue.scope import Scope
 from planning.web.dates import format_span
-from planning.web.views import Request, View
+from planning.web.views import Request, View, is_own_path
 
 
 def in_the_meeting(view: Callable[[Request, Sitting], HttpResponse]) -> View:
@@ -51,7 +50,7 @@ def show(request: Request, sitting: Sitting, name: str, context: dict[str, Any])
 
 def back(request: Request, cycle_id: int) -> HttpResponse:
     address = request.GET.get("next", "")
-    if address.startswith("/") and url_has_allowed_host_and_scheme(address, allowed_hosts=None):
+    if is_own_path(address):
         return redirect(address)
     return redirect("meeting:agenda", cycle_id)
 
