@@ -1,6 +1,6 @@
 from django.urls import path
 
-from adjustments.feedback.pages import experts, files, reports
+from adjustments.feedback.views import experts, files, reports
 
 app_name = "feedback"
 _PORTFOLIO = "reports/portfolios/<int:portfolio_id>"

@@ -16,7 +16,7 @@ from planning.web.rest import caller
 from planning.web.serializers import parsed, version_seen
 
 
-class SeriesFilters(django_filters.FilterSet):
+class BySeriesFilter(django_filters.FilterSet):
     """For things that belong to a series."""
 
     portfolio = django_filters.NumberFilter("series__portfolio")
@@ -52,7 +52,7 @@ class ClassesViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Standing]):
 
     roles = READERS
     serializer_class = SeriesClassesSerializer
-    filterset_class = SeriesFilters
+    filterset_class = BySeriesFilter
     queryset = Standing.objects.select_related("series").order_by("pk")
 
 

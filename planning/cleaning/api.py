@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from planning.accounts.roles import Role
 from planning.catalogue.scope import LEVELS, Scope
-from planning.classes.api import SeriesFilters
+from planning.classes.api import BySeriesFilter
 from planning.cleaning import outliers, serializers
 from planning.cleaning.bulk import accept_or_queue, mark_or_queue
 from planning.cleaning.corrections import correct, undo_corrections
@@ -39,7 +39,7 @@ def _queued(job: Job) -> Response:
     return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
 
 
-class OutlierFilters(SeriesFilters):
+class OutlierFilter(BySeriesFilter):
     kept = django_filters.BooleanFilter()
 
 
@@ -49,7 +49,7 @@ class OutlierViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Outlier]):
     roles = READERS
     writers = (Role.PLANNER,)
     serializer_class = serializers.OutlierSerializer
-    filterset_class = OutlierFilters
+    filterset_class = OutlierFilter
     queryset = (
         Outlier.objects.select_related("series__portfolio").filter(UNCORRECTED).order_by("pk")
     )
@@ -81,7 +81,7 @@ class CorrectionViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[
     roles = READERS
     writers = (Role.PLANNER,)
     serializer_class = serializers.CorrectionSerializer
-    filterset_class = SeriesFilters
+    filterset_class = BySeriesFilter
     queryset = Correction.objects.select_related(
         "series__portfolio", "series__actuals", "author"
     ).order_by("pk")

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.feedback.labels import BREAKDOWNS
-from adjustments.feedback.pages import tables
-from adjustments.feedback.pages.story import Story
-from adjustments.feedback.pages.tables import Table
 from adjustments.feedback.selectors import Outcome
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.wording import ADVICE
+from adjustments.feedback.views import tables
+from adjustments.feedback.views.story import Story
+from adjustments.feedback.views.tables import Table
 from planning.periods import Grain
 from planning.web.listing import Column
 
