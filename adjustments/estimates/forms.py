@@ -19,6 +19,7 @@ from adjustments.estimates.services import RefusedAnswers
 from adjustments.estimates.wording import said
 from planning.text import Conflict, Refusal
 from planning.web.dates import format_period
+from planning.web.edits import SeenField
 from planning.web.forms import NumberField
 
 NUMBERS = {"low": _("Pessimistic"), "value": _("Quantity"), "high": _("Optimistic")}
@@ -27,17 +28,13 @@ NUMBERS = {"low": _("Pessimistic"), "value": _("Quantity"), "high": _("Optimisti
 class AnswersForm(forms.Form):
     """What the question page and the grid share. `seen` holds the version shown, by key."""
 
-    seen = forms.JSONField(widget=forms.HiddenInput, required=False)
+    seen = SeenField()
     justification = forms.CharField(label=_("Justification"), widget=forms.Textarea, required=False)
     outside_reason = forms.CharField(
         label=_("If you stay outside the middle half, why?"), widget=forms.Textarea, required=False
     )
     confirmed = forms.BooleanField(required=False)
     stored: Mapping[str, Estimate]
-
-    def clean_seen(self) -> dict[str, Any]:
-        seen = self.cleaned_data["seen"]
-        return seen if isinstance(seen, dict) else {}
 
     def seen_version(self, subject: Subject) -> int:
         version = self.cleaned_data.get("seen", {}).get(subject.key, 0)

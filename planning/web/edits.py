@@ -15,18 +15,25 @@ from planning.text import Conflict
 from planning.web.views import refusals_on
 
 
+class SeenField(forms.JSONField):
+    """What the author saw, by name. Anything but a mapping counts as having seen nothing."""
+
+    def __init__(self) -> None:
+        super().__init__(widget=forms.HiddenInput, required=False)
+
+    def clean(self, value: Any) -> dict[str, Any]:
+        seen = super().clean(value)
+        return seen if isinstance(seen, dict) else {}
+
+
 class EditForm(forms.Form):
     """`stored` holds the fields' present values as plain JSON."""
 
-    seen = forms.JSONField(widget=forms.HiddenInput, required=False)
+    seen = SeenField()
 
     def __init__(self, data: Any, stored: Mapping[str, Any], **initial: Any) -> None:
         super().__init__(data and data.copy(), initial={**stored, **initial, "seen": dict(stored)})
         self.stored = stored
-
-    def clean_seen(self) -> dict[str, Any]:
-        seen = self.cleaned_data["seen"]
-        return seen if isinstance(seen, dict) else {}
 
     @property
     def edited(self) -> dict[str, Any]:
