@@ -133,6 +133,9 @@ def save_settings(
         settings.limits_changed_at = timezone.now()
     if not 50 <= settings.range_confidence <= 99:
         raise Refusal("Give a number from 50 to 99.", on="range_confidence")
+    for name, most in (("round_days", 365), ("most_rounds", 100)):
+        if getattr(settings, name) > most:
+            raise Refusal("Give a number from 1 to %(most)s.", on=name, most=most)
     settings.version += 1
     settings.save()
     summary = Message("Changed the judgment settings of %(portfolio)s", portfolio=portfolio)

@@ -84,6 +84,8 @@ def test_settings_are_saved_and_checked(planner, portfolio, client_of):
         "version": 0,
     }
     assert "from 50 to 99" in client.post(address, typed | {"range_confidence": 10}).text
+    endless = typed | {"range_confidence": 90, "round_days": 10**7}
+    assert "from 1 to 365" in client.post(address, endless).text
     client.post(address, typed | {"range_confidence": 90})
     assert (settings_of(portfolio).small_spread, settings_of(portfolio).limit_up) == (7.5, None)
 
