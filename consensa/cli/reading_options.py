@@ -61,9 +61,9 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 def read_history_from(arguments: argparse.Namespace) -> History:
     with _naming_flags(arguments):
         history = read_history(_source(arguments), _options(arguments), name=arguments.file)
-    grain = history.grain
+    grain, rows = history.grain, "row" if history.rows_read == 1 else "rows"
     _say(
-        f"Read {history.rows_read:,} rows: {history.series_count:,} series by {grain}, "
+        f"Read {history.rows_read:,} {rows}: {history.series_count:,} series by {grain}, "
         f"{grain.start_of(history.first_period)} to {grain.start_of(history.last_period)}, "
         f"total {history.total:,.2f}."
     )

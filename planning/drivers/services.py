@@ -16,6 +16,8 @@ from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal, counted
 from planning.web.dates import format_period
 
+_LARGEST = 1e15
+
 
 @transaction.atomic
 def set_driver_values(
@@ -34,8 +36,8 @@ def set_driver_values(
     """
     actor.require(Role.PLANNER)
     portfolio.lock()
-    if not all(value is None or math.isfinite(value) for value in values.values()):
-        raise Refusal("A driver's values must be finite numbers.", on="values")
+    if not all(value is None or abs(value) <= _LARGEST for value in values.values()):
+        raise Refusal("A driver's values must be numbers of up to 15 digits.", on="values")
     place = {"product": product_id, "site": site_id}
     named = {level: pk for level, pk in place.items() if pk}
     if named and not portfolio.series.filter(**named).exists():

@@ -40,6 +40,12 @@ def test_the_most_specific_value_wins_period_by_period(planner, portfolio):
     )
 
 
+@pytest.mark.parametrize("value", [float("nan"), 1e308])
+def test_a_value_that_no_model_could_use_is_refused(planner, portfolio, value):
+    with pytest.raises(Refusal, match="up to 15 digits"):
+        set_driver_values(actor=planner, portfolio=portfolio, name="rain", values={JANUARY: value})
+
+
 def test_typing_over_a_value_that_moved_is_refused(planner, portfolio):
     typing = {"actor": planner, "portfolio": portfolio, "name": "rain"}
     set_driver_values(**typing, values={JANUARY: 5})
