@@ -27,7 +27,7 @@ class FutureValuesForm(EditForm):
             self.fields[period] = NumberField(label=label, required=False)
 
     def clean_seen(self) -> dict[str, Any]:
-        seen = super().clean_seen()
+        seen = self.cleaned_data["seen"]
         return {
             name: value
             for name, value in seen.items()
