@@ -19,7 +19,7 @@ from planning.cleaning.views.columns import series_path
 from planning.history.models import Correction
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Series
-from planning.text import Refusal
+from planning.text import Message, Refusal
 from planning.web.charts import Chart
 from planning.web.views import Request, refusals_on, roles
 
@@ -36,7 +36,8 @@ def detail(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
     portfolio, rule = series.portfolio, rule_of(series.portfolio)
     seen = survey(portfolio, rule, np.array([series.pk]))
     if not seen.actuals.periods:
-        raise Refusal("This series has no sales yet. Import them first.")
+        messages.info(request, str(Message("This series has no sales yet. Import them first.")))
+        return redirect("classes:pareto", portfolio.pk)
     period = _chosen_period(request, seen)
     at = seen.cells(np.array([series.pk]), np.array([period]))
     corrections = {one.period: one for one in series.corrections.select_related("author")}

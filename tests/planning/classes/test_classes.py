@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from django.urls import reverse
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -97,3 +98,11 @@ def test_the_api_lists_classes_and_changes_the_rule(planner, client_of, run_jobs
     )
     run_jobs()
     assert client.get(f"/api/v1/classes/?portfolio={portfolio.pk}&abc=A").json()["count"] == 2
+
+
+def test_opening_a_series_without_sales_stays_on_the_list_and_says_why(planner, client_of):
+    portfolio = make_portfolio(SALES | {("tea", "harbour"): []})
+    address = reverse("cleaning:series", args=[portfolio.pk, portfolio.series.last().pk])
+    page = client_of(planner).get(address, follow=True)
+    assert page.redirect_chain == [(reverse("classes:pareto", args=[portfolio.pk]), 302)]
+    assert "This series has no sales yet" in page.text
