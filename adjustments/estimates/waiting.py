@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import ngettext, pgettext
 
 from adjustments.cycles.access import visible_panelists
 from adjustments.cycles.models import BEFORE_MEETING
@@ -45,4 +45,6 @@ def _ask(panelist: Panelist) -> tuple[Waiting, bool]:
         return Waiting(title, detail, path, _("Review"), round.due_on), False
     count = max(len(checklist.open_questions), 1)
     detail = ngettext("%(count)s question is waiting.", "%(count)s questions are waiting.", count)
-    return Waiting(title, detail % {"count": count}, path, _("Answer"), round.due_on, 10), True
+    return Waiting(
+        title, detail % {"count": count}, path, pgettext("button", "Answer"), round.due_on, 10
+    ), True

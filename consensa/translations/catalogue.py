@@ -28,7 +28,7 @@ def refreshed(path: Path) -> Catalog:
     for sentence in sentences():
         key = (sentence.text, sentence.plural) if sentence.plural else sentence.text
         translation = known.get((key, sentence.context))
-        catalogue.add(key, translation, [(sentence.file, None)], context=sentence.context)
+        catalogue.add(key, translation, [(sentence.file, 0)], context=sentence.context)
     return catalogue
 
 

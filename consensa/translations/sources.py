@@ -21,7 +21,8 @@ _MARKERS = {
 _LITERAL = r"""u?(?:'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")"""
 _TEMPLATE_CALL = re.compile(rf"\b(n?p?gettext|_)\(({_LITERAL}(?:, {_LITERAL})*)")
 _NOT_WORDS = re.compile(
-    r"{% blocktrans.*?{% endblocktrans\w* %}|{% comment.*?endcomment %}|{%.*?%}|{{.*?}}|{#.*?#}"
+    r"{% block body_class %}.*?{% endblock %}"
+    r"|{% blocktrans.*?{% endblocktrans\w* %}|{% comment.*?endcomment %}|{%.*?%}|{{.*?}}|{#.*?#}"
     r"|<(code|kbd|script)\b.*?</\1>|&\w+;|\b(Consensa|XLSX|CSV|ABC|XYZ|ACF|PACF)\b",
     re.DOTALL,
 )

@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from forecasting.runs.models import Run
 from planning.fields import MessageField
@@ -79,7 +80,7 @@ class Firing(models.Model):
     """One time that a schedule came due, and how far it has got."""
 
     class State(models.TextChoices):
-        DUE = "due", _("Due")
+        DUE = "due", pgettext_lazy("state", "Due")
         NO_SALES = "no_sales", _("Waiting for sales")
         RUNNING = "running", _("Running")
         DONE = "done", _("Done")
