@@ -9,6 +9,7 @@ from django.utils.translation import gettext
 from adjustments.cycles.models import Cycle
 from planning.periods import Grain
 from planning.text import Refusal
+from planning.triggers import keep_unchanged
 
 
 class Unchangeable(models.Model):
@@ -78,3 +79,7 @@ class PlanContent(Unchangeable):
 
     def __str__(self) -> str:
         return str(self.plan)
+
+
+for approved in (Plan, PlanContent):
+    keep_unchanged(approved, "An approved plan cannot be changed.")

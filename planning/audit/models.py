@@ -3,6 +3,7 @@ from django.utils import timezone
 
 from planning.accounts.models import User
 from planning.fields import MessageField
+from planning.triggers import keep_unchanged
 
 
 class AuditEntry(models.Model):
@@ -23,3 +24,6 @@ class AuditEntry(models.Model):
 
     def __str__(self) -> str:
         return str(self.summary)
+
+
+keep_unchanged(AuditEntry, "The audit trail is append-only.")
