@@ -81,9 +81,12 @@ def arguments_in(
         and inside[frame.rows(one.scope)].any()
     }
     direct = Q(period__gte=periods.start, period__lt=periods.stop)
-    for level in ("product", "site"):
+    for tree in (frame.layout.products, frame.layout.sites):
+        level = tree.leaf_level
         if leaf := getattr(scope, level):
             direct &= Q((level, leaf)) | Q((level, None))
+        elif group := getattr(scope, tree.group_level):
+            direct &= Q((f"{level}__{tree.group_level}__in", tree.below(group))) | Q((level, None))
     near = Estimate.objects.filter(direct | Q(factor_scope__in=list(factor_topics)))
 
     def topic_of(key: str) -> str | None:

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from forecasting.schedules.services import schedule_of
+from tests.support.browser import follow
 
 
 @pytest.mark.browser
@@ -10,7 +11,7 @@ def test_a_planner_sets_a_weekly_schedule_seeing_only_the_fields_that_apply(
 ):
     page = visit(planner)
     page.goto(f"/portfolios/{portfolio.pk}/settings/")
-    page.get_by_role("link", name="Schedule").click()
+    follow(page, "Schedule")
     expect(page.get_by_label("Time", exact=True)).to_be_hidden()
     page.get_by_label("Run the baseline").select_option("weekly")
     expect(page.get_by_label("Day of the month")).to_be_hidden()

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from forecasting.policy.models import Pin
 from planning.drivers.services import set_driver_values
 from planning.history.selectors import load_history
-from tests.support.browser import assert_accessible
+from tests.support.browser import assert_accessible, click, follow
 from tests.support.imports import add_sales
 from tests.support.runs import choose
 
@@ -33,13 +33,13 @@ def test_a_planner_runs_drills_down_and_mends_a_baseline_that_went_wrong(visit, 
     add_sales(planner, portfolio, {("cola", "harbour"): [300]}, portfolio.last_period + 1)
     page.goto("/alerts/?kind=surprise&q=cola+harbour")
     assert_accessible(page)
-    page.get_by_role("link", name="cola · harbour").click()
-    page.get_by_role("link", name="Choose the method again").click()
+    follow(page, "cola · harbour")
+    follow(page, "Choose the method again")
     page.get_by_label("Try another method").select_option("adida")
     expect(page.get_by_role("checkbox", name="ADIDA")).to_be_checked()
     assert_accessible(page)
 
-    page.get_by_role("link", name="Pin Naive", exact=True).click()
+    click(page, "link", "Pin Naive")
     page.get_by_label("Method", exact=True).select_option("moving-average")
     page.get_by_label("Periods to average").fill("1")
     page.get_by_role("button", name="Save and run").click()
