@@ -47,7 +47,7 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
     ]
     if picture.unit == "":
         del columns[1]
-    arguments = arguments_in(round, user, scope)
+    arguments = arguments_in(round, user, scope, enough=_MOST_ARGUMENTS)
     context = {
         "cycle": cycle,
         "round": round,

@@ -69,8 +69,14 @@ def arguments_for(
 
 
 def arguments_in(
-    round: Round, user: User | None, scope: Scope, periods: range | None = None
+    round: Round,
+    user: User | None,
+    scope: Scope,
+    periods: range | None = None,
+    *,
+    enough: int | None = None,
 ) -> Arguments:
+    """Factors come first. If theirs are more than `enough`, the many quantities are not read."""
     frame = frame_of(round.cycle)
     periods, inside = periods or frame.periods, frame.layout.mask(scope)
     factor_topics = {
@@ -87,7 +93,7 @@ def arguments_in(
             direct &= Q((level, leaf)) | Q((level, None))
         elif group := getattr(scope, tree.group_level):
             direct &= Q((f"{level}__{tree.group_level}__in", tree.below(group))) | Q((level, None))
-    near = Estimate.objects.filter(direct | Q(factor_scope__in=list(factor_topics)))
+    on_factors = Q(factor_scope__in=list(factor_topics))
 
     def topic_of(key: str) -> str | None:
         subject = Subject.from_key(key)
@@ -96,12 +102,15 @@ def arguments_in(
         overlaps = inside[frame.rows(subject.scope)].any()
         return frame.layout.label(subject.scope) if overlaps else None
 
-    for_planner = user is not None and user.has_role(Role.PLANNER)
-    shown, withheld = (
-        _by_topic(texts, topic_of)
-        for texts in arguments_by_key(round, near, for_planner=for_planner)
-    )
-    return Arguments(shown, len({one.text for one in withheld} - {one.text for one in shown}))
+    def among(near: Q) -> Arguments:
+        for_planner = user is not None and user.has_role(Role.PLANNER)
+        found = arguments_by_key(round, Estimate.objects.filter(near), for_planner=for_planner)
+        shown, withheld = (_by_topic(texts, topic_of) for texts in found)
+        return Arguments(shown, len({one.text for one in withheld} - {one.text for one in shown}))
+
+    if enough is not None and len((first := among(on_factors)).shown) > enough:
+        return first
+    return among(on_factors | direct)
 
 
 def _by_topic(texts: dict[str, list[str]], topic_of: Callable[[str], str | None]) -> list[Argument]:
