@@ -20,9 +20,10 @@ from forecasting.monitoring.selectors import open_alerts
 from forecasting.monitoring.services import acknowledge
 from forecasting.runs.supplied import supply_baseline
 from planning.accounts.models import User
+from planning.catalogue.lifecycle import launch_product
 from planning.catalogue.models import Product, Site
 from planning.catalogue.scope import Scope
-from planning.catalogue.services import launch_product, save_member
+from planning.catalogue.services import save_member
 from planning.imports.recording import import_sales
 from planning.periods import Grain
 from planning.portfolios.models import Portfolio

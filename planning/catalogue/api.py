@@ -6,7 +6,7 @@ from rest_framework import filters, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.catalogue import services
+from planning.catalogue import lifecycle, services
 from planning.catalogue.models import Family, Product, Region, Site
 from planning.portfolios.access import KEEPERS, READERS
 from planning.web.rest import caller
@@ -69,8 +69,8 @@ class MemberViewSet(viewsets.ModelViewSet):
             serializer.instance,
             serializer.validated_data,
         )
-        if isinstance(member, Product) and changes.keys() <= services.lifecycle_of(member).keys():
-            services.set_lifecycle(actor=actor, product=member, changes=changes)
+        if isinstance(member, Product) and changes.keys() <= lifecycle.lifecycle_of(member).keys():
+            lifecycle.set_lifecycle(actor=actor, product=member, changes=changes)
             return
         for name, value in changes.items():
             setattr(member, name, value)

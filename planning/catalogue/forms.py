@@ -5,9 +5,9 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from planning.catalogue.lifecycle import lifecycle_of
 from planning.catalogue.models import Family, Product, Site
 from planning.catalogue.rules import MOST_DECIMALS, PRICE_CEILING
-from planning.catalogue.services import lifecycle_of
 from planning.edits import plain
 from planning.portfolios.models import Portfolio
 from planning.web.edits import EditForm

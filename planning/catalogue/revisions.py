@@ -9,9 +9,11 @@ from typing import Any, Self
 from planning.accounts.models import User
 from planning.catalogue.bulk import delete_unused, ids_by_code
 from planning.catalogue.changes import master_data_changed
+from planning.catalogue.lifecycle import delete_idle_series
 from planning.catalogue.records import PRODUCTS, Parents, Record, Register, split_path
 from planning.catalogue.rules import check_product, check_same_unit, leads_back
-from planning.catalogue.services import delete_idle_series, lifecycles_changed, record_changes
+from planning.catalogue.services import record_changes
+from planning.catalogue.succession import lifecycles_changed
 from planning.text import Refusal
 
 _LIFECYCLE = {"launched_on", "discontinued_on", "successor"}

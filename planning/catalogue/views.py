@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from planning.catalogue.forms import LaunchForm, LifecycleForm
+from planning.catalogue.lifecycle import launch_product, set_lifecycle, withdraw_product
 from planning.catalogue.models import Product
-from planning.catalogue.services import launch_product, set_lifecycle, withdraw_product
 from planning.catalogue.stages import Stage, with_stage
 from planning.portfolios.access import KEEPERS, READERS
 from planning.portfolios.models import Portfolio

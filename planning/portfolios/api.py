@@ -4,7 +4,7 @@ from typing import Any
 import django_filters
 from rest_framework import mixins, serializers, viewsets
 
-from planning.catalogue.services import launch_product
+from planning.catalogue.lifecycle import launch_product
 from planning.portfolios import services
 from planning.portfolios.access import KEEPERS, READERS
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio, Series

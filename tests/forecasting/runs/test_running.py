@@ -10,9 +10,9 @@ from forecasting.runs import snapshot, tasks
 from forecasting.runs.models import Run, RunChunk
 from forecasting.runs.selectors import bands_of, baseline_of, latest_run, record_of
 from forecasting.runs.services import KEPT_RUNS, cancel_run, delete_run, start_run
+from planning.catalogue.lifecycle import launch_product, set_lifecycle
 from planning.catalogue.models import Product, Site
 from planning.catalogue.scope import Scope
-from planning.catalogue.services import launch_product, set_lifecycle
 from planning.history.selectors import load_history
 from planning.jobs.execution import execute
 from planning.jobs.models import Job

@@ -3,8 +3,8 @@ import pytest
 from django.urls import reverse
 
 from forecasting.runs.waiting import items_for
+from planning.catalogue.lifecycle import launch_product
 from planning.catalogue.models import Family, Product, Region
-from planning.catalogue.services import launch_product
 from planning.history.selectors import load_history
 from planning.portfolios.layout import layout_changed
 from planning.portfolios.models import Portfolio

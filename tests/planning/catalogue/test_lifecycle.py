@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 from django.urls import reverse
 
+from planning.catalogue.lifecycle import set_lifecycle
 from planning.catalogue.models import Product
-from planning.catalogue.services import set_lifecycle
 from planning.history.selectors import load_history
 from planning.portfolios.layout import layout_of
 from planning.portfolios.lifecycle import on_sale
