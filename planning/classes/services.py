@@ -1,5 +1,6 @@
 """Works out and stores each series' classes."""
 
+import zlib
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,10 @@ def is_current(portfolio: Portfolio, rule: ClassRule) -> bool:
 
 
 def _inputs(portfolio: Portfolio, rule: ClassRule) -> str:
-    return f"{portfolio.history_stamp} {portfolio.layout_stamp} {rule.version}"
+    # Not the layout's stamp, which also moves with names and with other portfolios' products.
+    layout = layout_of(portfolio)
+    read = (layout.series_ids.tobytes(), layout.prices.tobytes(), "\n".join(layout.units).encode())
+    return f"{portfolio.history_stamp} {zlib.crc32(b''.join(read))} {rule.version}"
 
 
 def periods_counted(portfolio: Portfolio, rule: ClassRule) -> int:

@@ -86,11 +86,14 @@ def _chart(standings: QuerySet[Standing], count: int) -> Chart:
     chart = Chart(title, labels, x_title=_("Series, from the largest"), percent=True)
     classes = np.array([point.series.abc for point in points])
     for abc, role in _COLOURS.items():
-        # Each area reaches back to the last point of the class before, so that they touch.
-        own = (classes == abc) | np.append(classes[1:] == abc, False)
-        if own.any():
+        if count <= _MOST_NAMED:
+            chart.add(role, abc, np.where(classes == abc, shares, np.nan), kind="bar")
+        elif abc in classes:
+            # Each area reaches back to the last point of the class before, so that they touch.
+            own = (classes == abc) | np.append(classes[1:] == abc, False)
             chart.band(role, abc, np.where(own, 0, np.nan), np.where(own, cumulative, np.nan))
-    chart.add("other1", _("Share"), shares, kind="bar")
+    if count > _MOST_NAMED:
+        chart.add("other1", _("Share"), shares, kind="bar")
     return chart.add("actual", _("Cumulative share"), cumulative)
 
 

@@ -72,7 +72,9 @@
     await loadPlotly();
     const plot = figure.querySelector(".plot");
     const spec = windowed(specs.get(figure), figure.querySelector("[data-whole-history]")?.ariaPressed === "true");
-    const everyLabel = spec.x.length <= 14 && spec.traces.some((trace) => trace.kind === "bar");
+    const bars = spec.traces.filter((trace) => trace.kind === "bar");
+    const everyLabel = spec.x.length <= 14 && bars.length > 0;
+    const sideBySide = spec.x.some((_, at) => bars.filter((trace) => trace.values[at] !== null).length > 1);
     const axis = { automargin: true, gridcolor: colour("line-soft"), zerolinecolor: colour("line"), linecolor: colour("line") };
     const narrow = plot.clientWidth < 500;
     const layout = {
@@ -81,6 +83,7 @@
       paper_bgcolor: "transparent",
       plot_bgcolor: "transparent",
       separators: document.documentElement.lang.startsWith("pt") ? ",." : ".,",
+      barmode: sideBySide ? "group" : "overlay",
       hovermode: spec.scatter ? "closest" : "x unified",
       hoverlabel: { bgcolor: "#fff", namelength: -1 },
       dragmode: narrow ? false : "zoom",

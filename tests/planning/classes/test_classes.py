@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from planning.catalogue.models import Product
 from planning.classes import arithmetic
-from planning.classes.services import classify, set_rule
+from planning.classes.services import classify, is_current, rule_of, set_rule
 from planning.portfolios.layout import layout_changed
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_portfolio
@@ -67,6 +67,15 @@ def test_revenue_needs_prices_and_leaves_the_unpriced_without_a_class(planner, r
         set_rule(actor=planner, portfolio=portfolio, version=0, basis="volume")
 
 
+@pytest.mark.parametrize(("change", "current"), [({"name": "Cola"}, True), ({"unit": "t"}, False)])
+def test_classes_go_out_of_date_only_with_what_they_are_made_from(db, change, current):
+    portfolio = make_portfolio(SALES)
+    classify(portfolio)
+    Product.objects.filter(code="cola").update(**change)
+    layout_changed(portfolio)
+    assert is_current(portfolio, rule_of(portfolio)) == current
+
+
 def test_unlike_units_are_ranked_apart(db):
     portfolio = make_portfolio(SALES)
     Product.objects.filter(code="crisps").update(unit="t")
@@ -86,6 +95,8 @@ def test_the_page_offers_a_refresh_filters_and_takes_limits_in_percent(
     with django_assert_max_num_queries(14):
         shown = client.get(f"{page}?series__abc=A").context
     assert [row.series.product.code for row in shown["listing"].page] == ["cola", "juice"]
+    bars = {one.name: np.isfinite(np.array(one.values, float)) for one in shown["chart"].traces}
+    assert bars["A"].tolist() == [True, True, False]
     assert shown["chart"].traces[-1].values[-1] == 1
     assert client_of(expert).get(page).status_code == 403
 
