@@ -113,6 +113,11 @@ class Results:
             for keys in questions
         ]
 
+    def outcome_of(self, factor: Factor) -> Outcome | None:
+        own = {pk for pk, one in self.factor_scopes.items() if one.factor_id == factor.pk}
+        keys = [key for key in self.keys if key.startswith("f") and int(key[1:]) in own]
+        return self.outcomes([keys])[0] if keys else None
+
     def standings(self, keys: list[str]) -> list[Standing]:
         standings = standings_of(self.round)
         return [one for key in keys if standings and (one := standings.of(key))]

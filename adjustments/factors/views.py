@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 from adjustments.cycles.access import LEADERS, PARTICIPANTS, visible_evidence, visible_factors
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.pages import find_cycle, framed
+from adjustments.delphi.results import Results
 from adjustments.factors import evidence, services
 from adjustments.factors.forms import EvidenceForm, FactorForm, KindForm, MergeForm
 from adjustments.factors.models import Factor
@@ -96,6 +97,8 @@ def detail(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
         "scopes": [label(one.scope) for one in factor.scopes.all()],
         "tone": TONES.get(factor.state, ""),
     }
+    if round := factor.cycle.rounds.exclude(closed_at=None).last():
+        context |= {"result_of": round, "outcome": Results(round, request.user).outcome_of(factor)}
     if factor.cycle.takes_judgment and factor.state != Factor.State.MERGED:
         if evidence.may_attach(request.user, factor):
             context["evidence_form"] = EvidenceForm()

@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from adjustments.consensus.selectors import final_consensus
 from adjustments.cycles.services import go_to_meeting, open_cycle
+from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.factors import evidence
 from adjustments.factors.models import Evidence, FactorKind
@@ -159,3 +160,17 @@ def test_a_factor_is_changed_in_the_browser(planner, factor, client_of):
     page = client.post(address, typed, follow=True)
     assert page.context["scopes"] == ["Total", "juice"]
     assert "Jan 2026 – Sep 2026" in page.text
+
+
+def test_a_factor_shows_its_answers_once_their_round_has_closed(
+    planner, approver, cycle, experts, client_of
+):
+    factor, other = make_factor(planner, cycle), make_factor(planner, cycle, name="Strike")
+    round, client = open_round(actor=planner, cycle=cycle), client_of(approver)
+    answer_factor(experts, round, factor, (10, 20, 30))
+    assert "Argument A" not in client.get(factor.get_absolute_url()).text
+    close_round(actor=planner, round=round)
+    page = client.get(factor.get_absolute_url())
+    assert "Argument A" in page.text
+    assert page.context["outcome"].lines[0].figures["median"] == "+20%"
+    assert client.get(other.get_absolute_url()).context["outcome"] is None
