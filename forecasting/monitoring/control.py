@@ -41,7 +41,8 @@ def control_of(place: Place) -> dict[str, Any]:
     )
     sales.add("actual", _("Actual"), outcomes.sold[0], start=tracked.start)
     sales.add("baseline", _("Baseline"), outcomes.said[0], start=tracked.start)
-    sales.add("naive", _("Naive"), outcomes.naive[0], start=tracked.start)
+    if np.nansum(outcomes.naive):
+        sales.add("naive", _("Naive"), outcomes.naive[0], start=tracked.start)
     signal = np.where(known, rolling_signal(outcomes.errors)[0], np.nan)
     return {
         "figures": [

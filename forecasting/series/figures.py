@@ -37,9 +37,10 @@ def baseline_chart(place: Place, summary: Summary) -> Chart:
             start=cleaned.first_period,
             kind="points",
         )
-    if run and summary.mean is not None and summary.bands is not None:
-        lower_80, upper_80, lower_95, upper_95 = summary.bands
+    if run and summary.mean is not None:
         chart.add("baseline", _("Baseline"), summary.mean, start=run.first_period)
+    if run and summary.bands is not None and summary.has_intervals:
+        lower_80, upper_80, lower_95, upper_95 = summary.bands
         chart.band("baseline", _("80% interval"), lower_80, upper_80, start=run.first_period)
         chart.band("baseline", _("95% interval"), lower_95, upper_95, start=run.first_period)
     return chart

@@ -41,7 +41,7 @@ class Child:
     scope: Scope
     name: str
     baseline: float | None
-    last_year: float
+    last_year: float | None
 
     @property
     def growth(self) -> float | None:
@@ -58,6 +58,11 @@ class Summary:
     compared: int
     last_year: float | None
     children: dict[Side, tuple[list[Child], int]]
+
+    @property
+    def has_intervals(self) -> bool:
+        """Without any history there is nothing to take their width from."""
+        return self.bands is not None and bool((self.bands[2] < self.bands[3]).any())
 
     @property
     def ahead(self) -> float | None:
@@ -92,13 +97,14 @@ def summary_of(place: Place) -> Summary:
     if run and len(place.run_rows):
         mean, bands = add_up(baseline_of(run).mean[place.run_rows], bands_of(run, place.run_rows))
         ahead = _ahead(run, place.series_ids, compared)
+    has_last_year = total.first_period <= first - year
     return Summary(
         total,
         mean,
         bands,
         compared,
-        float(before.sum()) if total.first_period <= first - year else None,
-        {side: _children(place, side, ahead, before) for side in SIDES},
+        float(before.sum()) if has_last_year else None,
+        {side: _children(place, side, ahead, before, has_last_year) for side in SIDES},
     )
 
 
@@ -109,7 +115,7 @@ def _ahead(run: Run, series_ids: Ints, count: int) -> Floats:
 
 
 def _children(
-    place: Place, side: Side, ahead: Floats | None, before: Floats
+    place: Place, side: Side, ahead: Floats | None, before: Floats, has_last_year: bool
 ) -> tuple[list[Child], int]:
     """The largest parts one step down a tree, and how many there are in all."""
     layout = place.layout
@@ -126,5 +132,6 @@ def _children(
     for at in np.lexsort((-size, count == 0))[: min(CHILDREN_SHOWN, np.count_nonzero(count))]:
         scope = parts[at][0]
         name = layout.name(scope, side)
-        children.append(Child(scope, name, None if ahead is None else size[at], earlier[at]))
+        last_year = earlier[at] if has_last_year or ahead is None else None
+        children.append(Child(scope, name, None if ahead is None else size[at], last_year))
     return children, int(np.count_nonzero(count))

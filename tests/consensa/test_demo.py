@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 
 from adjustments.cycles.models import Cycle
 from adjustments.plans.models import Plan
@@ -36,6 +37,19 @@ def test_the_demo_holds_the_published_fast_food_case(db):
     for row, product in enumerate("AB"):
         consensus = expected[product]["expect"]["consensus"]
         assert numbers_of(plan).consensus[row] == pytest.approx(consensus, abs=0.006)
+
+
+def test_a_baseline_without_history_claims_no_interval_and_no_past(db, client_of):
+    cast = loading.create_accounts("unused")
+    loading.load_fast_food(cast)
+    client, pk = client_of(cast["planner"]), Portfolio.objects.get().pk
+
+    page = client.get(reverse("series:page", args=[pk]))
+
+    assert [trace.name for trace in page.context["figure"].traces] == ["Actual", "Baseline"]
+    assert "Four times in five" not in page.text
+    assert [child.last_year for child in page.context["trees"][0][1]] == [None, None]
+    assert "no sales to repeat" in client.get(f"/reports/portfolios/{pk}/").text
 
 
 def test_the_same_seed_simulates_the_same_company():
