@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Iterator
-from itertools import chain, islice
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import chain, count, islice, repeat, zip_longest
 
 import numpy as np
 
@@ -19,8 +20,8 @@ _SEPARATORS = ("\t", ";", "|", ",")  # In order of trust: a comma may be part of
 _DECLARED = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*[\r\n]', re.IGNORECASE)
 _SNIFFED_CHARACTERS = 500_000
 _SNIFFED_ROWS = 200
-_ROWS_AT_ONCE = 500  # Few enough to be gone before the garbage collector looks at them.
-_CELLS_AT_ONCE = 1_000_000
+_ROWS_AT_ONCE = 200  # Few enough to be gone before the garbage collector looks at them.
+_MOST_KNOWN = 500_000  # Bounds the memory of a column that never repeats, such as invoice numbers.
 
 
 def read_delimited(data: bytes, encoding: str | None, findings: Findings) -> Sheet:
@@ -101,34 +102,43 @@ def _open_quote(line: int) -> Refusal:
     return Refusal("Line %(line)s has a quotation mark that is never closed.", line=str(line))
 
 
+class _GrowingColumn:
+    """Codes cells as they come, so that a repeated text is freed while it is still in the cache."""
+
+    def __init__(self, blanks: int) -> None:
+        self._codes = array("i")
+        self._values: list[str] = []
+        self._known: defaultdict[str, int] = defaultdict(count().__next__)
+        self.extend(repeat("", blanks))
+
+    def extend(self, cells: Iterable[str]) -> None:
+        self._codes.extend(map(self._known.__getitem__, cells))
+        if len(self._known) > _MOST_KNOWN:
+            self._forget()
+
+    def finished(self) -> Column:
+        self._forget()
+        return Column(np.frombuffer(self._codes, dtype=np.int32), self._values)
+
+    def _forget(self) -> None:
+        self._values.extend(self._known)
+        self._known.clear()
+
+
 def _gather(rows: Iterator[list[str]], separator: str) -> Sheet:
-    parts: list[list[Column]] = []
-    lengths = []
-    height = 0
-    for cells, row_lengths in _batches(rows):
-        width = max(len(parts), int(row_lengths.max()))
-        _check_size(height + len(row_lengths), width)
-        parts.extend([Column.repeating("", height)] for _ in range(width - len(parts)))
-        starts = np.cumsum(row_lengths) - row_lengths
-        flat = np.array([*cells, ""], dtype=object)
-        for index, column in enumerate(parts):
-            column.append(Column.of(flat[np.where(index < row_lengths, starts + index, -1)]))
-        lengths.append(row_lengths)
-        height += len(row_lengths)
-    return Sheet("", [Column.stacked(part) for part in parts], separator, np.concatenate(lengths))
-
-
-def _batches(rows: Iterator[list[str]]) -> Iterator[tuple[list[str], np.ndarray]]:
-    cells: list[str] = []
-    lengths: list[int] = []
+    columns: list[_GrowingColumn] = []
+    lengths = array("i")
     while few := list(islice(rows, _ROWS_AT_ONCE)):
-        cells.extend(chain.from_iterable(few))
+        height = len(lengths)
         lengths.extend(map(len, few))
-        if len(cells) >= _CELLS_AT_ONCE:
-            yield cells, np.array(lengths, dtype=np.int32)
-            cells, lengths = [], []
-    if lengths:
-        yield cells, np.array(lengths, dtype=np.int32)
+        width = max(len(columns), max(lengths[height:]))
+        _check_size(len(lengths), width)
+        columns.extend(_GrowingColumn(blanks=height) for _ in range(width - len(columns)))
+        given = zip_longest(*few, fillvalue="")
+        for column in columns:
+            column.extend(next(given, None) or repeat("", len(few)))
+    finished = [column.finished() for column in columns]
+    return Sheet("", finished, separator, np.frombuffer(lengths, dtype=np.int32))
 
 
 def _check_size(height: int, width: int) -> None:
