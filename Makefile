@@ -19,7 +19,7 @@ test: export OPENBLAS_NUM_THREADS = 1
 test: export OMP_NUM_THREADS = 1
 test: $(VENV)/.installed-dev
 	$(MAKE) --no-print-directory -j 2 check test-postgres
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # These spend much of their time waiting for leases, so the checks run beside them.
 test-postgres: $(VENV)/.installed-dev
