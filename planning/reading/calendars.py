@@ -46,6 +46,9 @@ def settle_order(written: dict[Stamp, str]) -> DateOrder | None:
         return votes.most_common(1)[0][0]
     if undecided is None:
         return None
+    for order in DateOrder:
+        if _runs_month_by_month(written, order):
+            return order
     text, one, other = undecided
     raise Question(
         Message(
@@ -60,6 +63,14 @@ def settle_order(written: dict[Stamp, str]) -> DateOrder | None:
             ),
         ],
     )
+
+
+def _runs_month_by_month(written: dict[Stamp, str], order: DateOrder) -> bool:
+    """The first of every month for over a year. Read the other way, only January would sell."""
+    starts = [stamp.start(order is DateOrder.MONTH_FIRST) for stamp in written]
+    months = {start.year * 12 + start.month for start in starts if start}
+    are_firsts = all(start.day == 1 for start in starts if start)
+    return are_firsts and len(months) > 12 and max(months) - min(months) == len(months) - 1
 
 
 def check_short_years(written: dict[Stamp, str], order_given: bool) -> None:

@@ -136,7 +136,7 @@ def _gather(rows: Iterator[list[str]], separator: str) -> Sheet:
         columns.extend(_GrowingColumn(blanks=height) for _ in range(width - len(columns)))
         given = zip_longest(*few, fillvalue="")
         for column in columns:
-            column.extend(next(given, None) or repeat("", len(few)))
+            column.extend(next(given, ()) or repeat("", len(few)))
     finished = [column.finished() for column in columns]
     return Sheet("", finished, separator, np.frombuffer(lengths, dtype=np.int32))
 

@@ -19,6 +19,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 DAMAGED, LOCKED, TOO_LARGE = 10, 11, 12
 _BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 _STYLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(\d+)"')
+_ODS_PERCENTAGE = re.compile(rb'office:value-type="percentage"\s+office:value="([^"]+)"')
 
 
 def _limit_memory(most: int) -> None:
@@ -80,8 +81,26 @@ def _as_percentage(fraction: float) -> str:
     return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{100 * fraction:.13g}") + "%"
 
 
+def _with_percentages_as_text(data: bytes) -> bytes:
+    """An ODS file whose percentages say so. The parser would give them as bare fractions."""
+
+    def as_text(cell: re.Match[bytes]) -> bytes:
+        text = _as_percentage(float(cell[1])).encode()
+        return b'office:value-type="string" office:string-value="%s"' % text
+
+    with contextlib.suppress(zipfile.BadZipFile, KeyError):
+        book, rewritten = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
+        content, count = _ODS_PERCENTAGE.subn(as_text, book.read("content.xml"))
+        if count:
+            with zipfile.ZipFile(rewritten, "w") as copy:
+                for name in book.namelist():
+                    copy.writestr(name, content if name == "content.xml" else book.read(name))
+            return rewritten.getvalue()
+    return data
+
+
 def _sheets(data: bytes, cells_left: int) -> list[tuple[str, bool, list[Any]]]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(_with_percentages_as_text(data)))
     sheets = []
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:

@@ -2,6 +2,7 @@
 
 import io
 from datetime import date
+from fractions import Fraction
 
 import xlsxwriter
 import xlwt
@@ -77,6 +78,8 @@ def ods(sheets):
 def _ods_cell(value):
     if isinstance(value, date):
         return table.TableCell(valuetype="date", datevalue=value.isoformat())
+    if isinstance(value, Fraction):
+        return table.TableCell(valuetype="percentage", value=float(value))
     if not isinstance(value, str):
         return table.TableCell(valuetype="float", value=value)
     cell = table.TableCell(valuetype="string")

@@ -60,6 +60,15 @@ def test_an_unsettled_order_is_a_question():
     assert starts(dated("03/04/2024", date_order="month-first")) == ["2024-03-04"]
 
 
+@pytest.mark.parametrize("spelling", ["%d/%m/%Y", "%m/%d/%Y"])
+def test_the_first_of_every_month_settles_the_order_only_after_a_year(spelling):
+    firsts = [date(2023 + month // 12, month % 12 + 1, 1) for month in range(13)]
+    written = [first.strftime(spelling) for first in firsts]
+    assert starts(dated(*written)) == [first.isoformat() for first in firsts]
+    with pytest.raises(Question):
+        dated(*written[:12])
+
+
 def test_one_date_settles_the_order_of_the_rest():
     assert starts(dated("12/04/2024", "13/04/2024")) == ["2024-04-12", "2024-04-13"]
 

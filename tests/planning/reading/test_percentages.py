@@ -1,10 +1,12 @@
 import io
+from fractions import Fraction
 
 import pytest
 import xlsxwriter
 
 from planning.reading import PERIOD, QUANTITY, read_table
 from planning.text import Refusal
+from tests.support.files import ods
 
 
 def formatted(header, value, code):
@@ -19,7 +21,13 @@ def formatted(header, value, code):
 
 
 @pytest.mark.parametrize(
-    "content", [b"period,quantity\n2025-01,10%", formatted("quantity", 0.1, 9)], ids=["csv", "xlsx"]
+    "content",
+    [
+        b"period,quantity\n2025-01,10%",
+        formatted("quantity", 0.1, 9),
+        ods({"Sales": [["period", "quantity"], ["2025-01", Fraction(1, 10)]]}),
+    ],
+    ids=["csv", "xlsx", "ods"],
 )
 def test_a_percentage_is_refused_where_a_quantity_is_wanted(content):
     with pytest.raises(Refusal, match="“10%” is a percentage"):
