@@ -10,6 +10,7 @@ from adjustments.cycles.access import PARTICIPANTS
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.periods import Grain
+from planning.portfolios.api import period_holding
 from planning.web.rest import caller
 
 Row = TypeVar("Row", bound=Model)
@@ -17,7 +18,7 @@ Row = TypeVar("Row", bound=Model)
 
 def with_periods(values: dict[str, Any], grain: Grain) -> dict[str, Any]:
     return {
-        name: grain.period_of(value) if type(value) is date else value
+        name: period_holding(grain, value, name) if type(value) is date else value
         for name, value in values.items()
     }
 

@@ -1,5 +1,3 @@
-from datetime import date
-
 import django_filters
 from django.shortcuts import get_object_or_404
 from django.urls import path
@@ -21,18 +19,11 @@ from planning.cleaning.selectors import UNCORRECTED, rule_of
 from planning.history.models import Correction
 from planning.jobs.api import JobSerializer
 from planning.jobs.models import Job
-from planning.periods import Grain
 from planning.portfolios.access import READERS
+from planning.portfolios.api import period_starting
 from planning.portfolios.models import Portfolio
-from planning.text import Refusal
 from planning.web.rest import caller
 from planning.web.serializers import parsed
-
-
-def _period(grain: Grain, day: date, field: str) -> int:
-    if grain.start_of(grain.period_of(day)) != day:
-        raise Refusal("Give the date on which the period starts.", on=field)
-    return grain.period_of(day)
 
 
 def _queued(job: Job) -> Response:
@@ -92,7 +83,7 @@ class CorrectionViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[
     )
     def create(self, request: Request) -> Response:
         asked = parsed(serializers.NewCorrectionSerializer, request)
-        asked["period"] = _period(asked["series"].portfolio.grain, asked["period"], "period")
+        asked["period"] = period_starting(asked["series"].portfolio, asked["period"])
         made = correct(actor=caller(request), **asked)
         return Response(self.get_serializer(made).data, status.HTTP_201_CREATED)
 
@@ -120,7 +111,7 @@ class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event
         """An event over more than 2,000 values is handed to a job."""
         asked = parsed(serializers.NewPastEventSerializer, request)
         for end in ("first_period", "last_period"):
-            asked[end] = _period(asked["portfolio"].grain, asked[end], end)
+            asked[end] = period_starting(asked["portfolio"], asked[end], on=end)
         scope = Scope(**{level: asked.pop(level, None) for level in LEVELS})
         done = mark_or_queue(actor=caller(request), scope=scope, **asked)
         if isinstance(done, Job):

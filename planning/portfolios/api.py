@@ -5,6 +5,7 @@ import django_filters
 from rest_framework import mixins, serializers, viewsets
 
 from planning.catalogue.lifecycle import launch_product
+from planning.periods import Grain
 from planning.portfolios import services
 from planning.portfolios.access import KEEPERS, READERS
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio, Series
@@ -14,12 +15,16 @@ from planning.web.rest import caller
 _YEARS = range(1900, 2200)
 
 
-def period_starting(portfolio: Portfolio, day: date) -> int:
-    period = portfolio.grain.period_of(day)
-    if day.year not in _YEARS or portfolio.grain.start_of(period) != day:
-        raise Refusal(
-            "No period of this portfolio starts on %(day)s.", on="period", day=day.isoformat()
-        )
+def period_holding(grain: Grain, day: date, on: str) -> int:
+    if day.year not in _YEARS:
+        raise Refusal("Is the year of %(day)s mistyped?", on=on, day=day.isoformat())
+    return grain.period_of(day)
+
+
+def period_starting(portfolio: Portfolio, day: date, on: str = "period") -> int:
+    period = period_holding(portfolio.grain, day, on)
+    if portfolio.grain.start_of(period) != day:
+        raise Refusal("No period of this portfolio starts on %(day)s.", on=on, day=day.isoformat())
     return period
 
 

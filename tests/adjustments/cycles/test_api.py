@@ -41,6 +41,7 @@ def test_a_cycle_runs_from_opening_to_the_meeting(call, client_of, planner, port
         "last_period": "2026-02-01",
     }
     described["scopes"] = [scope_of(product="cola").ids]
+    call(planner, "factors/", at | described | {"last_period": "9026-02-01"}, status=400)
     factor = call(experts[0], "factors/", at | described)
     assert factor["state"] == "proposed"
     call(
