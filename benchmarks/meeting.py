@@ -103,6 +103,8 @@ def hold_meeting(
     timed("First agenda after a restart", visitor.open, base)
     for turn in range(turns):
         agenda = timed("Agenda", visitor.open, base).body.decode()
+        timed("Home", visitor.open, "/")
+        timed("The cycle's overview", visitor.open, cycle.get_absolute_url())
         items = re.findall(r'<h3><a href="([^"]+)"', agenda)
         item = unescape(items[turn % len(items)])
         timed("Item on the agenda", visitor.open, item)
@@ -125,6 +127,8 @@ def hold_meeting(
     seen = {"fingerprint": hidden(visitor.text(f"{base}approval/"), "fingerprint")}
     plan = timed("Approval, and the plan's page", visitor.post, f"{base}approval/", seen).url
     assert "/plans/" in plan, "The plan was not approved."
+    for at in random.integers(len(scopes), size=turns):
+        timed("The plan", visitor.open, f"{plan.removeprefix(visitor.address)}?{scopes[at].query}")
     for name, file in (("Long CSV", "plan.csv"), ("Workbook", "plan.xlsx")):
         timed(name, visitor.open, plan.removeprefix(visitor.address) + file)
     return times

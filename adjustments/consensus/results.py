@@ -1,14 +1,13 @@
 """A round's consensus as others read it, and its stored form."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
 from django.utils.translation import gettext
 
-from adjustments.consensus.arithmetic.combine import Block, Combined
+from adjustments.consensus.arithmetic.combine import Combined
+from adjustments.consensus.arithmetic.contributions import Contributions
 from adjustments.cycles.frame import Frame
 from adjustments.factors.models import Factor
 from planning.arrays import Arrays, Floats, Ints
@@ -45,7 +44,7 @@ class Consensus:
     direct: Floats
     floor: Floats
     correction: Floats
-    blocks: list[Block] = field(default_factory=list)
+    factors: Contributions
     correction_name: Message | None = None
 
     @classmethod
@@ -55,7 +54,8 @@ class Consensus:
         zeros = np.broadcast_to(0.0, baseline.shape)
         if combined is None:
             nobody = np.broadcast_to(np.int64(0), baseline.shape)
-            combined = Combined(baseline, baseline, baseline, zeros, nobody, zeros, zeros, [])
+            none = Contributions.none(baseline)
+            combined = Combined(baseline, baseline, baseline, zeros, nobody, zeros, zeros, none)
         return cls(
             frame.series_ids, frame.periods.start, baseline, correction=zeros, **vars(combined)
         )
@@ -72,26 +72,19 @@ class Consensus:
             correction_name=name,
         )
 
-    def factor_blocks(self) -> Iterator[tuple[int, Ints, slice, Floats]]:
-        """A factor with two scopes has two blocks."""
-        return ((one.factor, one.rows, one.columns, one.values) for one in self.blocks)
-
     def bridge(
         self, rows: Ints, columns: slice = slice(None), prices: Floats | None = None
     ) -> list[Step]:
         """The steps from baseline to consensus. `prices`, one per series, turn them into money."""
-        by_row, by_column = np.zeros(len(self.series_ids)), np.zeros(self.baseline.shape[1])
-        by_row[rows] = 1 if prices is None else np.nan_to_num(prices[rows])
+        worth = np.ones(len(rows)) if prices is None else np.nan_to_num(prices[rows])
+        by_column = np.zeros(self.baseline.shape[1])
         by_column[columns] = 1
-        amounts: dict[int, float] = defaultdict(float)
-        for block in self.blocks:
-            by_period = by_row[block.rows] @ block.values
-            amounts[block.factor] += float(by_period @ by_column[block.columns])
+        amounts = self.factors.amounts(rows, worth, by_column)
         moved = [factor for factor, amount in amounts.items() if amount]
         names = dict(Factor.objects.filter(pk__in=moved).values_list("pk", "name"))
 
         def total(cells: Floats) -> float:
-            return float(by_row[rows] @ cells[rows] @ by_column)
+            return float(worth @ cells[rows] @ by_column)
 
         steps = [
             *(Step("factor", names[factor], amounts[factor], factor) for factor in moved),
@@ -102,24 +95,19 @@ class Consensus:
         return [step for step in steps if step.amount]
 
     def to_arrays(self) -> Arrays:
-        arrays = {name: getattr(self, name) for name in _CELLS}
-        spans = [(one.factor, one.columns.start, one.columns.stop) for one in self.blocks]
-        arrays["blocks"] = np.array(spans, dtype=np.int64).reshape(-1, 3)
-        for at, block in enumerate(self.blocks):
-            arrays |= {f"rows.{at}": block.rows, f"values.{at}": block.values}
-        return arrays
+        """Leaves out what is zero throughout, as the floor and the correction usually are."""
+        cells = {name: array for name in _CELLS if (array := getattr(self, name)).any()}
+        cells["respondents"] = self.respondents.astype(np.int16)
+        return cells | self.factors.to_arrays()
 
     @classmethod
     def from_arrays(cls, frame: Frame, arrays: Arrays, correction_name: Message | None) -> Self:
-        blocks = [
-            Block(factor, arrays[f"rows.{at}"], slice(start, stop), arrays[f"values.{at}"])
-            for at, (factor, start, stop) in enumerate(arrays["blocks"].tolist())
-        ]
+        zeros = np.broadcast_to(0.0, frame.baseline.shape)
         return cls(
             frame.series_ids,
             frame.periods.start,
             frame.baseline,
-            blocks=blocks,
+            factors=Contributions.from_arrays(frame.baseline, arrays),
             correction_name=correction_name,
-            **{name: arrays[name] for name in _CELLS},
+            **{name: arrays.get(name, zeros) for name in _CELLS},
         )

@@ -21,6 +21,9 @@ from planning.inbox.services import notify
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
+# A round's result and a plan are each stored as one value, which PostgreSQL limits in size.
+MOST_NUMBERS = 6_000_000
+
 
 @transaction.atomic
 def open_cycle(
@@ -43,6 +46,15 @@ def open_cycle(
     run = Run.objects.filter(pk=run.pk).first() if run else latest_run(portfolio)
     if run is None or not run.is_finished or run.portfolio_id != portfolio.pk:
         raise Refusal("A cycle needs a finished baseline run of its portfolio.", on="run")
+    if run.series_count * run.horizon > MOST_NUMBERS:
+        raise Refusal(
+            "A cycle can hold %(most)s numbers, and this run has %(series)s series of %(periods)s "
+            "periods. Shorten the horizon, or divide the portfolio.",
+            on="run",
+            most=MOST_NUMBERS,
+            series=run.series_count,
+            periods=run.horizon,
+        )
     last = last_cycle(portfolio)
     # A cancelled cycle's set-up is usually wanted again, on a better run.
     model = portfolio.cycles.first()

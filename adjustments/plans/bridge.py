@@ -44,7 +44,7 @@ def bridge_of(
 def judged_by_series(consensus: Consensus) -> list[tuple[str, Floats]]:
     """The steps from baseline to consensus, each as every series' total over the horizon."""
     by_factor: dict[int, Floats] = defaultdict(lambda: np.zeros(len(consensus.series_ids)))
-    for factor, rows, _columns, values in consensus.factor_blocks():
+    for factor, rows, _columns, values in consensus.factors.cells():
         by_factor[factor][rows] += values.sum(axis=1)
     names = dict(Factor.objects.filter(pk__in=by_factor).values_list("pk", "name"))
     steps = [

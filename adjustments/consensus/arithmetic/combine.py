@@ -6,24 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from adjustments.consensus.arithmetic.answers import Answers, divide
-from adjustments.consensus.arithmetic.effects import Effect, Effects
+from adjustments.consensus.arithmetic.contributions import Contributions, contributions_of
+from adjustments.consensus.arithmetic.effects import Effects
 from adjustments.consensus.arithmetic.own import Own, own_forecast
-from planning.arrays import Floats, Ints, Mask
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """What one factor adds to the consensus in some rows and columns."""
-
-    factor: int
-    rows: Ints
-    columns: slice
-    values: Floats
+from planning.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Combined:
-    """In every cell, baseline + blocks + direct + floor = consensus."""
+    """In every cell, baseline + factors + direct + floor = consensus."""
 
     consensus: Floats
     pessimistic: Floats
@@ -33,7 +24,7 @@ class Combined:
     respondents: Ints
     direct: Floats
     floor: Floats
-    blocks: list[Block]
+    factors: Contributions
 
 
 def own_forecasts(baseline: Floats, answers: Answers) -> Iterator[Own]:
@@ -47,8 +38,7 @@ def combine(baseline: Floats, answers: Answers) -> Combined:
     # Changes are averaged, not forecasts, so that an untouched cell is exactly its baseline.
     changes = np.zeros((3, *baseline.shape))
     weight_sum, squares, direct = np.zeros((3, *baseline.shape))
-    respondents = np.zeros(baseline.shape, dtype=np.int64)
-    by_factors = []
+    answered, by_factors = np.zeros((2, len(answers.weights), *baseline.shape), dtype=bool)
     for expert, weight in enumerate(answers.weights):
         own = own_forecast(baseline, answers, effects, expert)
         change = np.where(own.answered, np.array([own.low, own.value, own.high]) - baseline, 0)
@@ -56,8 +46,8 @@ def combine(baseline: Floats, answers: Answers) -> Combined:
         squares += weight * change[1] ** 2
         direct += weight * change[1] * own.is_direct
         weight_sum += weight * own.answered
-        respondents += own.answered
-        by_factors.append(own.by_factors)
+        answered[expert], by_factors[expert] = own.answered, own.by_factors
+    respondents = answered.sum(axis=0)
     scale = divide(np.ones(1), weight_sum)
     changes *= scale
     unfloored = baseline + changes
@@ -71,31 +61,5 @@ def combine(baseline: Floats, answers: Answers) -> Combined:
         respondents=respondents,
         direct=direct * scale,
         floor=consensus - unfloored[1],
-        blocks=[
-            _block(baseline, scale, effect, effects.class_of, answers.weights, by_factors)
-            for effect in effects
-        ],
+        factors=contributions_of(baseline, effects, answers.weights, answered, by_factors),
     )
-
-
-def _block(
-    baseline: Floats,
-    scale: Floats,
-    effect: Effect,
-    class_of: Ints,
-    weights: Floats,
-    by_factors: list[Mask],
-) -> Block:
-    """A factor reaches the consensus only through experts who gave no direct quantity there."""
-    rows, columns = effect.rows, effect.columns
-    classes = np.searchsorted(effect.classes, class_of[rows])
-
-    def weighted(terms: Floats) -> Floats:
-        total = np.zeros((len(rows), terms.shape[-1]))
-        for expert, term in enumerate(terms.mean(axis=0) if terms.any() else ()):
-            uses = by_factors[expert][:, columns].take(rows, axis=0)
-            total += (weights[expert] * term).take(classes, axis=0) * uses
-        return total
-
-    amounts = weighted(effect.rates) * baseline[rows, columns] + weighted(effect.flats)
-    return Block(effect.factor, rows, columns, amounts * scale[rows, columns])

@@ -21,7 +21,6 @@ class Effect:
     """One answered factor scope. The panel's mean stands in for those who abstained."""
 
     factor: int
-    rows: Ints
     columns: slice
     classes: Ints
     # Both are (low and high, experts, classes, columns).
@@ -70,7 +69,7 @@ class Effects:
             np.where(given[:, :, None] > 0, own[:, :, None], (shares.T @ own)[:, None])
             for own in _terms(self._baseline[rows, columns], answers.covers[:, rows], ranges)
         )
-        return Effect(int(effect["factor"]), rows, columns, classes, rates, flats, given)
+        return Effect(int(effect["factor"]), columns, classes, rates, flats, given)
 
 
 def _terms(baseline: Floats, covers: Mask, ranges: NDArray[Any]) -> tuple[Floats, Floats]:
@@ -89,12 +88,15 @@ def _terms(baseline: Floats, covers: Mask, ranges: NDArray[Any]) -> tuple[Floats
 
 
 def _classes(answers: Answers) -> tuple[Ints, Ints]:
-    """One example row of each class, and each row's class."""
     groups = np.unique(answers.effects["group"])
     inside = np.zeros((len(groups) + 1, len(answers.asked)), dtype=bool)
     for position, group in enumerate(groups):
         inside[position, answers.rows(group)] = True
-    bits = np.ascontiguousarray(np.packbits(np.vstack([answers.covers, inside]), axis=0).T)
-    signatures = bits.view(f"V{bits.shape[1]}").ravel()
-    _, examples, class_of = np.unique(signatures, return_index=True, return_inverse=True)
-    return examples, class_of
+    return alike_rows(np.packbits(np.vstack([answers.covers, inside]), axis=0).T)
+
+
+def alike_rows(table: NDArray[np.uint8]) -> tuple[Ints, Ints]:
+    """One example of each distinct row, and which of them each row is."""
+    signatures = np.ascontiguousarray(table).view(f"V{table.shape[1]}").ravel()
+    _, examples, positions = np.unique(signatures, return_index=True, return_inverse=True)
+    return examples, positions

@@ -47,7 +47,7 @@ class Frozen:
 
 
 def frozen_cycle(revisions: list[Plan], columns: int) -> Frozen:
-    """Answers beyond the first `columns` periods may be left out."""
+    """Answers and effects beyond the first `columns` periods may be left out."""
     last = revisions[-1]
     if last.series_count * last.horizon <= _MOST_CACHED_CELLS:
         return _cached(tuple(revisions), last.stamp)
@@ -93,7 +93,7 @@ def _read(revisions: list[Plan], columns: int) -> Frozen:
         rounds=rounds,
         answers=_with_order(stacked(answers, "answers")),
         links=stacked(links, "links"),
-        effects=stacked(_effects(cycle, results[-1]) if results else [], "effects"),
+        effects=stacked(_effects(cycle, results[-1], columns) if results else [], "effects"),
         asked=asked,
         on_factor=on_factor,
     )
@@ -169,14 +169,18 @@ def _with_order(answers: Arrays) -> Arrays:
     }
 
 
-def _effects(cycle: Cycle, final: Consensus) -> list[Arrays]:
+def _effects(cycle: Cycle, final: Consensus, columns: int) -> list[Arrays]:
     kinds = dict(cycle.factors.values_list("pk", "kind"))
-    return [
-        {
-            "cell": (rows[:, None] * cycle.horizon + np.arange(cycle.horizon)[columns]).ravel(),
-            "factor": np.full(values.size, factor),
-            "kind": np.full(values.size, kinds[factor]),
-            "amount": values.ravel(),
-        }
-        for factor, rows, columns, values in final.factor_blocks()
-    ]
+    parts = []
+    for factor, rows, span, values in final.factors.cells():
+        wanted = np.arange(cycle.horizon)[:columns][span]
+        amounts = values[:, : len(wanted)].ravel()
+        parts.append(
+            {
+                "cell": (rows[:, None] * cycle.horizon + wanted).ravel(),
+                "factor": np.full(amounts.size, factor),
+                "kind": np.full(amounts.size, kinds[factor]),
+                "amount": amounts,
+            }
+        )
+    return parts

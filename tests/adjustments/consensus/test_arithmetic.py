@@ -1,3 +1,4 @@
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -100,9 +101,37 @@ def test_the_bridge_adds_up_in_every_cell(seed):
     baseline, answers = random_round(seed)
     combined = combine(baseline, answers)
     total = baseline + combined.direct + combined.floor
-    for block in combined.blocks:
-        total[block.rows, block.columns] += block.values
+    for _, rows, columns, values in combined.factors.cells():
+        total[rows, columns] += values
     assert total == pytest.approx(combined.consensus, abs=1e-9)
+
+
+@given(seeds)
+def test_a_factors_total_is_the_weighted_sum_of_its_cells(seed):
+    baseline, answers = random_round(seed)
+    factors, random = combine(baseline, answers).factors, np.random.default_rng(seed)
+    by_row, by_column = (random.integers(0, 3, size).astype(float) for size in baseline.shape)
+    expected = defaultdict(float)
+    for factor, rows, columns, values in factors.cells():
+        expected[factor] += by_row[rows] @ values @ by_column[columns]
+    counted = np.flatnonzero(by_row)
+    assert factors.amounts(counted, by_row[counted], by_column) == pytest.approx(expected, abs=1e-9)
+
+
+def test_what_is_kept_of_a_factor_does_not_grow_with_its_series():
+    count = 1000
+    everything = np.ones((1, count), dtype=bool)
+    answers = Answers(
+        np.ones(1),
+        everything,
+        everything[0],
+        np.zeros(1, dtype=np.int64),
+        *join_groups([np.arange(count)]),
+        effects=np.array([(1, 1, 0, 0, 12)], dtype=EFFECT),
+        ranges=np.array([(1, 0, 0, False, 0.1, 0.3)], dtype=RANGE),
+    )
+    (block,) = combine(np.arange(count * 12.0).reshape(count, 12), answers).factors.blocks
+    assert block.terms.shape == (2, 1, 12)
 
 
 @given(seeds)

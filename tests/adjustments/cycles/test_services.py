@@ -139,3 +139,10 @@ def test_limits_follow_the_last_cycle_unless_the_portfolios_are_newer(planner, p
     assert [reopened(), reopened(limit_up=30), reopened()] == [100, 30, 30]
     save_settings(actor=planner, portfolio=portfolio, limit_up=60)
     assert reopened() == 60
+
+
+def test_a_run_too_large_to_keep_as_a_plan_opens_no_cycle(planner, portfolio, monkeypatch):
+    run = make_run(portfolio)
+    monkeypatch.setattr("adjustments.cycles.services.MOST_NUMBERS", 6 * run.horizon - 1)
+    with pytest.raises(Refusal, match=r"has 6 series.*Shorten the horizon"):
+        open_cycle(actor=planner, portfolio=portfolio)
