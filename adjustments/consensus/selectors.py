@@ -33,8 +33,8 @@ class OwnForecast:
 
 
 def final_round(cycle: Cycle) -> Round | None:
-    """A round that nobody answered leaves the one before it standing."""
-    return cycle.rounds.filter(respondents__gt=0).last()
+    """A round that nobody answered, or that was set aside, leaves the one before it standing."""
+    return cycle.rounds.counting().last()
 
 
 def final_consensus(cycle: Cycle) -> Consensus:

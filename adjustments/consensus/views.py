@@ -28,7 +28,7 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
     if not rounds:
         return render(request, TEMPLATE, {"cycle": cycle})
     chosen = [one for one in rounds if str(one.number) == request.GET.get("round")]
-    round = (chosen or [one for one in rounds if not one.is_open] or rounds)[-1]
+    round = (chosen or [one for one in rounds if one.counts] or rounds)[-1]
     scope = Scope.from_query(request.GET)
     picture = Picture(cycle, consensus_for(user, round), scope)
     if not len(picture.rows):

@@ -1,13 +1,14 @@
 """Whether another round is worth the experts' time."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from adjustments.consensus.arithmetic.tallies import mean_move
 from adjustments.cycles.models import JudgmentSettings
 from adjustments.delphi.models import Round
-from adjustments.delphi.standings import Standings, standings_before, standings_of
+from adjustments.delphi.standings import Standings, round_before, standings_before, standings_of
 from planning.text import Message, counted
 
 
@@ -21,6 +22,8 @@ class Verdict:
     movement: float | None = None
     # How many questions are left with a spread above the limit.
     disputed: int = 0
+    # What the round before had and this one lacks.
+    losses: Sequence[Message] = ()
 
 
 def verdict_on(round: Round, settings: JudgmentSettings) -> Verdict | None:
@@ -29,6 +32,35 @@ def verdict_on(round: Round, settings: JudgmentSettings) -> Verdict | None:
         return None
     if not round.respondents:
         return Verdict(False, Message("Nobody answered, so this round changes nothing."))
+    if round.is_set_aside:
+        return Verdict(False, Message("This round was set aside, so it changes nothing."))
+    return replace(_advice(round, settings, standings), losses=list(_losses(round, standings)))
+
+
+def _losses(round: Round, standings: Standings) -> Iterator[Message]:
+    earlier = round_before(round)
+    if earlier is None or (before := standings_of(earlier)) is None:
+        return
+    if round.respondents < earlier.respondents:
+        yield Message(
+            "Experts who answered: %(now)s, against %(then)s in round %(number)s.",
+            now=round.respondents,
+            then=earlier.respondents,
+            number=earlier.number,
+        )
+    silent = sum(
+        key.startswith("f") and not count and before.of(key) is not None
+        for key, count in zip(standings.keys, standings.tallies.counts.tolist(), strict=True)
+    )
+    if silent:
+        yield counted(
+            "%(count)s question on a factor has lost all its answers.",
+            "%(count)s questions on factors have lost all their answers.",
+            silent,
+        )
+
+
+def _advice(round: Round, settings: JudgmentSettings, standings: Standings) -> Verdict:
     spreads = standings.tallies.spreads[standings.tallies.is_anonymous]
     if not len(spreads):
         advice = Message(

@@ -61,6 +61,13 @@ class RoundViewSet(VisibleViewSet):
         round = services.close_round(actor=actor, round=self.get_object(), **given)
         return Response(shapes.RoundSerializer(round).data)
 
+    @extend_schema(request=None)
+    @action(["post"], detail=True, url_path="set-aside")
+    def set_aside(self, request: Request, pk: str) -> Response:
+        """Let the round before this closed one stand for the meeting."""
+        round = services.set_aside(actor=self.require(Role.PLANNER), round=self.get_object())
+        return Response(shapes.RoundSerializer(round).data)
+
     @extend_schema(request=None, responses={204: None})
     @action(["post"], detail=True)
     def release(self, request: Request, pk: str) -> Response:

@@ -9,6 +9,11 @@ from adjustments.cycles.models import Cycle
 from planning.web.dates import format_moment
 
 
+class RoundQuerySet(models.QuerySet["Round"]):
+    def counting(self) -> "RoundQuerySet":
+        return self.filter(respondents__gt=0, is_set_aside=False)
+
+
 class Round(models.Model):
     cycle = models.ForeignKey(Cycle, models.CASCADE, related_name="rounds")
     number = models.PositiveSmallIntegerField()
@@ -20,6 +25,10 @@ class Round(models.Model):
     respondents = models.PositiveIntegerField(default=0)
     # The planner wants to read the arguments before anyone else does.
     holds_arguments = models.BooleanField(default=False)
+    # Too few answered, so the planner let the round before it stand.
+    is_set_aside = models.BooleanField(default=False)
+
+    objects = RoundQuerySet.as_manager()
 
     class Meta:
         ordering = ["cycle_id", "number"]
@@ -39,6 +48,10 @@ class Round(models.Model):
     @property
     def is_open(self) -> bool:
         return self.closed_at is None
+
+    @property
+    def counts(self) -> bool:
+        return self.respondents > 0 and not self.is_set_aside
 
     @property
     def due_on(self) -> date:

@@ -32,6 +32,18 @@ def announce_results(round: Round, experts: Iterable[User]) -> None:
     )
 
 
+def announce_territory(round: Round, expert: User) -> None:
+    notify(
+        [expert],
+        Message("What you answer for in %(cycle)s has changed", cycle=round.cycle),
+        body=Message(
+            "A quantity for a group counts only if you answer for all of that group. "
+            "Check your answers."
+        ),
+        path=reverse("estimates:round", args=[round.pk]),
+    )
+
+
 def _ask(round: Round, experts: Iterable[User], subject: Message) -> None:
     local = round.deadline.astimezone(round.cycle.time_zone)
     body = Message(

@@ -13,7 +13,7 @@ class RoundSerializer(serializers.ModelSerializer[Round]):
         model = Round
         fields = [
             *("id", "cycle", "number", "is_open", "opened_at", "deadline", "closed_at"),
-            *("respondents", "holds_arguments"),
+            *("respondents", "holds_arguments", "is_set_aside"),
         ]
 
 
@@ -51,6 +51,9 @@ class VerdictSerializer(serializers.Serializer[Any]):
     spread = serializers.FloatField(allow_null=True)
     movement = serializers.FloatField(allow_null=True)
     disputed = serializers.IntegerField()
+    losses = serializers.ListField(
+        child=serializers.CharField(), help_text="What the round before had and this one lacks."
+    )
 
 
 class StandingSerializer(ScopeIdsSerializer):

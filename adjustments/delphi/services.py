@@ -10,6 +10,7 @@ from adjustments.cycles.selectors import settings_of
 from adjustments.delphi import notices
 from adjustments.delphi.models import Round
 from adjustments.delphi.progress import progress_of
+from adjustments.delphi.standings import round_before
 from adjustments.estimates.models import Estimate
 from adjustments.panel.selectors import panel_of
 from planning.accounts.models import User
@@ -104,6 +105,21 @@ def close_round(*, actor: User | None, round: Round, hold_arguments: bool | None
         notices.announce_results(round, [one.expert for one in panel])
     if actor is None:
         notify(User.objects.filter(is_planner=True), summary, path=round.get_absolute_url())
+    return round
+
+
+@transaction.atomic
+def set_aside(*, actor: User, round: Round) -> Round:
+    """Let the round before stand for the meeting. This one's answers are kept, and scored."""
+    actor.require(Role.PLANNER)
+    cycle = lock_cycle_and_panel(round.cycle)
+    round = cycle.rounds.get(pk=round.pk)
+    if round != cycle.rounds.last() or not round.counts or round_before(round) is None:
+        raise Refusal("Only the latest round can be set aside, once closed, for an earlier one.")
+    round.is_set_aside = True
+    round.save(update_fields=["is_set_aside"])
+    summary = Message("Set round %(number)s of %(cycle)s aside", number=round.number, cycle=cycle)
+    record(actor, "round.set_aside", round, summary)
     return round
 
 

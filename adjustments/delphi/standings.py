@@ -88,11 +88,14 @@ def standings_of(round: Round) -> Standings | None:
     return _standings(stamp) if stamp else None
 
 
-def standings_before(round: Round) -> Standings | None:
+def round_before(round: Round) -> Round | None:
     if round.number == 1:
         return None
-    earlier = Round.objects.filter(cycle=round.cycle_id, number__lt=round.number, respondents__gt=0)
-    last = earlier.last()
+    return Round.objects.counting().filter(cycle=round.cycle_id, number__lt=round.number).last()
+
+
+def standings_before(round: Round) -> Standings | None:
+    last = round_before(round)
     return standings_of(last) if last else None
 
 

@@ -141,6 +141,8 @@ def lead(request: Request, cycle_id: int, round_id: int) -> HttpResponse:
                 services.close_round(
                     actor=actor, round=round, hold_arguments="hold" in request.POST
                 )
+            case "set_aside":
+                services.set_aside(actor=actor, round=round)
             case "release":
                 services.release_arguments(actor=actor, round=round)
     return redirect(round)

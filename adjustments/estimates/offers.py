@@ -23,6 +23,9 @@ def offers_for(desk: Desk, question: Question) -> dict[str, Estimate]:
         for estimate in own.filter(kin).select_related("factor_scope"):
             if estimate.factor_scope and (key := key_of.get(estimate.factor_scope.scope)):
                 offers[key] = estimate
+            elif len(keys) == 1 and not estimate.in_units:
+                # A percentage means the same on another scope; units do not.
+                offers.setdefault(keys[0], estimate)
     earlier = own.filter(round__cycle=desk.cycle, round__number__lt=desk.round.number, key__in=keys)
     return offers | {estimate.key: estimate for estimate in earlier}
 

@@ -135,6 +135,14 @@ def merge_factor(*, actor: User, factor: Factor, into: Factor) -> Factor:
     into.evidence.add(*factor.evidence.all())
     summary = Message("Merged the factor “%(name)s” into “%(other)s”", name=factor, other=into)
     _save(actor, factor, "factor.merge", summary)
+    if open_round := factor.cycle.rounds.filter(closed_at=None).first():
+        answers = open_round.estimates.filter(factor_scope__factor=factor)
+        notify(
+            User.objects.filter(pk__in=answers.values("expert")).exclude(pk=actor.pk),
+            Message("“%(name)s” was merged into “%(other)s”", name=factor, other=into),
+            body=Message("Your answer to it no longer counts. Please answer the other one."),
+            path=reverse("estimates:round", args=[open_round.pk]),
+        )
     return confirm_factor(actor=actor, factor=into)
 
 

@@ -67,6 +67,22 @@ def reopen(*, actor: User, plan: Plan, reason: str) -> None:
         )
 
 
+def keep_approved_plan(*, actor: User, plan: Plan) -> None:
+    """End a reopening without a new revision."""
+    actor.require(*DECIDERS)
+    with writing_to(plan.cycle) as sitting:
+        if plan.revision != sitting.meeting.revision - 1:
+            raise Conflict("A later revision has replaced this plan. Reopen that one.")
+        if sitting.fingerprint_as(plan.revision) != plan.fingerprint:
+            raise Refusal("The numbers have changed since it was reopened. Undo that first.")
+        sitting.cycle.approvals.filter(fingerprint=sitting.fingerprint).delete()
+        sitting.meeting.revision = plan.revision
+        sitting.meeting.reopened_because = plan.reopened_because
+        sitting.cycle.move_to(Cycle.State.APPROVED)
+        summary = Message("Kept the approved plan of %(cycle)s", cycle=sitting.cycle)
+        record(actor, "plan.keep", plan, summary)
+
+
 def _publish(actor: User, sitting: Sitting) -> Plan:
     cycle, basis = sitting.cycle, sitting.basis
     plan = Plan.objects.create(

@@ -6,7 +6,7 @@ import numpy as np
 
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.access import DECIDERS
-from adjustments.meeting.arithmetic.draft import NOBODY, Draft, Move
+from adjustments.meeting.arithmetic.draft import Draft, Move
 from adjustments.meeting.basis import freeze
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
@@ -39,10 +39,7 @@ class Effect:
 
     @property
     def overrules(self) -> bool:
-        if self.move.kind in (DecisionKind.CAP, DecisionKind.LOCK):
-            return False
-        free = ~self.before.left_alone(self.move)
-        return bool((self.before.holders[self.move.cells][free] != NOBODY).any())
+        return self.after.standing()[: len(self.before.moves)] != self.before.standing()
 
 
 def effect_of(sitting: Sitting, proposal: Proposal) -> Effect:

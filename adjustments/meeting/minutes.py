@@ -51,7 +51,7 @@ def take_minutes(sitting: Sitting) -> dict[str, Any]:
 def _decision(sitting: Sitting, decision: Decision) -> dict[str, Any]:
     layout, proposal = sitting.basis.layout, Proposal.of(decision)
     move = proposal.move(sitting.basis)
-    unit = layout.unit(move.rows)
+    unit, overruled = layout.unit(move.rows), sitting.overruled.get(decision)
     totals = {"consensus": sitting.basis.consensus.consensus, "plan": sitting.draft.plan}
     return {
         "scope": scope_name(layout, decision.scope).to_json(),
@@ -59,6 +59,7 @@ def _decision(sitting: Sitting, decision: Decision) -> dict[str, Any]:
         "first_period": decision.first_period,
         "last_period": decision.last_period,
         "summary": proposal.summary.to_json(),
+        "overruled": overruled and overruled.to_json(),
         "reason": decision.reason,
         "author": str(decision.author),
         "at": decision.made_at.isoformat(),

@@ -16,6 +16,7 @@ from adjustments.meeting.models import Approval, Decision, DecisionKind, Meeting
 from adjustments.meeting.proposals import Proposal
 from adjustments.plans.selectors import PlanNumbers
 from planning.portfolios.models import Portfolio
+from planning.text import Message
 
 
 @dataclass(eq=False)
@@ -60,6 +61,16 @@ class Sitting:
     def draft(self) -> Draft:
         return self.replay(self.decisions)
 
+    @cached_property
+    def overruled(self) -> dict[Decision, Message]:
+        """The decisions that later ones have overruled, and how far."""
+        moving = (one for one in self.decisions if one.kind != DecisionKind.REST)
+        return {
+            decision: Message("Overruled in part") if share else Message("Overruled")
+            for decision, share in zip(moving, self.draft.standing(), strict=True)
+            if share < 1
+        }
+
     def replay(self, decisions: Iterable[Decision]) -> Draft:
         moving = (one for one in decisions if one.kind != DecisionKind.REST)
         return _replay(self.basis, tuple(map(Proposal.of, moving)))
@@ -81,8 +92,11 @@ class Sitting:
     @cached_property
     def fingerprint(self) -> str:
         """Names exactly these numbers, in this revision of this cycle."""
-        revision = f"{self.cycle.pk}.{self.meeting.revision}".encode()
-        return hashlib.sha256(revision + self.draft.digest).hexdigest()
+        return self.fingerprint_as(self.meeting.revision)
+
+    def fingerprint_as(self, revision: int) -> str:
+        named = f"{self.cycle.pk}.{revision}".encode()
+        return hashlib.sha256(named + self.draft.digest).hexdigest()
 
     def approvals(self) -> list[Approval]:
         """Those that count: given for these numbers, by people who may still approve."""

@@ -11,6 +11,7 @@ urlpatterns = [
     path("cycles/<int:cycle_id>/meeting/attendees/", notes.attendees, name="attendees"),
     path("cycles/<int:cycle_id>/meeting/actions/new/", notes.new_action, name="new_action"),
     path("cycles/<int:cycle_id>/meeting/approval/", approval.page, name="approval"),
+    path("cycles/<int:cycle_id>/meeting/keep/", approval.keep, name="keep"),
     path("decisions/<int:decision_id>/undo/", agenda.undo, name="undo"),
     path("actions/<int:action_id>/", notes.action, name="action"),
     path("plans/<int:plan_id>/reopen/", approval.reopening, name="reopen"),

@@ -412,6 +412,7 @@ class Migration(migrations.Migration):
                 ("closed_at", models.DateTimeField(null=True)),
                 ("respondents", models.PositiveIntegerField(default=0)),
                 ("holds_arguments", models.BooleanField(default=False)),
+                ("is_set_aside", models.BooleanField(default=False)),
                 (
                     "cycle",
                     models.ForeignKey(
@@ -1275,7 +1276,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("coverage", models.JSONField(blank=True, default=dict)),
-                ("manual_weight", models.FloatField(default=1)),
+                ("manual_weight", models.FloatField(null=True)),
                 ("ratings", models.JSONField(blank=True, default=dict)),
                 ("revealed_at", models.DateTimeField(null=True)),
                 ("version", models.PositiveIntegerField(default=1)),

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.models import Cycle
 from adjustments.panel.models import Panelist
+from adjustments.panel.weights import manual_amounts
 from planning.accounts.models import User
 from planning.portfolios.layout import Tree
 from planning.web.edits import version_field
@@ -78,8 +79,8 @@ class WeightsForm(forms.Form):
     def __init__(self, data: Any, cycle: Cycle, panel: list[Panelist]) -> None:
         super().__init__(data)
         self.panel = panel
-        for one in panel:
-            field = NumberField(label=str(one.expert), initial=one.manual_weight)
+        for one, amount in zip(panel, manual_amounts(panel), strict=True):
+            field = NumberField(label=str(one.expert), initial=amount)
             self.fields[f"weight_{one.expert_id}"] = field
         self.fields["reason"] = forms.CharField(
             label=_("Reason"), widget=forms.Textarea, initial=cycle.weight_reason

@@ -11,7 +11,8 @@ class Panelist(models.Model):
     expert = models.ForeignKey(User, models.PROTECT, related_name="panels")
     # Ids by level, such as {"region": [2, 5]}. A tree that is not named is covered whole.
     coverage = models.JSONField(default=dict, blank=True)
-    manual_weight = models.FloatField(default=1)
+    # None for someone who joined after the weights were set.
+    manual_weight = models.FloatField(null=True)
     # How they rate themselves against each colleague, by user id: +1, 0 or -1.
     ratings = models.JSONField(default=dict, blank=True)
     # When a blind cycle first showed them the baseline.

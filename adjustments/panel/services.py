@@ -6,9 +6,10 @@ from adjustments.cycles.edits import changed_first, require_positive, required_t
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.locks import lock_cycle_and_panel, lock_panelist, require_state
 from adjustments.cycles.models import BEFORE_MEETING, Cycle, WeightScheme
-from adjustments.delphi.notices import invite
+from adjustments.delphi.notices import announce_territory, invite
 from adjustments.panel.models import Panelist
 from adjustments.panel.selectors import coverage_label
+from adjustments.panel.weights import manual_amounts
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
@@ -48,6 +49,7 @@ def set_panelist(
     wanted = _checked_coverage(cycle, coverage or {})
     layout = frame_of(cycle).layout
     panelist, is_new = cycle.panel.get_or_create(expert=expert, defaults={"coverage": wanted})
+    open_round = cycle.rounds.filter(closed_at=None).first()
     if not is_new:
         if wanted == panelist.coverage:
             return panelist
@@ -59,7 +61,9 @@ def set_panelist(
         panelist.coverage = wanted
         panelist.version += 1
         panelist.save(update_fields=["coverage", "version"])
-    elif open_round := cycle.rounds.filter(closed_at=None).first():
+        if open_round:
+            announce_territory(open_round, expert)
+    elif open_round:
         invite(open_round, [expert])
     summary = Message(
         "%(expert)s answers for %(coverage)s in %(cycle)s",
@@ -97,7 +101,7 @@ def set_manual_weights(
     panel = list(cycle.panel.all())
     if set(weights) != {panelist.expert_id for panelist in panel}:
         raise Refusal("Give a weight for each expert on the panel, and for nobody else.")
-    stored, typed = [one.manual_weight for one in panel], [weights[one.expert_id] for one in panel]
+    stored, typed = manual_amounts(panel), [weights[one.expert_id] for one in panel]
     if version not in (None, cycle.version) and cycle.weight_reason and stored != typed:
         raise changed_first(stored=stored, typed=typed)
     for panelist, weight in zip(panel, typed, strict=True):

@@ -27,6 +27,11 @@ def rating_matrix(panel: list[Panelist]) -> list[list[int | None]]:
     return [[one.ratings.get(str(other.expert_id)) for other in panel] for one in panel]
 
 
+def manual_amounts(panel: list[Panelist]) -> list[float]:
+    usual = float(np.mean([one.manual_weight for one in panel if one.manual_weight] or [1]))
+    return [one.manual_weight or usual for one in panel]
+
+
 def _equal(_cycle: Cycle, panel: list[Panelist]) -> Explained:
     why = counted("The only expert.", "One of %(count)s equal shares.", len(panel))
     return [(1 / len(panel), why)] * len(panel)
@@ -35,19 +40,19 @@ def _equal(_cycle: Cycle, panel: list[Panelist]) -> Explained:
 def _manual(cycle: Cycle, panel: list[Panelist]) -> Explained:
     if not cycle.weight_reason:
         return [(1 / len(panel), Message("Equal until the planner sets the weights."))] * len(panel)
-    amounts = [panelist.manual_weight for panelist in panel]
-    return [
-        (
-            weight,
-            Message(
-                "%(amount)s of %(total)s, set by the planner: %(reason)s",
-                amount=amount,
-                total=sum(amounts),
-                reason=cycle.weight_reason,
-            ),
+    amounts = manual_amounts(panel)
+
+    def why(panelist: Panelist) -> Message:
+        if panelist.manual_weight is None:
+            return Message("The panel's mean, until the planner sets the weights again.")
+        return Message(
+            "%(amount)s of %(total)s, set by the planner: %(reason)s",
+            amount=panelist.manual_weight,
+            total=sum(amounts),
+            reason=cycle.weight_reason,
         )
-        for weight, amount in zip(in_proportion(amounts), amounts, strict=True)
-    ]
+
+    return list(zip(in_proportion(amounts), map(why, panel), strict=True))
 
 
 def _peer(_cycle: Cycle, panel: list[Panelist]) -> Explained:

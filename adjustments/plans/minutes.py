@@ -10,6 +10,7 @@ from planning.web.dates import format_span
 _READERS: dict[str, Any] = {
     "scope": Message.from_json,
     "summary": Message.from_json,
+    "overruled": lambda stored: stored and Message.from_json(stored),
     "reasons": lambda stored: [Message.from_json(one) for one in stored],
     "at": datetime.fromisoformat,
     "due_on": date.fromisoformat,

@@ -93,6 +93,7 @@ def _decisions(minutes: dict[str, Any]) -> Sheet:
         "unit": _("Unit"),
         "author": _("Entered by"),
         "revision": _("Revision"),
+        "overruled": _("State"),
     }
     return Sheet(
         _("Decisions"),

@@ -21,9 +21,11 @@ class Outlook:
 
 
 def latest_outlooks() -> list[Outlook]:
-    latest = Plan.objects.order_by().values("cycle__portfolio").annotate(last=Max("pk"))
-    plans = Plan.objects.filter(pk__in=latest.values("last")).select_related("cycle__portfolio")
-    return [Outlook(plan, _chart(plan)) for plan in plans.order_by("-pk")[:_MOST_PLANS]]
+    latest = Plan.objects.order_by().values("cycle__portfolio").annotate(last=Max("cycle"))
+    revisions = Plan.objects.filter(cycle__in=latest.values("last")).order_by().values("cycle")
+    plans = Plan.objects.filter(pk__in=revisions.annotate(last=Max("pk")).values("last"))
+    shown = plans.select_related("cycle__portfolio").order_by("-pk")[:_MOST_PLANS]
+    return [Outlook(plan, _chart(plan)) for plan in shown]
 
 
 def _chart(plan: Plan) -> Chart | None:

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from django.db.models import CASCADE, ForeignObjectRel, Model
+from django.dispatch import Signal
 
 from planning.catalogue.models import Product, Site
 from planning.text import Refusal
@@ -14,6 +15,10 @@ Coded = type[Product] | type[Site]
 LONGEST_CODE = 200
 # Older SQLite builds take no more than 999 values in a query.
 _BATCH = 900
+
+# For ids kept where no foreign key protects them. The sender is the model; each receiver returns
+# its records' plural name and the ids that they need.
+asking_for_held_members = Signal()
 
 
 def in_batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
@@ -49,6 +54,9 @@ def references(model: type[Model], ids: Sequence[int]) -> dict[str, set[int]]:
                 found[str(holder._meta.verbose_name_plural)].update(
                     rows.values_list(name, flat=True).distinct()
                 )
+    for _, answer in asking_for_held_members.send(model):
+        kind, held = cast(tuple[str, set[int]], answer)
+        found[kind] |= held.intersection(ids)
     return {kind: held for kind, held in found.items() if held}
 
 

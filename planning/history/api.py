@@ -74,7 +74,8 @@ class ActualsView(generics.GenericAPIView):
     def post(self, request: Request, portfolio_id: int) -> Response:
         """Write the given values, all or none, as an import that can be undone.
 
-        Products and sites are created as needed. For more than 50,000 rows, import a file.
+        Products and sites are created as needed. In a new period, a series with no row counts as
+        zero until it gets one, and `warnings` says so. For more than 50,000 rows, import a file.
         """
         caller(request).require(Role.PLANNER)
         portfolio = get_object_or_404(Portfolio, pk=portfolio_id)

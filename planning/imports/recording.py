@@ -12,6 +12,7 @@ from planning.history.writing import Sales, write_sales
 from planning.imports import parts
 from planning.imports.kinds import Applied
 from planning.imports.models import Import
+from planning.imports.sales_preview import preview_sales
 from planning.portfolios.models import Portfolio
 from planning.text import Message, Refusal, counted
 
@@ -36,8 +37,10 @@ def import_sales(*, actor: User, portfolio: Portfolio, frame: pd.DataFrame, sour
             start=portfolio.grain.start_of(twice["period"].iloc[0]),
         )
     portfolio.lock()
+    sales = Sales.of(frame)
     entry = Import(kind="sales", portfolio=portfolio, file_name=source, author=actor)
-    note_applied(actor, entry, apply_sales(portfolio, Sales.of(frame)))
+    entry.preview = preview_sales(portfolio, sales, zero_the_rest=False).to_json()
+    note_applied(actor, entry, apply_sales(portfolio, sales))
     return entry
 
 

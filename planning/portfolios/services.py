@@ -101,7 +101,8 @@ def check_portfolio(portfolio: Portfolio) -> None:
             "The grain cannot change once a portfolio has data. Create another portfolio.",
             on="grain_name",
         )
-    if not 1 <= portfolio.horizon <= (most := _LONGEST_HORIZONS[portfolio.grain]):
+    most = _LONGEST_HORIZONS[portfolio.grain]
+    if not 1 <= portfolio.horizon <= most:
         raise Refusal(
             "At this grain the horizon is 1 to %(most)s periods.", on="horizon", most=most
         )

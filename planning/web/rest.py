@@ -1,8 +1,9 @@
-"""What every API route shares: roles and paging."""
+"""What every API route shares: roles, parsing and paging."""
 
+import json
 from typing import Any, cast
 
-from rest_framework import pagination, permissions
+from rest_framework import exceptions, pagination, parsers, permissions
 from rest_framework.request import Request
 
 from planning.accounts.models import User
@@ -23,6 +24,18 @@ class HasRole(permissions.IsAuthenticated):
         if writers and request.method not in permissions.SAFE_METHODS:
             caller(request).require(*writers)
         return True
+
+
+class JSONParser(parsers.JSONParser):
+    """JSON can spell half of a surrogate pair, which can be neither stored nor sent back."""
+
+    def parse(self, *arguments: Any, **options: Any) -> Any:
+        data = super().parse(*arguments, **options)
+        try:
+            json.dumps(data, ensure_ascii=False).encode()
+        except UnicodeEncodeError:
+            raise exceptions.ParseError("The JSON holds text that is not valid Unicode.") from None
+        return data
 
 
 class Paging(pagination.PageNumberPagination):

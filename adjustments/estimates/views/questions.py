@@ -121,6 +121,6 @@ def _context(request: Request, form: QuestionForm) -> dict[str, Any]:
 def _last_outcome(request: Request, desk: Desk, question: Question) -> Outcome | None:
     if desk.last_round is None or desk.is_blind:
         return None
-    before = desk.cycle.rounds.filter(number__lt=desk.round.number, respondents__gt=0).last()
+    before = desk.cycle.rounds.counting().filter(number__lt=desk.round.number).last()
     keys = [one.key for one in question.subjects if desk.last_round.of(one.key)]
     return Results(before, request.user).outcomes([keys])[0] if before and keys else None

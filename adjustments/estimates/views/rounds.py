@@ -39,7 +39,7 @@ def round_page(request: Request, round_id: int) -> HttpResponse:
     if not desk.round.is_open:
         return redirect("delphi:results", round_id)
     checklist, cycle = Checklist(desk), desk.cycle
-    before = cycle.rounds.filter(respondents__gt=0).last()
+    before = cycle.rounds.counting().last()
     count = len(checklist.factors + checklist.directs)
     context = {
         "cycle": cycle,

@@ -70,7 +70,7 @@ def _read(revisions: list[Plan], columns: int) -> Frozen:
     cycle = revisions[-1].cycle
     run = baseline_of(cycle.run)
     closed = list(cycle.rounds.filter(closed_at__isnull=False))
-    answered = [round for round in closed if round.respondents]
+    answered = [round for round in closed if round.counts]
     results = [consensus_of(round) for round in answered]
     rounds = [(result.consensus - result.correction).ravel() for result in results]
     asked: dict[int, Mask] = {}

@@ -1,7 +1,13 @@
 from django.urls import path
 
 from adjustments.meeting.api.decisions import DecisionViewSet
-from adjustments.meeting.api.meetings import ApproveView, DraftView, MeetingView, ReopenView
+from adjustments.meeting.api.meetings import (
+    ApproveView,
+    DraftView,
+    KeepView,
+    MeetingView,
+    ReopenView,
+)
 
 VIEWSETS = [("decisions", DecisionViewSet, "decision")]
 urlpatterns = [
@@ -9,4 +15,5 @@ urlpatterns = [
     path("cycles/<int:cycle_id>/meeting/series/", DraftView.as_view(), name="meeting-series"),
     path("cycles/<int:cycle_id>/approve/", ApproveView.as_view(), name="cycle-approve"),
     path("plans/<int:plan_id>/reopen/", ReopenView.as_view(), name="plan-reopen"),
+    path("plans/<int:plan_id>/keep/", KeepView.as_view(), name="plan-keep"),
 ]

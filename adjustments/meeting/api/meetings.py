@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.access import DECIDERS, READERS
 from adjustments.meeting.agenda import agenda_of, settled
-from adjustments.meeting.approval import approve, reopen
+from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.sitting import Sitting, sitting_of
 from adjustments.plans.models import Plan
@@ -93,6 +93,17 @@ class ReopenView(views.APIView):
         plan = get_object_or_404(Plan, pk=plan_id)
         given = parsed(ReopeningSerializer, request)
         reopen(actor=caller(request), plan=plan, **given)
+        return Response(_described(_sitting(plan.cycle_id)))
+
+
+class KeepView(views.APIView):
+    roles = DECIDERS
+
+    @extend_schema(request=None, responses=MeetingSerializer)
+    def post(self, request: Request, plan_id: int) -> Response:
+        """End a reopening that has changed no number, without a new revision."""
+        plan = get_object_or_404(Plan, pk=plan_id)
+        keep_approved_plan(actor=caller(request), plan=plan)
         return Response(_described(_sitting(plan.cycle_id)))
 
 

@@ -60,6 +60,18 @@ class Move:
         count = self.columns.stop - self.columns.start
         return [slice(at, at + 1) for at in range(count)] if self.per_period else [slice(None)]
 
+    @property
+    def caps(self) -> list[tuple[slice, float]]:
+        """Each limit that it sets, with the plan's columns that the limit is for."""
+        if self.kind != "cap":
+            return []
+        first, stop = self.columns.start, self.columns.stop
+        spans = (
+            [slice(at, at + 1) for at in range(first, stop)] if self.per_period else [self.columns]
+        )
+        limits = zip(spans, self.limits or repeat(self.value), strict=False)
+        return [(span, limit) for span, limit in limits if limit is not None]
+
 
 class Draft:
     """`unconstrained` is the demand that the meeting expects, and `plan` what caps leave of it."""
@@ -67,6 +79,8 @@ class Draft:
     def __init__(self, start: Start, moves: Iterable[Move] = ()) -> None:
         self.start = start
         self.moves: list[Move] = []
+        # How many cells each move decided, or how many limits it set.
+        self._claims: list[int] = []
         self.unconstrained = start.rounded("consensus").copy()
         # For each cell, the position of the move that decided it, and the plan that a lock holds.
         self.holders = np.full(self.unconstrained.shape, NOBODY, dtype=np.int32)
@@ -78,7 +92,7 @@ class Draft:
     def after(self, move: Move) -> Draft:
         draft = copy(self)
         vars(draft).pop("digest", None)
-        draft.moves = list(self.moves)
+        draft.moves, draft._claims = list(self.moves), list(self._claims)
         draft.unconstrained = self.unconstrained.copy()
         draft.holders, draft.locked_at = self.holders.copy(), self.locked_at.copy()
         draft._apply(move)
@@ -90,6 +104,14 @@ class Draft:
         return b"".join(
             hashlib.sha256(one.tobytes()).digest() for one in (self.plan, self.unconstrained)
         )
+
+    def standing(self) -> list[float]:
+        """For each move, the share of what it decided that no later move has overruled."""
+        kept = np.bincount(self.holders.ravel() + 1, minlength=len(self.moves) + 1)[1:]
+        for at, _, _ in self._caps():
+            kept[at] += 1
+        pairs = zip(kept.tolist(), self._claims, strict=True)
+        return [left / claimed if claimed else 1 for left, claimed in pairs]
 
     def locked(self, move: Move) -> Mask:
         return ~np.isnan(self.locked_at[move.cells])
@@ -116,6 +138,7 @@ class Draft:
             self.unconstrained[move.cells] = self._decided(move, free)
             self.holders[move.cells] = np.where(free, len(self.moves), self.holders[move.cells])
         self.moves.append(move)
+        self._claims.append(0 if move.kind == "lock" else len(move.caps) or int(free.sum()))
 
     def _decided(self, move: Move, free: Mask) -> Floats:
         block = self.unconstrained[move.cells]
@@ -152,6 +175,14 @@ class Draft:
                     "Every series here is already decided or locked in one of these periods."
                 )
             return
+        if wanted < 0 and any(move.kind == "cap" for move in self.moves):
+            raise Refusal(
+                "A number sets demand before caps. Before caps, series that are already decided or "
+                "locked add up to %(kept)s, which is more than %(total)s.",
+                on="value",
+                kept=kept,
+                total=total,
+            )
         if wanted < 0:
             raise Refusal(
                 "Series that are already decided or locked add up to %(kept)s, "
@@ -173,15 +204,21 @@ class Draft:
 
     def _capped(self) -> Floats:
         plan = np.where(np.isnan(self.locked_at), self.unconstrained, self.locked_at)
-        for move in self.moves:
-            if move.kind == "cap":
-                self._require_one_unit(move)
-                block, free = plan[move.cells], ~self.locked(move)
-                for span, limit in zip(move.spans, move.limits or repeat(move.value), strict=False):
-                    if limit is not None:
-                        self._cut(move.rows, block[:, span], free[:, span], limit)
-                plan[move.cells] = block
+        for at, span, limit in self._caps():
+            move = self.moves[at]
+            self._require_one_unit(move)
+            block = plan[move.rows, span]
+            self._cut(move.rows, block, np.isnan(self.locked_at[move.rows, span]), limit)
+            plan[move.rows, span] = block
         return plan
+
+    def _caps(self) -> list[tuple[int, slice, float]]:
+        """Those in force, with their moves' positions. The last on the same cells stands."""
+        caps = {}
+        for at, move in enumerate(self.moves):
+            for span, limit in move.caps:
+                caps[move.rows.tobytes(), span.start, span.stop] = at, span, limit
+        return list(caps.values())
 
     def _cut(self, rows: Ints, block: Floats, free: Mask, limit: float) -> None:
         if round_to(block.sum() - limit, MOST_DECIMALS) <= 0:

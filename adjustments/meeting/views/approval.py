@@ -2,9 +2,10 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from adjustments.meeting.access import DECIDERS, READERS
-from adjustments.meeting.approval import approve, reopen
+from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.forms import ReopenForm
 from adjustments.meeting.sitting import Sitting
@@ -73,3 +74,14 @@ def reopening(request: Request, plan_id: int) -> HttpResponse:
             return redirect("meeting:agenda", plan.cycle_id)
     context = {"plan": plan, "cycle": plan.cycle, "form": form}
     return render(request, "adjustments/meeting/reopen.html", context)
+
+
+@roles(*DECIDERS)
+@require_POST
+@in_the_meeting
+def keep(request: Request, sitting: Sitting) -> HttpResponse:
+    if plan := plan_of(sitting.cycle):
+        with refusals_on(request):
+            keep_approved_plan(actor=request.user, plan=plan)
+            return redirect(plan)
+    return redirect("meeting:agenda", sitting.cycle.pk)

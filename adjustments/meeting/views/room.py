@@ -72,6 +72,7 @@ def described(sitting: Sitting, decisions: Iterable[Decision]) -> list[dict[str,
             "scope": sitting.basis.layout.label(decision.scope),
             "span": span_of(sitting.cycle, proposal.periods),
             "summary": proposal.summary,
+            "overruled": sitting.overruled.get(decision),
             "address": item_address(sitting.cycle, decision.scope, proposal.periods),
         }
         for decision in reversed(list(decisions))

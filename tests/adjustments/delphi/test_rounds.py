@@ -3,11 +3,12 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from adjustments.consensus.selectors import final_consensus
 from adjustments.cycles.selectors import settings_of
 from adjustments.cycles.services import go_to_meeting, save_settings, update_cycle
 from adjustments.delphi.advice import verdict_on
 from adjustments.delphi.arguments import arguments_for
-from adjustments.delphi.services import close_round, move_deadline, open_round, remind
+from adjustments.delphi.services import close_round, move_deadline, open_round, remind, set_aside
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.services import keep_last_answers
@@ -203,3 +204,26 @@ def test_whoever_has_not_rated_their_peers_is_reminded_too(
     assert remind(actor=planner, round=first_round) == 0
     update_cycle(actor=planner, cycle=cycle, weight_scheme="peer")
     assert remind(actor=planner, round=first_round) == 3
+
+
+def test_a_round_that_few_answered_is_flagged_and_can_be_set_aside(planner, cycle, play, client_of):
+    client, first = client_of(planner), play(10, 20, 30)
+    with pytest.raises(Refusal, match="for an earlier one"):
+        set_aside(actor=planner, round=first)
+    second = play(50)
+    assert "1, against 3 in round 1" in client.get(second.get_absolute_url()).text
+    assert final_consensus(cycle).consensus[0, 0] == pytest.approx(150)
+
+    page = client.post(f"{second.get_absolute_url()}lead/", {"action": "set_aside"}, follow=True)
+
+    assert "This round was set aside" in page.text
+    assert final_consensus(cycle).consensus[0, 0] == pytest.approx(120)
+
+
+def test_a_factor_that_lost_its_answers_is_flagged(planner, cycle, experts, play):
+    play(10, 20, 30)
+    second = open_round(actor=planner, cycle=cycle)
+    for expert in experts:
+        estimate(expert, second, Answer.for_the_rest())
+    verdict = verdict_on(close_round(actor=planner, round=second), settings_of(cycle.portfolio))
+    assert list(map(str, verdict.losses)) == ["1 question on a factor has lost all its answers."]

@@ -45,7 +45,7 @@ def test_a_proposal_is_asked_about_only_once_confirmed(
 def test_merging_moves_the_evidence_and_offers_the_answers_again(
     planner, cycle, factor, first_round, experts, client_of
 ):
-    twin = make_factor(experts[1], cycle, name="Summer deal")
+    twin = make_factor(experts[1], cycle, scope_of(product="cola"), name="Summer deal")
     file = attach(planner, factor)
     answer_factor(experts[:1], first_round, factor, [33])
     client_of(planner).post(
@@ -57,6 +57,7 @@ def test_merging_moves_the_evidence_and_offers_the_answers_again(
         'value="38"'
         in client_of(experts[0]).get(f"/questions/{first_round.pk}/factors/{twin.pk}/").text
     )
+    assert "was merged into" in client_of(experts[0]).get("/inbox/").text
     with pytest.raises(Conflict, match="has been merged"):
         drop_factor(actor=planner, factor=factor)
     assert final_consensus(go_to_meeting(actor=planner, cycle=cycle)).consensus[0, 0] == 100

@@ -2,10 +2,11 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from adjustments.cycles.services import cancel_cycle
-from adjustments.meeting.approval import approve, reopen
+from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.decisions import undo_decision
 from adjustments.meeting.settings import change_meeting_settings
 from adjustments.plans.selectors import all_plans, minutes_of, numbers_of
+from consensa.home.outlook import latest_outlooks
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_user
 from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
@@ -122,3 +123,34 @@ def test_a_new_revision_needs_every_approval_again(cycle, approver, second):
     approved(approver, cycle)
     reopen(actor=approver, plan=approved(second, cycle), reason="To think again")
     assert approved(second, cycle) is None
+
+
+def test_a_reopening_is_taken_back_only_while_it_has_changed_nothing(approver, cycle, client_of):
+    plan = approved(approver, cycle)
+    reopen(actor=approver, plan=plan, reason="By mistake")
+    decision = decided(approver, cycle, "percent", 10)
+    with pytest.raises(Refusal, match="Undo that first"):
+        keep_approved_plan(actor=approver, plan=plan)
+    undo_decision(actor=approver, decision=decision)
+
+    page = client_of(approver).post(f"/cycles/{cycle.pk}/meeting/keep/")
+
+    assert page.url == plan.get_absolute_url()
+    assert (sitting_now(cycle).fingerprint, cycle.state) == (plan.fingerprint, "approved")
+    reopen(actor=approver, plan=plan, reason="On purpose")
+    assert approved(approver, cycle).revision == 2
+
+
+def test_revising_an_old_plan_does_not_make_it_the_latest(planner, approver, portfolio, cycle):
+    old = approved(approver, cycle)
+    new = approved(approver, meeting_cycle(planner, portfolio))
+    reopen(actor=approver, plan=old, reason="A correction")
+    approved(approver, cycle)
+    assert [outlook.plan for outlook in latest_outlooks()] == [new]
+
+
+def test_the_minutes_mark_an_overruled_decision(approver, cycle, client_of):
+    for total in (5000, 6000):
+        decided(approver, cycle, "number", total)
+    minutes = client_of(approver).get(f"/plans/{approved(approver, cycle).pk}/minutes/")
+    assert minutes.text.count("Overruled") == 1

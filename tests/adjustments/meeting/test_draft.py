@@ -199,3 +199,20 @@ def test_children_add_up_to_the_parent_after_any_series_of_decisions(seed, moves
         for cap in (earlier for earlier in draft.moves if earlier.kind == "cap"):
             assert all(exact_sum(draft.plan[cap.cells][:, span]) <= cap.value for span in cap.spans)
     assert Draft(begin, draft.moves).digest == draft.digest
+
+
+def test_a_later_cap_on_the_same_cells_replaces_the_earlier():
+    low, high = move("cap", ALL, 100), move("cap", ALL, 500)
+    assert first_period(THREE, low, high) == [50, 100, 350]
+    assert Draft(THREE, [low, high]).standing() == [0, 1]
+    assert sum(first_period(THREE, move("cap", [0, 1], 30), high)) == 500
+
+
+def test_what_later_decisions_overrule_is_known():
+    moves = [move("number", ALL, 2000), move("number", [0], 5), move("number", [0], 6)]
+    assert Draft(THREE, [*moves, move("lock", [1])]).standing() == [2 / 3, 0, 1, 1]
+
+
+def test_a_number_below_a_locked_series_demand_says_that_caps_do_not_count():
+    with pytest.raises(Refusal, match=r"Before caps, .* add up to 700"):
+        first_period(THREE, move("cap", ALL, 100), move("lock", [2]), move("number", ALL, 90))

@@ -7,7 +7,11 @@ from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.panel import forms
 from adjustments.panel.services import rate_peers, remove_panelist, set_manual_weights, set_panelist
+from planning.catalogue.models import Family, Product
+from planning.catalogue.services import delete_member
+from planning.inbox.models import Notice
 from planning.text import Conflict, Refusal
+from tests.support.builders import make_user
 from tests.support.judgment import answer_factor, estimate, scope_of
 
 
@@ -120,3 +124,27 @@ def test_codes_are_typed_where_there_are_too_many_boxes(
         "region": scope_of(region="North").region,
     }
     assert "cola, juice · North" in client.post(address, typed, follow=True).text
+
+
+def test_a_newcomer_to_manual_weights_gets_the_mean(planner, cycle, first_round, experts):
+    weigh(planner, cycle, experts, 60, 20, 10)
+    set_panelist(actor=planner, cycle=cycle, expert=make_user("newcomer", "expert"))
+    seat = close_round(actor=planner, round=first_round).seats.last()
+    assert seat.weight == pytest.approx(1 / 4)
+    assert "The panel's mean" in str(seat.explanation)
+
+
+def test_an_expert_is_told_when_their_territory_changes_mid_round(
+    planner, cycle, first_round, experts
+):
+    coverage = {"product": [scope_of(product="cola").product]}
+    set_panelist(actor=planner, cycle=cycle, expert=experts[0], coverage=coverage)
+    assert sum("has changed" in str(notice.subject) for notice in Notice.objects.all()) == 1
+
+
+def test_a_family_that_is_a_territory_cannot_be_deleted(planner, admin, cycle, experts):
+    family = Family.objects.get(name="Drinks")
+    set_panelist(actor=planner, cycle=cycle, expert=experts[0], coverage={"family": [family.pk]})
+    Product.objects.update(family=None)
+    with pytest.raises(Refusal, match="territories"):
+        delete_member(actor=admin, member=family)

@@ -81,6 +81,8 @@ def test_actuals_are_written_in_bulk_and_read_back(api):
     assert listed["actuals"] == [{"period": "2025-04-01", "quantity": 2}]
     assert api.get(f"/api/v1/portfolios/{shop['id']}/").json()["last_period"] == "2025-04-01"
     assert api.patch(f"/api/v1/portfolios/{shop['id']}/", {"grain": "month"}).status_code == 400
+    partial = api.post(address, {"rows": [rows[0] | {"period": "2025-07-01"}]}).json()
+    assert "counts as selling nothing" in partial["warnings"][0]
 
 
 @pytest.mark.parametrize(
@@ -130,3 +132,12 @@ def test_driver_values_are_set_read_and_deleted(api, portfolio):
     ]
     api.delete(address)
     assert not portfolio.drivers.exists()
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [('{"name": "A", "horizon": 0}', "horizon is 1 to"), (r'{"grain": "\ud800"}', "Unicode")],
+)
+def test_an_impossible_portfolio_is_refused_with_its_cause(api, body, cause):
+    answer = api.post("/api/v1/portfolios/", body, content_type="application/json")
+    assert answer.status_code == 400 and cause in answer.text
