@@ -1,6 +1,8 @@
 from django.apps import AppConfig
+from django.db.models import Field
 from django.utils.translation import gettext_lazy as _
 
+from planning.search import Mentions
 from planning.text import use_voice
 from planning.topics import topic_modules
 from planning.web.voice import ReadersVoice
@@ -12,4 +14,5 @@ class PlanningConfig(AppConfig):
 
     def ready(self) -> None:
         use_voice(ReadersVoice())
+        Field.register_lookup(Mentions, "mentions")
         topic_modules("tasks")

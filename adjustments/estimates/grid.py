@@ -16,6 +16,7 @@ from adjustments.estimates.models import Estimate
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
 from planning.portfolios.layout import Tree
+from planning.search import plain
 from planning.text import Refusal
 from planning.web.dates import format_period
 from planning.web.forms import NumberField
@@ -29,20 +30,20 @@ def chosen_rows(desk: Desk, query: Mapping[str, Any]) -> Ints:
     layout = desk.frame.layout
     chosen = desk.asked & layout.mask(Scope.from_query(query))
     trees = ((layout.products, layout.product_ids), (layout.sites, layout.site_ids))
-    for word in str(query.get("q", "")).casefold().split()[:8]:
+    for word in plain(str(query.get("q", ""))).split()[:8]:
         chosen &= np.any([np.isin(ids, _leaves_with(word, tree)) for tree, ids in trees], axis=0)
     rows = np.flatnonzero(chosen)
     ranks = []
     for tree, ids in reversed(trees):
         distinct, positions = np.unique(ids[rows], return_inverse=True)
-        names = np.array([tree.leaf_names[pk].casefold() for pk in distinct.tolist()], dtype=object)
+        names = np.array([plain(tree.leaf_names[pk]) for pk in distinct.tolist()], dtype=object)
         ranks.append(np.argsort(np.argsort(names))[positions])
     return rows[np.lexsort(ranks)]
 
 
 def _leaves_with(word: str, tree: Tree) -> list[int]:
     names = tree.leaf_names.items()
-    return [pk for pk, name in names if word in f"{name} {tree.leaf_codes[pk]}".casefold()]
+    return [pk for pk, name in names if word in plain(f"{name} {tree.leaf_codes[pk]}")]
 
 
 def rows_on_a_page(desk: Desk) -> int:

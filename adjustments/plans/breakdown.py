@@ -12,6 +12,7 @@ from adjustments.plans.lens import Lens, relative
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import LEVELS, Scope
 from planning.portfolios.layout import SIDES, Side
+from planning.search import plain
 
 _PER_PAGE = 8
 _Part = tuple[Scope, Ints]
@@ -26,7 +27,7 @@ def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dic
     for side in SIDES:
         parts = parts_of(lens, side, np.abs(last - first) + last * 1e-9)
         if words:
-            parts = [one for one in parts if _is_named(lens, one[0], side, words.casefold())]
+            parts = [one for one in parts if _is_named(lens, one[0], side, plain(words))]
         if parts:
             page = Paginator(parts, _PER_PAGE).get_page(query.get(f"{side}_page"))
             turns = {"previous": page.number - 1, "next": page.number + 1}
@@ -58,7 +59,7 @@ def parts_of(lens: Lens, side: Side, sizes: Floats) -> list[_Part]:
 
 def _is_named(lens: Lens, scope: Scope, side: Side, words: str) -> bool:
     code = lens.layout.tree(side).leaf_codes.get(getattr(scope, side), "")
-    return words in f"{lens.layout.name(scope, side)} {code}".casefold()
+    return words in plain(f"{lens.layout.name(scope, side)} {code}")
 
 
 def _row(

@@ -16,6 +16,7 @@ from planning.classes.filters import class_filters
 from planning.classes.models import PATTERN_NAMES
 from planning.history.selectors import MOST_IDS_IN_A_QUERY
 from planning.portfolios.layout import Layout, Tree
+from planning.search import plain
 from planning.web.listing import Column, Filter, Listing
 
 CLASSES = ("abc", "xyz", "pattern")
@@ -107,8 +108,7 @@ class _Names:
     @classmethod
     def of(cls, tree: Tree, leaf_ids: Ints) -> "_Names":
         named = sorted(
-            (f"{name}\n{tree.leaf_codes[pk]}".casefold(), pk)
-            for pk, name in tree.leaf_names.items()
+            (plain(f"{name}\n{tree.leaf_codes[pk]}"), pk) for pk, name in tree.leaf_names.items()
         )
         rank = {pk: at for at, (_, pk) in enumerate(named)}
         ranks = np.array([rank[pk] for pk in leaf_ids.tolist()], dtype=np.int64)
@@ -125,7 +125,7 @@ def _names(layout: Layout) -> tuple[_Names, _Names]:
 
 class SeriesListing(Listing):
     def _searched(self, rows: SeriesRows) -> SeriesRows:
-        for word in self.words.casefold().split()[:8]:
+        for word in plain(self.words).split()[:8]:
             rows = rows.mentioning(word)
         return rows
 

@@ -23,7 +23,12 @@ class UserAdmin(admin.ModelAdmin):
     form = PersonForm
     list_display = ["username", "first_name", "last_name", *ROLE_FIELDS, "is_active"]
     list_filter = [*ROLE_FIELDS, "is_active"]
-    search_fields = ["username", "first_name", "last_name", "email"]
+    search_fields = [
+        "username__mentions",
+        "first_name__mentions",
+        "last_name__mentions",
+        "email__mentions",
+    ]
 
     def save_model(self, request: Any, obj: User, form: Any, change: bool) -> None:
         save_user(actor=request.user, user=obj)

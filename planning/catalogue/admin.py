@@ -58,7 +58,7 @@ class MemberAdmin(GuardedAdmin):
 
 
 class CodedAdmin(MemberAdmin):
-    search_fields = ["code", "name"]
+    search_fields = ["code__mentions", "name__mentions"]
     change_list_template = "planning/catalogue/admin_list.html"
     actions = ["move", "export_xlsx", "export_csv"]
 
@@ -146,7 +146,7 @@ class GroupAdmin(MemberAdmin):
     list_display = ["name", "parent", "members"]
     list_select_related = ["parent"]
     list_filter = [("parent", admin.EmptyFieldListFilter)]
-    search_fields = ["name"]
+    search_fields = ["name__mentions"]
     autocomplete_fields = ["parent"]
     ordering = ["name"]
 

@@ -86,7 +86,7 @@ class ProductViewSet(MemberViewSet):
     queryset = Product.objects.all()
     serializer_class = ProductSerializer
     filterset_fields = ["code", "family", "unit", "successor"]
-    search_fields = ["code", "name"]
+    search_fields = ["code__mentions", "name__mentions"]
 
 
 class SiteViewSet(MemberViewSet):
@@ -95,7 +95,7 @@ class SiteViewSet(MemberViewSet):
     queryset = Site.objects.all()
     serializer_class = SiteSerializer
     filterset_fields = ["code", "region"]
-    search_fields = ["code", "name"]
+    search_fields = ["code__mentions", "name__mentions"]
 
 
 class FamilyViewSet(MemberViewSet):
@@ -104,7 +104,7 @@ class FamilyViewSet(MemberViewSet):
     queryset = Family.objects.all()
     serializer_class = FamilySerializer
     filterset_fields = ["name", "parent"]
-    search_fields = ["name"]
+    search_fields = ["name__mentions"]
 
 
 class RegionViewSet(MemberViewSet):
@@ -113,7 +113,7 @@ class RegionViewSet(MemberViewSet):
     queryset = Region.objects.all()
     serializer_class = RegionSerializer
     filterset_fields = ["name", "parent"]
-    search_fields = ["name"]
+    search_fields = ["name__mentions"]
 
 
 VIEWSETS = [

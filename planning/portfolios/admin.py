@@ -29,7 +29,7 @@ class PortfolioAdmin(GuardedAdmin):
     fields = [*_FIELDS, "seen"]
     list_display = ["name", "grain_name", "horizon", "series_count", "time_zone", "is_simulated"]
     list_filter = ["grain_name"]
-    search_fields = ["name", "description"]
+    search_fields = ["name__mentions", "description__mentions"]
     ordering = ["name"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
@@ -75,7 +75,12 @@ class SeriesAdmin(admin.ModelAdmin):
     list_display_links = None
     list_select_related = ["product", "site", "portfolio"]
     list_filter = ["portfolio", "abc", "xyz"]
-    search_fields = ["product__code", "product__name", "site__code", "site__name"]
+    search_fields = [
+        "product__code__mentions",
+        "product__name__mentions",
+        "site__code__mentions",
+        "site__name__mentions",
+    ]
     ordering = ["pk"]
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER

@@ -12,9 +12,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.html import format_html
 
+from planning.search import plain
 from planning.web.dates import format_day, format_moment
 from planning.web.numbers import MISSING, format_number, format_percent
-from planning.web.spreadsheets import Sheet, csv_download, xlsx_download
+from planning.web.spreadsheets import Sheet, readers_csv_download, xlsx_download
 
 NUMERIC: dict[str, Callable[[Any], str]] = {
     "number": format_number,
@@ -84,7 +85,7 @@ class Listing:
         header = [column.label for column in self.columns]
         match self.request.GET.get("export"):
             case "csv":
-                return csv_download(self.name, header, self._exported())
+                return readers_csv_download(self.name, header, self._exported())
             case "xlsx":
                 shares = {
                     at: "0.0%" for at, one in enumerate(self.columns) if "percent" in one.kind
@@ -146,14 +147,14 @@ class Listing:
     def _searched(self, rows: Any) -> Any:
         for word in self.words.split()[:8] if self.search else ():
             if isinstance(rows, QuerySet):
-                matches = (Q((f"{key}__icontains", word)) for key in self.search)
+                matches = (Q((f"{key}__mentions", word)) for key in self.search)
                 rows = rows.filter(reduce(or_, matches))
             else:
-                rows = [row for row in rows if self._mentions(row, word.casefold())]
+                rows = [row for row in rows if self._mentions(row, plain(word))]
         return rows
 
     def _mentions(self, row: Any, word: str) -> bool:
-        return any(word in str(_follow(row, key)).casefold() for key in self.search)
+        return any(word in plain(str(_follow(row, key))) for key in self.search)
 
     def _sorted(self, rows: Any) -> Any:
         sort = self.request.GET.get("sort", "")
@@ -183,7 +184,7 @@ def _sort_key(row: Any, column: Column) -> Any:
     value = column.read(row) if value is None else value
     if value is None or value != value:
         return None
-    return str(value).casefold() if column.kind == "text" and not _is_number(value) else value
+    return plain(str(value)) if column.kind == "text" and not _is_number(value) else value
 
 
 def _is_number(value: Any) -> bool:

@@ -7,11 +7,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import xlsxwriter
 from django.http import HttpResponse, StreamingHttpResponse
+from django.utils.formats import get_format
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -40,6 +42,22 @@ def csv_download(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]
     writer.writerow(map(_csv_cell, header))
     writer.writerows(map(_csv_cell, row) for row in rows)
     return download(name, "csv", text.getvalue().encode(), _CSV)
+
+
+def readers_csv_download(
+    name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]
+) -> HttpResponse:
+    """Where decimals take a comma, spreadsheets expect semicolons, and a mark that says UTF-8."""
+    if get_format("DECIMAL_SEPARATOR") != ",":
+        return csv_download(name, header, rows)
+
+    def spelled(value: Any) -> Any:
+        cell = _csv_cell(value)
+        return str(cell).replace(".", ",") if isinstance(value, _NUMBERS) else cell
+
+    text = io.StringIO()
+    csv.writer(text, delimiter=";").writerows(map(spelled, row) for row in chain([header], rows))
+    return download(name, "csv", text.getvalue().encode("utf-8-sig"), _CSV)
 
 
 def csv_stream(name: str, blocks: Iterable[str]) -> StreamingHttpResponse:

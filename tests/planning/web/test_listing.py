@@ -3,6 +3,7 @@ import io
 
 import openpyxl
 import pytest
+from django.utils import translation
 
 from planning.catalogue.models import Product
 from planning.web.charts import Chart
@@ -49,3 +50,10 @@ def test_chart_labels_are_text_and_gaps_are_null():
     spec = Chart("Title", ["<a href=x>", "b"]).add("actual", "<b>", [float("nan"), 1]).spec
     assert spec["x"][0] == "&lt;a href=x&gt;"
     assert (spec["traces"][0]["name"], spec["traces"][0]["values"]) == ("&lt;b&gt;", [None, 1])
+
+
+def test_a_lists_csv_follows_its_readers_language(rf):
+    columns = [Column("code", "Code"), Column("share", "Share", "number")]
+    listing = Listing(rf.get("/?export=csv"), [{"code": "1.5 L", "share": 0.25}], columns, "list")
+    with translation.override("pt-br"):
+        assert listing.respond("unused").content.decode() == "\ufeffCode;Share\r\n1.5 L;0,25\r\n"
