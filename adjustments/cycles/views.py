@@ -124,6 +124,7 @@ def go_to_meeting(request: Request, cycle_id: int) -> HttpResponse:
     cycle = find_cycle(request, cycle_id)
     with refusals_on(request):
         services.go_to_meeting(actor=request.user, cycle=cycle)
+        return redirect("meeting:agenda", cycle.pk)
     return redirect(cycle)
 
 

@@ -56,6 +56,10 @@ class Outcome:
     lines: list[Line]
     arguments: list[str]
 
+    @property
+    def lacks_figures(self) -> bool:
+        return any(line.figures is None for line in self.lines)
+
 
 @dataclass(eq=False)
 class Results:

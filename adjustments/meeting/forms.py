@@ -18,6 +18,8 @@ LONGEST_TEXT = 2000
 
 
 class DecisionForm(forms.Form):
+    use_required_attribute = False
+
     kind = forms.ChoiceField(
         label=_("Decision"),
         choices=[
@@ -31,6 +33,7 @@ class DecisionForm(forms.Form):
             (DecisionKind.LOCK, _("Lock")),
         ],
         widget=forms.RadioSelect,
+        error_messages={"required": _("Choose a decision.")},
     )
     value = NumberField(label=_("Value"), required=False)
     per_period = forms.BooleanField(label=_("In each period, not in total"), required=False)
@@ -43,13 +46,18 @@ class DecisionForm(forms.Form):
 
     def __init__(self, data: Any, sitting: Sitting, scope: Scope, periods: range) -> None:
         initial = {"first_period": periods[0], "last_period": periods[-1]}
-        super().__init__(data, initial={"kind": DecisionKind.CONSENSUS, **initial})
+        cells = sitting.basis.rows(scope), sitting.basis.columns(periods)
+        # Once something here is decided, a second click on Save must not put the consensus back.
+        kind = {} if sitting.draft.is_decided(cells) else {"kind": DecisionKind.CONSENSUS}
+        super().__init__(data, initial=initial | kind)
         self.sitting, self.scope, cycle = sitting, scope, sitting.cycle
         self.fields["first_period"] = PeriodField(cycle.grain, cycle.periods, label=_("From"))
         self.fields["last_period"] = PeriodField(cycle.grain, cycle.periods, label=_("To"))
 
     @property
     def has_proposal(self) -> bool:
+        if not self.is_bound:
+            return "kind" in self.initial
         return not self.errors.keys() & {"kind", "value", "first_period", "last_period"}
 
     @property

@@ -28,6 +28,13 @@ class Sitting:
     def is_open(self) -> bool:
         return self.cycle.state == Cycle.State.MEETING
 
+    @property
+    def has_lost_sales(self) -> bool:
+        """An import that the baseline was made from has been undone."""
+        last = self.cycle.portfolio.last_period
+        is_behind = last is None or last < self.cycle.first_period - 1
+        return is_behind and not self.cycle.run.source
+
     @cached_property
     def basis(self) -> Basis:
         return basis_of(self.cycle)

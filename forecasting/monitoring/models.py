@@ -63,9 +63,13 @@ class Alert(models.Model):
         percents = {"value": round(self.value * 100), "limit": round(self.limit * 100)}
         match self.kind:
             case self.Kind.TRACKING if high:
-                return Message("The baseline keeps running high, by %(size)s MAD.", size=size)
+                return Message(
+                    "The baseline keeps running high: its misses add up to %(size)s MAD.", size=size
+                )
             case self.Kind.TRACKING:
-                return Message("The baseline keeps running low, by %(size)s MAD.", size=size)
+                return Message(
+                    "The baseline keeps running low: its misses add up to %(size)s MAD.", size=size
+                )
             case self.Kind.SURPRISE if high:
                 return Message("The last sales were %(size)s MAD under the baseline.", size=size)
             case self.Kind.SURPRISE:

@@ -97,7 +97,9 @@ def summary_of(place: Place) -> Summary:
     if run and len(place.run_rows):
         mean, bands = add_up(baseline_of(run).mean[place.run_rows], bands_of(run, place.run_rows))
         ahead = _ahead(run, place.series_ids, compared)
-    has_last_year = total.first_period <= first - year
+    has_last_year = (
+        total.first_period <= first - year and first - year + compared <= total.periods.stop
+    )
     return Summary(
         total,
         mean,

@@ -9,7 +9,7 @@ import numpy as np
 
 from forecasting.engine import Batch, Preparation, diagnostics, drivers
 from forecasting.runs.batches import BatchMaker, averaged
-from forecasting.runs.selectors import preparation_of
+from forecasting.runs.selectors import preparation_of, record_of
 from forecasting.series.place import Place
 from forecasting.series.sums import total_of
 from planning.drivers.selectors import load_drivers
@@ -44,10 +44,12 @@ def _one_row(place: Place) -> Batch:
 
 
 def _methods(
-    _: Place, batch: Batch, preparation: Preparation | None, methods: list[str]
+    place: Place, batch: Batch, preparation: Preparation | None, methods: list[str]
 ) -> dict[str, Any]:
     trials = diagnostics.compare(batch, None, preparation)
-    if more := [name for name in methods if name not in {trial.method for trial in trials}]:
+    record = record_of(place.run, place.series_id) if place.run and place.series_id else None
+    wanted = dict.fromkeys([*methods, *(dict(record.runners_up) if record else ())])
+    if more := [name for name in wanted if name not in {trial.method for trial in trials}]:
         trials += diagnostics.compare(batch, more, preparation)
     trials.sort(key=lambda one: (one.mean is None, not one.errors, one.errors.get("mad") or 0))
     return {"trials": [replace(trial, fitted=None) for trial in trials]}

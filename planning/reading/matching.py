@@ -24,6 +24,12 @@ FIELD_NAMES = {
     "site": Message("site"),
     "period": Message("period"),
     "quantity": Message("quantity"),
+    "baseline": Message("baseline"),
+    "forecast": Message("forecast"),
+    "actual": Message("actual"),
+    "expert": Message("expert"),
+    "pessimistic": Message("pessimistic"),
+    "optimistic": Message("optimistic"),
 }
 _MOST_CHOICES = 30
 

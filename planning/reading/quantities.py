@@ -155,7 +155,7 @@ def settle_decimal(
     example = next((either for _, _, either in evidence if either), None)
     if example is None:
         return None
-    point, comma, _ = (f"{value:.15g}" for value in both_readings(example, percent=True))
+    point, comma = map(_beyond_doubt, both_readings(example, percent=True)[:2])
     marks = _marks_beside(beside)
     if len(marks) == 1 or separator == ",":
         mark = marks.pop() if len(marks) == 1 else "."
@@ -182,6 +182,13 @@ def settle_decimal(
             Choice(".", Message("Point: it is %(value)s", value=point), "--decimal ."),
         ],
     )
+
+
+def _beyond_doubt(reading: float) -> Message | str:
+    """Spelled with three digits after a mark, either reading would look like the other."""
+    if reading.is_integer():
+        return f"{reading:.0f}"
+    return Message("about %(value)s", value=round(reading, 1))
 
 
 def _marks_beside(columns: Iterable[Column]) -> set[str]:

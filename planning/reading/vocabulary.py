@@ -51,8 +51,14 @@ _HEADERS = {
         "consumption, shipments, y, absatz",
         "value, valor, amount, revenue, turnover, receita, faturamento, importe, ingresos",
     ),
-    "baseline": ("baseline, linha base, linea base, base, statistical forecast, previsao base",),
-    "forecast": ("forecast, previsao, pronostico, prevision, adjusted forecast, final forecast",),
+    "baseline": (
+        "baseline, linha base, linea base, base, statistical forecast, previsao base,"
+        "previsao estatistica, pronostico base, pronostico estadistico",
+    ),
+    "forecast": (
+        "forecast, previsao, pronostico, prevision, adjusted forecast, final forecast,"
+        "previsao ajustada, previsao final, pronostico ajustado, pronostico final",
+    ),
     "actual": ("actual, actuals, real, realizado", "sales, vendas, ventas"),
     "expert": ("expert, especialista, experto, forecaster",),
     "target": ("target, meta, objetivo, goal, budget, orcamento, presupuesto",),

@@ -36,10 +36,12 @@
       return [{ ...edge, x: [x, x], y: [trace.values[at[0]], trace.upper[at[0]]], line, hoverinfo: "skip" }];
     }
     const x = at.map((index) => base.x[index]);
+    const next = spec.traces[spec.traces.indexOf(trace) + 1];
+    const opacity = next?.kind === "band" && next.role === trace.role ? "3a" : "22";
     const text = at.map((index) => `${shown(trace.values[index], spec)} – ${shown(trace.upper[index], spec)}`);
     return [
       { ...edge, x, y: at.map((index) => trace.values[index]), showlegend: false, hoverinfo: "skip", hovertemplate: null },
-      { ...edge, x, y: at.map((index) => trace.upper[index]), text, fill: "tonexty", fillcolor: `${colour(trace.role)}22` },
+      { ...edge, x, y: at.map((index) => trace.upper[index]), text, fill: "tonexty", fillcolor: `${colour(trace.role)}${opacity}` },
     ];
   }
 

@@ -113,6 +113,9 @@ class Draft:
         pairs = zip(kept.tolist(), self._claims, strict=True)
         return [left / claimed if claimed else 1 for left, claimed in pairs]
 
+    def is_decided(self, cells: tuple[Ints, slice]) -> bool:
+        return bool((self.holders[cells] != NOBODY).any())
+
     def locked(self, move: Move) -> Mask:
         return ~np.isnan(self.locked_at[move.cells])
 

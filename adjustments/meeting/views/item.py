@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from adjustments.delphi.arguments import arguments_for
 from adjustments.meeting.access import DECIDERS, READERS
 from adjustments.meeting.capacity import limits_of
-from adjustments.meeting.decisions import decide, decisions_touching
+from adjustments.meeting.decisions import decide, decisions_touching, effect_of
 from adjustments.meeting.forms import CommentForm, DecisionForm
 from adjustments.meeting.notes import add_comment
 from adjustments.meeting.sitting import Sitting, sitting_of
@@ -69,7 +69,7 @@ def _saved(request: Request, sitting: Sitting, form: DecisionForm) -> bool:
     with refusals_on(form):
         typed, proposal = form.cleaned_data, form.proposal
         if typed["version"] is None or typed["shown"] != proposal.signature:
-            proposal.check(sitting.basis)
+            effect_of(sitting, proposal)
             raise Refusal("Check the effect, then save.")
         decide(
             actor=request.user,

@@ -34,7 +34,11 @@ def test_one_person_plans_alone_in_two_steps(portfolio, client_of):
     page = client.post(f"/portfolios/{portfolio.pk}/cycles/new/", terms(run), follow=True)
     assert "Plan alone" in page.text
     page = client.post(f"/cycles/{Cycle.objects.get().pk}/go-to-meeting/", follow=True)
-    assert "the meeting starts from the baseline" in page.text
+    assert page.redirect_chain[-1][0].endswith("/meeting/")
+    assert (
+        "the meeting starts from the baseline"
+        in client.get(Cycle.objects.get().get_absolute_url()).text
+    )
 
 
 def test_without_a_baseline_the_page_says_what_to_do(planner, portfolio, client_of):

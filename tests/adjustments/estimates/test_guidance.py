@@ -30,7 +30,7 @@ def ask(client_of, experts):
 
 def test_the_page_shows_the_method_its_runners_up_and_its_usual_error(ask, first_round, factor):
     page = ask(first_round, factor)
-    assert all(words in page for words in ("Theta", "Runners-up", "Naive", "±120"))
+    assert all(words in page for words in ("Theta", "Others that did well", "Naive", "±120"))
 
 
 def test_hints_follow_the_size_of_the_change_and_save_nothing(ask, first_round, factor):

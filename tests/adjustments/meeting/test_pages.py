@@ -5,8 +5,10 @@ from django.test.utils import CaptureQueriesContext
 from adjustments.meeting.decisions import accept_the_rest
 from adjustments.meeting.sitting import settings_of
 from adjustments.targets.services import set_target
+from forecasting.runs.models import Run
 from planning.catalogue.scope import Scope
 from planning.history.models import Actuals
+from planning.portfolios.models import Portfolio
 from tests.support.judgment import make_cycle, scope_of
 from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
 
@@ -201,3 +203,23 @@ def test_a_planner_changes_the_meeting_settings(planner, portfolio, client_of):
     stored = client.get(page).context["form"].stored
     client.post(page, stored | {"agenda_length": "5", "change_limit": "7.5"})
     assert (settings_of(portfolio).agenda_length, settings_of(portfolio).change_limit) == (5, 7.5)
+
+
+def test_once_decided_an_item_does_not_offer_the_consensus_by_default(cycle, approver, client):
+    assert client.get(address(cycle, "item/")).context["form"]["kind"].value() == "consensus"
+    decided(approver, cycle, "number", 5000)
+    page = client.get(address(cycle, "item/"))
+    assert page.context["form"]["kind"].value() is None
+    assert "Choose a decision to see its effect" in page.text
+
+
+def test_a_number_that_cannot_be_saved_gets_its_own_cause_alone(cycle, client):
+    page = client.post(address(cycle, "item/"), typed(cycle, kind="number", value="1000.123456"))
+    assert "not planned that finely" in page.text and "Check the effect" not in page.text
+
+
+def test_the_meeting_is_told_when_the_sales_behind_its_baseline_are_withdrawn(cycle, client):
+    assert "have been withdrawn" not in client.get(address(cycle, "approval/")).text
+    Run.objects.update(source="")
+    Portfolio.objects.update(last_period=cycle.first_period - 2)
+    assert "have been withdrawn" in client.get(address(cycle, "approval/")).text

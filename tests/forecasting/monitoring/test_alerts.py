@@ -36,7 +36,7 @@ def sell(shop, planner, run_jobs):
     [
         (STEADY, {}),
         ([90] * 4, {}),
-        ([90] * 5, {"tracking": "The baseline keeps running high, by 5 MAD."}),
+        ([90] * 5, {"tracking": "The baseline keeps running high: its misses add up to 5 MAD."}),
         ([95, 105, 95, 105, 70], {"surprise": "The last sales were 6 MAD under the baseline."}),
         ([115] * 4, {"naive": "Repeating the last sales would have had 67% less error."}),
         ([50, 50], {"error": "The error is 100%; the limit is 40%."}),
@@ -58,7 +58,7 @@ def test_errors_are_remembered_from_run_to_run_after_the_old_runs_are_pruned(sho
         shop.refresh_from_db()
         make_run(shop, 100)
     assert shop.runs.count() == KEPT_RUNS
-    assert sell([90])["tracking"] == "The baseline keeps running high, by 8 MAD."
+    assert sell([90])["tracking"] == "The baseline keeps running high: its misses add up to 8 MAD."
 
 
 def test_an_acknowledged_alert_stays_quiet_until_it_is_much_worse(shop, sell, planner):

@@ -6,6 +6,7 @@ from forecasting.runs.waiting import items_for
 from planning.catalogue.lifecycle import launch_product
 from planning.catalogue.models import Family, Product, Region
 from planning.history.selectors import load_history
+from planning.imports.services import undo_import
 from planning.portfolios.layout import layout_changed
 from planning.portfolios.models import Portfolio
 from tests.support.builders import make_portfolio
@@ -142,3 +143,16 @@ def test_a_product_with_no_history_is_offered_a_like_product(portfolio, planner,
     )
     for name in PAGES:
         assert show(portfolio, name, **new.scope.ids).status_code == 200
+
+
+def test_no_growth_is_claimed_over_a_year_that_has_lost_its_sales(
+    portfolio, planner, show, run_jobs
+):
+    sales = {("cola", "harbour"): [5] * 12}
+    entry = add_sales(planner, portfolio, sales, portfolio.last_period + 1)
+    portfolio.refresh_from_db()
+    make_run(portfolio)
+    assert show(portfolio).context["summary"].growth is not None
+    undo_import(actor=planner, entry=entry)
+    run_jobs()
+    assert show(portfolio).context["summary"].last_year is None

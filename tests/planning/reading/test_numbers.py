@@ -73,3 +73,10 @@ def test_no_data_is_unknown_and_not_zero(marker):
     history = sales("3", marker, "4", marker)
     assert str(history.matrix().values.tolist()) == "[[3.0, nan, 4.0]]"
     assert "unknown, not zero" in said(history)
+
+
+def test_the_two_readings_of_a_number_cannot_be_mistaken_for_each_other():
+    with pytest.raises(Question) as asked:
+        read("month;qty|2024-01;3.066")
+    labels = [str(choice.label) for choice in asked.value.choices]
+    assert labels == ["Comma: it is 3066", "Point: it is about 3.1"]
