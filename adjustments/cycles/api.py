@@ -100,6 +100,14 @@ class CycleViewSet(VisibleViewSet):
         cycle = services.go_to_meeting(actor=self.require(Role.PLANNER), cycle=self.get_object())
         return Response(CycleSerializer(cycle).data)
 
+    @extend_schema(request=None)
+    @action(["post"], detail=True, url_path="return-to-experts")
+    def return_to_experts(self, request: Request, pk: str) -> Response:
+        """Only until the meeting's first decision or approval."""
+        actor = self.require(Role.PLANNER)
+        cycle = services.return_to_experts(actor=actor, cycle=self.get_object())
+        return Response(CycleSerializer(cycle).data)
+
     @extend_schema(request=CancelCycleSerializer)
     @action(["post"], detail=True)
     def cancel(self, request: Request, pk: str) -> Response:

@@ -15,3 +15,7 @@ def cycle_under_way(portfolio: Portfolio) -> Cycle | None:
     """An older cycle that the meeting has reopened does not count."""
     last = last_cycle(portfolio)
     return last if last and last.state in UNFINISHED else None
+
+
+def has_meeting_begun(cycle: Cycle) -> bool:
+    return cycle.decisions.exists() or cycle.approvals.exists()

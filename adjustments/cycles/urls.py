@@ -9,6 +9,7 @@ urlpatterns = [
     path("cycles/<int:cycle_id>/", views.detail, name="detail"),
     path("cycles/<int:cycle_id>/terms/", views.edit, name="edit"),
     path("cycles/<int:cycle_id>/go-to-meeting/", views.go_to_meeting, name="go_to_meeting"),
+    path("cycles/<int:cycle_id>/return/", views.return_to_experts, name="return"),
     path("cycles/<int:cycle_id>/cancel/", views.cancel, name="cancel"),
     path("portfolios/<int:portfolio_id>/cycles/new/", views.open_cycle, name="open"),
     path(

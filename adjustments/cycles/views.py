@@ -12,7 +12,7 @@ from adjustments.cycles.forms import CancelForm, OpeningForm, SettingsForm, Term
 from adjustments.cycles.frame import asked_series
 from adjustments.cycles.models import Cycle
 from adjustments.cycles.pages import find_cycle
-from adjustments.cycles.selectors import cycle_under_way, settings_of
+from adjustments.cycles.selectors import cycle_under_way, has_meeting_begun, settings_of
 from adjustments.cycles.terms import TERMS, proposed_terms
 from adjustments.delphi.views import next_step
 from adjustments.factors.models import Factor
@@ -99,6 +99,7 @@ def detail(request: Request, cycle_id: int) -> HttpResponse:
         "asked": int(asked_series(cycle).sum()),
         "classes": [class_name(name, one) for name, some in cycle.classes.items() for one in some],
         "final_round": final_round(cycle),
+        "may_return": request.user.is_planner and not has_meeting_begun(cycle),
         "has_newer_run": cycle.takes_judgment and latest_run(cycle.portfolio) != cycle.run,
     }
     return render(request, "adjustments/cycles/detail.html", context | next_step(request, cycle))
@@ -125,6 +126,15 @@ def go_to_meeting(request: Request, cycle_id: int) -> HttpResponse:
     with refusals_on(request):
         services.go_to_meeting(actor=request.user, cycle=cycle)
         return redirect("meeting:agenda", cycle.pk)
+    return redirect(cycle)
+
+
+@roles(Role.PLANNER)
+@require_POST
+def return_to_experts(request: Request, cycle_id: int) -> HttpResponse:
+    cycle = find_cycle(request, cycle_id)
+    with refusals_on(request):
+        services.return_to_experts(actor=request.user, cycle=cycle)
     return redirect(cycle)
 
 

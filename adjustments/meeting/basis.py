@@ -53,7 +53,9 @@ def basis_of(cycle: Cycle) -> Basis:
     """It follows master data until the first decision or approval, and stands still from then."""
     require_state(cycle, *HELD)
     frozen = Footing.objects.filter(cycle=cycle).values_list("stamp", flat=True).first()
-    stamps = (frozen,) if frozen else (cycle.portfolio.layout_stamp, cycle.portfolio.history_stamp)
+    # The version, because a cycle may go back to the experts and return with another consensus.
+    moving = cycle.version, cycle.portfolio.layout_stamp, cycle.portfolio.history_stamp
+    stamps = (frozen,) if frozen else moving
     return _basis(_Key((cycle.pk, *stamps), frozen is not None, cycle))
 
 

@@ -7,6 +7,7 @@ from adjustments.cycles.services import (
     cancel_cycle,
     go_to_meeting,
     open_cycle,
+    return_to_experts,
     save_settings,
     update_cycle,
 )
@@ -17,7 +18,7 @@ from planning.portfolios.models import Series
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_portfolio
 from tests.support.judgment import answer_factor, estimate, make_cycle, make_factor, scope_of
-from tests.support.meeting import approved
+from tests.support.meeting import approved, decided, sitting_now
 from tests.support.runs import make_run
 
 
@@ -146,3 +147,20 @@ def test_a_run_too_large_to_keep_as_a_plan_opens_no_cycle(planner, portfolio, mo
     monkeypatch.setattr("adjustments.cycles.services.MOST_NUMBERS", 6 * run.horizon - 1)
     with pytest.raises(Refusal, match=r"has 6 series.*Shorten the horizon"):
         open_cycle(actor=planner, portfolio=portfolio)
+
+
+def test_a_cycle_goes_back_to_the_experts_until_the_meeting_decides(
+    planner, cycle, factor, experts, client_of
+):
+    go_to_meeting(actor=planner, cycle=cycle)
+    assert sitting_now(cycle).draft.plan[0, 0] == 100
+    assert "Back to the experts" in client_of(planner).get(cycle.get_absolute_url()).text
+    client_of(planner).post(f"{cycle.get_absolute_url()}return/")
+
+    answer_factor(experts, open_round(actor=planner, cycle=cycle), factor, [10, 20, 30])
+    go_to_meeting(actor=planner, cycle=cycle)
+
+    assert sitting_now(cycle).draft.plan[0, 0] == 120
+    decided(planner, cycle, "baseline")
+    with pytest.raises(Conflict, match="already decided"):
+        return_to_experts(actor=planner, cycle=cycle)
