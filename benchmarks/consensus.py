@@ -169,7 +169,7 @@ def main() -> None:
     markdown = table([size, "Mixed factors", "Widest factors"], rows)
     print(markdown)
     if options.write:
-        publish("consensus", markdown)
+        publish(f"consensus-{options.series}", markdown)
 
 
 if __name__ == "__main__":

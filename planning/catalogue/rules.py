@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import TypeVar
 
 from planning.catalogue.models import Family, Product, Region, Site
+from planning.reading.dates import FIRST_YEAR, LAST_YEAR
 from planning.text import Refusal
 
 Key = TypeVar("Key", bound=Hashable)
@@ -40,6 +41,14 @@ def check_product(product: Product, *, has_successor: bool) -> None:
     if not 0 <= product.decimals <= MOST_DECIMALS:
         raise Refusal("Decimal places go from 0 to %(most)s.", on="decimals", most=MOST_DECIMALS)
     launch, end = product.launched_on, product.discontinued_on
+    for name, day in (("launched_on", launch), ("discontinued_on", end)):
+        if day and not FIRST_YEAR <= day.year <= LAST_YEAR:
+            raise Refusal(
+                "Give a day from %(first)s to %(last)s, or leave it empty.",
+                on=name,
+                first=str(FIRST_YEAR),
+                last=str(LAST_YEAR),
+            )
     if launch and end and end < launch:
         raise Refusal("A product cannot be discontinued before its launch.", on="discontinued_on")
     if has_successor and not end:

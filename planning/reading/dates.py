@@ -77,6 +77,11 @@ class Stamp(NamedTuple):
     either_order: bool = False
     short_year: bool = False
 
+    @property
+    def is_numbered_month(self) -> bool:
+        """Such as "03 Mar", which is March 2003 only if nothing else gives a year."""
+        return self.grain is Grain.MONTH and self.short_year and self.year % 100 == self.unit
+
     def start(self, month_first: bool = False) -> date | None:
         swapped = month_first and self.either_order
         unit, day = (self.day, self.unit) if swapped else (self.unit, self.day)
@@ -175,4 +180,12 @@ def stamp_of_parts(parts: list[tuple[str, str | None]]) -> Stamp | None:
         return Stamp(Grain.YEAR, year, 1, 1) if year and day is None else None
     if day is not None and unit.grain is Grain.MONTH:
         unit = unit._replace(grain=Grain.DAY, day=day)
+    if year and unit.is_numbered_month:
+        return unit._replace(year=year, short_year=False)
     return unit._replace(year=unit.year or year)
+
+
+def unit_of(text: str, part: str) -> int | None:
+    """The number of the month or week that a cell names."""
+    stamp = stamp_of_parts([(text, part)])
+    return stamp.unit if stamp else None

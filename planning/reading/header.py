@@ -49,7 +49,7 @@ def heading_stamp(heading: str) -> Stamp | None:
     """The period that a heading names, perhaps with a footnote mark or a word like "Sales"."""
     if stamp := stamp_of(heading):
         return stamp
-    bare = re.sub(r"\s*\(\w{1,2}\)$", "", heading)
+    bare = re.sub(r"(?i)^(sum of|soma de|suma de) |\s*\(\w{1,2}\)$", "", heading)
     words = [w for w in re.split(r"[\s_]+", bare) if vocabulary.meaning(w) != "quantity"]
     return stamp_of(" ".join(words))
 

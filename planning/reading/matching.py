@@ -10,7 +10,7 @@ from planning.periods import Grain
 from planning.reading import vocabulary
 from planning.reading.calendars import FINE_TO_COARSE
 from planning.reading.cells import Cell, text_of
-from planning.reading.dates import Stamp, stamp_of
+from planning.reading.dates import Stamp, stamp_of, unit_of
 from planning.reading.fields import Field
 from planning.reading.findings import Choice, Question, clipped, some
 from planning.reading.grid import Grid
@@ -32,6 +32,7 @@ FIELD_NAMES = {
     "optimistic": Message("optimistic"),
 }
 _MOST_CHOICES = 30
+_MOST_WEEKS_IN_A_MONTH = 6
 
 
 class Matching:
@@ -159,7 +160,7 @@ class Matching:
     def find_period(self, field: Field) -> None:
         if field.name in self.found:
             return
-        parts = self._period_parts()
+        parts = self.period_parts(self.free())
         if self.across:
             self.found[field.name] = self._completing_headings(parts)
             return
@@ -169,10 +170,10 @@ class Matching:
         if chosen := self._with_year(dates, parts) or self._unnamed_period():
             self.found[field.name] = chosen
 
-    def _period_parts(self) -> dict[str, str]:
+    def period_parts(self, names: Sequence[str]) -> dict[str, str]:
         parts: dict[str, str] = {}
-        for name in sorted(self.free(), key=lambda name: vocabulary.meaning(name) is None):
-            part = vocabulary.period_part(self.grid.headings[name])
+        for name in sorted(names, key=lambda name: vocabulary.meaning(name) is None):
+            part = vocabulary.period_part(self.grid.headings.get(name, ""))
             if part and (self.is_dated(name) or self._mostly(name, _is_small_whole_number)):
                 parts.setdefault(part, name)
         return parts
@@ -200,14 +201,30 @@ class Matching:
         return dated or numbered
 
     def _with_year(self, dates: list[str], parts: dict[str, str]) -> tuple[str, ...]:
-        if dates and (self._names_whole_periods(dates[0]) or "year" not in parts):
-            return (dates[0],)
-        if dates:
+        if dates and "year" in parts and self._lacks_years(dates[0]):
             return parts["year"], dates[0]
+        if dates:
+            return (dates[0],)
+        if self._numbers_weeks_within_months(parts):
+            parts = {part: name for part, name in parts.items() if part != "week"}
         for wanted in (("month", "day"), ("week",), ("month",), ("quarter",), ()):
             if all(part in parts for part in wanted):
                 return tuple(parts[part] for part in ("year", *wanted) if part in parts)
         return ()
+
+    def _lacks_years(self, name: str) -> bool:
+        stamps = (stamp_of(text_of(cell)) for cell in self._sample(name))
+        is_numbered = all(stamp.is_numbered_month for stamp in stamps if stamp)
+        return is_numbered or not self._names_whole_periods(name)
+
+    def _numbers_weeks_within_months(self, parts: dict[str, str]) -> bool:
+        if not {"month", "week"} <= parts.keys():
+            return False
+        months, weeks = (
+            {unit_of(text, part) or 0 for text in self.grid[parts[part]].labels.used()}
+            for part in ("month", "week")
+        )
+        return max(weeks) <= _MOST_WEEKS_IN_A_MONTH and any(2 < month < 12 for month in months)
 
     def _completing_headings(self, parts: dict[str, str]) -> tuple[str, ...]:
         """Months down the side complete years across the top, and the other way round."""

@@ -10,7 +10,7 @@ from itertools import takewhile
 import numpy as np
 
 from planning.reading import limits
-from planning.reading.cells import Column, Floats, Mask
+from planning.reading.cells import Column, Floats, Integers, Mask
 from planning.reading.findings import MOST_BAD_ROWS, BadRow, BadRows, Findings, clipped, some
 from planning.reading.grid import Grid
 from planning.reading.options import ReadingOptions
@@ -102,16 +102,18 @@ class Rows:
             "“%(text)s” (row %(row)s)", text=clipped(first, 40), row=str(self.grid.rows[row])
         )
 
-    def skip_repeated_headers(self) -> None:
-        """Pages of a report, or files pasted together, bring their header along."""
+    def skip_repeated_headers(self) -> Integers:
+        """Pages of a report, or files pasted together, bring their header along. Gives where."""
         repeats = self.live.copy()
         headed = {name: text for name, text in self.grid.headings.items() if text}
         for name, heading in headed.items():
             if repeats.any():
                 repeats &= self.grid[name].where(heading.__eq__)
-        if len(headed) > 1 and repeats.any():
+        repeats &= len(headed) > 1
+        if repeats.any():
             self.live &= ~repeats
             self.findings.notes.append(Message("Repeats of the header were skipped."))
+        return np.flatnonzero(repeats)
 
     def leave_out(self, columns: Sequence[str], headings: Sequence[str] = ()) -> None:
         """Drops the rows that hold a value to be left out in one of these columns."""

@@ -32,6 +32,7 @@ class Figures:
     day: Integers
     quantity: Floats
     row: Integers  # Its place in the grid.
+    headers: Integers  # The places in the grid where the header is repeated.
     written_grain: Grain
     timed: bool
 
@@ -50,7 +51,7 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     found = matching.found
     key_columns = [*found["product"], *found["site"]]
     wide = matching.layout is Layout.PERIODS_ACROSS
-    rows.skip_repeated_headers()
+    headers = rows.skip_repeated_headers()
     names = _quantity_columns(rows, matching, key_columns)
     numbers = {name: Numbers.of(rows.grid[name]) for name in names}
     contents = np.column_stack([column.contents() for column in numbers.values()])
@@ -77,7 +78,9 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     everything = [Column.repeating(EVERYTHING, len(row)).labels]
     product, site = (joined(own or everything, len(row)) for own in parts.values())
     day, quantity = days[row, column if wide else 0], values[row, column]
-    figures = Figures(product, site, day, quantity, row, timing.written_grain, timing.timed)
+    figures = Figures(
+        product, site, day, quantity, row, headers, timing.written_grain, timing.timed
+    )
     if rows.options.keep_totals:
         return figures
     summed = totals.named_totals([*parts["product"], *parts["site"]], quantity, rows.findings)

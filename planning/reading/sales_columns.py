@@ -1,7 +1,8 @@
 """Which columns of a sales file hold what, also where its headers do not say."""
 
 from planning.reading import vocabulary
-from planning.reading.cells import Cell, text_of
+from planning.reading.cells import Cell, combinations, text_of
+from planning.reading.dates import unit_of
 from planning.reading.fields import PERIOD, PRODUCT, QUANTITY, SITE
 from planning.reading.findings import Findings, some
 from planning.reading.grid import Grid
@@ -30,10 +31,12 @@ def match_sales(grid: Grid, options: ReadingOptions, findings: Findings) -> Matc
     for role in ROLES:
         matching.found.setdefault(role, ())
     _describe(matching, findings)
+    _warn_of_weeks_astride_years(matching, findings)
     return matching
 
 
 def _find_quantities(matching: Matching) -> None:
+    was_asked_for = "quantity" in matching.found
     if matching.layout not in KEY_ACROSS:
         matching.by_header([QUANTITY], loosely=False)
     named = list(matching.found.get("quantity", ()))
@@ -55,7 +58,8 @@ def _find_quantities(matching: Matching) -> None:
     if not named and matching.layout not in KEY_ACROSS:
         named = _unnamed_quantities(matching, numeric)
     if len(named) == 1 and matching.layout not in KEY_ACROSS:
-        matching.found["quantity"], matching.layout = (named[0],), Layout.LONG
+        chosen = named[0] if was_asked_for else _goods_before_money(matching, named[0], numeric)
+        matching.found["quantity"], matching.layout = (chosen,), Layout.LONG
         return
     matching.across = named or numeric
     if not matching.across:
@@ -63,6 +67,16 @@ def _find_quantities(matching: Matching) -> None:
     if matching.layout not in KEY_ACROSS:
         has_product = matching.found.get("product")
         matching.layout = Layout.SITES_ACROSS if has_product else Layout.PRODUCTS_ACROSS
+
+
+def _goods_before_money(matching: Matching, name: str, numeric: list[str]) -> str:
+    sound = vocabulary.sounds_like(name)
+    rivals = [one for one in numeric if one != name and vocabulary.counts_goods(one)]
+    if sound is None or not rivals:
+        return name
+    if sound == "money" and len(rivals) == 1:
+        return rivals[0]
+    raise matching.question("quantity", [*rivals, name])
 
 
 def _unnamed_quantities(matching: Matching, numeric: list[str]) -> list[str]:
@@ -140,6 +154,27 @@ def _sheets_name_things(matching: Matching) -> bool:
     dated = any(heading_stamp(name) for name in grid.sheet.labels.values)
     by_year = len(set(filter(None, grid.year.labels.values))) == grid.sheets_alike
     return grid.sheets_alike > 1 and not (used_already or dated or by_year)
+
+
+def _warn_of_weeks_astride_years(matching: Matching, findings: Findings) -> None:
+    """30 December 2024 is in week 1 of 2025, but many systems write 2024 beside it."""
+    parts = matching.period_parts([*matching.found["period"], *matching.free()])
+    if not {"year", "month", "week"} <= parts.keys() or parts["week"] in matching.free():
+        return
+    grid = matching.grid
+    for month, week in combinations([grid[parts[p]].labels for p in ("month", "week")], len(grid))[
+        1
+    ]:
+        if (unit_of(month, "month"), unit_of(week, "week")) in ((12, 1), (1, 52), (1, 53)):
+            findings.warnings.append(
+                Message(
+                    "A week that lies astride two years is taken to be of the year beside it. "
+                    "Check week %(week)s in month %(month)s: ISO weeks may count it to the other.",
+                    week=week,
+                    month=month,
+                )
+            )
+            return
 
 
 def _describe(matching: Matching, findings: Findings) -> None:

@@ -63,6 +63,7 @@ class Timing:
         counts = np.bincount(self._codes[deciding], minlength=len(self._stamps))
         written = self._written(counts)
         self._check_years(written)
+        self._warn_if_half_converted(written)
         if rows.options.date_order is None:
             rows.options = replace(rows.options, date_order=calendars.settle_order(written))
             self._note_order()
@@ -114,6 +115,19 @@ class Timing:
                 Message(
                     "The year was taken from the title or the sheet's name: %(years)s.",
                     years=" – ".join(dict.fromkeys([years[0], years[-1]])),
+                )
+            )
+
+    def _warn_if_half_converted(self, written: dict[Stamp, str]) -> None:
+        """A spreadsheet with the other order swaps the dates that it can, and leaves the rest."""
+        days = [stamp for stamp in written if stamp.grain is Grain.DAY]
+        left = [max(stamp.day, stamp.unit) > 12 for stamp in days if stamp.either_order]
+        taken = [stamp.day <= 12 for stamp in days if not stamp.either_order]
+        if min(len(left), len(taken)) > 1 and all(left) and all(taken):
+            self._rows.findings.warnings.append(
+                Message(
+                    "Dates after the 12th are written differently from the others. A spreadsheet "
+                    "has probably swapped day and month in those others: use the original file."
                 )
             )
 

@@ -22,24 +22,38 @@ def adds_up(total: Floats | float, parts: Floats | float, count: int = 1) -> boo
 
 
 def outline_totals(names: Labels, values: Floats, sheets: Integers, live: Mask) -> Mask:
-    """Rows of a report that sum the rows above them, whatever they are called.
+    """Rows of a report that sum the rows above or below them, whatever they are called.
 
     A row can equal such a sum by chance, so a sheet counts only if a row that is called a total
     agrees with what is left. The names found there are totals on every sheet.
     """
     called = np.array([may_be_total(name) for name in names.values])[names.codes] & live
     found: set[str] = set()
+    namesakes = np.zeros(len(live), dtype=bool)
     if called.any() and live.sum() <= _MOST_OUTLINE_ROWS:
         for sheet in np.unique(sheets[called]):
             rows = np.flatnonzero(live & (sheets == sheet))
-            sums = _confirmed_sums(np.nan_to_num(values[rows]), called[rows])
-            found.update(fold(names.values[code]) for code in names.codes[rows[sums]])
+            own = np.nan_to_num(values[rows])
+            sums = rows[_confirmed_sums(own, called[rows]) or _sums_above(own, called[rows])]
+            found.update(fold(names.values[code]) for code in names.codes[sums])
+            # The product "Water" in the family "Water" is no total.
+            others = np.setdiff1d(rows, sums)
+            namesakes[others] = np.isin(names.codes[others], names.codes[sums]) & ~called[others]
     if not found:
         return np.zeros(len(live), dtype=bool)
-    return np.array([fold(name) in found for name in names.values])[names.codes]
+    return np.array([fold(name) in found for name in names.values])[names.codes] & ~namesakes
 
 
-def _confirmed_sums(values: Floats, called: Mask) -> list[int]:
+def _sums_above(values: Floats, called: Mask) -> list[int]:
+    """As in a pivot table: each group's sum heads it, and the grand total comes last."""
+    order = np.array([*range(len(values) - 2, -1, -1), len(values) - 1])
+    for fewest in (2, 1):
+        if sums := _confirmed_sums(values[order], called[order], fewest):
+            return list(order[sums].tolist())
+    return []
+
+
+def _confirmed_sums(values: Floats, called: Mask, fewest: int = 2) -> list[int]:
     sums: list[int] = []
     confirmed: list[int] = []
     group, everything = np.zeros(values.shape[1]), np.zeros(values.shape[1])
@@ -49,7 +63,7 @@ def _confirmed_sums(values: Floats, called: Mask) -> list[int]:
             confirmed = [*sums, index]
             sums.append(index)
             group, members = np.zeros_like(group), 0
-        elif (members > 1 or called[index]) and adds_up(row, group, members):
+        elif (members >= fewest or called[index]) and adds_up(row, group, members):
             sums.append(index)
             group, members = np.zeros_like(group), 0
         else:
@@ -76,6 +90,15 @@ def named_totals(keys: Sequence[Labels], quantities: Floats, findings: Findings)
     if totals.any():
         findings.warnings.append(
             Message("Totals were left out: %(names)s.", names=_total_names(keys, totals))
+        )
+    stated = float(np.nansum(quantities[totals]))
+    if any(adds_up(sales, n * stated, len(quantities)) for n in _LEVELS[1:]):
+        findings.warnings.append(
+            Message(
+                "The rest adds up to %(times)s times the file's own total, so it seems to hold "
+                "subtotals. Leave them out.",
+                times=round(sales / stated),
+            )
         )
     if (possible & ~totals).any():
         findings.warnings.append(

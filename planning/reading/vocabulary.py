@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Literal
 
 # For each field, groups of headers from the most to the least telling.
 _HEADERS = {
@@ -90,9 +91,19 @@ _ATTRIBUTES = frozenset(
         """price preco precio cost custo costo coste family familia category categoria group grupo
         type tipo class classe line linha linea tax discount desconto margin margem stock estoque
         forecast previsao pronostico target meta budget plan rep person manager per por size weight
-        peso returned percent last previous anterior""",
+        peso returned percent last previous anterior hand inventory saldo""",
     )
 )
+# Not headers of their own, because "Cases" and "Pallets" can also be products.
+_MEASURES = frozenset(
+    re.findall(
+        r"\w+",
+        """quantity qty quantidade qtd qtde cantidad cant units unidades unid uds volume volumen
+        pcs pieces pecas piezas cases boxes cartons pallets caixas cajas kg kilos tons tonnes
+        toneladas liters litres litros""",
+    )
+)
+_SALES_RANK, _MONEY_RANK = 2, 3
 _TOTAL = r"(grand |gran |sub ?)?(total|totals|totais|totales)( geral| general)?"
 _EXACT_TOTAL = re.compile(f"{_TOTAL}|sum|soma|suma|average|promedio")
 _LIKE_TOTAL = re.compile(
@@ -142,6 +153,25 @@ def rank(header: str, field: str, synonyms: Sequence[str] = ()) -> int | None:
         return None
     ranks = [known[word] for word in words if word in known and len(word) > 2]
     return LOOSE + min(ranks) if ranks and len(words) <= 4 else None
+
+
+def counts_goods(header: str) -> bool:
+    words = set(_words(header))
+    return bool(words & _MEASURES) and not words & _ATTRIBUTES
+
+
+def sounds_like(header: str) -> Literal["money", "sales"] | None:
+    """A column of amounts is in money, and one of sales may be."""
+    found = rank(header, "quantity")
+    if found is None or found < 0 or counts_goods(header):
+        return None
+    return (
+        "money"
+        if found % LOOSE == _MONEY_RANK
+        else "sales"
+        if found % LOOSE == _SALES_RANK
+        else None
+    )
 
 
 def meaning(header: str) -> str | None:

@@ -115,3 +115,9 @@ def test_an_approver_lists_products_but_cannot_change_them(shop, approver, clien
     client = client_of(approver)
     assert "On sale" in client.get(reverse("catalogue:products", args=[shop.pk])).text
     assert client.get(page_of(shop, "old")).status_code == 403
+
+
+def test_a_last_day_that_no_export_could_bring_back_is_refused(planner, portfolio):
+    changes = {"discontinued_on": date(9999, 12, 31)}
+    with pytest.raises(Refusal, match="or leave it empty"):
+        set_lifecycle(actor=planner, product=Product.objects.first(), changes=changes)

@@ -1,0 +1,148 @@
+"""What summing a file's figures shows to be worth a word, or a refusal."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from planning.periods import Grain
+from planning.reading import calendars
+from planning.reading.cells import Integers
+from planning.reading.findings import Findings, some
+from planning.reading.grid import Grid, which_sheet
+from planning.reading.matching import Matching
+from planning.reading.sales import Figures
+from planning.reading.slots import Slots
+from planning.reading.totals import warn_of_hidden_total
+from planning.reading.vocabulary import meaning
+from planning.text import Message, Refusal, counted
+
+
+def report_no_data(figures: Figures, matching: Matching, findings: Findings) -> None:
+    rows = figures.row[np.isnan(figures.quantity)]
+    findings.warnings.append(
+        counted(
+            "%(count)s quantity is empty or marked as no data (row %(row)s). "
+            "It is unknown, not zero.",
+            "%(count)s quantities are empty or marked as no data, the first in row %(row)s. "
+            "They are unknown, not zero.",
+            len(rows),
+            row=str(matching.grid.rows[rows[0]]),
+        )
+    )
+
+
+def report_sums(
+    figures: Figures,
+    order: Integers,
+    ordered: Integers,
+    same_grain: bool,
+    numbering: Slots,
+    matching: Matching,
+    findings: Findings,
+) -> None:
+    grid = matching.grid
+    repeats = np.flatnonzero(np.diff(ordered) == 0)
+    if not same_grain:
+        grain = calendars.GRAIN_NAMES[numbering.grain]
+        findings.notes.append(Message("Rows were summed by %(grain)s.", grain=grain))
+        repeats = repeats[figures.day[order[repeats]] == figures.day[order[repeats + 1]]]
+    if not len(repeats):
+        return
+    earlier, later = figures.row[order[repeats]], figures.row[order[repeats + 1]]
+    sheets = grid.sheet.codes
+    if not matching.sheets_chosen and (sheets[earlier] != sheets[later]).any():
+        raise which_sheet(
+            Message(
+                "Several sheets have figures for the same series and period. Choose the sheets "
+                "to read, or take the column “(sheet)” as the product or the site."
+            ),
+            grid.sheet.labels.values,
+        )
+    _refuse_stacked_tables(figures, earlier, later, grid)
+    findings.warnings.append(
+        counted(
+            "%(count)s repeat of a product, site and period was summed: %(first)s (rows %(rows)s).",
+            "%(count)s repeats of a product, site and period were summed; "
+            "the first: %(first)s (rows %(rows)s).",
+            len(repeats),
+            first=numbering.cite(ordered[repeats[0]]),
+            rows=[str(grid.rows[earlier[0]]), str(grid.rows[later[0]])],
+        )
+    )
+    texts = {
+        name: grid[name]
+        for name in matching.free()
+        if meaning(name) in ("product", "site") or not matching.is_numeric(name)
+    }
+    if differing := [
+        name
+        for name, column in texts.items()
+        if (column.labels.codes[earlier] != column.labels.codes[later]).any()
+    ]:
+        findings.warnings.append(
+            Message(
+                "The summed rows differ in: %(columns)s. To keep them apart, add the column to "
+                "the product or the site; to drop some, leave their value out.",
+                columns=some(differing),
+            )
+        )
+
+
+def _refuse_stacked_tables(
+    figures: Figures, earlier: Integers, later: Integers, grid: Grid
+) -> None:
+    """Under a repeated header, the same series and periods again are another year or measure."""
+    above, below = (np.searchsorted(figures.headers, rows) for rows in (earlier, later))
+    if (above == below).any():
+        return
+    table = below.min()
+    if 2 * (below == table).sum() >= (np.searchsorted(figures.headers, figures.row) == table).sum():
+        raise Refusal(
+            "Another table starts in row %(row)s, with the same series and periods. Put each table "
+            "on a sheet of its own, or add a column that tells them apart.",
+            row=str(grid.rows[figures.headers[table - 1]]),
+        )
+
+
+def report_idle_end(
+    figures: Figures, periods: Integers, numbering: Slots, findings: Findings
+) -> None:
+    """A template for the whole year shows zeros, or dashes, in the months still to come."""
+    selling = np.bincount(periods - numbering.first, figures.quantity != 0) > 0
+    sold = np.flatnonzero(selling)
+    weekend = 3 if numbering.grain is Grain.DAY else 0
+    is_regular = len(sold) > 1 and selling[: sold[-1]].mean() >= (0.6 if weekend else 0.9)
+    if is_regular and len(selling) - 1 - sold[-1] > weekend:
+        findings.warnings.append(
+            Message(
+                "Every series is zero from %(day)s on, and is read as having sold nothing. If "
+                "those periods are still to come, empty their cells.",
+                day=numbering.grain.start_of(numbering.first + int(sold[-1]) + 1),
+            )
+        )
+
+
+def report_oddities(
+    figures: Figures, periods: Integers, negative: Integers, numbering: Slots, findings: Findings
+) -> None:
+    if len(negative):
+        findings.warnings.append(
+            counted(
+                "%(count)s period has negative sales, kept as net returns: %(first)s.",
+                "%(count)s periods have negative sales, kept as net returns; the first: %(first)s.",
+                len(negative),
+                first=numbering.cite(negative[0]),
+            )
+        )
+    covered = np.flatnonzero(np.bincount(periods - numbering.first)) + numbering.first
+    steps = np.diff(covered)
+    if len(steps) and steps.max() > max(numbering.grain.season, len(covered) / 2, 3):
+        findings.warnings.append(
+            Message(
+                "The file has nothing between %(start)s and %(end)s. Is a year mistyped?",
+                start=numbering.grain.start_of(covered[steps.argmax()]),
+                end=numbering.grain.start_of(covered[steps.argmax() + 1]),
+            )
+        )
+    for key in (figures.product, figures.site):
+        warn_of_hidden_total(key, periods, figures.quantity, findings)

@@ -1,0 +1,82 @@
+"""Ordinary files that are easy to misread without anyone noticing."""
+
+from datetime import date
+
+import pytest
+
+from planning.reading import Question
+from planning.text import Refusal
+from tests.support.files import cells, quantities, read, said, starts, xlsx
+
+
+@pytest.mark.parametrize(
+    "headers",
+    ["Qty Shipped,Amount", "Qtd Faturada,Valor", "Litros,Faturamento", "Uds.,Importe"],
+)
+def test_goods_are_taken_before_money(headers):
+    assert quantities(read(f"Date,Item,{headers}|2025-01-01,A,8,20")) == [8]
+
+
+@pytest.mark.parametrize("headers", ["Cases,Sales", "Qty Ordered,Qty Shipped"])
+def test_where_either_column_could_count_the_goods_it_asks(headers):
+    with pytest.raises(Question, match="Which column holds the quantity"):
+        read(f"Date,Item,{headers},Amount|2025-01-01,A,10,8,20")
+
+
+def test_products_named_like_measures_stay_products():
+    assert len(cells(read("month,Boards,Pallets|2025-01,1,2"))) == 2
+
+
+PIVOT = (
+    "Row Labels,Sum of Jan-25,Sum of Feb-25|Drinks,30,33|Cola,10,11|Tea,20,22|{}|Grand Total,35,40"
+)
+
+
+@pytest.mark.parametrize("food", ["Food,5,7|Bread,2,3|Rice,3,4", "Rice,5,7|Rice,5,7"])
+def test_subtotals_above_their_rows_are_left_out(food):
+    history = read(PIVOT.format(food))
+    assert history.total == 75
+    assert {"Cola", "Rice"} <= {product for product, _, _ in cells(history)}
+
+
+def test_subtotals_that_cannot_be_told_apart_are_pointed_out():
+    rows = "Drinks,2025-01,30|Cola,2025-01,10|Tea,2025-01,20|Total,2025-01,30"
+    assert "2 times the file's own total" in said(read(f"product,month,qty|{rows}"))
+
+
+def test_dashes_in_the_months_to_come_are_pointed_out():
+    sales = "Year,Jan,Feb,Mar,Apr,May|2026,5,6,7,{}"
+    assert "zero from 1 Apr 2026" in said(read(sales.format("-,-")))
+    assert "zero from" not in said(read(sales.format("0,1")))
+
+
+def test_weeks_numbered_within_their_month_are_summed_by_month():
+    rows = "|".join(f"2025,{month},{week},1" for month in (1, 2, 3) for week in (1, 2, 3, 4))
+    assert quantities(read(f"Year,Month,Week,Qty|{rows}")) == [4, 4, 4]
+
+
+def test_a_first_week_in_december_is_pointed_out():
+    assert "astride two years" in said(read("Year,Month,Week,Qty|2024,12,52,1|2024,12,1,1"))
+
+
+def test_a_numbered_month_takes_the_year_beside_it():
+    history = read("Year,Month,Qty|2025,01 Jan,1|2025,02 Feb,1")
+    assert starts(history) == ["2025-01-01", "2025-02-01"]
+
+
+def test_tables_stacked_on_a_sheet_are_not_added_together():
+    table = "Vendas {}|Produto,Jan,Fev,Mar|{},1,2,3|"
+    with pytest.raises(Refusal, match="Another table starts in row 5"):
+        read(table.format(2024, "A") + table.format(2025, "A"))
+    assert read(table.format(2024, "A") + table.format(2024, "B")).total == 12
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_pointed_out():
+    days = [date(2025, 11, 1), date(2025, 12, 1), "13/01/2025", "14/01/2025"]
+    book = xlsx({"Sales": [["date", "qty"], *([day, 1] for day in days)]})
+    assert "swapped day and month" in said(read(book))
+
+
+def test_rows_summed_under_one_name_say_that_their_codes_differ():
+    history = read("Codigo;Produto;Mes;Qtd|1;Cola;jan/25;1|2;Cola;jan/25;5")
+    assert "differ in: Codigo" in said(history)
