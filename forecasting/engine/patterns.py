@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from planning.classes.arithmetic import INTERVAL_LIMIT, SQUARED_VARIATION_LIMIT
 
 _RECENT = 36
+_NEARLY_ALWAYS = 0.85
 
 
 def demand_pattern(history: ArrayLike) -> str:
@@ -48,3 +49,14 @@ def has_stopped(values: np.ndarray, season: int) -> bool:
         return False
     idle, chance = len(values) - 1 - sold[-1], (len(sold) - 1) / (sold[-1] - sold[0] + 2)
     return bool(idle >= (28 if season == 7 else max(season, 4)) and (1 - chance) ** idle < 1e-6)
+
+
+def idle_season(values: np.ndarray, season: int) -> np.ndarray | None:
+    """The coming season's periods that never sell, such as Sundays, if the rest nearly all do."""
+    count = min(len(values) // season, 8 if season == 7 else 4)
+    if season < 2 or count < (4 if season == 7 else 3) or values[-count * season :].all():
+        return None
+    sales = np.count_nonzero(values[-count * season :].reshape(count, season), axis=0)
+    idle = sales == 0
+    is_clear = idle.any() and not idle.all() and sales[~idle].mean() >= _NEARLY_ALWAYS * count
+    return idle if is_clear else None

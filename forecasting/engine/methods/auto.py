@@ -9,6 +9,7 @@ from forecasting.engine.applying import obey_force
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
 from forecasting.engine.effects import without_effects
+from forecasting.engine.level_shifts import recent_shift
 from forecasting.engine.methods.arima_pool import SPARE_PERIODS, arima_pool
 from forecasting.engine.methods.averages import flat
 from forecasting.engine.methods.intermittent import imapa
@@ -16,7 +17,8 @@ from forecasting.engine.methods.pool import pool
 from forecasting.engine.methods.pooled import pooled
 from forecasting.engine.methods.shared import level, on_adjusted
 from forecasting.engine.methods.theta import theta
-from forecasting.engine.patterns import has_stopped, is_constant, likeness
+from forecasting.engine.patterns import has_stopped, idle_season, is_constant, likeness
+from forecasting.engine.seasons import Adjustment
 from planning.text import Message
 
 FAMILY = Message("Policies")
@@ -54,9 +56,9 @@ def trimmed_mean(paths: Floats, weights: Floats, trim: float) -> Floats:
     return mean
 
 
-def _members(series: Series, kind: str) -> tuple[Fit, dict[str, Floats]]:
+def _members(series: Series, kind: str, adjustment: Adjustment) -> tuple[Fit, dict[str, Floats]]:
     """The smoothing pool's fit, which stands for them all in the residuals, and each forecast."""
-    n, season, adjustment = len(series.values), series.season, shared_season.adjusted(series)
+    n, season = len(series.values), series.season
     smoothed = pool(series, {}) if kind == "steady" else on_adjusted(pool, series, adjustment)
     if adjustment.pattern is not None and not smoothed.parameters["seasonal"]:
         indices = adjustment.pattern[:season].tolist()
@@ -70,7 +72,9 @@ def _members(series: Series, kind: str) -> tuple[Fit, dict[str, Floats]]:
         means["shared-season-imapa"] = on_adjusted(imapa, series, adjustment).mean
     elif kind == "steady" and n >= season + SPARE_PERIODS:
         means["arima-pool"] = arima_pool(series, {}).mean
-    if "linear" in (series.lessons or {}):
+    # What other slow movers do says nothing of a product that sells only in its season.
+    is_in_season_only = kind == "sparse" and idle_season(series.values, season) is not None
+    if "linear" in (series.lessons or {}) and not is_in_season_only:
         means["pooled"] = pooled(series, {}).mean
     return smoothed, means
 
@@ -88,9 +92,23 @@ def _combination(series: Series, settings: Settings) -> Fit:
         return flat(series, series.values, constant=True)
     if has_stopped(series.values, series.season):
         return flat(series, series.values, stopped=True)
+    adjustment = shared_season.adjusted(series)
     if len(series.values) < _SHORTEST:
-        return on_adjusted(level, series, shared_season.adjusted(series))
-    fit, means = _members(series, kind)
+        return on_adjusted(level, series, adjustment)
+    since, ratio = recent_shift(adjustment.values)
+    if not since:
+        return _weighed(series, kind, adjustment)
+    lifted = replace(series, values=series.values.copy(), memo={})
+    lifted.values[:-since] *= ratio
+    fit = _weighed(lifted, kind, shared_season.adjusted(lifted))
+    if fit.fitted is not None:
+        # The shift itself stays a surprise.
+        fit.fitted[: 1 - since] /= ratio
+    return fit
+
+
+def _weighed(series: Series, kind: str, adjustment: Adjustment) -> Fit:
+    fit, means = _members(series, kind, adjustment)
     learned = (series.lessons or {}).get(f"weights.{kind}", PRIOR_WEIGHTS[kind])
     weights = [float(learned[MEMBERS.index(name)]) for name in means]
     weights = [weight / sum(weights) for weight in weights]
@@ -109,6 +127,8 @@ def auto(series: Series, settings: Settings) -> Fit:
         fit.mean = fit.mean * ahead
         fit.fitted = None if fit.fitted is None else fit.fitted * past
         fit.member_means = {name: mean * ahead for name, mean in fit.member_means.items()}
+    if (idle := idle_season(series.values, series.season)) is not None:
+        fit.mean = np.where(np.resize(idle, len(fit.mean)), 0.0, fit.mean)
     if plain.drivers:
         fit.parameters["drivers"] = list(plain.drivers)
     return fit

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from forecasting.engine.applying import apply, one_step_forecasts
-from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
+from forecasting.engine.contract import Fit, Floats, Method, Series, Settings, Unsuitable
 from forecasting.engine.measures import granger_ramanathan
 from forecasting.engine.methods import decomposition, smoothing, theta
 from planning.text import Message
@@ -16,6 +16,7 @@ _KNOWN = {m.name: m for m in (*theta.METHODS, *smoothing.METHODS, *decomposition
 _SEASONAL = ("theta", "holt-winters-additive-damped", "recent-level")
 _PLAIN = ("theta", "holt-damped", "simple-smoothing")
 _MOST_SCORED = 24
+_STRAYING = 2  # times the highest member, or the lowest
 
 # From actuals and the members' one-step forecasts of them: an intercept, then the weights.
 Weigh = Callable[[Floats, Floats], Floats]
@@ -55,6 +56,11 @@ def weighted(series: Series, settings: Settings, weigh: Weigh, least: int) -> Fi
     past = np.array([one_step_forecasts(member, series, scored) for member in members])
     intercept, *weights = weigh(series.values[-scored:], past).tolist()
     fit = _combined(series, members, lambda paths: intercept + np.array(weights) @ paths)
+    paths = np.array(list(fit.member_means.values()))
+    if (fit.mean > _STRAYING * paths.max(axis=0)).any() or (
+        fit.mean < paths.min(axis=0) / _STRAYING
+    ).any():
+        raise Unsuitable("Its weights lead far from every method that it combines.")
     fit.members = dict(zip(fit.members, weights, strict=True))
     fit.parameters = {"intercept": intercept} if intercept else {}
     return fit

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 
+from forecasting.engine import forecast
+from forecasting.engine.contract import Unsuitable
 from forecasting.engine.methods.policies import rank_by_fit_over_error
 from planning.periods import Grain
-from tests.support.engine import alone, fit, seasonal_sales
+from tests.support.engine import alone, batch_of, fit, seasonal_sales
 
 LINE = 10 + 2.0 * np.arange(30)
 SLOW = [0, 0, 6, 0, 0, 6, 0, 0, 6, 0, 0, 6]
@@ -130,3 +132,30 @@ def test_a_supplied_baseline_is_kept_and_a_partial_one_falls_back():
     result = alone(seasonal_sales(2), "supplied", horizon=3, supplied=supplied)
     assert result.mean[0].tolist() == [5, 6, 7]
     assert (result.records[1].method, result.records[1].fallback_from) == ("auto", "supplied")
+
+
+@pytest.mark.parametrize(("before", "after"), [(300, 100), (100, 300)])
+def test_auto_takes_a_recent_jump_for_a_new_level_and_not_a_slope(before, after):
+    sales = np.random.default_rng(0).normal([before] * 195 + [after] * 5, 4)
+    assert fit("auto", sales, season=7, horizon=28).mean == pytest.approx([after] * 28, rel=0.06)
+
+
+def test_auto_does_not_flatten_steady_growth_into_a_jump():
+    assert fit("auto", 100 * 1.08 ** np.arange(24), horizon=3).mean[-1] > 100 * 1.08**24
+
+
+def test_a_product_of_one_month_keeps_its_season_among_others():
+    christmas = np.tile([0] * 11 + [500], 4)
+    forecasts = forecast(batch_of([christmas, *seasonal_sales(12, 48)], horizon=12))
+    assert forecasts.mean[0] == pytest.approx(christmas[:12], rel=0.05)
+
+
+def test_a_day_that_never_sells_is_forecast_as_nothing():
+    week = np.tile([1, 1, 1, 1, 1, 1, 0], 12) * np.random.default_rng(0).normal(100, 20, 84)
+    mean = fit("auto", week, season=7, horizon=14).mean
+    assert (mean == 0).tolist() == ([False] * 6 + [True]) * 2
+
+
+def test_regression_weights_that_run_wild_are_refused():
+    with pytest.raises(Unsuitable, match="far from every method"):
+        fit("combination-granger-ramanathan", [0] * 30 + [1, 158], season=12, horizon=12)
