@@ -123,7 +123,9 @@ def _fit(
     values: Floats, scale: _Scale, grain: Grain, k: float, seasonal: bool
 ) -> tuple[Limits, Floats]:
     scaled = scale.forward(values)
-    stretch = scale.stretch(values)
+    # Days that are always closed never err, and would make the others look steadier than they are.
+    closed = seasonal & (values == 0) & np.roll(values == 0, grain.season, axis=1)
+    stretch = scale.stretch(np.where(closed, np.nan, values))
     whole = np.all(np.isnan(values) | (values == np.round(values)), axis=1, keepdims=True)
     least = np.maximum(_LEAST_SPREAD * scale.level, 0.5 * whole) / stretch
     usable = ~np.isnan(values)
@@ -135,13 +137,18 @@ def _fit(
         own = scaled[rows]
         fit = expect(own, usable[rows], grain, seasonal=seasonal)
         residuals = own - fit.value
-        spread = np.maximum(_spread(residuals / fit.doubt), least[rows])
+        telling = np.where(closed[rows], np.nan, residuals / fit.doubt)
+        spread = np.maximum(_spread(telling), least[rows])
         unknown_season = np.where(fit.informed, 0, np.abs(fit.season).max(axis=1, keepdims=True))
         centre[rows], width[rows] = fit.value, np.hypot(spread * fit.doubt, unknown_season / k)
         deviations = residuals / width[rows]
         beyond = np.abs(deviations) > k
-        beyond &= ~_explained(beyond, deviations, own - fit.season, k * width[rows], grain, k)
-        outlying[rows] = beyond
+        lasting, yearly = _explained(
+            beyond, deviations, own - fit.season, k * width[rows], grain, k
+        )
+        beyond &= ~lasting
+        # A holiday is no outlier, but it is set aside like one, or its neighbours would look odd.
+        outlying[rows] = beyond & ~yearly
         error[rows] = np.nanmean(np.minimum(np.abs(residuals), 6 * width[rows]), axis=1)
         odd = np.where(beyond & usable[rows], np.abs(deviations), 0)
         if seasonal:
@@ -157,7 +164,7 @@ def _fit(
 
 def _explained(
     beyond: Mask, deviations: Floats, adjusted: Floats, reach: Floats, grain: Grain, k: float
-) -> Mask:
+) -> tuple[Mask, Mask]:
     """Marks what only looks odd: the edge of a lasting shift, and a peak that comes every year."""
     rows, columns = np.nonzero(beyond)
     own, sign = adjusted[rows, columns], np.sign(deviations[rows, columns])
@@ -171,9 +178,9 @@ def _explained(
             echo = _gather(deviations, rows, columns, side * np.array(_YEAR_APART[grain]))
             needed = np.maximum(0.8 * k, 0.5 * np.abs(deviations[rows, columns]))
             yearly |= (sign[:, None] * echo > needed[:, None]).any(axis=1)
-    explained = np.zeros_like(beyond)
-    explained[rows, columns] = lasting | yearly
-    return explained
+    explained = np.zeros((2, *beyond.shape), dtype=bool)
+    explained[:, rows, columns] = lasting, yearly
+    return explained[0], explained[1]
 
 
 def _blamed_for_another(odd: Mask, values: Floats, season: int) -> Mask:

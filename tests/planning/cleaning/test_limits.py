@@ -74,3 +74,12 @@ def test_means_of_neighbours_and_seasons_skip_what_is_unsound():
     limits, at = find_limits(sound, Grain.DAY, 3), (np.array([0]), np.array([3]))
     assert replacements("neighbours", actuals, sound, limits, 2, at) == [35]
     assert replacements("season", actuals, sound, limits, 3, at) == [12]
+
+
+def test_closing_for_the_holidays_does_not_make_the_days_around_them_outliers():
+    days = np.arange(3 * 365)
+    sales = np.random.default_rng(0).normal(100, 5, len(days)) * (days % 7 < 5)
+    sales[np.isin(days % 364, [301, 308, 311])] = 0
+    limits = find_limits(sales[None], Grain.DAY, 3)
+    assert limits.expected[0, [309, 310]] == pytest.approx([100, 100], abs=5)
+    assert not limits.outlying[0, 305:315].any()
