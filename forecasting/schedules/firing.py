@@ -13,15 +13,17 @@ from django.urls import reverse
 from django.utils import timezone
 
 from forecasting.runs.models import Run
-from forecasting.runs.selectors import active_run
+from forecasting.runs.selectors import active_run, latest_run
 from forecasting.runs.services import start_run
+from forecasting.schedules.arrivals import missing_series
 from forecasting.schedules.models import Firing, Schedule
 from forecasting.schedules.timetable import latest_time_due, needed_period
 from planning.accounts.models import User
 from planning.inbox.services import notify
 from planning.jobs.execution import unexpected
 from planning.jobs.models import Job
-from planning.text import Message, Refusal
+from planning.portfolios.models import Portfolio
+from planning.text import Message, Refusal, counted
 
 # A failed run that the planner tried again, with success, carries on from where it stopped.
 UNDER_WAY = Q(state__in=[*Firing.NOT_STARTED, Firing.State.RUNNING]) | Q(
@@ -81,7 +83,23 @@ def _start(firing: Firing) -> None:
     portfolio = firing.schedule.portfolio
     needed = needed_period(firing.schedule, firing.due_at)
     if portfolio.last_period is None or portfolio.last_period < needed:
-        _wait_for_sales(firing, needed)
+        why = Message(
+            "The run needs sales up to %(day)s. It will start by itself when they are imported.",
+            day=portfolio.grain.end_of(needed),
+        )
+        _wait_for_sales(firing, needed, why)
+    elif not _was_run_by_hand(portfolio) and (
+        missing := missing_series(portfolio, portfolio.last_period)
+    ):
+        why = counted(
+            "%(count)s series that sells steadily has no sales in the period to %(day)s. The run "
+            "will start when they are imported. If there were none, run the baseline yourself.",
+            "%(count)s series that sell steadily have no sales in the period to %(day)s. The run "
+            "will start when they are imported. If there were none, run the baseline yourself.",
+            missing,
+            day=portfolio.grain.end_of(portfolio.last_period),
+        )
+        _wait_for_sales(firing, needed, why)
     elif not active_run(portfolio):  # One that is under way may have read older sales.
         try:
             with _step():
@@ -93,12 +111,14 @@ def _start(firing: Firing) -> None:
             firing.path = firing.run.get_absolute_url()
 
 
-def _wait_for_sales(firing: Firing, needed: int) -> None:
-    portfolio = firing.schedule.portfolio
-    firing.outcome = Message(
-        "The run needs sales up to %(day)s. It will start by itself when they are imported.",
-        day=portfolio.grain.end_of(needed),
-    )
+def _was_run_by_hand(portfolio: Portfolio) -> bool:
+    """A planner who forecasts from these very sales has accepted them as whole."""
+    run = latest_run(portfolio)
+    return bool(run and run.created_by_id and run.history_stamp == portfolio.history_stamp)
+
+
+def _wait_for_sales(firing: Firing, needed: int, why: Message) -> None:
+    portfolio, firing.outcome = firing.schedule.portfolio, why
     firing.state, firing.path = Firing.State.NO_SALES, portfolio.get_absolute_url()
     # A daily schedule on monthly sales would otherwise say the same thing every morning.
     if not firing.schedule.firings.filter(missing_period=needed).exists():

@@ -7,7 +7,7 @@ from adjustments.cycles.services import cancel_cycle
 from adjustments.delphi.services import move_deadline, open_round
 from adjustments.estimates.answers import Answer
 from forecasting.schedules.models import Firing
-from tests.support.imports import add_sales
+from tests.support.imports import add_sales_everywhere
 from tests.support.judgment import estimate, make_cycle, make_experts
 from tests.support.schedules import schedule
 
@@ -56,7 +56,7 @@ def test_without_a_panel_the_cycle_opens_and_the_planner_is_told_why(clock, plan
 
 def test_a_cycle_under_way_is_left_alone(round, clock, planner, portfolio):
     clock(2, 1)
-    add_sales(planner, portfolio, {("cola", "harbour"): [90]}, portfolio.last_period + 1)
+    add_sales_everywhere(planner, portfolio, [90])
     schedule(planner, portfolio, frequency="monthly", opens_cycle="monthly")
     clock(2, 4)
     assert portfolio.cycles.count() == 1
@@ -74,7 +74,7 @@ def test_a_later_run_opens_a_cycle_only_as_often_as_asked(
     clock(2, 1, 7)
     Cycle.objects.update(state="approved")
     if new_sales:
-        add_sales(planner, portfolio, {("cola", "harbour"): new_sales}, portfolio.last_period + 1)
+        add_sales_everywhere(planner, portfolio, new_sales)
     clock(2, 2, 7)
     assert (Firing.objects.filter(state="done").count(), Cycle.objects.count()) == (2, cycles)
 

@@ -3,9 +3,11 @@ from datetime import timedelta
 from unittest.mock import patch
 
 from forecasting.runs.selectors import finished_runs
+from forecasting.runs.services import start_run
 from forecasting.schedules.firing import advance_schedules
 from forecasting.schedules.models import Firing
 from forecasting.schedules.waiting import items_for
+from planning.history.writing import series_by_codes
 from planning.jobs.registry import KINDS
 from planning.jobs.services import retry_job
 from planning.text import Refusal
@@ -58,11 +60,26 @@ def test_missing_sales_tell_the_planner_once_and_the_run_follows_them(clock, pla
     assert subjects(planner) == ["Shop: the sales have not arrived"]
     assert "31 Jan 2026" in str(next(items_for(planner)).detail)
 
-    add_sales(planner, portfolio, {("cola", "harbour"): [90]}, portfolio.last_period + 1)
+    january = portfolio.last_period + 1
+    add_sales(planner, portfolio, {("cola", "harbour"): [90]}, january)
     clock(2, 2, 8)
+    assert "5 series that sell steadily" in str(next(items_for(planner)).detail)
+
+    add_sales(planner, portfolio, dict.fromkeys(series_by_codes(portfolio), (90,)), january)
+    clock(2, 2, 9)
     portfolio.refresh_from_db()
     assert finished_runs(portfolio).get().first_period == portfolio.last_period + 1
     assert (states(), list(items_for(planner))) == (["skipped", "done"], [])
+
+
+def test_a_run_by_hand_accepts_sales_that_look_partial(clock, planner, portfolio):
+    add_sales(planner, portfolio, {("cola", "harbour"): [90]}, portfolio.last_period + 1)
+    schedule(planner, portfolio, frequency="monthly", day_of_month=3)
+    clock(2, 4)
+    assert states() == ["no_sales"]
+    start_run(actor=planner, portfolio=portfolio)
+    clock(2, 5)
+    assert states() == ["done"]
 
 
 def test_turning_the_schedule_off_ends_the_wait_for_sales(clock, planner, portfolio):
