@@ -1,9 +1,11 @@
 """Reads settings from environment variables, and names the variable when a value is wrong."""
 
 import os
+import re
 import secrets
 import tempfile
 from contextlib import suppress
+from email.utils import getaddresses
 from pathlib import Path
 from typing import Any, NoReturn
 from urllib.parse import SplitResult, unquote, urlsplit
@@ -56,7 +58,9 @@ def site_address(name: str, default: str) -> SplitResult:
 
 def broker(name: str) -> str:
     if value := text(name):
-        _address(name, value, ("redis", "rediss"), "an address such as redis://localhost:6379/0")
+        example = "an address such as redis://localhost:6379/0"
+        if not re.fullmatch(r"/?\d*", _address(name, value, ("redis", "rediss"), example).path):
+            _refuse(name, example)
     return value
 
 
@@ -72,6 +76,13 @@ def mail_server(name: str) -> dict[str, Any]:
         "user": unquote(address.username or ""),
         "password": unquote(address.password or ""),
     }
+
+
+def sender(name: str, default: str) -> str:
+    found = getaddresses([value := text(name, default)])
+    if value != default and (len(found) != 1 or "@" not in found[0][1]):
+        _refuse(name, 'one address, such as "Planning, HQ" <plan@example.com>')
+    return value
 
 
 def database(name: str, data_dir: Path) -> dict[str, Any]:
@@ -91,7 +102,7 @@ def database(name: str, data_dir: Path) -> dict[str, Any]:
             "transaction_mode": "IMMEDIATE",
             "timeout": 60,
         }
-    elif config["ENGINE"].endswith("postgresql"):
+    elif config["ENGINE"].endswith("postgresql") and config["NAME"]:
         options = {"connect_timeout": 5}
     else:
         _refuse(name, example)

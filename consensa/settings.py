@@ -34,7 +34,7 @@ EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.get("user", ""), _mail.get("passwor
 EMAIL_USE_TLS = _mail.get("scheme") == "smtp+tls"
 EMAIL_USE_SSL = _mail.get("scheme") == "smtp+ssl"
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = env.text("CONSENSA_MAIL_FROM", f"consensa@{_site.hostname}")
+DEFAULT_FROM_EMAIL = env.sender("CONSENSA_MAIL_FROM", f"consensa@{_site.hostname}")
 
 INSTALLED_APPS = [
     "consensa",

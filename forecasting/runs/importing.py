@@ -16,9 +16,12 @@ from planning.imports.previews import Line, Preview
 from planning.portfolios.layout import layout_of
 from planning.portfolios.models import Portfolio
 from planning.reading import PERIOD, PRODUCT, SITE, Field
+from planning.reading.findings import some
 from planning.text import Message, Refusal, counted
 from planning.web.dates import format_span
 from planning.web.spreadsheets import Sheet
+
+_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -92,9 +95,9 @@ def _given(staged: Staged) -> _Given:
     periods, layout = _horizon(portfolio), layout_of(portfolio)
     if len(negative := frame[frame["baseline"] < 0]):
         raise Refusal(
-            "%(file)s, row %(row)s: a baseline cannot be below zero.",
+            "%(file)s: a baseline cannot be below zero. Rows: %(rows)s.",
             file=staged.file_name,
-            row=str(negative["row"].iloc[0]),
+            rows=some(negative["row"].astype(str).tolist(), _MOST_NAMED),
         )
     inside = frame[frame["period"].between(periods.start, periods.stop - 1)]
     if not len(inside):
@@ -125,15 +128,18 @@ def _series_ids(staged: Staged, frame: Any) -> list[int]:
             )
         columns.append(frame[name] if name in frame else [*codes] * len(frame))
     pairs = list(zip(*columns, strict=True))
-    for pair, row in zip(pairs, frame["row"], strict=True):
-        if pair not in known:
-            raise Refusal(
-                "%(file)s, row %(row)s: this portfolio has no “%(product)s” at “%(site)s”.",
-                file=staged.file_name,
-                row=str(row),
-                product=pair[0],
-                site=pair[1],
-            )
+    rows = zip(pairs, frame["row"], strict=True)
+    if unknown := {pair: row for pair, row in reversed(list(rows)) if pair not in known}:
+        cited = [
+            Message("“%(text)s” (row %(row)s)", text=" / ".join(pair), row=str(row))
+            for pair, row in sorted(unknown.items(), key=lambda one: one[1])[: _MOST_NAMED + 1]
+        ]
+        raise Refusal(
+            "%(file)s has series that this portfolio lacks: %(series)s. Leave them out, or launch "
+            "them first.",
+            file=staged.file_name,
+            series=some(cited, _MOST_NAMED),
+        )
     return [known[pair] for pair in pairs]
 
 

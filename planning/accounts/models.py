@@ -36,6 +36,8 @@ class User(AbstractUser):
     language = models.CharField(
         _("language"), max_length=10, choices=settings.LANGUAGES, blank=True
     )
+    # At the last login. Mail follows it until they choose a language.
+    browser_language = models.CharField(max_length=10, blank=True, editable=False)
 
     class Meta:
         ordering = ["username"]

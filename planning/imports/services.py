@@ -11,11 +11,10 @@ from planning.imports import parts, steps
 from planning.imports.kinds import ImportKind, kind_named
 from planning.imports.models import Import
 from planning.imports.parts import Purpose
-from planning.imports.staging import bad_rows_from, examine
 from planning.jobs.services import start_job
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import check_name
-from planning.reading import BadRows, ReadingOptions
+from planning.reading import ReadingOptions
 from planning.reading.limits import MEGABYTE, MOST_BYTES
 from planning.text import Conflict, Message, Refusal, counted
 
@@ -126,31 +125,6 @@ def discard_import(*, actor: User, entry: Import) -> None:
     _take_draft(actor, entry)
     record(actor, "import.discard", entry, Message("Discarded %(file)s.", file=entry.file_name))
     entry.delete()
-
-
-@transaction.atomic
-def import_file(
-    *,
-    actor: User,
-    kind: str,
-    content: bytes,
-    file_name: str,
-    portfolio: Portfolio | None = None,
-    new_portfolio_name: str = "",
-    options: Mapping[str, Any] | None = None,
-    switches: Collection[str] = (),
-) -> Import:
-    """Every step at once, for callers that are not serving a request."""
-    entry = _draft(actor, kind, file_name, portfolio, new_portfolio_name, options, switches)
-    skip_bad_rows = entry.options.get("skip_bad_rows")
-    examined = examine(actor, entry, content)
-    if examined.staged is None:
-        raise Refusal(Message.from_json(examined.reading["problem"]))
-    steps.save_reading(entry, examined)
-    if entry.bad_row_count and not skip_bad_rows:
-        raise BadRows(bad_rows_from(examined.bad_rows), entry.bad_row_count)
-    steps.write(entry, examined.staged)
-    return entry
 
 
 def is_outdated(entry: Import) -> bool:

@@ -14,10 +14,10 @@ def mail_notices(job: Job) -> None:
     for notice in unsent.select_related("recipient"):
         try:
             send(notice.recipient, notice.subject, notice.body or notice.subject, notice.path)
-        except OSError as error:
+        except Refusal as refusal:
             # One refused address must not keep the mail from everyone after it.
-            failures.append(f"{notice.recipient.email}: {error}")
+            failures.append(refusal.message)
         else:
             Notice.objects.filter(pk=notice.pk).update(mailed_at=timezone.now())
     if failures:
-        raise Refusal("The mail server did not take every message: %(causes)s", causes=failures)
+        raise Refusal("The mail server did not take every message. %(causes)s", causes=failures)

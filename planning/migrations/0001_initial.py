@@ -293,6 +293,7 @@ class Migration(migrations.Migration):
                         verbose_name="language",
                     ),
                 ),
+                ("browser_language", models.CharField(blank=True, editable=False, max_length=10)),
                 (
                     "groups",
                     models.ManyToManyField(

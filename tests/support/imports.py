@@ -7,11 +7,17 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from planning.history.selectors import load_history
+from planning.history.writing import series_by_codes
+from planning.imports import services
+from planning.imports.lists import bad_rows_of
 from planning.imports.mapping import MappingForm
 from planning.imports.models import Import
 from planning.imports.recording import import_sales
+from planning.jobs.execution import execute
 from planning.periods import Grain
 from planning.portfolios.layout import layout_of
+from planning.reading import BadRows
+from planning.text import Message, Refusal
 
 JANUARY = Grain.MONTH.period_of(date(2025, 1, 1))
 
@@ -103,3 +109,23 @@ def submit(client, address, opened=None, **changes):
     form = context["adminform"].form if "adminform" in context else context["form"]
     shown = {field.name: field.value() for field in form if field.value() is not None}
     return client.post(address, shown | changes, follow=True)
+
+
+def import_file(*, content, **details):
+    """Uploads with `then_apply`, and runs the job at once. Raises whatever stops the import."""
+    entry = services.upload(pieces=[content], size=len(content), then_apply=True, **details)
+    execute(entry.job_id)
+    entry.refresh_from_db()
+    if problem := entry.reading.get("problem"):
+        raise Refusal(Message.from_json(problem))
+    if entry.job.error:
+        raise Refusal(entry.job.error)
+    if entry.applied_at is None:
+        raise BadRows(bad_rows_of(entry), entry.bad_row_count)
+    return entry
+
+
+def add_sales_everywhere(actor, portfolio, quantities):
+    """The same for every series, from the period after the last."""
+    sales = dict.fromkeys(series_by_codes(portfolio), quantities)
+    return add_sales(actor, portfolio, sales, portfolio.last_period + 1)

@@ -9,6 +9,7 @@ from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from planning.accounts import services, throttle
@@ -28,6 +29,10 @@ class LoginView(auth.LoginView):
             return redirect("accounts:setup")
         return super().get(request, *args, **kwargs)
 
+    def form_valid(self, form: Any) -> HttpResponse:
+        _note_language(form.get_user())
+        return super().form_valid(form)
+
 
 @login_not_required
 def setup(request: HttpRequest) -> HttpResponse:
@@ -38,6 +43,7 @@ def setup(request: HttpRequest) -> HttpResponse:
         with refusals_on(form):
             user = form.save(commit=False)
             login(request, create_first_admin(token=form.cleaned_data["token"], user=user))
+            _note_language(user)
             return redirect("/")
     return render(request, "planning/accounts/setup.html", {"form": form})
 
@@ -65,6 +71,7 @@ class ChoosePasswordView(auth.PasswordResetConfirmView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         services.change_password(actor=form.user, password=form.cleaned_data["new_password1"])
+        throttle.forget_attempts(self.request, form.user.username)
         messages.success(self.request, _("Your password is set. Log in with it."))
         return redirect("accounts:login")
 
@@ -75,3 +82,7 @@ def admin_login(request: HttpRequest) -> HttpResponse:
         request.user.require(Role.ADMIN)
         return redirect("admin:index")
     return auth.redirect_to_login(request.GET.get("next", "/admin/"))
+
+
+def _note_language(user: User) -> None:
+    User.objects.filter(pk=user.pk).update(browser_language=get_language())

@@ -1,8 +1,8 @@
 from adjustments.feedback.selectors import report_of
 from planning.catalogue.models import Family, Product
 from planning.catalogue.services import regroup, save_member
-from planning.imports.services import import_file
 from tests.support.feedback import scored_cycle
+from tests.support.imports import import_file
 
 
 def test_reports_and_classes_follow_master_data(planner, approver, admin, portfolio, run_jobs):

@@ -9,10 +9,9 @@ from adjustments.targets.selectors import lines_of
 from adjustments.targets.services import set_target
 from planning.catalogue.scope import LEVELS, Scope
 from planning.imports import parts
-from planning.imports.services import import_file
 from planning.portfolios.layout import layout_of
 from planning.text import Refusal
-from tests.support.imports import JANUARY, Wizard
+from tests.support.imports import JANUARY, Wizard, import_file
 from tests.support.judgment import scope_of
 from tests.support.meeting import edit_products
 

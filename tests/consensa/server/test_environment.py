@@ -38,6 +38,9 @@ def test_the_deployment_check_is_clean_with_production_settings():
         (lambda name: environment.site_address(name, ""), "plan.example.com"),
         (lambda name: environment.site_address(name, ""), "https://example.com/plan"),
         (environment.broker, "localhost:6379"),
+        (environment.broker, "redis://localhost:6379/abc"),
+        (lambda name: environment.sender(name, ""), "Planning, HQ <plan@example.com>"),
+        (lambda name: environment.database(name, ROOT), "postgresql://me:hunter2@localhost"),
         (environment.mail_server, "smtp://me:hunter2@mail.example.com:port"),
         (lambda name: environment.database(name, ROOT), "mysql://me:hunter2@localhost/db"),
         (lambda name: environment.database(name, ROOT), "nonsense"),
@@ -62,3 +65,11 @@ def test_the_generated_key_is_private_lasting_and_each_installations_own(tmp_pat
     assert key != environment.kept_secret(tmp_path / "other")
     assert len(key) >= 50
     assert sys.platform == "win32" or not (tmp_path / "one").stat().st_mode & 0o077
+
+
+@pytest.mark.parametrize("part", ["worker", "beat"])
+def test_celery_without_redis_stops_and_names_the_variable(part, tmp_path):
+    command = [sys.executable, "-m", "celery", "--app", "consensa.celery", part]
+    with Process(command, {"CONSENSA_DATA_DIR": str(tmp_path)}) as celery:
+        assert celery.popen.wait(60) == 1
+        assert "need REDIS_URL" in celery.output and "Traceback" not in celery.output

@@ -39,8 +39,8 @@ def test_an_imported_baseline_becomes_a_run_and_the_engine_fills_its_gaps(shop, 
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("tea,harbour,2026-01,3", "row 2: this portfolio has no “tea” at “harbour”"),
-        ("cola,harbour,2026-01,-3", "row 2: a baseline cannot be below zero"),
+        ("tea,harbour,2026-01,3", "lacks: “tea / harbour” (row 2)"),
+        ("cola,harbour,2026-01,-3", "a baseline cannot be below zero. Rows: 2"),
         ("cola,harbour,2020-01,3", "no numbers for the periods to forecast, Jan 2026 – Feb 2026"),
     ],
 )

@@ -8,6 +8,7 @@ from django.utils import timezone
 from planning.accounts.first_admin import setup_path, setup_token
 from planning.accounts.models import User
 from planning.accounts.roles import Role
+from planning.accounts.services import password_path
 from planning.audit.models import AuditEntry
 from tests.support.builders import PASSWORD
 
@@ -97,3 +98,13 @@ def test_changing_a_password_needs_the_old_one(planner, client_of, old, changed)
     planner.refresh_from_db()
     assert planner.check_password(NEW["new_password1"]) is changed
     assert client.get("/").status_code == 200
+
+
+def test_choosing_a_new_password_lifts_the_block(expert, client):
+    for _ in range(6):
+        client.post("/accounts/login/", {"username": expert.username, "password": "wrong"})
+    form = client.get(password_path(expert)).url
+    chosen = "a password chosen afresh"
+    client.post(form, {"new_password1": chosen, "new_password2": chosen})
+    page = client.post("/accounts/login/", {"username": expert.username, "password": chosen})
+    assert page.status_code == 302

@@ -7,9 +7,8 @@ from django.urls import reverse
 from planning.audit.models import AuditEntry
 from planning.catalogue.models import Family, Product, Site
 from planning.catalogue.records import PRODUCTS
-from planning.imports.services import import_file
 from planning.text import Refusal
-from tests.support.imports import Wizard, sales_of, table
+from tests.support.imports import Wizard, import_file, sales_of, table
 
 FILE = table(
     "Código;Nome;Família;Unidade;Preço",

@@ -7,13 +7,12 @@ from numpy.testing import assert_array_equal
 from planning.catalogue.models import Product, Site
 from planning.drivers.selectors import load_drivers
 from planning.drivers.services import set_driver_values, use_calendars
-from planning.imports.services import import_file
 from planning.periods import Grain
 from planning.portfolios.layout import layout_of
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import change_portfolio
 from planning.text import Conflict, Refusal
-from tests.support.imports import JANUARY, Wizard, table
+from tests.support.imports import JANUARY, Wizard, import_file, table
 from tests.support.shared import shared_file
 
 
