@@ -3,10 +3,10 @@
 A simulated portfolio has an approved plan and a second cycle in its meeting, with 5 experts on 20
 factors, a target for every series and a capacity limit for every family. Each turn of the meeting
 loads the agenda, the home page, the cycle, one item and one part of the plan drawn at random (the
-total included), previews a decision on that item and saves it.
-Every page therefore follows a change, and none can
-be answered from the turn before. Only one visit to the agenda before the clock starts is left out,
-and it is reported apart. Times are for the whole response over HTTP, without drawing the charts.
+total included), previews a decision on that item and saves it. Every page therefore follows a
+change, and none can be answered from the turn before. Only one visit to the agenda before the clock
+starts is left out, and it is reported apart. Times are for the whole response over HTTP, without
+drawing the charts.
 
     python -m benchmarks.meeting [--series 10000] [--turns 60] [--write]
 """

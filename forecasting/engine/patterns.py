@@ -1,5 +1,7 @@
 """Demand patterns after Syntetos, Boylan and Croston (2005)."""
 
+from math import comb
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,7 @@ from planning.classes.arithmetic import INTERVAL_LIMIT, SQUARED_VARIATION_LIMIT
 
 _RECENT = 36
 _NEARLY_ALWAYS = 0.85
+_BY_CHANCE = 0.002
 
 
 def demand_pattern(history: ArrayLike) -> str:
@@ -58,5 +61,9 @@ def idle_season(values: np.ndarray, season: int) -> np.ndarray | None:
         return None
     sales = np.count_nonzero(values[-count * season :].reshape(count, season), axis=0)
     idle = sales == 0
-    is_clear = idle.any() and not idle.all() and sales[~idle].mean() >= _NEARLY_ALWAYS * count
-    return idle if is_clear else None
+    if not idle.any() or idle.all() or sales[~idle].mean() < _NEARLY_ALWAYS * count:
+        return None
+    # The chance that sales scattered at random would spare so many places in the season.
+    sold, active = int(sales.sum()), int((~idle).sum())
+    chance = comb(season, active) * comb(active * count, sold) / comb(season * count, sold)
+    return idle if chance < _BY_CHANCE else None

@@ -4,6 +4,7 @@ import pytest
 from forecasting.engine import forecast
 from forecasting.engine.contract import Unsuitable
 from forecasting.engine.methods.policies import rank_by_fit_over_error
+from forecasting.engine.patterns import idle_season
 from planning.periods import Grain
 from tests.support.engine import alone, batch_of, fit, seasonal_sales
 
@@ -159,3 +160,9 @@ def test_a_day_that_never_sells_is_forecast_as_nothing():
 def test_regression_weights_that_run_wild_are_refused():
     with pytest.raises(Unsuitable, match="far from every method"):
         fit("combination-granger-ramanathan", [0] * 30 + [1, 158], season=12, horizon=12)
+
+
+def test_sales_that_fall_at_random_almost_never_show_an_idle_season():
+    random = np.random.default_rng(0)
+    sales = random.random((2000, 36)) < random.random((2000, 1))
+    assert sum(idle_season(row, 12) is not None for row in sales) <= 4
