@@ -7,6 +7,7 @@ that the meeting named stays true.
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
@@ -79,8 +80,8 @@ class Draft:
     def __init__(self, start: Start, moves: Iterable[Move] = ()) -> None:
         self.start = start
         self.moves: list[Move] = []
-        # How many cells each move decided, or how many limits it set.
-        self._claims: list[int] = []
+        # For each move, which of its cells it was free to change.
+        self._reached: list[Mask] = []
         self.unconstrained = start.rounded("consensus").copy()
         # For each cell, the position of the move that decided it, and the plan that a lock holds.
         self.holders = np.full(self.unconstrained.shape, NOBODY, dtype=np.int32)
@@ -92,7 +93,7 @@ class Draft:
     def after(self, move: Move) -> Draft:
         draft = copy(self)
         vars(draft).pop("digest", None)
-        draft.moves, draft._claims = list(self.moves), list(self._claims)
+        draft.moves, draft._reached = list(self.moves), list(self._reached)
         draft.unconstrained = self.unconstrained.copy()
         draft.holders, draft.locked_at = self.holders.copy(), self.locked_at.copy()
         draft._apply(move)
@@ -107,11 +108,17 @@ class Draft:
 
     def standing(self) -> list[float]:
         """For each move, the share of what it decided that no later move has overruled."""
-        kept = np.bincount(self.holders.ravel() + 1, minlength=len(self.moves) + 1)[1:]
-        for at, _, _ in self._caps():
-            kept[at] += 1
-        pairs = zip(kept.tolist(), self._claims, strict=True)
-        return [left / claimed if claimed else 1 for left, claimed in pairs]
+        shares, caps = [1.0] * len(self.moves), Counter(at for at, _, _ in self._caps())
+        replaced = np.zeros(self.plan.shape, dtype=bool)
+        for at, move in reversed(list(enumerate(self.moves))):
+            if move.caps:
+                shares[at] = caps[at] / len(move.caps)
+            elif move.kind not in ("cap", "lock"):
+                shares[at] = float((~replaced[move.cells][self._reached[at]]).mean())
+                # A percentage builds on what was decided before it.
+                if move.kind != "percent":
+                    replaced[move.cells] |= self._reached[at]
+        return shares
 
     def is_decided(self, cells: tuple[Ints, slice]) -> bool:
         return bool((self.holders[cells] != NOBODY).any())
@@ -141,7 +148,7 @@ class Draft:
             self.unconstrained[move.cells] = self._decided(move, free)
             self.holders[move.cells] = np.where(free, len(self.moves), self.holders[move.cells])
         self.moves.append(move)
-        self._claims.append(0 if move.kind == "lock" else len(move.caps) or int(free.sum()))
+        self._reached.append(free)
 
     def _decided(self, move: Move, free: Mask) -> Floats:
         block = self.unconstrained[move.cells]

@@ -216,3 +216,10 @@ def test_what_later_decisions_overrule_is_known():
 def test_a_number_below_a_locked_series_demand_says_that_caps_do_not_count():
     with pytest.raises(Refusal, match=r"Before caps, .* add up to 700"):
         first_period(THREE, move("cap", ALL, 100), move("lock", [2]), move("number", ALL, 90))
+
+
+def test_a_percentage_builds_on_earlier_decisions_and_overrules_none():
+    raises = [move("percent", ALL, 10), move("percent", ALL, 10)]
+    assert sum(first_period(THREE, *raises)) == 1210
+    assert Draft(THREE, raises).standing() == [1, 1]
+    assert Draft(THREE, [*raises, move("baseline", ALL)]).standing() == [0, 0, 1]
