@@ -12,7 +12,7 @@ def plain(text: str) -> str:
     """In lower case, without accents."""
     if text.isascii():
         return text.lower()
-    letters = unicodedata.normalize("NFD", text.lower())
+    letters = unicodedata.normalize("NFD", text.casefold())
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
 
 
@@ -37,4 +37,6 @@ def _any_spelling(letter: str) -> str:
     if not letter.isalpha():
         return re.escape(letter)
     bare = plain(letter)
+    if len(bare) > 1:
+        return f"({letter}|{bare})"
     return f"[{letter}{letter.swapcase()[0]}{bare}{_ACCENTED.get(bare, '')}]"

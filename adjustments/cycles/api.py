@@ -12,6 +12,7 @@ from adjustments.cycles.access import visible_cycles
 from adjustments.cycles.models import Cycle, WeightScheme
 from adjustments.cycles.rest import VisibleViewSet, with_periods
 from adjustments.cycles.terms import TERMS
+from adjustments.meeting import returning
 from forecasting.runs.models import Run
 from planning.accounts.models import User
 from planning.accounts.roles import Role
@@ -105,7 +106,7 @@ class CycleViewSet(VisibleViewSet):
     def return_to_experts(self, request: Request, pk: str) -> Response:
         """Only until the meeting's first decision or approval."""
         actor = self.require(Role.PLANNER)
-        cycle = services.return_to_experts(actor=actor, cycle=self.get_object())
+        cycle = returning.return_to_experts(actor=actor, cycle=self.get_object())
         return Response(CycleSerializer(cycle).data)
 
     @extend_schema(request=CancelCycleSerializer)

@@ -7,7 +7,7 @@ from django.utils import timezone
 from adjustments.cycles.edits import refuse_stale, require_positive, required_text
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel, require_planner
 from adjustments.cycles.models import UNFINISHED, Cycle, JudgmentSettings
-from adjustments.cycles.selectors import cycle_under_way, has_meeting_begun, last_cycle, settings_of
+from adjustments.cycles.selectors import cycle_under_way, last_cycle, settings_of
 from adjustments.cycles.terms import FIXED_ONCE_ASKED, apply_terms, proposed_terms, tidy_terms
 from adjustments.delphi.services import close_round
 from adjustments.factors.services import carry_over_factors
@@ -108,19 +108,6 @@ def go_to_meeting(*, actor: User | None, cycle: Cycle) -> Cycle:
         Message("%(cycle)s is ready for the meeting", cycle=cycle),
         path=cycle.get_absolute_url(),
     )
-    return cycle
-
-
-@transaction.atomic
-def return_to_experts(*, actor: User, cycle: Cycle) -> Cycle:
-    """Take a cycle back from a meeting that has not begun, for another round."""
-    actor.require(Role.PLANNER)
-    cycle = lock_cycle(cycle, Cycle.State.MEETING)
-    if has_meeting_begun(cycle):
-        raise Conflict("The meeting has already decided on these numbers.")
-    cycle.move_to(Cycle.State.COLLECTING if cycle.rounds.exists() else Cycle.State.PREPARING)
-    summary = Message("Took %(cycle)s back to the experts", cycle=cycle)
-    record(actor, "cycle.return", cycle, summary)
     return cycle
 
 

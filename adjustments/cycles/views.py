@@ -16,6 +16,7 @@ from adjustments.cycles.selectors import cycle_under_way, has_meeting_begun, set
 from adjustments.cycles.terms import TERMS, proposed_terms
 from adjustments.delphi.views import next_step
 from adjustments.factors.models import Factor
+from adjustments.meeting import returning
 from forecasting.runs.selectors import finished_runs, latest_run
 from planning.accounts.roles import Role
 from planning.portfolios.models import Portfolio
@@ -134,7 +135,7 @@ def go_to_meeting(request: Request, cycle_id: int) -> HttpResponse:
 def return_to_experts(request: Request, cycle_id: int) -> HttpResponse:
     cycle = find_cycle(request, cycle_id)
     with refusals_on(request):
-        services.return_to_experts(actor=request.user, cycle=cycle)
+        returning.return_to_experts(actor=request.user, cycle=cycle)
     return redirect(cycle)
 
 

@@ -9,6 +9,7 @@ from django.utils import timezone
 from adjustments.cycles.edits import required_text
 from adjustments.cycles.locks import lock_panelist
 from adjustments.delphi.models import Round
+from adjustments.delphi.standings import round_before
 from adjustments.estimates.answers import SAID, Answer, Kind, Subject
 from adjustments.estimates.checks import beyond_limits, checked, outside_quartiles
 from adjustments.estimates.desk import MOST_IN_A_QUERY, Desk
@@ -67,9 +68,7 @@ def give_second_estimates(
 def keep_last_answers(*, actor: User, round: Round) -> tuple[int, int]:
     """Repeat last round's answers; returns how many were kept, and how many need a reason."""
     desk = _lock_desk(actor, round)
-    earlier = Estimate.objects.current().filter(
-        round__cycle=desk.cycle, round__number=desk.round.number - 1, expert=actor
-    )
+    earlier = Estimate.objects.current().filter(round=round_before(desk.round), expert=actor)
     kept, outside = [], 0
     for estimate in earlier.exclude(key__in=desk.estimates.values("key")):
         try:

@@ -97,7 +97,7 @@ def detail(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
         "scopes": [label(one.scope) for one in factor.scopes.all()],
         "tone": TONES.get(factor.state, ""),
     }
-    if round := factor.cycle.rounds.exclude(closed_at=None).last():
+    if round := factor.cycle.rounds.counting().last():
         context |= {"result_of": round, "outcome": Results(round, request.user).outcome_of(factor)}
     if factor.cycle.takes_judgment and factor.state != Factor.State.MERGED:
         if evidence.may_attach(request.user, factor):

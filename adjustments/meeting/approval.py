@@ -9,6 +9,7 @@ from adjustments.meeting.basis import freeze
 from adjustments.meeting.minutes import take_minutes
 from adjustments.meeting.sitting import Sitting, writing_to
 from adjustments.plans.models import Plan, PlanContent
+from adjustments.plans.selectors import minutes_of
 from adjustments.plans.signals import after_approval
 from adjustments.plans.storage import pack_layout
 from planning.accounts.models import User
@@ -73,8 +74,12 @@ def keep_approved_plan(*, actor: User, plan: Plan) -> None:
     with writing_to(plan.cycle) as sitting:
         if plan.revision != sitting.meeting.revision - 1:
             raise Conflict("A later revision has replaced this plan. Reopen that one.")
-        if sitting.fingerprint_as(plan.revision) != plan.fingerprint:
-            raise Refusal("The numbers have changed since it was reopened. Undo that first.")
+        approved = [decision["number"] for decision in minutes_of(plan)["decisions"]]
+        if [decision.made_in for decision in sitting.decisions] != approved:
+            raise Refusal(
+                "The decisions have changed since it was reopened. Undo the new ones, or approve "
+                "a new revision."
+            )
         sitting.cycle.approvals.filter(fingerprint=sitting.fingerprint).delete()
         sitting.meeting.revision = plan.revision
         sitting.meeting.reopened_because = plan.reopened_because

@@ -139,6 +139,8 @@ def _require_unchanged(sitting: Sitting, proposal: Proposal, version: int) -> No
         return
     if not 0 <= version < sitting.meeting.version:
         raise Refusal("This meeting has had no such version.", on="version")
+    if version + 1 < min((one.made_in for one in sitting.log), default=sitting.meeting.version + 1):
+        raise Conflict("The experts have been asked again since. Check the effect and save again.")
     move = proposal.move(sitting.basis)
     seen, now = sitting.replay(sitting.standing(version)), sitting.draft
     since = [one for one in sitting.log if max(one.made_in, one.undone_in or 0) > version]

@@ -99,11 +99,8 @@ class Sitting:
     @cached_property
     def fingerprint(self) -> str:
         """Names exactly these numbers, in this revision of this cycle."""
-        return self.fingerprint_as(self.meeting.revision)
-
-    def fingerprint_as(self, revision: int) -> str:
-        named = f"{self.cycle.pk}.{revision}".encode()
-        return hashlib.sha256(named + self.draft.digest).hexdigest()
+        revision = f"{self.cycle.pk}.{self.meeting.revision}".encode()
+        return hashlib.sha256(revision + self.draft.digest).hexdigest()
 
     def approvals(self) -> list[Approval]:
         """Those that count: given for these numbers, by people who may still approve."""

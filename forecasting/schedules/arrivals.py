@@ -11,23 +11,31 @@ from planning.portfolios.models import Portfolio
 _WATCHED = 6
 # Of the steady sellers, beyond the share that fell silent in the period before.
 _TOO_MANY = 0.1
+# Fewer silent series than this count only if a whole site is silent.
+_FEW = 10
 
 
 def missing_series(portfolio: Portfolio, period: int) -> int:
     """How many steady sellers show no sales in this period, if too many for chance; else 0."""
-    ids = layout_of(portfolio).series_ids
-    history = cached_history(portfolio, ids)
+    layout = layout_of(portfolio)
+    history = cached_history(portfolio, layout.series_ids)
     sales = np.nan_to_num(history.window(period - _WATCHED - 1, _WATCHED + 2))
+    selling = sales[:, -1] != 0
+    if not selling.any():  # The period was reported, as closed.
+        return 0
     is_out_of_season = history.window(period - portfolio.grain.season, 1)[:, 0] == 0
-    is_expected = on_sale(portfolio, ids, period, 1)[:, 0] & ~is_out_of_season
-    now, before = (_silent(part[is_expected]) for part in (sales[:, 1:], sales[:, :-1]))
-    share, usual = (one.sum() / max(len(one), 1) for one in (now, before))
-    return int(now.sum()) if share >= usual + _TOO_MANY else 0
+    is_expected = on_sale(portfolio, layout.series_ids, period, 1)[:, 0] & ~is_out_of_season
+    steady, steady_before = (_is_steady(one) & is_expected for one in (sales[:, 1:], sales[:, :-1]))
+    silent = steady & ~selling
+    usual = (steady_before & (sales[:, -2] == 0)).sum() / max(steady_before.sum(), 1)
+    has_silent_site = not np.isin(layout.site_ids[silent], layout.site_ids[selling]).all()
+    count = int(silent.sum())
+    is_many = count >= (usual + _TOO_MANY) * steady.sum() and (has_silent_site or count >= _FEW)
+    return count if is_many else 0
 
 
-def _silent(sales: Floats) -> Mask:
-    """For each series that sold steadily before the last column, whether that column is zero."""
+def _is_steady(sales: Floats) -> Mask:
+    """Before the last column."""
     earlier = sales[:, :-1]
-    is_steady = earlier.min(axis=1) > np.abs(earlier.mean(axis=1)) / 4
-    silent: Mask = sales[is_steady, -1] == 0
-    return silent
+    steady: Mask = earlier.min(axis=1) > np.abs(earlier.mean(axis=1)) / 4
+    return steady

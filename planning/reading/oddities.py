@@ -6,7 +6,7 @@ import numpy as np
 
 from planning.periods import Grain
 from planning.reading import calendars
-from planning.reading.cells import Integers
+from planning.reading.cells import Column, Integers
 from planning.reading.findings import Findings, some
 from planning.reading.grid import Grid, which_sheet
 from planning.reading.matching import Matching
@@ -58,7 +58,15 @@ def report_sums(
             ),
             grid.sheet.labels.values,
         )
-    _refuse_stacked_tables(figures, earlier, later, grid)
+    differing = [
+        name
+        for name in matching.free()
+        if (meaning(name) in ("product", "site") or not matching.is_numeric(name))
+        and _differ(grid[name], earlier, later)
+    ]
+    invoices = [name for name in matching.free() if meaning(name) == "remark"]
+    if not differing and not any(_differ(grid[name], earlier, later) for name in invoices):
+        _refuse_stacked_tables(figures, earlier, later, grid)
     findings.warnings.append(
         counted(
             "%(count)s repeat of a product, site and period was summed: %(first)s (rows %(rows)s).",
@@ -69,16 +77,7 @@ def report_sums(
             rows=[str(grid.rows[earlier[0]]), str(grid.rows[later[0]])],
         )
     )
-    texts = {
-        name: grid[name]
-        for name in matching.free()
-        if meaning(name) in ("product", "site") or not matching.is_numeric(name)
-    }
-    if differing := [
-        name
-        for name, column in texts.items()
-        if (column.labels.codes[earlier] != column.labels.codes[later]).any()
-    ]:
+    if differing:
         findings.warnings.append(
             Message(
                 "The summed rows differ in: %(columns)s. To keep them apart, add the column to "
@@ -86,6 +85,10 @@ def report_sums(
                 columns=some(differing),
             )
         )
+
+
+def _differ(column: Column, earlier: Integers, later: Integers) -> bool:
+    return bool((column.labels.codes[earlier] != column.labels.codes[later]).any())
 
 
 def _refuse_stacked_tables(

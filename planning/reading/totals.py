@@ -37,7 +37,7 @@ def outline_totals(names: Labels, values: Floats, sheets: Integers, live: Mask) 
             sums = rows[_confirmed_sums(own, called[rows]) or _sums_above(own, called[rows])]
             found.update(fold(names.values[code]) for code in names.codes[sums])
             # The product "Water" in the family "Water" is no total.
-            others = np.setdiff1d(rows, sums)
+            others = np.setdiff1d(rows[rows < sums.max(initial=0)], sums)
             namesakes[others] = np.isin(names.codes[others], names.codes[sums]) & ~called[others]
     if not found:
         return np.zeros(len(live), dtype=bool)
@@ -48,7 +48,9 @@ def _sums_above(values: Floats, called: Mask) -> list[int]:
     """As in a pivot table: each group's sum heads it, and the grand total comes last."""
     order = np.array([*range(len(values) - 2, -1, -1), len(values) - 1])
     for fewest in (2, 1):
-        if sums := _confirmed_sums(values[order], called[order], fewest):
+        sums = _confirmed_sums(values[order], called[order], fewest)
+        # Two equal rows alone are no group of one.
+        if len(sums) > 3 - fewest:
             return list(order[sums].tolist())
     return []
 
@@ -92,7 +94,8 @@ def named_totals(keys: Sequence[Labels], quantities: Floats, findings: Findings)
             Message("Totals were left out: %(names)s.", names=_total_names(keys, totals))
         )
     stated = float(np.nansum(quantities[totals]))
-    if any(adds_up(sales, n * stated, len(quantities)) for n in _LEVELS[1:]):
+    is_sum = totals.any() and all("total" in fold(name) for name in _total_names(keys, totals))
+    if is_sum and any(adds_up(sales, n * stated, len(quantities)) for n in _LEVELS[1:]):
         findings.warnings.append(
             Message(
                 "The rest adds up to %(times)s times the file's own total, so it seems to hold "

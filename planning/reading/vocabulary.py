@@ -91,7 +91,7 @@ _ATTRIBUTES = frozenset(
         """price preco precio cost custo costo coste family familia category categoria group grupo
         type tipo class classe line linha linea tax discount desconto margin margem stock estoque
         forecast previsao pronostico target meta budget plan rep person manager per por size weight
-        peso returned percent last previous anterior hand inventory saldo""",
+        peso returned percent last previous anterior""",
     )
 )
 # Not headers of their own, because "Cases" and "Pallets" can also be products.
@@ -101,6 +101,14 @@ _MEASURES = frozenset(
         """quantity qty quantidade qtd qtde cantidad cant units unidades unid uds volume volumen
         pcs pieces pecas piezas cases boxes cartons pallets caixas cajas kg kilos tons tonnes
         toneladas liters litres litros""",
+    )
+)
+_OF_SALES = frozenset(
+    re.findall(
+        r"\w+",
+        """sold sales shipped invoiced billed delivered ordered net total in em en vendida vendidas
+        vendido vendidos faturada faturadas faturado facturada facturadas entregue entregada
+        pedida""",
     )
 )
 _SALES_RANK, _MONEY_RANK = 2, 3
@@ -156,8 +164,9 @@ def rank(header: str, field: str, synonyms: Sequence[str] = ()) -> int | None:
 
 
 def counts_goods(header: str) -> bool:
+    """True for "Qty shipped" and "Litres", but not for "Pack qty" or "Qty available"."""
     words = set(_words(header))
-    return bool(words & _MEASURES) and not words & _ATTRIBUTES
+    return bool(words & _MEASURES) and words <= _MEASURES | _OF_SALES
 
 
 def sounds_like(header: str) -> Literal["money", "sales"] | None:

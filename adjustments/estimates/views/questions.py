@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.cycles.selectors import settings_of
 from adjustments.delphi.results import Outcome, Results
+from adjustments.delphi.standings import round_before
 from adjustments.estimates import services
 from adjustments.estimates.answers import Kind, Subject
 from adjustments.estimates.briefing import Briefing
@@ -121,6 +122,6 @@ def _context(request: Request, form: QuestionForm) -> dict[str, Any]:
 def _last_outcome(request: Request, desk: Desk, question: Question) -> Outcome | None:
     if desk.last_round is None or desk.is_blind:
         return None
-    before = desk.cycle.rounds.counting().filter(number__lt=desk.round.number).last()
+    before = round_before(desk.round)
     keys = [one.key for one in question.subjects if desk.last_round.of(one.key)]
     return Results(before, request.user).outcomes([keys])[0] if before and keys else None

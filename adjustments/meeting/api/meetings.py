@@ -101,7 +101,7 @@ class KeepView(views.APIView):
 
     @extend_schema(request=None, responses=MeetingSerializer)
     def post(self, request: Request, plan_id: int) -> Response:
-        """End a reopening that has changed no number, without a new revision."""
+        """End a reopening that has changed no decision, without a new revision."""
         plan = get_object_or_404(Plan, pk=plan_id)
         keep_approved_plan(actor=caller(request), plan=plan)
         return Response(_described(_sitting(plan.cycle_id)))

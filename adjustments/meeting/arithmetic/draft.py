@@ -224,10 +224,12 @@ class Draft:
 
     def _caps(self) -> list[tuple[int, slice, float]]:
         """Those in force, with their moves' positions. The last on the same cells stands."""
-        caps = {}
+        caps: dict[tuple[bytes, int, int], tuple[int, slice, float]] = {}
         for at, move in enumerate(self.moves):
             for span, limit in move.caps:
-                caps[move.rows.tobytes(), span.start, span.stop] = at, span, limit
+                cells = move.rows.tobytes(), span.start, span.stop
+                caps.pop(cells, None)
+                caps[cells] = at, span, limit
         return list(caps.values())
 
     def _cut(self, rows: Ints, block: Floats, free: Mask, limit: float) -> None:

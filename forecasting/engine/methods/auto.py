@@ -95,15 +95,14 @@ def _combination(series: Series, settings: Settings) -> Fit:
     adjustment = shared_season.adjusted(series)
     if len(series.values) < _SHORTEST:
         return on_adjusted(level, series, adjustment)
+    fit = _weighed(series, kind, adjustment)
     since, ratio = recent_shift(adjustment.values)
-    if not since:
-        return _weighed(series, kind, adjustment)
-    lifted = replace(series, values=series.values.copy(), memo={})
-    lifted.values[:-since] *= ratio
-    fit = _weighed(lifted, kind, shared_season.adjusted(lifted))
-    if fit.fitted is not None:
-        # The shift itself stays a surprise.
-        fit.fitted[: 1 - since] /= ratio
+    if since:
+        # The jump may last or pass, but it is no reason to expect a further one.
+        lifted = replace(series, values=series.values.copy(), memo={})
+        lifted.values[:-since] *= ratio
+        if_lasting = _weighed(lifted, kind, shared_season.adjusted(lifted)).mean
+        fit.mean = (np.minimum if ratio > 1 else np.maximum)(fit.mean, if_lasting)
     return fit
 
 

@@ -57,9 +57,9 @@ def weighted(series: Series, settings: Settings, weigh: Weigh, least: int) -> Fi
     intercept, *weights = weigh(series.values[-scored:], past).tolist()
     fit = _combined(series, members, lambda paths: intercept + np.array(weights) @ paths)
     paths = np.array(list(fit.member_means.values()))
-    if (fit.mean > _STRAYING * paths.max(axis=0)).any() or (
-        fit.mean < paths.min(axis=0) / _STRAYING
-    ).any():
+    slack = paths.mean() / 4  # for periods that sell next to nothing
+    lowest, highest = paths.min(axis=0) / _STRAYING - slack, paths.max(axis=0) * _STRAYING + slack
+    if ((fit.mean < lowest) | (fit.mean > highest)).any():
         raise Unsuitable("Its weights lead far from every method that it combines.")
     fit.members = dict(zip(fit.members, weights, strict=True))
     fit.parameters = {"intercept": intercept} if intercept else {}

@@ -7,13 +7,16 @@ from adjustments.cycles.services import (
     cancel_cycle,
     go_to_meeting,
     open_cycle,
-    return_to_experts,
     save_settings,
     update_cycle,
 )
 from adjustments.delphi.services import open_round
 from adjustments.estimates.answers import Answer
+from adjustments.meeting.decisions import decide
+from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.returning import return_to_experts
 from adjustments.panel.services import set_panelist
+from planning.catalogue.scope import Scope
 from planning.portfolios.models import Series
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_portfolio
@@ -161,6 +164,9 @@ def test_a_cycle_goes_back_to_the_experts_until_the_meeting_decides(
     go_to_meeting(actor=planner, cycle=cycle)
 
     assert sitting_now(cycle).draft.plan[0, 0] == 120
+    stale = Proposal("consensus", Scope(), cycle.periods)
+    with pytest.raises(Conflict, match="asked again"):
+        decide(actor=planner, cycle=cycle, proposal=stale, version=0)
     decided(planner, cycle, "baseline")
     with pytest.raises(Conflict, match="already decided"):
         return_to_experts(actor=planner, cycle=cycle)

@@ -206,7 +206,9 @@ def test_whoever_has_not_rated_their_peers_is_reminded_too(
     assert remind(actor=planner, round=first_round) == 3
 
 
-def test_a_round_that_few_answered_is_flagged_and_can_be_set_aside(planner, cycle, play, client_of):
+def test_a_round_that_few_answered_is_flagged_and_can_be_set_aside(
+    planner, cycle, experts, play, client_of
+):
     client, first = client_of(planner), play(10, 20, 30)
     with pytest.raises(Refusal, match="for an earlier one"):
         set_aside(actor=planner, round=first)
@@ -218,6 +220,8 @@ def test_a_round_that_few_answered_is_flagged_and_can_be_set_aside(planner, cycl
 
     assert "This round was set aside" in page.text
     assert final_consensus(cycle).consensus[0, 0] == pytest.approx(120)
+    third = open_round(actor=planner, cycle=cycle)
+    assert keep_last_answers(actor=experts[1], round=third) == (1, 0)
 
 
 def test_a_factor_that_lost_its_answers_is_flagged(planner, cycle, experts, play):

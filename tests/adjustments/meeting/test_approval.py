@@ -128,8 +128,8 @@ def test_a_new_revision_needs_every_approval_again(cycle, approver, second):
 def test_a_reopening_is_taken_back_only_while_it_has_changed_nothing(approver, cycle, client_of):
     plan = approved(approver, cycle)
     reopen(actor=approver, plan=plan, reason="By mistake")
-    decision = decided(approver, cycle, "percent", 10)
-    with pytest.raises(Refusal, match="Undo that first"):
+    decision = decided(approver, cycle, "lock")
+    with pytest.raises(Refusal, match="Undo the new ones"):
         keep_approved_plan(actor=approver, plan=plan)
     undo_decision(actor=approver, decision=decision)
 

@@ -206,6 +206,8 @@ def test_a_later_cap_on_the_same_cells_replaces_the_earlier():
     assert first_period(THREE, low, high) == [50, 100, 350]
     assert Draft(THREE, [low, high]).standing() == [0, 1]
     assert sum(first_period(THREE, move("cap", [0, 1], 30), high)) == 500
+    between = move("cap", [2], 20)
+    assert first_period(THREE, low, between, high) == first_period(THREE, between, high)
 
 
 def test_what_later_decisions_overrule_is_known():

@@ -136,9 +136,9 @@ def test_a_supplied_baseline_is_kept_and_a_partial_one_falls_back():
 
 
 @pytest.mark.parametrize(("before", "after"), [(300, 100), (100, 300)])
-def test_auto_takes_a_recent_jump_for_a_new_level_and_not_a_slope(before, after):
+def test_auto_does_not_carry_a_recent_jump_on_as_a_slope(before, after):
     sales = np.random.default_rng(0).normal([before] * 195 + [after] * 5, 4)
-    assert fit("auto", sales, season=7, horizon=28).mean == pytest.approx([after] * 28, rel=0.06)
+    assert fit("auto", sales, season=7, horizon=28).mean == pytest.approx([after] * 28, rel=0.1)
 
 
 def test_auto_does_not_flatten_steady_growth_into_a_jump():

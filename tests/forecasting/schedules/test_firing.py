@@ -72,6 +72,14 @@ def test_missing_sales_tell_the_planner_once_and_the_run_follows_them(clock, pla
     assert (states(), list(items_for(planner))) == (["skipped", "done"], [])
 
 
+def test_one_series_that_sold_nothing_does_not_hold_the_run_up(clock, planner, portfolio):
+    sales = dict.fromkeys(series_by_codes(portfolio), (90,)) | {("cola", "harbour"): [0]}
+    add_sales(planner, portfolio, sales, portfolio.last_period + 1)
+    schedule(planner, portfolio, frequency="monthly", day_of_month=3)
+    clock(2, 4)
+    assert states() == ["done"]
+
+
 def test_a_run_by_hand_accepts_sales_that_look_partial(clock, planner, portfolio):
     add_sales(planner, portfolio, {("cola", "harbour"): [90]}, portfolio.last_period + 1)
     schedule(planner, portfolio, frequency="monthly", day_of_month=3)

@@ -80,3 +80,25 @@ def test_dates_that_a_spreadsheet_half_converted_are_pointed_out():
 def test_rows_summed_under_one_name_say_that_their_codes_differ():
     history = read("Codigo;Produto;Mes;Qtd|1;Cola;jan/25;1|2;Cola;jan/25;5")
     assert "differ in: Codigo" in said(history)
+
+
+@pytest.mark.parametrize("other", ["Qty Available", "Pack Qty", "Units/Case", "Qtd Devolvida"])
+def test_a_count_of_something_else_does_not_displace_the_sales(other):
+    assert quantities(read(f"Date,Item,Amount,{other}|2025-01-01,A,8,500")) == [8]
+
+
+def test_subtotals_found_in_one_block_of_a_report_are_left_out_of_the_next():
+    block = "{0},A,1,2|{0},B,3,4|{0},Drinks,4,6|{0},C,1,1|{0},D,1,2|{0},Food,2,3|{0},Total,6,9"
+    assert read(f"Year,Product,Jan,Feb|{block.format(2024)}|{block.format(2025)}").total == 30
+
+
+def test_two_equal_products_and_an_average_are_no_subtotals():
+    equal = read("Product,Jan-25|Colgate Max,10|Colgate Kids,10|Colgate Total,10")
+    assert equal.total == 30
+    assert "subtotals" not in said(read("Product,Jan-25,Feb-25|A,4,6|B,6,8|Average,5,7"))
+
+
+@pytest.mark.parametrize(("column", "values"), [("Customer", "XY"), ("Invoice", "12")])
+def test_pages_whose_rows_another_column_tells_apart_are_summed(column, values):
+    page = f"Product,Month,{column},Qty|A,2025-01,{{0}},5|A,2025-02,{{0}},6|"
+    assert read("".join(map(page.format, values))).total == 22
