@@ -91,14 +91,14 @@ class Results:
         return [key for key, scope in scopes.items() if scope in own]
 
     @cached_property
-    def questions(self) -> list[list[str]]:
+    def questions(self) -> dict[Factor | str, list[str]]:
         """The keys, gathered by factor or by scope."""
         groups: dict[Factor | str, list[str]] = defaultdict(list)
         for key in self.keys:
             on_factor = key.startswith("f")
             group = self.factor_scopes[int(key[1:])].factor if on_factor else key.rpartition(".")[0]
             groups[group].append(key)
-        return list(groups.values())
+        return dict(groups)
 
     def outcomes(self, questions: Iterable[list[str]]) -> list[Outcome]:
         questions = list(questions)
@@ -118,8 +118,7 @@ class Results:
         ]
 
     def outcome_of(self, factor: Factor) -> Outcome | None:
-        own = {pk for pk, one in self.factor_scopes.items() if one.factor_id == factor.pk}
-        keys = [key for key in self.keys if key.startswith("f") and int(key[1:]) in own]
+        keys = self.questions.get(factor)
         return self.outcomes([keys])[0] if keys else None
 
     def standings(self, keys: list[str]) -> list[Standing]:

@@ -177,7 +177,8 @@ def redact(request: Request, cycle_id: int, estimate_id: int) -> HttpResponse:
 
 def _results(request: Request, round: Round) -> dict[str, Any]:
     results = Results(round, request.user)
-    page = Paginator(results.questions, _QUESTIONS_ON_A_PAGE).get_page(request.GET.get("page"))
+    questions = list(results.questions.values())
+    page = Paginator(questions, _QUESTIONS_ON_A_PAGE).get_page(request.GET.get("page"))
     return {"round": round, "page": page, "outcomes": results.outcomes(page)}
 
 

@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from adjustments.consensus.selectors import final_round
 from adjustments.cycles.access import LEADERS, PARTICIPANTS, visible_evidence, visible_factors
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.pages import find_cycle, framed
@@ -97,7 +98,7 @@ def detail(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
         "scopes": [label(one.scope) for one in factor.scopes.all()],
         "tone": TONES.get(factor.state, ""),
     }
-    if round := factor.cycle.rounds.counting().last():
+    if round := final_round(factor.cycle):
         context |= {"result_of": round, "outcome": Results(round, request.user).outcome_of(factor)}
     if factor.cycle.takes_judgment and factor.state != Factor.State.MERGED:
         if evidence.may_attach(request.user, factor):

@@ -10,7 +10,7 @@ from adjustments.meeting.arithmetic.draft import Draft, Move
 from adjustments.meeting.basis import freeze
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import Sitting, writing_to
+from adjustments.meeting.sitting import Sitting, moving, writing_to
 from adjustments.meeting.wording import scope_name
 from planning.accounts.models import User
 from planning.audit.services import record
@@ -122,8 +122,7 @@ def undo_decision(*, actor: User, decision: Decision) -> None:
 
 def decisions_touching(sitting: Sitting, scope: Scope) -> list[Decision]:
     inside = sitting.basis.layout.mask(scope)
-    moving = (one for one in sitting.decisions if one.kind != DecisionKind.REST)
-    pairs = zip(moving, sitting.draft.moves, strict=True)
+    pairs = zip(moving(sitting.decisions), sitting.draft.moves, strict=True)
     return [decision for decision, move in pairs if inside[move.rows].any()]
 
 
@@ -139,7 +138,9 @@ def _require_unchanged(sitting: Sitting, proposal: Proposal, version: int) -> No
         return
     if not 0 <= version < sitting.meeting.version:
         raise Refusal("This meeting has had no such version.", on="version")
-    if version + 1 < min((one.made_in for one in sitting.log), default=sitting.meeting.version + 1):
+    # Before the first decision, only going back to the experts raises the version.
+    began_at = min((one.made_in - 1 for one in sitting.log), default=sitting.meeting.version)
+    if version < began_at:
         raise Conflict("The experts have been asked again since. Check the effect and save again.")
     move = proposal.move(sitting.basis)
     seen, now = sitting.replay(sitting.standing(version)), sitting.draft

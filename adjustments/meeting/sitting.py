@@ -71,16 +71,14 @@ class Sitting:
     @cached_property
     def overruled(self) -> dict[Decision, Message]:
         """The decisions that later ones have overruled, and how far."""
-        moving = (one for one in self.decisions if one.kind != DecisionKind.REST)
         return {
             decision: Message("Overruled in part") if share else Message("Overruled")
-            for decision, share in zip(moving, self.draft.standing(), strict=True)
+            for decision, share in zip(moving(self.decisions), self.draft.standing(), strict=True)
             if share < 1
         }
 
     def replay(self, decisions: Iterable[Decision]) -> Draft:
-        moving = (one for one in decisions if one.kind != DecisionKind.REST)
-        return _replay(self.basis, tuple(map(Proposal.of, moving)))
+        return _replay(self.basis, tuple(map(Proposal.of, moving(decisions))))
 
     @property
     def numbers(self) -> PlanNumbers:
@@ -107,6 +105,11 @@ class Sitting:
         given = self.cycle.approvals.filter(fingerprint=self.fingerprint)
         able = given.filter(approver__is_active=True, approver__is_approver=True)
         return list(able.select_related("approver"))
+
+
+def moving(decisions: Iterable[Decision]) -> Iterator[Decision]:
+    """Those that are a draft's moves, in the same order."""
+    return (one for one in decisions if one.kind != DecisionKind.REST)
 
 
 def sitting_of(cycle: Cycle) -> Sitting:

@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 import numpy as np
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from adjustments.cycles.models import Cycle
 from adjustments.plans.models import Plan, PlanContent
@@ -47,6 +47,12 @@ class PlanNumbers:
 def all_plans() -> QuerySet[Plan]:
     """Every revision, newest first, with `is_current` for the last one of each cycle."""
     return Plan.objects.annotate(is_current=~_is_replaced())
+
+
+def latest_plans() -> QuerySet[Plan]:
+    """The current revision of each portfolio's last approved cycle."""
+    latest = Plan.objects.order_by().values("cycle__portfolio").annotate(last=Max("cycle"))
+    return Plan.objects.filter(~_is_replaced(), cycle__in=latest.values("last"))
 
 
 def plan_of(cycle: Cycle) -> Plan | None:

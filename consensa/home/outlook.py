@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import layout_of_plan, numbers_of
+from adjustments.plans.selectors import latest_plans, layout_of_plan, numbers_of
 from planning.portfolios.summary import Summary
 from planning.web.charts import Chart
 
@@ -21,10 +20,7 @@ class Outlook:
 
 
 def latest_outlooks() -> list[Outlook]:
-    latest = Plan.objects.order_by().values("cycle__portfolio").annotate(last=Max("cycle"))
-    revisions = Plan.objects.filter(cycle__in=latest.values("last")).order_by().values("cycle")
-    plans = Plan.objects.filter(pk__in=revisions.annotate(last=Max("pk")).values("last"))
-    shown = plans.select_related("cycle__portfolio").order_by("-pk")[:_MOST_PLANS]
+    shown = latest_plans().select_related("cycle__portfolio").order_by("-pk")[:_MOST_PLANS]
     return [Outlook(plan, _chart(plan)) for plan in shown]
 
 

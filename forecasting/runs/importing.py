@@ -128,8 +128,11 @@ def _series_ids(staged: Staged, frame: Any) -> list[int]:
             )
         columns.append(frame[name] if name in frame else [*codes] * len(frame))
     pairs = list(zip(*columns, strict=True))
-    rows = zip(pairs, frame["row"], strict=True)
-    if unknown := {pair: row for pair, row in reversed(list(rows)) if pair not in known}:
+    unknown: dict[tuple[str, str], int] = {}
+    for pair, row in zip(pairs, frame["row"], strict=True):
+        if pair not in known:
+            unknown.setdefault(pair, row)
+    if unknown:
         cited = [
             Message("“%(text)s” (row %(row)s)", text=" / ".join(pair), row=str(row))
             for pair, row in sorted(unknown.items(), key=lambda one: one[1])[: _MOST_NAMED + 1]

@@ -8,7 +8,7 @@ from planning.periods import Grain
 from planning.reading import calendars
 from planning.reading.cells import Column, Integers
 from planning.reading.findings import Findings, some
-from planning.reading.grid import Grid, which_sheet
+from planning.reading.grid import which_sheet
 from planning.reading.matching import Matching
 from planning.reading.sales import Figures
 from planning.reading.slots import Slots
@@ -64,9 +64,8 @@ def report_sums(
         if (meaning(name) in ("product", "site") or not matching.is_numeric(name))
         and _differ(grid[name], earlier, later)
     ]
-    invoices = [name for name in matching.free() if meaning(name) == "remark"]
-    if not differing and not any(_differ(grid[name], earlier, later) for name in invoices):
-        _refuse_stacked_tables(figures, earlier, later, grid)
+    if len(figures.headers) and not differing:
+        _refuse_stacked_tables(figures, earlier, later, matching)
     findings.warnings.append(
         counted(
             "%(count)s repeat of a product, site and period was summed: %(first)s (rows %(rows)s).",
@@ -92,11 +91,13 @@ def _differ(column: Column, earlier: Integers, later: Integers) -> bool:
 
 
 def _refuse_stacked_tables(
-    figures: Figures, earlier: Integers, later: Integers, grid: Grid
+    figures: Figures, earlier: Integers, later: Integers, matching: Matching
 ) -> None:
     """Under a repeated header, the same series and periods again are another year or measure."""
     above, below = (np.searchsorted(figures.headers, rows) for rows in (earlier, later))
-    if (above == below).any():
+    grid = matching.grid
+    invoices = (grid[name] for name in matching.free() if meaning(name) == "remark")
+    if (above == below).any() or any(_differ(column, earlier, later) for column in invoices):
         return
     table = below.min()
     if 2 * (below == table).sum() >= (np.searchsorted(figures.headers, figures.row) == table).sum():

@@ -162,9 +162,8 @@ def _warn_of_weeks_astride_years(matching: Matching, findings: Findings) -> None
     if not {"year", "month", "week"} <= parts.keys() or parts["week"] in matching.free():
         return
     grid = matching.grid
-    for month, week in combinations([grid[parts[p]].labels for p in ("month", "week")], len(grid))[
-        1
-    ]:
+    _, pairs = combinations([grid[parts[part]].labels for part in ("month", "week")], len(grid))
+    for month, week in pairs:
         if (unit_of(month, "month"), unit_of(week, "week")) in ((12, 1), (1, 52), (1, 53)):
             findings.warnings.append(
                 Message(

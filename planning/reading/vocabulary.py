@@ -111,7 +111,8 @@ _OF_SALES = frozenset(
         pedida""",
     )
 )
-_SALES_RANK, _MONEY_RANK = 2, 3
+# By a header's group under "quantity" above.
+_SOUND_OF_RANK: dict[int, Literal["money", "sales"]] = {2: "sales", 3: "money"}
 _TOTAL = r"(grand |gran |sub ?)?(total|totals|totais|totales)( geral| general)?"
 _EXACT_TOTAL = re.compile(f"{_TOTAL}|sum|soma|suma|average|promedio")
 _LIKE_TOTAL = re.compile(
@@ -174,13 +175,7 @@ def sounds_like(header: str) -> Literal["money", "sales"] | None:
     found = rank(header, "quantity")
     if found is None or found < 0 or counts_goods(header):
         return None
-    return (
-        "money"
-        if found % LOOSE == _MONEY_RANK
-        else "sales"
-        if found % LOOSE == _SALES_RANK
-        else None
-    )
+    return _SOUND_OF_RANK.get(found % LOOSE)
 
 
 def meaning(header: str) -> str | None:

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -37,11 +37,7 @@ class Sheet:
 
 
 def csv_download(name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> HttpResponse:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_csv_cell, header))
-    writer.writerows(map(_csv_cell, row) for row in rows)
-    return download(name, "csv", text.getvalue().encode(), _CSV)
+    return download(name, "csv", _csv_text(header, rows, _csv_cell, ",").encode(), _CSV)
 
 
 def readers_csv_download(
@@ -50,14 +46,9 @@ def readers_csv_download(
     """Where decimals take a comma, spreadsheets expect semicolons, and a mark that says UTF-8."""
     if get_format("DECIMAL_SEPARATOR") != ",":
         return csv_download(name, header, rows)
-
-    def spelled(value: Any) -> Any:
-        cell = _csv_cell(value)
-        return str(cell).replace(".", ",") if isinstance(value, _NUMBERS) else cell
-
-    text = io.StringIO()
-    csv.writer(text, delimiter=";").writerows(map(spelled, row) for row in chain([header], rows))
-    return download(name, "csv", text.getvalue().encode("utf-8-sig"), _CSV)
+    return download(
+        name, "csv", _csv_text(header, rows, _comma_cell, ";").encode("utf-8-sig"), _CSV
+    )
 
 
 def csv_stream(name: str, blocks: Iterable[str]) -> StreamingHttpResponse:
@@ -80,6 +71,19 @@ def download(name: str, extension: str, content: bytes, content_type: str) -> Ht
 def _attachment(name: str, extension: str) -> dict[str, Any]:
     disposition = content_disposition_header(True, f"{slugify(name) or 'consensa'}.{extension}")
     return {"Content-Disposition": disposition}
+
+
+def _csv_text(
+    header: Sequence[Any], rows: Iterable[Sequence[Any]], cell: Callable[[Any], Any], separator: str
+) -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator).writerows(map(cell, row) for row in chain([header], rows))
+    return text.getvalue()
+
+
+def _comma_cell(value: Any) -> Any:
+    cell = _csv_cell(value)
+    return str(cell).replace(".", ",") if isinstance(value, _NUMBERS) else cell
 
 
 def _csv_cell(value: Any) -> Any:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
+from adjustments.consensus.selectors import final_round
 from adjustments.delphi.models import Round
 from adjustments.estimates import services
 from adjustments.estimates.answers import Answer, Kind, Subject
@@ -39,7 +40,7 @@ def round_page(request: Request, round_id: int) -> HttpResponse:
     if not desk.round.is_open:
         return redirect("delphi:results", round_id)
     checklist, cycle = Checklist(desk), desk.cycle
-    before = cycle.rounds.counting().last()
+    before = final_round(cycle)
     count = len(checklist.factors + checklist.directs)
     context = {
         "cycle": cycle,
