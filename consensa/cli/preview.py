@@ -31,18 +31,17 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _write(history: History, output: TextIO) -> None:
     frame, first = history.frame, history.first_period
-    products, sites = (_cells(frame[key].cat.categories) for key in ("product", "site"))
+    names = {key: _cells(frame[key].cat.categories) for key in history.dimensions}
+    measures = [name for name in ("quantity", "revenue") if name in frame]
     starts = history.grain.starts_of(np.arange(first, history.last_period + 1))
     days = starts.astype(str).astype(object)
-    output.write("product,site,period,quantity\n")
+    output.write(",".join([*names, "period", *measures]) + "\n")
     for start in range(0, len(frame), _ROWS_AT_ONCE):
         part = frame.iloc[start : start + _ROWS_AT_ONCE]
-        codes, quantities = pd.factorize(part["quantity"].to_numpy())
         columns = (
-            products[part["product"].cat.codes],
-            sites[part["site"].cat.codes],
+            *(cells[part[key].cat.codes] for key, cells in names.items()),
             days[part["period"].to_numpy() - first],
-            np.array([_plain(value) for value in quantities.tolist()], dtype=object)[codes],
+            *(_numbers(part[name].to_numpy()) for name in measures),
         )
         lines = zip(*(column.tolist() for column in columns), strict=True)
         output.write("\n".join(map(",".join, lines)) + "\n")
@@ -52,6 +51,11 @@ def _cells(names: Iterable[str]) -> np.ndarray:
     texts = (escape(name) for name in names)
     quoted = ['"' + t.replace('"', '""') + '"' if _NEEDS_QUOTES.search(t) else t for t in texts]
     return np.array(quoted, dtype=object)
+
+
+def _numbers(values: np.ndarray) -> np.ndarray:
+    codes, distinct = pd.factorize(values)  # NaN gets the code -1, and so the last text.
+    return np.array([*map(_plain, distinct.tolist()), ""], dtype=object)[codes]
 
 
 def _plain(quantity: float) -> str:

@@ -24,7 +24,12 @@ from planning.reading.options import ROLES
 from planning.text import Refusal
 
 _BAD_ROWS_SHOWN = 20
-_FLAGS = {"sheets": "sheet", "leave_out": "leave-out"}
+_ROLE_HELP = {
+    "customer": "keep customers apart; without it they are summed",
+    "revenue": "read the revenue beside the quantity",
+    "price": "read the revenue as this unit price times the quantity",
+}
+_FLAGS = {"drivers": "driver", "sheets": "sheet", "leave_out": "leave-out"}
 
 
 def add_format_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,7 +58,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         'Give a header or a number. Repeat an option to join columns with " / "; give "" for none.',
     ).add_argument
     for role in ROLES:
-        add(f"--{role}", action="append", metavar="COL")
+        add(f"--{role}", action="append", metavar="COL", help=_ROLE_HELP.get(role))
     add("--grain", choices=[grain.value for grain in Grain], help="sum to this grain")
     add("--layout", choices=[layout.value for layout in Layout])
 

@@ -5,18 +5,22 @@ A file passes through `source` (bytes to sheets), `header` and `grid` (sheets to
 a `table`.
 """
 
-from planning.reading.fields import PERIOD, PRODUCT, QUANTITY, SITE, Field
+from planning.reading.fields import CUSTOMER, PERIOD, PRICE, PRODUCT, QUANTITY, REVENUE, SITE, Field
 from planning.reading.findings import BadRow, BadRows, Choice, ColumnSample, Question
 from planning.reading.grid import Outline
 from planning.reading.history import History, Matrix, read_history
-from planning.reading.options import SHEET, DateOrder, Layout, ReadingOptions
+from planning.reading.options import DIMENSIONS, SHEET, DateOrder, Layout, ReadingOptions
 from planning.reading.source import Source
 from planning.reading.table import Table, outline, read_table
 
 __all__ = [
+    "CUSTOMER",
+    "DIMENSIONS",
     "PERIOD",
+    "PRICE",
     "PRODUCT",
     "QUANTITY",
+    "REVENUE",
     "SHEET",
     "SITE",
     "BadRow",

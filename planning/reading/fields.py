@@ -21,5 +21,8 @@ class Field:
 
 PRODUCT = Field("product", "text")
 SITE = Field("site", "text", required=False)
+CUSTOMER = Field("customer", "text", required=False)
 PERIOD = Field("period", "period")
 QUANTITY = Field("quantity")
+REVENUE = Field("revenue", required=False)
+PRICE = Field("price", required=False)

@@ -1,4 +1,4 @@
-"""A sales file as history: one quantity for each product, site and period."""
+"""A sales file as history: one quantity for each series and period."""
 
 from __future__ import annotations
 
@@ -25,15 +25,21 @@ from planning.text import Message, Refusal
 class Matrix:
     """`values[series, period]`: NaN before a series starts and where the file has no data."""
 
-    keys: list[tuple[str, str]]
+    dimensions: tuple[str, ...]
+    keys: list[tuple[str, ...]]  # A name for each dimension.
     first_period: int
     values: Floats
+    drivers: dict[str, Floats]  # Like `values`, and on into the periods ahead; NaN where not given.
 
 
 @dataclass(frozen=True)
 class History:
-    frame: pd.DataFrame  # product, site, period, quantity; sorted, with inner gaps as zeros.
-    unknown: pd.DataFrame  # product, site, period, where the file says "no data".
+    dimensions: tuple[str, ...]  # Product and site, then the customer if one was asked for.
+    # The dimensions, period, quantity and, if asked for, revenue, which is NaN where not given.
+    frame: pd.DataFrame  # Sorted, with inner gaps as zeros.
+    unknown: pd.DataFrame  # The dimensions and period, where the file says "no data".
+    drivers: dict[str, pd.DataFrame]  # The dimensions, period and value: the mean of its rows.
+    currency: str  # The revenue's ISO code, if the file shows it.
     grain: Grain
     first_period: int
     last_period: int
@@ -58,9 +64,9 @@ class History:
 
     @property
     def series_count(self) -> int:
-        return int(np.count_nonzero(np.diff(_pairs(self.frame)))) + 1
+        return int(np.count_nonzero(np.diff(self._series(self.frame)))) + 1
 
-    def matrix(self, complete_only: bool = True) -> Matrix:
+    def matrix(self, complete_only: bool = True, ahead: int = 0) -> Matrix:
         """A series with no rows up to the file's end sold nothing in that time."""
         first = self.first_period + (complete_only and self.first_incomplete)
         last = self.last_complete_period if complete_only else self.last_period
@@ -69,7 +75,7 @@ class History:
                 "The file does not cover one whole %(grain)s.",
                 grain=calendars.GRAIN_NAMES[self.grain],
             )
-        pairs, starts, series = np.unique(_pairs(self.frame), True, True)
+        pairs, starts, series = np.unique(self._series(self.frame), True, True)
         span = self.last_period - self.first_period + 1
         if len(pairs) * span > limits.MOST_VALUES:
             raise limits.too_many_values()
@@ -77,16 +83,29 @@ class History:
         values = np.where(np.arange(span) < steps[starts, None], np.nan, 0.0)
         values[series, steps] = self.frame["quantity"].to_numpy()
         unknown_steps = self.unknown["period"].to_numpy() - self.first_period
-        values[np.searchsorted(pairs, _pairs(self.unknown)), unknown_steps] = np.nan
+        values[np.searchsorted(pairs, self._series(self.unknown)), unknown_steps] = np.nan
         heads = self.frame.iloc[starts]
-        keys = list(zip(heads["product"], heads["site"], strict=True))
+        keys = list(zip(*(heads[dimension] for dimension in self.dimensions), strict=True))
         kept = slice(first - self.first_period, last - self.first_period + 1)
-        return Matrix(keys, first, np.ascontiguousarray(values[:, kept]))
+        drivers = {
+            name: self._spread(given, pairs, range(first, last + 1 + ahead))
+            for name, given in self.drivers.items()
+        }
+        return Matrix(self.dimensions, keys, first, np.ascontiguousarray(values[:, kept]), drivers)
 
+    def _spread(self, given: pd.DataFrame, series: Integers, periods: range) -> Floats:
+        sold = np.isin(self._series(given), series)
+        given = given[sold & given["period"].between(periods.start, periods.stop - 1)]
+        values = np.full((len(series), len(periods)), np.nan)
+        steps = given["period"].to_numpy() - periods.start
+        values[np.searchsorted(series, self._series(given)), steps] = given["value"].to_numpy()
+        return values
 
-def _pairs(frame: pd.DataFrame) -> Integers:
-    product, site = frame["product"].cat, frame["site"].cat
-    return product.codes.to_numpy(np.int64) * len(site.categories) + site.codes.to_numpy(np.int64)
+    def _series(self, frame: pd.DataFrame) -> Integers:
+        """A number for each row's series, which rises in their sorted order."""
+        keys = [frame[dimension].cat for dimension in self.dimensions]
+        codes = [key.codes.to_numpy(np.int64) for key in keys]
+        return np.asarray(np.ravel_multi_index(codes, [len(key.categories) for key in keys]))
 
 
 def read_history(
@@ -105,7 +124,7 @@ def _read(source: Source, options: ReadingOptions, findings: Findings) -> Histor
     if not len(days):
         raise Refusal("The file has no quantities.")
     source_grain, grain = _settle_grain(figures, days, options.grain, findings)
-    frame, unknown = sum_by_period(figures, source_grain, grain, matching, findings)
+    frame, unknown, drivers = sum_by_period(figures, source_grain, grain, matching, findings)
     first, last = (int(period) for period in calendars.placed(days[[0, -1]], source_grain, grain))
     late_start, early_end = calendars.incomplete_ends(days, source_grain, grain)
     for period in sorted({p for p, cut in ((first, late_start), (last, early_end)) if cut}):
@@ -120,8 +139,11 @@ def _read(source: Source, options: ReadingOptions, findings: Findings) -> Histor
     outline = grid.outline()
     resolved = {**rows.options.to_json(), **matching.found, "layout": matching.layout}
     return History(
+        dimensions=tuple(figures.keys),
         frame=frame,
         unknown=unknown,
+        drivers=drivers,
+        currency=figures.currency,
         grain=grain,
         first_period=first,
         last_period=last,

@@ -15,13 +15,17 @@ from planning.reading.fields import Field
 from planning.reading.findings import Choice, Question, clipped, some
 from planning.reading.grid import Grid
 from planning.reading.header import heading_stamp, periods_across
-from planning.reading.options import ROLES, SHEET, Layout, ReadingOptions
+from planning.reading.options import DIMENSIONS, ROLES, SHEET, Layout, ReadingOptions
 from planning.reading.quantities import Content, both_readings
 from planning.text import Message, Refusal
 
 FIELD_NAMES = {
     "product": Message("product"),
     "site": Message("site"),
+    "customer": Message("customer"),
+    "revenue": Message("revenue"),
+    "price": Message("price"),
+    "drivers": Message("driver"),
     "period": Message("period"),
     "quantity": Message("quantity"),
     "baseline": Message("baseline"),
@@ -99,7 +103,7 @@ class Matching:
         if field.kind == "number":
             return rank == 0 or self.is_numeric(name)
         if rank < vocabulary.LOOSE:
-            return not self.is_empty(name) or field.name not in ROLES
+            return not self.is_empty(name) or field.name not in (*DIMENSIONS, "period")
         # "Product A" over figures is a product's sales, not a column of products.
         return not self.is_empty(name) and not self.is_numeric(name)
 

@@ -10,6 +10,7 @@ from planning.reading.cells import Column, Integers
 from planning.reading.findings import Findings, some
 from planning.reading.grid import which_sheet
 from planning.reading.matching import Matching
+from planning.reading.options import DIMENSIONS
 from planning.reading.sales import Figures
 from planning.reading.slots import Slots
 from planning.reading.totals import warn_of_hidden_total
@@ -25,6 +26,18 @@ def report_no_data(figures: Figures, matching: Matching, findings: Findings) -> 
             "It is unknown, not zero.",
             "%(count)s quantities are empty or marked as no data, the first in row %(row)s. "
             "They are unknown, not zero.",
+            len(rows),
+            row=str(matching.grid.rows[rows[0]]),
+        )
+    )
+
+
+def report_no_revenue(rows: Integers, matching: Matching, findings: Findings) -> None:
+    findings.warnings.append(
+        counted(
+            "%(count)s sale has no revenue (row %(row)s). Its period's revenue is unknown.",
+            "%(count)s sales have no revenue, the first in row %(row)s. "
+            "Their periods' revenue is unknown.",
             len(rows),
             row=str(matching.grid.rows[rows[0]]),
         )
@@ -61,7 +74,7 @@ def report_sums(
     differing = [
         name
         for name in matching.free()
-        if (meaning(name) in ("product", "site") or not matching.is_numeric(name))
+        if (meaning(name) in DIMENSIONS or not matching.is_numeric(name))
         and _differ(grid[name], earlier, later)
     ]
     if len(figures.headers) and not differing:
@@ -148,5 +161,5 @@ def report_oddities(
                 end=numbering.grain.start_of(covered[steps.argmax() + 1]),
             )
         )
-    for key in (figures.product, figures.site):
+    for key in figures.keys.values():
         warn_of_hidden_total(key, periods, figures.quantity, findings)

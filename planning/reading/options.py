@@ -13,7 +13,8 @@ from planning.text import Refusal
 SHEET = "(sheet)"
 """A column that every workbook has: the name of the sheet that a row stands on."""
 
-ROLES = ("product", "site", "period", "quantity")
+DIMENSIONS = ("product", "site", "customer")
+ROLES = (*DIMENSIONS, "period", "quantity", "revenue", "price")
 
 
 class Layout(StrEnum):
@@ -30,12 +31,19 @@ class DateOrder(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class ReadingOptions:
-    """For a role, `None` means "find the column" and an empty tuple "there is none"."""
+    """For a role, `None` means "find the column" and an empty tuple "there is none".
+
+    In a sales file the customer, the revenue and the price are read only where they are named.
+    """
 
     product: tuple[str, ...] | None = None
     site: tuple[str, ...] | None = None
+    customer: tuple[str, ...] | None = None
     period: tuple[str, ...] | None = None
     quantity: tuple[str, ...] | None = None
+    revenue: tuple[str, ...] | None = None
+    price: tuple[str, ...] | None = None  # Of one unit.
+    drivers: tuple[str, ...] = ()
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # Of other fields.
     grain: Grain | None = None
     layout: Layout | None = None
@@ -48,7 +56,9 @@ class ReadingOptions:
     skip_bad_rows: bool = False
 
     def columns_of(self, name: str) -> tuple[str, ...] | None:
-        return getattr(self, name) if name in ROLES else self.columns.get(name)
+        # Options stored for a table of products hold its price among `columns`.
+        own = getattr(self, name) if name in ROLES else None
+        return self.columns.get(name) if own is None else own
 
     def to_json(self) -> dict[str, Any]:
         unsaid = ReadingOptions()
@@ -107,7 +117,7 @@ def _encoding(name: str) -> str:
 
 _switch = {True: True, False: False}.__getitem__
 _CONVERTERS: dict[str, Any] = {
-    **dict.fromkeys((*ROLES, "sheets", "leave_out"), _names),
+    **dict.fromkeys((*ROLES, "drivers", "sheets", "leave_out"), _names),
     "columns": lambda value: {name: _names(columns) for name, columns in value.items()},
     "grain": Grain,
     "layout": Layout,

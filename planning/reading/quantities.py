@@ -17,14 +17,14 @@ from planning.text import Message
 
 LARGEST = 1e15
 
-_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|BRL|GBP|MXN|ARS|CLP|COP|CHF|CAD|AUD|S/\.?|kr\.?)"
+CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|BRL|GBP|MXN|ARS|CLP|COP|CHF|CAD|AUD|S/\.?|kr\.?)"
 _DRESSED = re.compile(
-    rf"(?P<before>(?:[-+( ]|{_CURRENCY})*)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
-    rf"(?P<exponent>[eE][-+]?\d{{1,3}})?(?P<after>(?:[-) %]|{_CURRENCY})*)",
+    rf"(?P<before>(?:[-+( ]|{CURRENCY})*)(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)"
+    rf"(?P<exponent>[eE][-+]?\d{{1,3}})?(?P<after>(?:[-) %]|{CURRENCY})*)",
     re.ASCII,
 )
 _SIGNS = str.maketrans("−–—’\u202f\u2009０１２３４５６７８９．", "---'  0123456789.")
-_DASH = re.compile(rf"{_CURRENCY}? *- *{_CURRENCY}?")
+_DASH = re.compile(rf"{CURRENCY}? *- *{CURRENCY}?")
 _NO_DATA = re.compile(
     r"\.{1,4}|…|--+|\?|x|#?n[./]?[ad]\.?|s/d|nan|null|none|nil|\\n|<na>|missing", re.IGNORECASE
 )

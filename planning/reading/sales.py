@@ -12,8 +12,9 @@ from planning.reading import totals
 from planning.reading.calendars import NO_DAY
 from planning.reading.cells import Column, Floats, Integers, Labels, Mask, joined
 from planning.reading.matching import Matching
-from planning.reading.options import SHEET, Layout
+from planning.reading.options import DIMENSIONS, SHEET, Layout
 from planning.reading.quantities import Content, Numbers
+from planning.reading.revenue import read_currency, read_revenue
 from planning.reading.rows import Rows, same_name
 from planning.reading.sales_columns import KEY_ACROSS
 from planning.reading.timing import Timing
@@ -27,10 +28,12 @@ _MOST_FOOTNOTES = 1000
 class Figures:
     """One entry for each cell with a quantity, which is NaN where the cell says "no data"."""
 
-    product: Labels
-    site: Labels
+    keys: dict[str, Labels]  # For each dimension.
     day: Integers
     quantity: Floats
+    revenue: Floats | None
+    currency: str
+    drivers: dict[str, Floats]  # For each row of the grid.
     row: Integers  # Its place in the grid.
     headers: Integers  # The places in the grid where the header is repeated.
     written_grain: Grain
@@ -39,8 +42,8 @@ class Figures:
     def take(self, kept: Mask) -> Figures:
         return replace(
             self,
-            product=self.product.take(kept),
-            site=self.site.take(kept),
+            keys={dimension: key.take(kept) for dimension, key in self.keys.items()},
+            revenue=None if self.revenue is None else self.revenue[kept],
             day=self.day[kept],
             quantity=self.quantity[kept],
             row=self.row[kept],
@@ -49,7 +52,8 @@ class Figures:
 
 def read_figures(rows: Rows, matching: Matching) -> Figures:
     found = matching.found
-    key_columns = [*found["product"], *found["site"]]
+    dimensions = [one for one in DIMENSIONS if one != "customer" or found.get(one)]
+    key_columns = [name for dimension in dimensions for name in found[dimension]]
     wide = matching.layout is Layout.PERIODS_ACROSS
     headers = rows.skip_repeated_headers()
     names = _quantity_columns(rows, matching, key_columns)
@@ -58,7 +62,10 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     timing = Timing(rows, found["period"], names if wide else ())
     unnamed = _unnamed(rows, key_columns)
     skip_remarks_and_totals(rows, contents, timing.undated(), unnamed, wide=wide)
-    values = np.column_stack(rows.values(numbers))
+    money = [*found.get("revenue", ()), *found.get("price", ())][:1]
+    beside = {n: Numbers.of(rows.grid[n], n not in money) for n in [*money, *found["drivers"]]}
+    read = dict(zip(beside | numbers, rows.values(beside | numbers), strict=True))
+    values = np.column_stack([read[name] for name in names])
     _skip_bare_total(rows, values, (unnamed & wide) | timing.undated())
     days = timing.days((contents == Content.NUMBER).any(axis=1))
     keys = _read_keys(rows, key_columns, grouped=len(key_columns) + len(found["period"]) > 1)
@@ -66,24 +73,37 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
         labels = joined(list(keys.values()), len(rows.grid))
         sheets = rows.grid.sheet.codes.astype(np.int64)
         rows.skip_totals(totals.outline_totals(labels, values, sheets, rows.live))
+    revenue, currency = None, ""
+    for name in money:
+        per_unit = not found.get("revenue")
+        revenue = read_revenue(rows, name, read[name], values, per_unit=per_unit)
+        currency = read_currency(rows, name)
     rows.close()
 
     # In a cross table an empty cell is no row at all; in a list it is a row without a figure.
     present = (contents != Content.BLANK) | (not matching.across)
     row, column = np.nonzero(present & rows.live[:, None] & (days != NO_DAY))
-    parts = {role: [keys[name].take(row) for name in found[role]] for role in ("product", "site")}
+    parts = {role: [keys[name].take(row) for name in found[role]] for role in dimensions}
     if matching.layout in KEY_ACROSS:
         headings = Column.of([rows.grid.headings[name] or name for name in names]).labels
         parts[KEY_ACROSS[matching.layout]].append(headings.take(column))
     everything = [Column.repeating(EVERYTHING, len(row)).labels]
-    product, site = (joined(own or everything, len(row)) for own in parts.values())
-    day, quantity = days[row, column if wide else 0], values[row, column]
     figures = Figures(
-        product, site, day, quantity, row, headers, timing.written_grain, timing.timed
+        keys={role: joined(own or everything, len(row)) for role, own in parts.items()},
+        day=days[row, column if wide else 0],
+        quantity=values[row, column],
+        revenue=None if revenue is None else revenue[row, column],
+        currency=currency,
+        drivers={name: read[name] for name in found["drivers"]},
+        row=row,
+        headers=headers,
+        written_grain=timing.written_grain,
+        timed=timing.timed,
     )
     if rows.options.keep_totals:
         return figures
-    summed = totals.named_totals([*parts["product"], *parts["site"]], quantity, rows.findings)
+    every_part = [part for own in parts.values() for part in own]
+    summed = totals.named_totals(every_part, figures.quantity, rows.findings)
     return figures.take(~summed) if summed.any() else figures
 
 

@@ -3,20 +3,21 @@
 from planning.reading import vocabulary
 from planning.reading.cells import Cell, combinations, text_of
 from planning.reading.dates import unit_of
-from planning.reading.fields import PERIOD, PRODUCT, QUANTITY, SITE
+from planning.reading.fields import CUSTOMER, PERIOD, PRICE, PRODUCT, QUANTITY, REVENUE, SITE
 from planning.reading.findings import Findings, some
 from planning.reading.grid import Grid
 from planning.reading.header import heading_stamp
 from planning.reading.matching import FIELD_NAMES, Matching
 from planning.reading.options import ROLES, SHEET, Layout, ReadingOptions
-from planning.text import Message
+from planning.text import Message, Refusal
 
 _FLAGS = {"true", "false", "yes", "no", "sim", "nao", "si"}
 KEY_ACROSS = {Layout.PRODUCTS_ACROSS: "product", Layout.SITES_ACROSS: "site"}
 
 
 def match_sales(grid: Grid, options: ReadingOptions, findings: Findings) -> Matching:
-    matching = Matching(grid, options, [PRODUCT, SITE, PERIOD, QUANTITY])
+    matching = Matching(grid, options, [PRODUCT, SITE, CUSTOMER, PERIOD, QUANTITY, REVENUE, PRICE])
+    matching.found["drivers"] = tuple(grid.find(name, "drivers") for name in options.drivers)
     named = matching.found.get("quantity") and options.layout is not Layout.PERIODS_ACROSS
     totals = [] if named else matching.find_periods_across()
     matching.find_period(PERIOD)
@@ -28,11 +29,31 @@ def match_sales(grid: Grid, options: ReadingOptions, findings: Findings) -> Matc
     if not matching.across:
         _find_quantities(matching)
     _guess_keys(matching, totals, findings)
-    for role in ROLES:
+    for role in ("product", "site", "period", "quantity"):
         matching.found.setdefault(role, ())
+    _check_columns_beside(matching)
     _describe(matching, findings)
     _warn_of_weeks_astride_years(matching, findings)
     return matching
+
+
+def _check_columns_beside(matching: Matching) -> None:
+    """The revenue, the price and the drivers stand beside the quantity, in the same row."""
+    found = matching.found
+    if found.get("revenue") and vocabulary.meaning(found["revenue"][0]) == "price":
+        found["price"] = found.pop("revenue")
+    for role in ("revenue", "price"):
+        if len(found.get(role, ())) > 1:
+            raise matching.question(role, found[role])
+    by_row = matching.layout is not Layout.PERIODS_ACROSS
+    for role, fits in (("revenue", not matching.across), ("drivers", by_row)):
+        if found.get(role) and not fits:
+            raise Refusal(
+                "“%(column)s” has one value in a row that holds several quantities. "
+                "Give each quantity a row of its own.",
+                on=role,
+                column=found[role][0],
+            )
 
 
 def _find_quantities(matching: Matching) -> None:
@@ -178,7 +199,7 @@ def _warn_of_weeks_astride_years(matching: Matching, findings: Findings) -> None
 
 def _describe(matching: Matching, findings: Findings) -> None:
     for role in ROLES:
-        if matching.found[role] and not (role == "quantity" and matching.across):
+        if matching.found.get(role) and not (role == "quantity" and matching.across):
             findings.notes.append(
                 Message(
                     "The %(field)s comes from: %(columns)s.",

@@ -16,7 +16,7 @@ from planning.reading.fields import Field
 from planning.reading.findings import BadRow, ColumnSample, Findings
 from planning.reading.grid import Outline, load_grid
 from planning.reading.matching import Matching
-from planning.reading.options import ReadingOptions
+from planning.reading.options import DIMENSIONS, ReadingOptions
 from planning.reading.quantities import Content, Numbers
 from planning.reading.rows import Rows
 from planning.reading.sales import skip_remarks_and_totals
@@ -24,8 +24,6 @@ from planning.reading.source import Source, naming_the_file
 from planning.reading.timing import Timing
 from planning.reading.vocabulary import is_total
 from planning.text import Message
-
-_KEYS = ("product", "site")
 
 
 @dataclass(frozen=True)
@@ -141,7 +139,7 @@ def _read_rows(
         for field in fields
         for name in sources.get(field.name, ())
     }
-    key_columns = [name for key in _KEYS for name in found.get(key, ())]
+    key_columns = [name for key in DIMENSIONS for name in found.get(key, ())]
     rows.skip_repeated_headers()
     rows.leave_out(key_columns)
     timing = Timing(rows, found[period.name], across) if period else None
@@ -190,7 +188,7 @@ def _texts(rows: Rows, field: Field, names: Sequence[str]) -> np.ndarray:
     if field.required:
         empty = np.array([not text for text in labels.values])[labels.codes]
         rows.reject(empty, names[0], lambda _: Message("The cell is empty."))
-    for name in names if field.name in _KEYS else ():
+    for name in names if field.name in DIMENSIONS else ():
         rows.check_names(name, grid[name], required=False)
     return labels.texts()
 

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal
 
+from planning.reading.options import DIMENSIONS
+
 # For each field, groups of headers from the most to the least telling.
 _HEADERS = {
     "product": (
@@ -30,6 +32,12 @@ _HEADERS = {
         "city, cidade, municipio, ciudad",
         "region, regiao, territory, market, mercado, zona",
         "country, pais",
+    ),
+    "customer": (
+        "customer, customer code, customer id, customer no, customer number, client, client code,"
+        "client id, cliente, codigo cliente, cod cliente, id cliente, sold to, kunde",
+        "customers, clientes, customer name, client name, nome cliente, nombre cliente,"
+        "razao social, ship to, bill to, buyer",
     ),
     "period": (
         "period, date, periodo, data, fecha, ds, datum, year month, ano mes, mes ano, month year,"
@@ -71,13 +79,15 @@ _HEADERS = {
     "factor": ("factor, fator",),
     "family": ("family, familia", "category, categoria, group, grupo"),
     "region": ("region, regiao",),
+    "channel": ("channel, canal, sales channel, canal venda, canal vendas, canal venta",),
+    "currency": ("currency, currency code, curr, ccy, moeda, moneda",),
     "unit": ("unit, unidade, unidad, uom, unit measure, unidade medida, unidad medida",),
     "price": ("price, unit price, preco, preco unitario, precio, precio unitario",),
     "cost": ("cost, unit cost, custo, custo unitario, costo, coste",),
     "name": ("name, nome, nombre", "description, descricao, descripcion"),
     "remark": (
         "remark, remarks, note, notes, comment, comments, obs, observacao, observacoes, nota,"
-        "notas, observaciones, comentario, comentarios, status, currency, moeda, moneda,"
+        "notas, observaciones, comentario, comentarios, status,"
         "weekday, dia semana, invoice, invoice no, invoice number, nota fiscal, factura,"
         "order, order id, order number, pedido",
     ),
@@ -158,7 +168,7 @@ def rank(header: str, field: str, synonyms: Sequence[str] = ()) -> int | None:
     known = _RANKS.get(field, {})
     if compact in known:
         return known[compact]
-    if field not in ("product", "site", "period", "quantity") or _ATTRIBUTES.intersection(words):
+    if field not in (*DIMENSIONS, "period", "quantity") or _ATTRIBUTES.intersection(words):
         return None
     ranks = [known[word] for word in words if word in known and len(word) > 2]
     return LOOSE + min(ranks) if ranks and len(words) <= 4 else None

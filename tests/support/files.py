@@ -19,8 +19,8 @@ def read(content, **options):
 
 def cells(history):
     return {
-        (product, site, history.grain.start_of(period).isoformat()): quantity
-        for product, site, period, quantity in history.frame.itertuples(index=False)
+        (*key, history.grain.start_of(period).isoformat()): quantity
+        for *key, period, quantity in history.frame.loc[:, :"quantity"].itertuples(index=False)
     }
 
 
