@@ -18,6 +18,10 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left to .ci/run")
+
+
 def _on_postgres(config):
     return config.getoption("--postgres") or config.getoption("--postgres-all")
 
