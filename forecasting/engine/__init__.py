@@ -7,7 +7,7 @@ forecasts = forecast(chunk, preparation)  # the same numbers however the rows ar
 from forecasting.engine.backtest import RECENT
 from forecasting.engine.inputs import FORCES, Batch, Choice
 from forecasting.engine.learning import prepare, sample_rows
-from forecasting.engine.lessons import Preparation
+from forecasting.engine.preparation import Preparation
 from forecasting.engine.registry import METHODS, clean_choice
 from forecasting.engine.results import BANDS, Forecasts, Record
 from forecasting.engine.run import forecast, needs_compiling

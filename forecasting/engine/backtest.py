@@ -8,9 +8,9 @@ import numpy as np
 
 from forecasting.engine.applying import apply
 from forecasting.engine.contract import Fit, Floats, Method, Settings, Unsuitable
-from forecasting.engine.lessons import Preparation
 from forecasting.engine.measures import ratio
 from forecasting.engine.methods.auto import AUTO
+from forecasting.engine.preparation import Preparation
 from forecasting.engine.subjects import Subject
 
 RECENT = 8
@@ -93,12 +93,12 @@ def backtest(
     fits: dict[int, Fit] = {}
     for cut in cuts:
         with suppress(Unsuitable):
-            fits[cut] = apply(method, subject.at(cut, preparation.lessons_at(cut)), settings)
+            fits[cut] = apply(method, subject.at(cut, preparation.learned_at(cut)), settings)
             if fits[cut].settled and cut <= RECENT:
                 settings = {**settings, **fits[cut].settled}
     cuts = cuts if fits else ()
     for cut in set(cuts) - fits.keys():
-        series = subject.at(cut, preparation.lessons_at(cut))
+        series = subject.at(cut, preparation.learned_at(cut))
         fits[cut] = Fit(apply(AUTO, series, {}).mean)
     members = {
         name: np.array([fits[cut].member_means.get(name, fits[cut].mean) for cut in cuts])

@@ -5,19 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from math import isfinite
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planning.text import Message, Refusal, counted
 
-if TYPE_CHECKING:
-    from forecasting.engine.lessons import Lessons
-
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Settings = Mapping[str, Any]
+LearnedParameters = dict[str, Floats]
 
 
 @dataclass(slots=True)
@@ -32,17 +30,17 @@ class Series:
     driver_names: tuple[str, ...] = ()
     guessed: NDArray[np.bool_] | None = None  # (horizon, drivers): forecast, not planned
     reference: Floats | None = None  # a like product's history, or the supplied baseline
-    lessons: Lessons | None = None  # what the portfolio had taught by this origin
+    learned: LearnedParameters | None = None  # from the portfolio, as of this origin
     cut: int = 0  # periods from this origin to the portfolio's latest
     memo: dict[Any, Floats] = field(default_factory=dict)  # shared by a backtest's origins
 
     def earlier(self, periods: int, horizon: int) -> Series:
-        """The series as it stood `periods` ago, without what the portfolio has taught since."""
+        """The series as it stood `periods` ago, without the parameters learned since."""
         end = len(self.values) - periods
         drivers = None if self.drivers is None else self.drivers[: end + horizon]
         values = self.values[:end]
         return replace(
-            self, values=values, horizon=horizon, drivers=drivers, guessed=None, lessons=None
+            self, values=values, horizon=horizon, drivers=drivers, guessed=None, learned=None
         )
 
     def require(self, periods: int) -> None:

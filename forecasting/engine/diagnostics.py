@@ -10,8 +10,8 @@ from forecasting.engine.backtest import backtest
 from forecasting.engine.contract import Floats, Unsuitable
 from forecasting.engine.inputs import Batch, Choice
 from forecasting.engine.learning import prepare
-from forecasting.engine.lessons import Preparation
 from forecasting.engine.methods.policies import CANDIDATES
+from forecasting.engine.preparation import Preparation
 from forecasting.engine.registry import METHODS, clean_batch, clean_choice
 from forecasting.engine.run import FAILED, NUMERICAL_FAILURES, fit_or_fall_back
 from forecasting.engine.seasons import centred_average, seasonal_indices
@@ -76,7 +76,7 @@ def _trial(batch: Batch, subject: Subject, name: str, preparation: Preparation) 
         subject = replace(subject, choice=clean_choice(Choice(name, force=subject.choice.force)))
     method, settings = METHODS[name], subject.choice.parameters
     try:
-        fit = apply(method, subject.at(0, preparation.lessons_at(0)), settings)
+        fit = apply(method, subject.at(0, preparation.learned_at(0)), settings)
         errors = backtest(subject, method, settings, preparation).errors()
     except Unsuitable as refusal:
         return Trial(name, cause=refusal.message)

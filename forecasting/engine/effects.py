@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecasting.engine import shared_season
+from forecasting.engine import shared_indices
 from forecasting.engine.contract import Floats, Series
 from forecasting.engine.methods.regression import around_level, lagged, unplanned_lift
 
@@ -29,7 +29,7 @@ def without_effects(series: Series) -> Plain:
         factors, used = _driver_factors(series, series.drivers)
     values = series.values if factors is None else _divided(series.values, factors[:n])
     if series.season == 7:
-        yearly = shared_season.time_of_year(replace(series, values=values))
+        yearly = shared_indices.time_of_year(replace(series, values=values))
         if yearly is not None:
             values, factors = values / yearly[:n], yearly if factors is None else factors * yearly
     if factors is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from forecasting.engine.contract import Floats
 from forecasting.engine.inputs import Batch, Choice
-from forecasting.engine.lessons import Preparation
+from forecasting.engine.preparation import Preparation
 from forecasting.engine.registry import METHODS
 from forecasting.engine.results import Forecasts
 from forecasting.engine.run import forecast

@@ -105,7 +105,7 @@ def calibrate(surprises: Floats, kind: str) -> Floats:
 
 def bands(series: Series, fit: Fit, tested: Backtest) -> Floats:
     kind = likeness(series.values, series.season)
-    calibration = (series.lessons or {}).get(f"bands.{kind}", _PRIORS[kind])
+    calibration = (series.learned or {}).get(f"bands.{kind}", _PRIORS[kind])
     growth = calibration[1] * np.arange(1, series.horizon + 1) ** calibration[0]
     sizes = expected_errors(series, fit) * growth
     own = np.abs(tested.forecasts - tested.actuals)

@@ -1,7 +1,7 @@
 """Learns across a portfolio, once per run, before its series are forecast in chunks.
 
 Everything is learned three times: without the last two horizons, without the last one, and from
-all history. A backtest uses only lessons that never saw the periods that score it.
+all history. A backtest uses only parameters that never saw the periods that score it.
 """
 
 from collections.abc import Sequence
@@ -13,20 +13,20 @@ from threadpoolctl import threadpool_limits
 from forecasting.engine import intervals
 from forecasting.engine.applying import aligned, apply
 from forecasting.engine.backtest import actuals_after, stride
-from forecasting.engine.contract import Fit, Floats, Series, Unsuitable
+from forecasting.engine.contract import Fit, Floats, LearnedParameters, Series, Unsuitable
 from forecasting.engine.effects import without_effects
 from forecasting.engine.inputs import Batch, Choice
-from forecasting.engine.lessons import Lessons, Preparation
-from forecasting.engine.methods import pooled
+from forecasting.engine.methods import global_model
 from forecasting.engine.methods.auto import AUTO, MEMBERS, PRIOR_WEIGHTS
 from forecasting.engine.patterns import likeness
-from forecasting.engine.shared_season import portfolio_swings
+from forecasting.engine.preparation import Preparation
+from forecasting.engine.shared_indices import portfolio_swings
 from forecasting.engine.subjects import Subject
 
 SAMPLE_SIZE = 2000
 _REHEARSED = 300  # series whose backtests set the members' weights and the intervals
-_ABSURD = 1e100  # its square would overflow, and spoil the lessons for every series
-_BACKTEST_EFFORT = 0.3  # of the pooled model's training, for the lessons that only backtests use
+_ABSURD = 1e100  # its square would overflow, and spoil the parameters for every series
+_BACKTEST_EFFORT = 0.3  # of the pooled model's training, for the parameters that only backtests use
 _KEENNESS = 5.0  # a member with 10% more error loses about a third of its weight
 _SCEPTICISM = 10  # backtests' worth of belief in the prior weights
 
@@ -59,33 +59,33 @@ def prepare(batch: Batch) -> Preparation:
     # One thread, because the order of a sum must not depend on the machine's number of cores.
     with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
         for cut in (2 * step, step, 0):
-            lessons = _across_series(subjects, cut) | _from_rehearsals(rehearsals)
-            preparation.by_cut[cut] = lessons
+            learned = _across_series(subjects, cut) | _from_rehearsals(rehearsals)
+            preparation.by_cut[cut] = learned
             for origin in range(cut, max(cut - step, 0), -gap):
-                rehearsals += _rehearse(rehearsed, origin, cut - step, lessons)
+                rehearsals += _rehearse(rehearsed, origin, cut - step, learned)
     return preparation
 
 
-def _across_series(subjects: Sequence[Subject], cut: int) -> Lessons:
+def _across_series(subjects: Sequence[Subject], cut: int) -> LearnedParameters:
     known = [subject.at(cut) for subject in subjects if len(subject.values) > cut]
     sample = [without_effects(aligned(series)[0]).series for series in known]
     if not sample:
         return {}
     swings = portfolio_swings([series.values for series in sample], sample[0].season)
-    return {"season": np.roll(swings, -cut)} | pooled.learn(
+    return {"season": np.roll(swings, -cut)} | global_model.learn(
         sample, _BACKTEST_EFFORT if cut else 1.0
     )
 
 
 def _rehearse(
-    subjects: Sequence[Subject], origin: int, hidden: int, lessons: Lessons
+    subjects: Sequence[Subject], origin: int, hidden: int, learned: LearnedParameters
 ) -> list[_Rehearsal]:
     """Forecasts from `origin` periods before the end, scored without the last `hidden`."""
     rehearsals = []
     for subject in subjects:
         if len(subject.values) < origin + 6:
             continue
-        series, actual = subject.at(origin, lessons), actuals_after(subject, (origin,))[0]
+        series, actual = subject.at(origin, learned), actuals_after(subject, (origin,))[0]
         actual[origin - hidden :] = np.nan
         try:
             fit = apply(AUTO, series, {})
@@ -112,12 +112,12 @@ def _handicaps(series: Series, fit: Fit, actual: Floats) -> Floats:
     return handicaps
 
 
-def _from_rehearsals(rehearsals: Sequence[_Rehearsal]) -> Lessons:
-    lessons: Lessons = {}
+def _from_rehearsals(rehearsals: Sequence[_Rehearsal]) -> LearnedParameters:
+    learned: LearnedParameters = {}
     for kind, prior in PRIOR_WEIGHTS.items():
         if alike := [rehearsal for rehearsal in rehearsals if rehearsal.kind == kind]:
             handicaps = sum(rehearsal.handicaps for rehearsal in alike) / (len(alike) + _SCEPTICISM)
-            lessons[f"weights.{kind}"] = np.array(prior) * np.exp(-_KEENNESS * handicaps)
+            learned[f"weights.{kind}"] = np.array(prior) * np.exp(-_KEENNESS * handicaps)
             surprises = np.array([rehearsal.surprises for rehearsal in alike])
-            lessons[f"bands.{kind}"] = intervals.calibrate(surprises, kind)
-    return lessons
+            learned[f"bands.{kind}"] = intervals.calibrate(surprises, kind)
+    return learned

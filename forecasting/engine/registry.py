@@ -8,21 +8,21 @@ import numpy as np
 from forecasting.engine.contract import Method
 from forecasting.engine.inputs import FORCES, Batch, Choice
 from forecasting.engine.methods import (
+    analogy,
     arima,
-    arima_pool,
+    arima_ensemble,
     auto,
     averages,
-    borrowed,
     combination,
     decomposition,
+    global_model,
     intermittent,
     perceptron,
     policies,
-    pool,
-    pooled,
     regression,
-    shared,
+    shared_season,
     smoothing,
+    smoothing_ensemble,
     theta,
 )
 from planning.text import Refusal
@@ -34,18 +34,18 @@ METHODS: dict[str, Method] = {
         *policies.METHODS,
         *averages.METHODS,
         *smoothing.METHODS,
-        pool.METHOD,
+        smoothing_ensemble.METHOD,
         *decomposition.METHODS,
         *theta.METHODS,
         *arima.METHODS,
-        arima_pool.METHOD,
+        arima_ensemble.METHOD,
         *intermittent.METHODS,
         *regression.METHODS,
         *perceptron.METHODS,
-        pooled.METHOD,
-        *shared.METHODS,
+        global_model.METHOD,
+        *shared_season.METHODS,
         *combination.METHODS,
-        *borrowed.METHODS,
+        *analogy.METHODS,
     )
 }
 

@@ -13,9 +13,9 @@ from forecasting.engine.backtest import RECENT, Backtest, backtest
 from forecasting.engine.contract import Fit, Series, Unsuitable
 from forecasting.engine.inputs import Batch, Choice
 from forecasting.engine.learning import prepare
-from forecasting.engine.lessons import Preparation
 from forecasting.engine.methods.theta import fit_theta
 from forecasting.engine.patterns import demand_pattern
+from forecasting.engine.preparation import Preparation
 from forecasting.engine.reasons import notes_for, reason_for
 from forecasting.engine.registry import METHODS, clean_batch
 from forecasting.engine.results import Forecasts, Record
@@ -60,7 +60,7 @@ def fit_or_fall_back(
     for choice in (subject.choice, *spares):
         attempt, method = replace(subject, choice=choice), METHODS[choice.method]
         try:
-            series = attempt.at(0, preparation.lessons_at(0))
+            series = attempt.at(0, preparation.learned_at(0))
             fit = apply(method, series, choice.parameters)
             return series, fit, backtest(attempt, method, choice.parameters, preparation), cause
         except Unsuitable as refusal:

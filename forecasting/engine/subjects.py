@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from forecasting.engine.contract import Floats, Series
+from forecasting.engine.contract import Floats, LearnedParameters, Series
 from forecasting.engine.inputs import Batch, Choice
-from forecasting.engine.lessons import Lessons
-from forecasting.engine.methods.pool import pool
+from forecasting.engine.methods.smoothing_ensemble import smoothing_ensemble
 from forecasting.engine.seasons import seasonally_adjusted
 
 
@@ -46,12 +45,12 @@ class Subject:
             subject.driver_names = tuple(columns)
         return subject
 
-    def at(self, cut: int = 0, lessons: Lessons | None = None) -> Series:
+    def at(self, cut: int = 0, learned: LearnedParameters | None = None) -> Series:
         """The series `cut` periods before its end. Nothing later is in it but planned drivers."""
         end = len(self.values) - cut
         values = self.values[:end]
         series = Series(
-            values, self.season, self.horizon, self.choice.force, lessons=lessons, cut=cut
+            values, self.season, self.horizon, self.choice.force, learned=learned, cut=cut
         )
         if self.has_gaps:
             series.values = fill_gaps(values, self.season)
@@ -82,7 +81,9 @@ class Subject:
             if np.isnan(column).any():
                 column[:end] = _interpolate(column[:end])
                 lowest = column[:end].min()
-                ahead = pool(Series(column[:end] - lowest, self.season, self.horizon), {}).mean
+                ahead = smoothing_ensemble(
+                    Series(column[:end] - lowest, self.season, self.horizon), {}
+                ).mean
                 ahead = np.maximum(ahead + lowest, 0 if lowest >= 0 else -np.inf)
                 column[end:] = np.where(np.isnan(column[end:]), ahead, column[end:])
         return drivers

@@ -11,7 +11,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from threadpoolctl import threadpool_limits
 
 from forecasting.engine.inputs import Batch
-from forecasting.engine.lessons import Preparation
+from forecasting.engine.preparation import Preparation
 from forecasting.engine.results import Forecasts
 from forecasting.engine.run import forecast
 

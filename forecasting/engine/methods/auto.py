@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from forecasting.engine import shared_season
+from forecasting.engine import shared_indices
 from forecasting.engine.applying import obey_force
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
 from forecasting.engine.effects import without_effects
 from forecasting.engine.level_shifts import recent_shift
-from forecasting.engine.methods.arima_pool import SPARE_PERIODS, arima_pool
+from forecasting.engine.methods.arima_ensemble import SPARE_PERIODS, arima_ensemble
 from forecasting.engine.methods.averages import flat
+from forecasting.engine.methods.global_model import global_model
 from forecasting.engine.methods.intermittent import imapa
-from forecasting.engine.methods.pool import pool
-from forecasting.engine.methods.pooled import pooled
-from forecasting.engine.methods.shared import level, on_adjusted
+from forecasting.engine.methods.shared_season import level, on_adjusted
+from forecasting.engine.methods.smoothing_ensemble import smoothing_ensemble
 from forecasting.engine.methods.theta import theta
 from forecasting.engine.patterns import has_stopped, idle_season, is_constant, likeness
 from forecasting.engine.seasons import Adjustment
@@ -59,7 +59,11 @@ def trimmed_mean(paths: Floats, weights: Floats, trim: float) -> Floats:
 def _members(series: Series, kind: str, adjustment: Adjustment) -> tuple[Fit, dict[str, Floats]]:
     """The smoothing pool's fit, which stands for them all in the residuals, and each forecast."""
     n, season = len(series.values), series.season
-    smoothed = pool(series, {}) if kind == "steady" else on_adjusted(pool, series, adjustment)
+    smoothed = (
+        smoothing_ensemble(series, {})
+        if kind == "steady"
+        else on_adjusted(smoothing_ensemble, series, adjustment)
+    )
     if adjustment.pattern is not None and not smoothed.parameters["seasonal"]:
         indices = adjustment.pattern[:season].tolist()
         smoothed.parameters["seasonal"] = max(indices) - min(indices) > _CLEAR_SEASON
@@ -71,11 +75,11 @@ def _members(series: Series, kind: str, adjustment: Adjustment) -> tuple[Fit, di
     if kind == "sparse":
         means["shared-season-imapa"] = on_adjusted(imapa, series, adjustment).mean
     elif kind == "steady" and n >= season + SPARE_PERIODS:
-        means["arima-pool"] = arima_pool(series, {}).mean
+        means["arima-pool"] = arima_ensemble(series, {}).mean
     # What other slow movers do says nothing of a product that sells only in its season.
     is_in_season_only = kind == "sparse" and idle_season(series.values, season) is not None
-    if "linear" in (series.lessons or {}) and not is_in_season_only:
-        means["pooled"] = pooled(series, {}).mean
+    if "linear" in (series.learned or {}) and not is_in_season_only:
+        means["pooled"] = global_model(series, {}).mean
     return smoothed, means
 
 
@@ -92,7 +96,7 @@ def _combination(series: Series, settings: Settings) -> Fit:
         return flat(series, series.values, constant=True)
     if has_stopped(series.values, series.season):
         return flat(series, series.values, stopped=True)
-    adjustment = shared_season.adjusted(series)
+    adjustment = shared_indices.adjusted(series)
     if len(series.values) < _SHORTEST:
         return on_adjusted(level, series, adjustment)
     fit = _weighed(series, kind, adjustment)
@@ -101,14 +105,14 @@ def _combination(series: Series, settings: Settings) -> Fit:
         # The jump may last or pass, but it is no reason to expect a further one.
         lifted = replace(series, values=series.values.copy(), memo={})
         lifted.values[:-since] *= ratio
-        if_lasting = _weighed(lifted, kind, shared_season.adjusted(lifted)).mean
+        if_lasting = _weighed(lifted, kind, shared_indices.adjusted(lifted)).mean
         fit.mean = (np.minimum if ratio > 1 else np.maximum)(fit.mean, if_lasting)
     return fit
 
 
 def _weighed(series: Series, kind: str, adjustment: Adjustment) -> Fit:
     fit, means = _members(series, kind, adjustment)
-    learned = (series.lessons or {}).get(f"weights.{kind}", PRIOR_WEIGHTS[kind])
+    learned = (series.learned or {}).get(f"weights.{kind}", PRIOR_WEIGHTS[kind])
     weights = [float(learned[MEMBERS.index(name)]) for name in means]
     weights = [weight / sum(weights) for weight in weights]
     paths = np.maximum(list(means.values()), 0.0)

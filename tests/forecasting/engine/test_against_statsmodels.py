@@ -6,7 +6,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from forecasting.engine.contract import Series
 from forecasting.engine.diagnostics import decompose
-from forecasting.engine.methods import arima_pool
+from forecasting.engine.methods import arima_ensemble
 from forecasting.engine.methods.smoothing import smoothing, starting_states
 from tests.support.engine import batch_of, fit, seasonal_sales
 
@@ -73,6 +73,6 @@ def test_arima_with_given_orders_agrees():
 
 def test_a_lane_of_the_arima_pool_agrees():
     sales, ahead = seasonal_sales(length=240)[0], np.empty(18)
-    arima_pool._average(sales, 12, np.array([[1.0], [0.6], [0.45], [0.0]]), ahead)
+    arima_ensemble._average(sales, 12, np.array([[1.0], [0.6], [0.45], [0.0]]), ahead)
     model = SARIMAX(sales, order=(0, 1, 1), seasonal_order=(0, 1, 1, 12), concentrate_scale=True)
     assert ahead == pytest.approx(model.filter([-0.6, -0.45]).forecast(18), rel=1e-4)

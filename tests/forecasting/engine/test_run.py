@@ -21,7 +21,7 @@ from planning.periods import Grain
 from tests.support.engine import alone, assert_sound, batch_of, seasonal_sales
 
 
-def test_chunks_and_stored_lessons_give_the_very_same_numbers():
+def test_chunks_and_stored_parameters_give_the_very_same_numbers():
     batch = replace(batch_of(seasonal_sales(30)), pins={17: Choice("holt", {"alpha": 0.2})})
     whole, stored = forecast(batch), Preparation.from_bytes(prepare(batch).to_bytes())
     parts = [forecast(batch.take(rows), stored) for rows in (range(1), range(1, 13), range(13, 30))]

@@ -141,7 +141,7 @@ def adjusted(series: Series) -> Adjustment:
     values, season, n = series.values, series.season, len(series.values)
     if season < 2:
         return Adjustment(values)
-    shared = (series.lessons or {}).get("season")
+    shared = (series.learned or {}).get("season")
     shared = np.zeros(season) if shared is None else shared
     if n >= season:
         own, noise = _own(*_detrended(values, season), season)

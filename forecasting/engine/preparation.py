@@ -7,19 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from forecasting.engine.contract import Floats
-
-Lessons = dict[str, Floats]
+from forecasting.engine.contract import LearnedParameters
 
 
 @dataclass
 class Preparation:
-    """Lessons by the number of final periods that were hidden while they were learned."""
+    """Parameters by the number of final periods that were hidden while they were learned."""
 
-    by_cut: dict[int, Lessons] = field(default_factory=dict)
+    by_cut: dict[int, LearnedParameters] = field(default_factory=dict)
 
-    def lessons_at(self, cut: int) -> Lessons:
-        """The latest lessons that saw none of the last `cut` periods."""
+    def learned_at(self, cut: int) -> LearnedParameters:
+        """The latest parameters that saw none of the last `cut` periods."""
         unseen = [hidden for hidden in self.by_cut if hidden >= cut]
         return self.by_cut[min(unseen)] if unseen else {}
 
@@ -27,8 +25,8 @@ class Preparation:
         buffer = io.BytesIO()
         arrays = {
             f"{cut}:{name}": values
-            for cut, lessons in self.by_cut.items()
-            for name, values in lessons.items()
+            for cut, learned in self.by_cut.items()
+            for name, values in learned.items()
         }
         np.savez(buffer, allow_pickle=False, **arrays)
         return buffer.getvalue()

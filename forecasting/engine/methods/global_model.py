@@ -11,8 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecasting.engine.compiled import kernel
-from forecasting.engine.contract import Fit, Floats, Method, Series, Settings, Singles, Unsuitable
-from forecasting.engine.lessons import Lessons
+from forecasting.engine.contract import (
+    Fit,
+    Floats,
+    LearnedParameters,
+    Method,
+    Series,
+    Settings,
+    Singles,
+    Unsuitable,
+)
 from forecasting.engine.methods.averages import flat
 from forecasting.engine.patterns import is_constant
 from forecasting.engine.windows import windows
@@ -111,7 +119,7 @@ def _perceptron(examples: _Examples, targets: Singles, most_steps: int) -> list[
     return layers
 
 
-def learn(sample: Sequence[Series], effort: float) -> Lessons:
+def learn(sample: Sequence[Series], effort: float) -> LearnedParameters:
     leads = min(max(sample[0].horizon, min(sample[0].season, 13)), _MOST_LEADS)
     examples = _examples(sample, leads, int(effort * _MOST_WINDOWS))
     if examples is None:
@@ -141,18 +149,18 @@ def _predict(inputs: Singles, linear: Floats, hidden: Floats, output: Floats) ->
     return path
 
 
-def pooled(series: Series, settings: Settings) -> Fit:
-    lessons, season, n = series.lessons or {}, series.season, len(series.values)
-    if "linear" not in lessons:
+def global_model(series: Series, settings: Settings) -> Fit:
+    learned, season, n = series.learned or {}, series.season, len(series.values)
+    if "linear" not in learned:
         raise Unsuitable("The portfolio has too little history to learn from.")
     series.require(3)
     if is_constant(series.values):
         return flat(series, series.values)
-    leads = len(lessons["linear"])
+    leads = len(learned["linear"])
     inputs, scales = windows(series.values, season, leads, n, 1)
     (level,), (unit,) = scales.tolist()
     path = level + unit * _predict(
-        inputs[0], lessons["linear"], lessons["hidden"], lessons["output"]
+        inputs[0], learned["linear"], learned["hidden"], learned["output"]
     )
     if series.horizon > leads:
         path = np.append(path, np.resize(path[-season:], series.horizon - leads))
@@ -164,6 +172,6 @@ METHOD = Method(
     Message("Pooled model"),
     Message("One model learned from all the portfolio's series."),
     FAMILY,
-    pooled,
+    global_model,
     is_seasonal=True,
 )

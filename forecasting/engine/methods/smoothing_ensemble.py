@@ -146,7 +146,7 @@ def _average(
     return best + np.log(total / count), alpha / total
 
 
-def pool(series: Series, settings: Settings) -> Fit:
+def smoothing_ensemble(series: Series, settings: Settings) -> Fit:
     values, season = series.values[-LONGEST_HISTORY:], series.season
     n = len(values)
     scale = values.sum() / n or 1.0
@@ -175,6 +175,6 @@ METHOD = Method(
     Message("Pool of smoothing models"),
     Message("Averages many smoothing models, each weighted by how well it follows history."),
     FAMILY,
-    pool,
+    smoothing_ensemble,
     is_seasonal=True,
 )

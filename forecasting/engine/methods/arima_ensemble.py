@@ -9,7 +9,7 @@ import numpy as np
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
 from forecasting.engine.methods.arima import FAMILY
-from forecasting.engine.methods.pool import LONGEST_HISTORY
+from forecasting.engine.methods.smoothing_ensemble import LONGEST_HISTORY
 from planning.text import Message
 
 SPARE_PERIODS = 6
@@ -94,7 +94,7 @@ def _average(values: Floats, season: int, lanes: Floats, path: Floats) -> float:
     return np.log(total) - _SOFTNESS * least
 
 
-def arima_pool(series: Series, settings: Settings) -> Fit:
+def arima_ensemble(series: Series, settings: Settings) -> Fit:
     series.require(series.season + SPARE_PERIODS)
     values, season = series.values[-LONGEST_HISTORY:], series.season
     scale = values.sum() / len(values) or 1.0
@@ -113,6 +113,6 @@ METHOD = Method(
     Message("Pool of seasonal ARIMA models"),
     Message("Averages many quick models of the change on the season before."),
     FAMILY,
-    arima_pool,
+    arima_ensemble,
     is_seasonal=True,
 )

@@ -6,10 +6,10 @@ from statistics import fmean
 
 import numpy as np
 
-from forecasting.engine import shared_season
+from forecasting.engine import shared_indices
 from forecasting.engine.contract import Fit, Method, Series, Settings
+from forecasting.engine.methods.global_model import FAMILY
 from forecasting.engine.methods.intermittent import imapa
-from forecasting.engine.methods.pooled import FAMILY
 from forecasting.engine.methods.theta import theta
 from forecasting.engine.seasons import Adjustment
 from planning.text import Message
@@ -32,7 +32,7 @@ def level(series: Series, settings: Settings) -> Fit:
 
 
 def _with_shared_season(series: Series, settings: Settings, fit: Fitter) -> Fit:
-    return on_adjusted(fit, series, shared_season.adjusted(series))
+    return on_adjusted(fit, series, shared_indices.adjusted(series))
 
 
 METHODS = (
