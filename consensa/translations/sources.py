@@ -35,6 +35,8 @@ class Sentence:
     text: str
     plural: str | None = None
     context: str | None = None
+    # A `Message` can be stored, and be read long after the source has been reworded.
+    is_message: bool = False
 
 
 def sentences() -> Iterator[Sentence]:
@@ -44,12 +46,13 @@ def sentences() -> Iterator[Sentence]:
         for path in sorted((ROOT / app).rglob("*.py"))
         if "migrations" not in path.parts
     }
-    markers = _MARKERS | dict.fromkeys(_message_classes(list(modules.values())), ("text",))
+    classes = _message_classes(list(modules.values()))
+    markers = _MARKERS | dict.fromkeys(classes, ("text",))
     for path, module in modules.items():
         for node in ast.walk(module):
             if isinstance(node, ast.Call) and (parts := markers.get(_name(node.func))):
                 values = [one.value if isinstance(one, ast.Constant) else None for one in node.args]
-                yield from _sentence(path, parts, values)
+                yield from _sentence(path, parts, values, _name(node.func) in {*classes, "counted"})
     for path in _templates():
         for marker, literals in _TEMPLATE_CALL.findall(
             templatize(path.read_text(encoding="utf-8"))
@@ -74,10 +77,13 @@ def _templates() -> list[Path]:
     return sorted((ROOT / "templates").rglob("*.html"))
 
 
-def _sentence(path: Path, parts: tuple[str, ...], values: list) -> Iterator[Sentence]:
+def _sentence(
+    path: Path, parts: tuple[str, ...], values: list, is_message: bool = False
+) -> Iterator[Sentence]:
     given = values[: len(parts)]
     if len(given) == len(parts) and all(isinstance(value, str) and value for value in given):
-        yield Sentence(path.relative_to(ROOT).as_posix(), **dict(zip(parts, given, strict=True)))
+        file = path.relative_to(ROOT).as_posix()
+        yield Sentence(file, **dict(zip(parts, given, strict=True)), is_message=is_message)
 
 
 def _message_classes(modules: list[ast.Module]) -> set[str]:

@@ -19,5 +19,11 @@ class Command(BaseCommand):
             if not check:
                 catalogue.write(path, current)
             faults += catalogue.faults(path, current)
+        unlisted = catalogue.unlisted_messages()
+        if check and unlisted:
+            faults.append(f"{catalogue.STORED} is out of date")
+        elif not (check or faults):
+            # Only once translated, so that a first draft of a sentence is not kept for ever.
+            catalogue.list_as_stored(unlisted)
         if faults:
             raise CommandError("\n".join(["Translations are incomplete:", *faults]))
