@@ -1,4 +1,4 @@
-# `make run` serves the demo and `make test` runs every check. Both install what they need first.
+# `make run` serves the demo and `make test` runs the checks. Both install what they need first.
 
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 VENV ?= .venv
@@ -9,21 +9,30 @@ PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 # Tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-postgres check
+.PHONY: run test-fast test test-postgres test-all check
 
 run: $(VENV)/.installed
 	$(BIN)/consensa demo --port $(PORT) --data-dir data/demo
 
 # The tests already fill the cores, so numerical libraries get one thread each.
-test: export OPENBLAS_NUM_THREADS = 1
-test: export OMP_NUM_THREADS = 1
+PYTEST = OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+test-fast: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(PYTEST) --dist worksteal --fast
+
 test: $(VENV)/.installed-dev
 	$(MAKE) --no-print-directory -j 2 check test-postgres
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST) --dist worksteal -m "not slow"
 
 # These spend much of their time waiting for leases, so the checks run beside them.
 test-postgres: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n 2 --dist loadfile --postgres
+	$(PYTEST) --dist loadfile --postgres -m "not slow"
+
+# Every test on SQLite, then every test that uses the database on PostgreSQL.
+test-all: check
+	$(PYTEST) --dist worksteal
+	$(PYTEST) --dist loadfile --postgres-all
 
 # The checks must never touch a developer's own installation.
 check: export CONSENSA_DATA_DIR = $(VENV)/check-data
@@ -31,6 +40,7 @@ check: export DATABASE_URL = sqlite://:memory:
 check: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint --check --quiet templates
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py check --fail-level WARNING
 	$(BIN)/python manage.py makemigrations --check --dry-run

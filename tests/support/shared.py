@@ -6,12 +6,13 @@ from pathlib import Path
 import pytest
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
+WITHOUT_SHARED = "is not beside this checkout"
 
 
 def shared_file(name):
     path = SHARED / name
     if not path.exists():
-        pytest.skip(f"../shared/{name} is not beside this checkout")
+        pytest.skip(f"../shared/{name} {WITHOUT_SHARED}")
     return path
 
 
