@@ -120,12 +120,12 @@ def measure(
     site: Installation, planner: Any, experts: list[Any], portfolio: Any, factors: int, widest: bool
 ) -> dict[str, str]:
     from adjustments.consensus.arithmetic.combine import combine
-    from adjustments.consensus.freezing import consensus_so_far
     from adjustments.consensus.selectors import answers_of
     from adjustments.cycles.frame import frame_of
-    from adjustments.cycles.services import cancel_cycle, open_cycle
+    from adjustments.delphi.freezing import consensus_so_far
     from adjustments.delphi.services import close_round, open_round
     from adjustments.factors.services import drop_factor
+    from adjustments.workflow.services import cancel_cycle, open_cycle
 
     cycle = open_cycle(actor=planner, portfolio=portfolio, experts=experts)
     for carried_over in cycle.factors.all():

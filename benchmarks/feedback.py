@@ -21,8 +21,8 @@ EXPERTS, FACTORS, FETCHES = 5, 4, 5
 
 
 def play(series: int, cycles: int) -> Any:
-    from adjustments.cycles.services import go_to_meeting
     from adjustments.delphi.services import open_round
+    from adjustments.workflow.services import go_to_meeting
     from benchmarks.portfolio import seed_portfolio, seed_run, seed_user
     from planning.catalogue.models import Family
     from planning.catalogue.scope import Scope

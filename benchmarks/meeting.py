@@ -31,8 +31,8 @@ DECISIONS = [{"kind": "percent", "value": 3}, {"kind": "optimistic"}, {"kind": "
 
 def prepare(count: int, random: np.random.Generator) -> tuple[Any, list[Any]]:
     """The cycle, and every scope down to two steps below the total with a sample of series."""
-    from adjustments.cycles.services import go_to_meeting
     from adjustments.delphi.services import open_round
+    from adjustments.workflow.services import go_to_meeting
     from benchmarks.portfolio import seed_portfolio, seed_run, seed_user
     from planning.catalogue.scope import Scope
     from planning.portfolios.layout import layout_of

@@ -1,1 +1,1 @@
-"""Combines a round's estimates into one forecast, and freezes it when the round closes."""
+"""Combines a round's estimates into one forecast, and reads the stored result."""

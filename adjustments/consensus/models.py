@@ -2,7 +2,7 @@ from uuid import uuid4
 
 from django.db import models
 
-from adjustments.delphi.models import Round
+from adjustments.rounds.models import Round
 from planning.fields import MessageField
 
 

@@ -13,8 +13,9 @@ from adjustments.consensus.models import RoundResult
 from adjustments.consensus.results import Consensus
 from adjustments.cycles.frame import Frame, frame_of
 from adjustments.cycles.models import Cycle
-from adjustments.delphi.models import Round
 from adjustments.panel.models import Seat
+from adjustments.rounds.models import Round
+from adjustments.rounds.selectors import final_round
 from planning.arrays import Floats, Ints, Mask, unpack
 
 
@@ -30,11 +31,6 @@ class OwnForecast:
     low: Floats
     high: Floats
     estimate_ids: Ints
-
-
-def final_round(cycle: Cycle) -> Round | None:
-    """A round that nobody answered, or that was set aside, leaves the one before it standing."""
-    return cycle.rounds.counting().last()
 
 
 def final_consensus(cycle: Cycle) -> Consensus:

@@ -1,15 +1,11 @@
-"""Who waits for whom.
+"""Lock order for a cycle, its panel and its rounds.
 
 An expert who saves locks only their own place on the panel, so fifty can save at once. Whatever
 changes the meaning of their answers, such as closing the round, locks the cycle and then every
 place: it waits for saves under way, and later saves see what it did.
 """
 
-from django.core.exceptions import PermissionDenied
-from django.utils.translation import gettext
-
 from adjustments.cycles.models import BEFORE_MEETING, Cycle
-from adjustments.panel.models import Panelist
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.text import Conflict, Message
@@ -36,16 +32,6 @@ def lock_cycle_and_panel(cycle: Cycle) -> Cycle:
     locked = lock_cycle(cycle, *BEFORE_MEETING)
     list(locked.panel.select_for_update().values_list("pk"))
     return locked
-
-
-def lock_panelist(actor: User, cycle_id: int) -> Panelist:
-    """The actor's place on the panel, with its cycle read after the wait."""
-    actor.require(Role.EXPERT)
-    panelist = Panelist.objects.select_for_update().filter(cycle=cycle_id, expert=actor).first()
-    if panelist is None:
-        raise PermissionDenied(gettext("You are not on the panel of this cycle."))
-    panelist.cycle = Cycle.objects.select_related("portfolio", "run").get(pk=cycle_id)
-    return panelist
 
 
 def require_state(cycle: Cycle, *allowed: Cycle.State) -> None:

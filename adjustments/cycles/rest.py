@@ -10,7 +10,7 @@ from adjustments.cycles.access import PARTICIPANTS
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.periods import Grain
-from planning.portfolios.api import period_holding
+from planning.portfolios.parameters import period_holding
 from planning.web.rest import caller
 
 Row = TypeVar("Row", bound=Model)

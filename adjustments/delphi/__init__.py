@@ -1,1 +1,1 @@
-"""Rounds: opening and closing them, and what each shows the panel of the one before."""
+"""Opens and closes rounds, and shows the panel how each came out."""

@@ -7,8 +7,9 @@ import numpy as np
 
 from adjustments.consensus.arithmetic.tallies import mean_move
 from adjustments.cycles.models import JudgmentSettings
-from adjustments.delphi.models import Round
-from adjustments.delphi.standings import Standings, round_before, standings_before, standings_of
+from adjustments.estimates.standings import Standings, standings_before, standings_of
+from adjustments.rounds.models import Round
+from adjustments.rounds.selectors import round_before
 from planning.text import Message, counted
 
 

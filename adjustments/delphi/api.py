@@ -9,25 +9,27 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from adjustments.consensus.access import consensus_for
-from adjustments.cycles.access import LEADERS, visible_cycles, visible_rounds
+from adjustments.cycles.access import LEADERS, visible_cycles
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.rest import VisibleViewSet, find
 from adjustments.cycles.selectors import settings_of
 from adjustments.delphi import serializers as shapes
 from adjustments.delphi import services
+from adjustments.delphi.access import consensus_for
 from adjustments.delphi.advice import verdict_on
 from adjustments.delphi.arguments import shuffled
-from adjustments.delphi.models import Round
 from adjustments.delphi.progress import progress_of
 from adjustments.delphi.results import Results
 from adjustments.estimates.services import reveal_baseline
 from adjustments.panel.selectors import panel_of
 from adjustments.panel.weights import weigh
+from adjustments.rounds.access import visible_rounds
+from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
-from planning.web.serializers import ScopeIdsSerializer, parsed
+from planning.catalogue.serializers import ScopeIdsSerializer
+from planning.web.serializers import parsed
 
 _CELL_NUMBERS = ("baseline", "consensus", "pessimistic", "optimistic")
 

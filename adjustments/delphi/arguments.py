@@ -7,14 +7,14 @@ from hashlib import sha256
 
 from django.db.models import Q, QuerySet
 
-from adjustments.consensus.selectors import final_round
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.models import Cycle
-from adjustments.delphi.models import Round
-from adjustments.delphi.standings import standings_of
 from adjustments.estimates.answers import Subject
 from adjustments.estimates.models import ARGUMENT_PARTS, Estimate
+from adjustments.estimates.standings import standings_of
 from adjustments.factors.models import FactorScope
+from adjustments.rounds.models import Round
+from adjustments.rounds.selectors import final_round
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope

@@ -7,12 +7,12 @@ from datetime import datetime
 from django.db.models import Count, Max, Q
 
 from adjustments.cycles.frame import asked_series
-from adjustments.delphi.models import Round
 from adjustments.estimates.desk import Desk
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.questions import Checklist
 from adjustments.factors.selectors import asked_scopes
 from adjustments.panel.selectors import owes_ratings, panel_of
+from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 

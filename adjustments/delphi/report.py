@@ -8,9 +8,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from adjustments.cycles.access import sees_names
-from adjustments.delphi.models import Round
 from adjustments.delphi.results import Results
-from adjustments.delphi.standings import STATISTICS, Standing, Standings, standings_of
+from adjustments.estimates.standings import STATISTICS, Standing, Standings, standings_of
+from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.web.charts import Chart
 

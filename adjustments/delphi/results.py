@@ -8,11 +8,11 @@ from functools import cached_property
 from adjustments.cycles.access import LEADERS, sees_names
 from adjustments.cycles.frame import frame_of
 from adjustments.delphi.arguments import arguments_by_key, shuffled
-from adjustments.delphi.models import Round
-from adjustments.delphi.standings import Standing, standings_of
 from adjustments.estimates.answers import Subject
 from adjustments.estimates.models import Estimate
+from adjustments.estimates.standings import Standing, standings_of
 from adjustments.factors.models import Factor, FactorScope
+from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.catalogue.scope import Scope
 from planning.web.dates import format_period

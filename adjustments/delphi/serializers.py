@@ -2,8 +2,9 @@ from typing import Any
 
 from rest_framework import serializers
 
-from adjustments.delphi.models import Round
-from planning.web.serializers import ScopeIdsSerializer, id_field
+from adjustments.rounds.models import Round
+from planning.catalogue.serializers import ScopeIdsSerializer
+from planning.web.serializers import id_field
 
 
 class RoundSerializer(serializers.ModelSerializer[Round]):

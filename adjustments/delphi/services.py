@@ -3,16 +3,16 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from adjustments.consensus.freezing import freeze_round
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel, require_planner
 from adjustments.cycles.models import UNFINISHED, Cycle, WeightScheme
 from adjustments.cycles.selectors import settings_of
-from adjustments.delphi import notices
-from adjustments.delphi.models import Round
+from adjustments.delphi.freezing import freeze_round
 from adjustments.delphi.progress import progress_of
-from adjustments.delphi.standings import round_before
 from adjustments.estimates.models import Estimate
 from adjustments.panel.selectors import panel_of
+from adjustments.rounds import notices
+from adjustments.rounds.models import Round
+from adjustments.rounds.selectors import round_before
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record

@@ -1,6 +1,7 @@
 from django.urls import path
 
-from adjustments.delphi import views
+from adjustments.delphi import consensus_page, views
+from adjustments.delphi.factor_page import factor_page
 
 app_name = "delphi"
 _ROUNDS = "cycles/<int:cycle_id>/rounds/"
@@ -13,4 +14,6 @@ urlpatterns = [
     path(f"{_ROUNDS}<int:round_id>/answers/", views.answers, name="answers"),
     path(f"{_ROUNDS}answers/<int:estimate_id>/redact/", views.redact, name="redact"),
     path("questions/<int:round_id>/results/", views.results, name="results"),
+    path("cycles/<int:cycle_id>/factors/<int:factor_id>/", factor_page, name="factor"),
+    path("cycles/<int:cycle_id>/consensus/", consensus_page.page, name="consensus"),
 ]

@@ -10,19 +10,21 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from adjustments.cycles.access import LEADERS, sees_names, visible_estimates, visible_rounds
+from adjustments.cycles.access import LEADERS, sees_names
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.pages import find_cycle, find_round
+from adjustments.cycles.pages import find_cycle
 from adjustments.cycles.selectors import settings_of
 from adjustments.delphi import services
 from adjustments.delphi.advice import verdict_on
 from adjustments.delphi.forms import DeadlineForm, RedactionForm
-from adjustments.delphi.models import Round
 from adjustments.delphi.progress import progress_of
 from adjustments.delphi.report import Report
 from adjustments.delphi.results import Results
+from adjustments.estimates.access import visible_estimates
 from adjustments.estimates.listing import answers_listing
 from adjustments.panel.services import set_panelist
+from adjustments.rounds.access import find_round, visible_rounds
+from adjustments.rounds.models import Round
 from planning.accounts.roles import Role
 from planning.web.listing import Column, Listing
 from planning.web.views import Request, refusals_on, roles

@@ -1,1 +1,1 @@
-"""The experts' answers: asking for them, checking them and saving them."""
+"""The experts' answers: the questions, the checks and the saving."""

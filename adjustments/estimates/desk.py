@@ -10,13 +10,13 @@ from django.utils.translation import gettext
 
 from adjustments.cycles.frame import Frame, asked_series, frame_of
 from adjustments.cycles.models import Cycle
-from adjustments.delphi.models import Round
-from adjustments.delphi.standings import Standing, Standings, standings_before
 from adjustments.estimates.answers import Subject
 from adjustments.estimates.models import Estimate
+from adjustments.estimates.standings import Standing, Standings, standings_before
 from adjustments.factors.models import FactorScope
 from adjustments.factors.selectors import asked_scopes
 from adjustments.panel.models import Panelist
+from adjustments.rounds.models import Round
 from planning.arrays import Ints, Mask
 from planning.web.dates import format_period
 

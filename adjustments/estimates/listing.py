@@ -3,11 +3,11 @@
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from adjustments.cycles.access import visible_estimates
 from adjustments.cycles.frame import frame_of
-from adjustments.delphi.models import Round
+from adjustments.estimates.access import visible_estimates
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.wording import said
+from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.web.dates import format_period
 from planning.web.listing import Column, Filter, Listing

@@ -5,8 +5,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.delphi.models import Round
 from adjustments.factors.models import FactorScope
+from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.catalogue.scope import Scoped
 

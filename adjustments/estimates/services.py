@@ -7,14 +7,14 @@ from django.db import transaction
 from django.utils import timezone
 
 from adjustments.cycles.edits import required_text
-from adjustments.cycles.locks import lock_panelist
-from adjustments.delphi.models import Round
-from adjustments.delphi.standings import round_before
 from adjustments.estimates.answers import SAID, Answer, Kind, Subject
 from adjustments.estimates.checks import beyond_limits, checked, outside_quartiles
 from adjustments.estimates.desk import MOST_IN_A_QUERY, Desk
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.wording import said
+from adjustments.panel.locks import lock_panelist
+from adjustments.rounds.models import Round
+from adjustments.rounds.selectors import round_before
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.text import Conflict, Message, Refusal, counted

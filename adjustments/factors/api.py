@@ -9,25 +9,20 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from adjustments.cycles.access import visible_cycles, visible_evidence, visible_factors
+from adjustments.cycles.access import visible_cycles
 from adjustments.cycles.rest import VisibleViewSet, find, with_periods
 from adjustments.factors import services
+from adjustments.factors.access import visible_evidence, visible_factors
 from adjustments.factors.evidence import as_download, attach_evidence
 from adjustments.factors.models import STANDARD_KINDS, Evidence, Factor, FactorKind, FactorScope
 from adjustments.factors.selectors import factor_kinds
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.serializers import ScopeIdsSerializer
 from planning.periods import Grain
 from planning.text import Refusal
-from planning.web.serializers import (
-    PeriodStart,
-    ScopeIdsSerializer,
-    id_field,
-    one_of,
-    parsed,
-    version_seen,
-)
+from planning.web.serializers import PeriodStart, id_field, one_of, parsed, version_seen
 
 
 class FactorKindSerializer(serializers.ModelSerializer[FactorKind]):

@@ -9,9 +9,9 @@ from adjustments.cycles.models import Cycle
 from adjustments.factors.models import Factor, FactorKind
 from adjustments.factors.selectors import factor_kinds
 from planning.catalogue.scope import Scope
+from planning.portfolios.scopes import ScopeFields
 from planning.web.edits import version_field
 from planning.web.forms import PeriodField
-from planning.web.scopes import ScopeFields
 
 EDITED = ("name", "kind", "description", "first_period", "last_period")
 

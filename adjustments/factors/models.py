@@ -78,7 +78,7 @@ class Factor(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("factors:detail", args=[self.cycle_id, self.pk])
+        return reverse("delphi:factor", args=[self.cycle_id, self.pk])
 
     @property
     def span(self) -> str:

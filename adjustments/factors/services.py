@@ -11,7 +11,6 @@ from adjustments.cycles.edits import changed_first, refuse_stale, required_text
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel
 from adjustments.cycles.models import BEFORE_MEETING, Cycle
-from adjustments.estimates.models import Estimate
 from adjustments.factors.models import Factor, FactorKind, FactorScope
 from adjustments.factors.selectors import factor_kinds
 from planning.accounts.models import User
@@ -92,7 +91,7 @@ def update_factor(
         setattr(factor, name, value)
     _check(factor, scopes)
     is_moved = scopes != stored_scopes or factor.open_periods != periods
-    if is_moved and Estimate.objects.filter(factor_scope__factor=factor).exists():
+    if is_moved and factor.scopes.filter(estimates__isnull=False).exists():
         raise Refusal(
             "Experts have already answered for these scopes and periods. "
             "Drop this factor and add another."

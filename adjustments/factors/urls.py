@@ -8,7 +8,6 @@ _FACTOR = f"{_FACTORS}<int:factor_id>/"
 urlpatterns = [
     path(_FACTORS, views.factor_list, name="list"),
     path(f"{_FACTORS}new/", views.add, name="add"),
-    path(_FACTOR, views.detail, name="detail"),
     path(f"{_FACTOR}edit/", views.edit, name="edit"),
     path(f"{_FACTOR}decide/", views.decide, name="decide"),
     path(f"{_FACTOR}evidence/", views.attach, name="attach"),

@@ -1,17 +1,14 @@
-from typing import Any
-
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.consensus.selectors import final_round
-from adjustments.cycles.access import LEADERS, PARTICIPANTS, visible_evidence, visible_factors
+from adjustments.cycles.access import LEADERS, PARTICIPANTS
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.pages import find_cycle, framed
-from adjustments.delphi.results import Results
 from adjustments.factors import evidence, services
+from adjustments.factors.access import visible_evidence, visible_factors
 from adjustments.factors.forms import EvidenceForm, FactorForm, KindForm, MergeForm
 from adjustments.factors.models import Factor
 from adjustments.factors.selectors import factor_kinds
@@ -76,7 +73,7 @@ def add(request: Request, cycle_id: int) -> HttpResponse:
 
 @roles(Role.PLANNER)
 def edit(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
-    factor = _find(request, cycle_id, factor_id)
+    factor = find_factor(request, cycle_id, factor_id)
     form = FactorForm(request.POST or None, factor.cycle, factor)
     if form.is_valid():
         scopes, seen = form.scopes, form.cleaned_data["version"]
@@ -89,32 +86,10 @@ def edit(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
     return render(request, "adjustments/factors/form.html", context)
 
 
-@roles(*PARTICIPANTS)
-def detail(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
-    factor = _find(request, cycle_id, factor_id)
-    label = frame_of(factor.cycle).layout.label
-    context: dict[str, Any] = {
-        "factor": factor,
-        "scopes": [label(one.scope) for one in factor.scopes.all()],
-        "tone": TONES.get(factor.state, ""),
-    }
-    if round := final_round(factor.cycle):
-        context |= {"result_of": round, "outcome": Results(round, request.user).outcome_of(factor)}
-    if factor.cycle.takes_judgment and factor.state != Factor.State.MERGED:
-        if evidence.may_attach(request.user, factor):
-            context["evidence_form"] = EvidenceForm()
-        if request.user.is_planner:
-            context["merge_form"] = MergeForm(None, factor)
-            context["last_round"] = factor.cycle.rounds.last()
-    return render(
-        request, "adjustments/factors/detail.html", framed(request, factor.cycle) | context
-    )
-
-
 @roles(Role.PLANNER)
 @require_POST
 def decide(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
-    factor = _find(request, cycle_id, factor_id)
+    factor = find_factor(request, cycle_id, factor_id)
     with refusals_on(request):
         match request.POST.get("action"):
             case "confirm":
@@ -134,7 +109,7 @@ def decide(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
 @roles(Role.PLANNER, Role.EXPERT)
 @require_POST
 def attach(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
-    factor = _find(request, cycle_id, factor_id)
+    factor = find_factor(request, cycle_id, factor_id)
     form = EvidenceForm(request.POST, request.FILES)
     with refusals_on(request):
         if form.is_valid():
@@ -148,7 +123,7 @@ def attach(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
 @roles(Role.PLANNER, Role.EXPERT)
 @require_POST
 def detach(request: Request, cycle_id: int, factor_id: int, evidence_id: int) -> HttpResponse:
-    factor = _find(request, cycle_id, factor_id)
+    factor = find_factor(request, cycle_id, factor_id)
     attached = get_object_or_404(factor.evidence, pk=evidence_id)
     with refusals_on(request):
         evidence.remove_evidence(actor=request.user, factor=factor, evidence=attached)
@@ -172,7 +147,7 @@ def kinds(request: Request, kind_id: int | None = None) -> HttpResponse:
     return render(request, "adjustments/factors/kinds.html", context)
 
 
-def _find(request: Request, cycle_id: int, factor_id: int) -> Factor:
+def find_factor(request: Request, cycle_id: int, factor_id: int) -> Factor:
     return get_object_or_404(
         visible_factors(request.user), cycle=find_cycle(request, cycle_id), pk=factor_id
     )

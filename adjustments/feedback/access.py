@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.db.models import QuerySet
 
-from adjustments.feedback.models import ExpertScorecard
+from adjustments.track_record.models import ExpertScorecard
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 

@@ -9,11 +9,11 @@ from rest_framework.response import Response
 
 from adjustments.feedback.access import NAMED_READERS, REPORT_READERS, visible_scorecards
 from adjustments.feedback.labels import BREAKDOWNS, labelled
-from adjustments.feedback.models import ExpertScorecard, Scorecard
 from adjustments.feedback.selectors import adoption_of
 from adjustments.feedback.services import adopt_correction
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from adjustments.track_record.models import ExpertScorecard, Scorecard
 from planning.accounts.roles import Role
 from planning.periods import Grain
 from planning.web.rest import caller

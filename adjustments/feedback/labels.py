@@ -9,18 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.cycles.models import Cycle
 from adjustments.factors.models import FactorKind
-from adjustments.feedback.cues import DRIVER
 from adjustments.feedback.statistics.cases import Figures
+from adjustments.track_record.cues import DRIVER
 from planning.catalogue.models import Family, Region
 from planning.periods import Grain
 from planning.web.dates import format_period
 
-STEPS = {
-    "naive": _("Naive"),
-    "baseline": _("Baseline"),
-    "consensus": _("Consensus"),
-    "plan": _("Plan"),
-}
 BREAKDOWNS = {
     "lead": _("Lead"),
     "family": _("Family"),
@@ -74,17 +68,6 @@ def cycle_names(ids: Iterable[int]) -> dict[int, str]:
 
 def cue_label(cue: str) -> str:
     return str(_CUES.get(cue, cue.removeprefix(DRIVER)))
-
-
-def stairs(row: Figures) -> list[Figures]:
-    """A row's steps in order, each with its gain over the step before and over all earlier ones."""
-    steps = []
-    for at, (name, label) in enumerate(STEPS.items()):
-        figures = row["steps"][name]
-        gains = [figures["gain"].get(earlier) for earlier in list(STEPS)[:-1]]
-        own_gain = gains[at - 1] if at else None
-        steps.append(figures | {"name": name, "label": label, "gains": gains, "added": own_gain})
-    return steps
 
 
 def _names(breakdown: str, keys: list[Any], grain: Grain) -> Mapping[Any, Any]:

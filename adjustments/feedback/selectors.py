@@ -10,12 +10,13 @@ from django.utils.translation import gettext
 from adjustments.cycles.models import Cycle
 from adjustments.estimates.models import Estimate
 from adjustments.feedback.labels import VERDICT_TONES, VERDICTS
-from adjustments.feedback.models import Adoption, ExpertScorecard, Lesson, Scorecard
+from adjustments.feedback.models import Lesson
 from adjustments.feedback.services import SCORE_PORTFOLIO
 from adjustments.feedback.statistics.cases import Figures, ratio
 from adjustments.feedback.statistics.verdicts import VERDICTS as VERDICT_ORDER
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import numbers_of
+from adjustments.track_record.models import Adoption, ExpertScorecard, Scorecard
 from forecasting.runs.selectors import baseline_of
 from planning.arrays import Floats, unpack
 from planning.catalogue.scope import LEVELS

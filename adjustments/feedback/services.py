@@ -6,8 +6,9 @@ from django.db import transaction
 from django.utils.translation import gettext
 
 from adjustments.estimates.models import Estimate
-from adjustments.feedback.models import Adoption, Lesson, Scorecard, ScoredFile
+from adjustments.feedback.models import Lesson, ScoredFile
 from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from adjustments.track_record.models import Adoption, Scorecard
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record

@@ -5,16 +5,16 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from adjustments.feedback.models import Scorecard
 from adjustments.feedback.selectors import scoring_jobs
 from adjustments.feedback.services import SCORE_FILE, SCORE_PORTFOLIO, start_scoring
 from adjustments.plans.models import Plan
 from adjustments.plans.signals import after_approval
-from planning.catalogue.changes import after_master_data_change
-from planning.history.changes import after_history_change
+from adjustments.track_record.models import Scorecard
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
 from planning.jobs.services import report_progress
+from planning.portfolios.changes import after_master_data_change
+from planning.portfolios.changes import after_history_change
 from planning.portfolios.models import Portfolio
 
 

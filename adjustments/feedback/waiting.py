@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from adjustments.feedback.access import REPORT_READERS
-from adjustments.feedback.models import Scorecard
+from adjustments.track_record.models import Scorecard
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.web.menus import Waiting

@@ -3,10 +3,10 @@
 from django.db.models import QuerySet
 
 from adjustments.meeting.models import Action
+from adjustments.plans.access import DECIDERS
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 
-DECIDERS = (Role.PLANNER, Role.APPROVER)
 READERS = (*DECIDERS, Role.ADMIN)
 
 

@@ -4,10 +4,10 @@ from django.db.models import Q
 from django.urls import reverse
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS
 from adjustments.meeting.basis import freeze
 from adjustments.meeting.minutes import take_minutes
 from adjustments.meeting.sitting import Sitting, writing_to
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.models import Plan, PlanContent
 from adjustments.plans.selectors import minutes_of
 from adjustments.plans.signals import after_approval

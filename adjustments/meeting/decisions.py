@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS
 from adjustments.meeting.arithmetic.draft import Draft, Move
 from adjustments.meeting.basis import freeze
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import Sitting, moving, writing_to
 from adjustments.meeting.wording import scope_name
+from adjustments.plans.access import DECIDERS
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.catalogue.scope import LEVELS, Scope

@@ -11,10 +11,10 @@ from django.utils import timezone
 from django.utils.translation import gettext
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS
 from adjustments.meeting.decisions import require_scope
 from adjustments.meeting.models import Action, Comment
 from adjustments.meeting.sitting import writing_to
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.selectors import plan_before
 from planning.accounts.models import User
 from planning.audit.services import record

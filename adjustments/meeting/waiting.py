@@ -7,8 +7,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS
 from adjustments.meeting.sitting import sitting_of
+from adjustments.plans.access import DECIDERS
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.web.menus import Waiting

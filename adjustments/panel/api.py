@@ -7,9 +7,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from adjustments.cycles.access import visible_cycles, visible_panelists
+from adjustments.cycles.access import visible_cycles
 from adjustments.cycles.rest import VisibleViewSet, find
 from adjustments.panel import services
+from adjustments.panel.access import visible_panelists
 from adjustments.panel.models import Panelist
 from planning.accounts.models import User
 from planning.accounts.roles import Role

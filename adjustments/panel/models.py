@@ -1,7 +1,7 @@
 from django.db import models
 
 from adjustments.cycles.models import Cycle
-from adjustments.delphi.models import Round
+from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.fields import MessageField
 

@@ -4,12 +4,13 @@ from django.db import transaction
 
 from adjustments.cycles.edits import changed_first, require_positive, required_text
 from adjustments.cycles.frame import frame_of
-from adjustments.cycles.locks import lock_cycle_and_panel, lock_panelist, require_state
+from adjustments.cycles.locks import lock_cycle_and_panel, require_state
 from adjustments.cycles.models import BEFORE_MEETING, Cycle, WeightScheme
-from adjustments.delphi.notices import announce_territory, invite
+from adjustments.panel.locks import lock_panelist
 from adjustments.panel.models import Panelist
 from adjustments.panel.selectors import coverage_label
 from adjustments.panel.weights import manual_amounts
+from adjustments.rounds.notices import announce_territory, invite
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record

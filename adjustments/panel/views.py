@@ -5,16 +5,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.consensus.selectors import final_round
-from adjustments.cycles.access import LEADERS, visible_panelists
+from adjustments.cycles.access import LEADERS
 from adjustments.cycles.frame import asked_series, frame_of
 from adjustments.cycles.models import WeightScheme
 from adjustments.cycles.pages import find_cycle
 from adjustments.panel import services
+from adjustments.panel.access import visible_panelists
 from adjustments.panel.forms import PanelistForm, RatingsForm, WeightsForm
 from adjustments.panel.models import Seat
 from adjustments.panel.selectors import coverage_label, panel_of
 from adjustments.panel.weights import rating_matrix, weigh
+from adjustments.rounds.selectors import final_round
 from planning.accounts.roles import Role
 from planning.web.edits import edit_of
 from planning.web.views import Request, refusals_on, roles

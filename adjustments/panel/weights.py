@@ -3,10 +3,10 @@
 import numpy as np
 from django.utils import timezone
 
-from adjustments.consensus.arithmetic.weights import FLOOR, above_floor, in_proportion, peer_scores
 from adjustments.cycles.models import Cycle, WeightScheme
-from adjustments.feedback.record import TrackWeight, track_record_weights
+from adjustments.panel.arithmetic import FLOOR, above_floor, in_proportion, peer_scores
 from adjustments.panel.models import Panelist, Seat
+from adjustments.track_record.record import TrackWeight, track_record_weights
 from planning.text import Message, counted
 
 Explained = list[tuple[float, Message]]

@@ -3,3 +3,6 @@
 from planning.accounts.roles import Role
 
 READERS = (Role.PLANNER, Role.APPROVER, Role.VIEWER, Role.ADMIN)
+
+
+DECIDERS = (Role.PLANNER, Role.APPROVER)

@@ -16,10 +16,10 @@ from adjustments.plans.selectors import all_plans, layout_of_plan, numbers_of
 from adjustments.plans.serializers import PlanSerializer, PlanSeriesSerializer, listed_series
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
+from planning.catalogue.serializers import SCOPE_PARAMETERS
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 from planning.web.rest_downloads import DownloadView
-from planning.web.serializers import SCOPE_PARAMETERS
 from planning.web.spreadsheets import XLSX
 
 _LAYOUTS = ["long", "wide"]

@@ -6,10 +6,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from adjustments.consensus.selectors import final_consensus
+from adjustments.cycles.access import LEADERS
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS
-from adjustments.meeting.access import READERS as MEETING_READERS
-from adjustments.plans.access import READERS
+from adjustments.plans.access import DECIDERS, READERS
 from adjustments.plans.breakdown import breakdown
 from adjustments.plans.bridge import bridge_of
 from adjustments.plans.comparison import Comparison
@@ -23,10 +22,10 @@ from adjustments.plans.selectors import all_plans, layout_of_plan, minutes_of, n
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
 from planning.portfolios.models import Portfolio
+from planning.portfolios.scopes import drill
 from planning.web.charts import Chart
 from planning.web.dates import format_span
 from planning.web.listing import Column, Filter, Listing
-from planning.web.scopes import drill
 from planning.web.views import Request, roles
 from planning.web.waterfall import waterfall
 
@@ -60,7 +59,7 @@ def plan_list(request: Request) -> HttpResponse:
     return listing.respond("adjustments/plans/list.html")
 
 
-@roles(*MEETING_READERS)
+@roles(*LEADERS)
 def of_cycle(request: Request, cycle_id: int) -> HttpResponse:
     cycle = get_object_or_404(Cycle.objects.select_related("portfolio"), pk=cycle_id)
     if plan := plan_of(cycle):
@@ -157,7 +156,7 @@ def _about(request: Request, plan: Plan) -> dict[str, Any]:
         "cycle": plan.cycle,
         "span": _span(plan),
         "minutes": readable(minutes_of(plan), plan.grain),
-        "in_the_meeting": request.user.has_role(*MEETING_READERS),
+        "in_the_meeting": request.user.has_role(*LEADERS),
         "may_reopen": request.user.has_role(*DECIDERS),
     }
 

@@ -9,9 +9,9 @@ from django.utils import timezone
 from adjustments.cycles.locks import lock_cycle_and_panel
 from adjustments.cycles.models import Cycle
 from adjustments.cycles.selectors import last_cycle
-from adjustments.cycles.services import open_cycle
-from adjustments.delphi.models import Round
 from adjustments.delphi.services import close_round, open_round, remind
+from adjustments.rounds.models import Round
+from adjustments.workflow.services import open_cycle
 from forecasting.runs.models import Run
 from forecasting.schedules.firing import Outcome
 from forecasting.schedules.models import Schedule

@@ -9,7 +9,7 @@ from adjustments.targets.models import Target
 from adjustments.targets.services import WRITERS, set_target
 from planning.catalogue.scope import LEVELS, Scope
 from planning.portfolios.access import READERS
-from planning.portfolios.api import period_starting
+from planning.portfolios.parameters import period_starting
 from planning.web.rest import caller
 from planning.web.serializers import parsed
 

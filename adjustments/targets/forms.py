@@ -5,10 +5,10 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.targets.models import Target
 from planning.periods import Grain
+from planning.portfolios.scopes import ScopeFields
 from planning.web.dates import format_period
 from planning.web.edits import EditForm
 from planning.web.forms import NumberField
-from planning.web.scopes import ScopeFields
 
 
 class ChoiceForm(ScopeFields):

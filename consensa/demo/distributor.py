@@ -8,17 +8,17 @@ from django.utils import timezone
 
 from adjustments.cycles.frame import frame_of
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.services import go_to_meeting
 from adjustments.factors.selectors import kind_named
 from adjustments.factors.services import add_factor
 from adjustments.targets.services import set_target
+from adjustments.workflow.services import go_to_meeting
 from consensa.demo import company
 from consensa.demo.months import OPEN_MONTHS, Player
 from consensa.demo.stage import Cast, on
 from planning.catalogue.models import Family, Product, Region, Site
 from planning.catalogue.scope import Scope
-from planning.catalogue.services import save_member
 from planning.drivers.services import set_driver_values
+from planning.masterdata.services import save_member
 from planning.periods import Grain
 from planning.portfolios.services import create_portfolio
 

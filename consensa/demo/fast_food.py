@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.services import go_to_meeting, open_cycle
 from adjustments.delphi.services import open_round
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.services import save_estimates
@@ -15,16 +14,17 @@ from adjustments.factors.services import add_factor
 from adjustments.meeting.approval import approve
 from adjustments.meeting.sitting import sitting_of
 from adjustments.panel.services import rate_peers
+from adjustments.workflow.services import go_to_meeting, open_cycle
 from consensa.demo.stage import FAST_FOOD_EXPERTS, Cast, finish_jobs, on
 from forecasting.monitoring.selectors import open_alerts
 from forecasting.monitoring.services import acknowledge
 from forecasting.runs.supplied import supply_baseline
 from planning.accounts.models import User
-from planning.catalogue.lifecycle import launch_product
 from planning.catalogue.models import Product, Site
 from planning.catalogue.scope import Scope
-from planning.catalogue.services import save_member
 from planning.imports.recording import import_sales
+from planning.masterdata.lifecycle import launch_product
+from planning.masterdata.services import save_member
 from planning.periods import Grain
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import create_portfolio

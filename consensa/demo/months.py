@@ -7,8 +7,6 @@ import numpy as np
 from django.utils import timezone
 
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.services import go_to_meeting, open_cycle
-from adjustments.delphi.models import Round
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.services import save_estimates
@@ -21,6 +19,8 @@ from adjustments.meeting.models import DecisionKind
 from adjustments.meeting.notes import add_action, set_attendees
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import sitting_of
+from adjustments.rounds.models import Round
+from adjustments.workflow.services import go_to_meeting, open_cycle
 from consensa.demo.company import Business, Happening
 from consensa.demo.experts import HABITS, REASONS
 from consensa.demo.stage import Cast, finish_jobs, on

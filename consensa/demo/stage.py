@@ -11,9 +11,9 @@ from django.utils import timezone
 from consensa.demo.experts import HABITS
 from planning.accounts.models import User
 from planning.accounts.roles import Role
-from planning.accounts.services import save_user
 from planning.jobs.execution import execute
 from planning.jobs.models import Job
+from planning.people.services import save_user
 
 FAST_FOOD_EXPERTS = ("expert6", "expert7", "expert8")
 STAFF = (Role.ADMIN, Role.PLANNER, Role.APPROVER, Role.VIEWER)

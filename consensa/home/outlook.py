@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import latest_plans, layout_of_plan, numbers_of
-from planning.portfolios.summary import Summary
+from planning.setup.summary import Summary
 from planning.web.charts import Chart
 
 _MOST_PLANS = 4

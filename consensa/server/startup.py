@@ -44,7 +44,7 @@ def migrate() -> None:
 
 
 def first_admin_invitation() -> str | None:
-    from planning.accounts.first_admin import setup_path
+    from planning.people.first_admin import setup_path
 
     path = setup_path()
     return path and f"Create the first admin at {settings.SITE_URL}{path}"

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from forecasting.engine.diagnostics import SIGNIFICANCE
-from forecasting.series.place import Place
+from forecasting.runs.place import Place
 from forecasting.studies.pages import Findings, format_p, numbers
 from planning.text import Message
 from planning.web.charts import Chart

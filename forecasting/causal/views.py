@@ -11,8 +11,8 @@ from forecasting.causal.forms import FutureValuesForm
 from forecasting.causal.selectors import standings
 from forecasting.policy.services import use_driver
 from forecasting.runs.batches import averaged
-from forecasting.series.figures import time_chart
-from forecasting.series.place import Place, scope_path
+from forecasting.runs.figures import time_chart
+from forecasting.runs.place import Place, scope_path
 from forecasting.studies.pages import study_page
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope

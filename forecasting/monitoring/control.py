@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from forecasting.monitoring.selectors import limits_of, outcomes_of, tracked_periods
 from forecasting.monitoring.signs import WATCHED, Outcomes, read_signs, rolling_signal, usual_error
-from forecasting.series.place import Place
-from forecasting.series.sums import remembered
+from forecasting.runs.place import Place
+from forecasting.runs.sums import remembered
 from planning.arrays import Floats
 from planning.web.charts import Chart
 

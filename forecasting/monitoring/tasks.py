@@ -4,9 +4,9 @@ from django.dispatch import receiver
 
 from forecasting.monitoring.refresh import queue_refresh, refresh_alerts
 from forecasting.runs.signals import latest_run_changed
-from planning.history.changes import after_history_change
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
+from planning.portfolios.changes import after_history_change
 from planning.portfolios.models import Portfolio
 
 

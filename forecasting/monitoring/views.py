@@ -10,7 +10,7 @@ from forecasting.monitoring.forms import LimitsForm
 from forecasting.monitoring.models import Alert
 from forecasting.monitoring.selectors import alert_after, limits_of, open_alerts
 from forecasting.monitoring.services import acknowledge, set_limits
-from forecasting.series.place import Place, scope_path
+from forecasting.runs.place import Place, scope_path
 from planning.accounts.roles import Role
 from planning.classes.filters import class_filters
 from planning.portfolios.access import READERS

@@ -20,13 +20,14 @@ from forecasting.runs.services import cancel_run, delete_run, start_run
 from planning.accounts.roles import Role
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
+from planning.catalogue.serializers import SCOPE_PARAMETERS
 from planning.jobs.selectors import progress_of
 from planning.portfolios.access import READERS
 from planning.portfolios.layout import layout_of
 from planning.text import Conflict
 from planning.web.rest import caller
 from planning.web.rest_downloads import DownloadView
-from planning.web.serializers import SCOPE_PARAMETERS, PeriodStart
+from planning.web.serializers import PeriodStart
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):

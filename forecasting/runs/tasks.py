@@ -14,8 +14,8 @@ from forecasting.runs.services import check_none_active, finish_run
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
 from planning.jobs.services import completing, split_job
-from planning.portfolios.holds import asking_for_held_series
 from planning.portfolios.models import Portfolio
+from planning.portfolios.references import asking_for_held_series
 from planning.text import Conflict, Message
 
 

@@ -8,9 +8,9 @@ from django.views.decorators.http import require_POST
 
 from forecasting.runs import exports
 from forecasting.runs.models import Run
+from forecasting.runs.place import Place, scope_path
 from forecasting.runs.selectors import active_run, baseline_of, latest_run, method_label, rows_in
 from forecasting.runs.services import KEPT_RUNS, delete_run, start_run, unused
-from forecasting.series.place import Place, scope_path
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
 from planning.portfolios.access import READERS

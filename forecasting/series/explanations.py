@@ -7,9 +7,9 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from forecasting.engine import METHODS, Record
+from forecasting.runs.place import Place
 from forecasting.runs.selectors import baseline_of, method_label, record_of
-from forecasting.series.place import Place
-from forecasting.series.sums import remembered
+from forecasting.runs.sums import remembered
 from planning.classes.models import PATTERN_NAMES
 from planning.web.numbers import format_number
 

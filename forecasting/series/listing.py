@@ -9,8 +9,8 @@ import numpy as np
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from forecasting.runs.place import Place, scope_path
 from forecasting.runs.selectors import baseline_of, method_label
-from forecasting.series.place import Place, scope_path
 from planning.arrays import Floats, Ints, Mask
 from planning.classes.filters import class_filters
 from planning.classes.models import PATTERN_NAMES

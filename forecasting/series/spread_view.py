@@ -5,10 +5,10 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from forecasting.series.figures import time_chart
-from forecasting.series.place import Place
+from forecasting.runs.figures import time_chart
+from forecasting.runs.place import Place
+from forecasting.runs.sums import summary_of
 from forecasting.series.spreading import Spread, adopt_spread, spans_ahead, spread_total
-from forecasting.series.sums import summary_of
 from planning.portfolios.access import READERS
 from planning.web.charts import Chart
 from planning.web.forms import NumberField

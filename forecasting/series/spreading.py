@@ -7,10 +7,10 @@ import numpy as np
 
 from forecasting.engine.groups import spread
 from forecasting.runs.models import Run
+from forecasting.runs.place import Place
 from forecasting.runs.selectors import baseline_of
 from forecasting.runs.services import start_run
-from forecasting.series.place import Place
-from forecasting.series.sums import total_of
+from forecasting.runs.sums import total_of
 from planning.accounts.models import User
 from planning.arrays import Floats
 from planning.history.selectors import History, load_history

@@ -5,12 +5,12 @@ from django.utils.translation import gettext as _
 from forecasting.causal.selectors import lacking_future
 from forecasting.monitoring.selectors import open_alerts
 from forecasting.policy.models import Pin
+from forecasting.runs.figures import baseline_chart
+from forecasting.runs.place import Place
 from forecasting.runs.selectors import active_run, method_label, why_out_of_date
+from forecasting.runs.sums import summary_of
 from forecasting.series.explanations import explain
-from forecasting.series.figures import baseline_chart
 from forecasting.series.listing import series_listing
-from forecasting.series.place import Place
-from forecasting.series.sums import summary_of
 from planning.portfolios.access import READERS
 from planning.web.dates import format_span
 from planning.web.views import Request, roles

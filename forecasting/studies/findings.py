@@ -9,9 +9,9 @@ import numpy as np
 
 from forecasting.engine import Batch, Preparation, diagnostics, drivers
 from forecasting.runs.batches import BatchMaker, averaged
+from forecasting.runs.place import Place
 from forecasting.runs.selectors import preparation_of, record_of
-from forecasting.series.place import Place
-from forecasting.series.sums import total_of
+from forecasting.runs.sums import total_of
 from planning.drivers.selectors import load_drivers
 from planning.history.selectors import History
 from planning.text import Message, Refusal

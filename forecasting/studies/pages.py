@@ -7,7 +7,7 @@ import numpy as np
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from forecasting.series.place import Place
+from forecasting.runs.place import Place
 from forecasting.studies.services import start_study, study_of
 from planning.arrays import Floats
 from planning.web.numbers import format_number

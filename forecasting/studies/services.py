@@ -4,7 +4,7 @@ from hashlib import sha256
 from django.db import transaction
 
 from forecasting.policy.selectors import policy_of
-from forecasting.series.place import Place
+from forecasting.runs.place import Place
 from forecasting.studies.models import Study
 from planning.accounts.models import User
 from planning.jobs.services import start_job

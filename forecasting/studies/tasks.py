@@ -3,8 +3,8 @@ from datetime import timedelta
 from django.utils import timezone
 
 from forecasting.engine import needs_compiling
+from forecasting.runs.place import Place
 from forecasting.runs.selectors import latest_run
-from forecasting.series.place import Place
 from forecasting.studies.findings import find
 from forecasting.studies.models import Study
 from planning.catalogue.scope import Scope

@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from forecasting.engine import METHODS
 from forecasting.policy.forms import method_choices
+from forecasting.runs.figures import time_chart
+from forecasting.runs.place import Place
 from forecasting.runs.selectors import method_label
-from forecasting.series.figures import time_chart
-from forecasting.series.place import Place
 from forecasting.studies.pages import Findings, format_p, numbers, periods_of, study_page
 from planning.periods import Grain
 from planning.portfolios.access import READERS

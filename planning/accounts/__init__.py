@@ -1,1 +1,1 @@
-"""People, their roles, and how they log in."""
+"""Users and their roles."""

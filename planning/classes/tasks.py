@@ -2,11 +2,11 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from planning.catalogue.changes import after_master_data_change
 from planning.classes.services import CLASSIFY_JOB, classify, queue_classifying
-from planning.history.changes import after_history_change
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
+from planning.portfolios.changes import after_master_data_change
+from planning.portfolios.changes import after_history_change
 from planning.portfolios.models import Portfolio
 
 

@@ -20,8 +20,8 @@ from planning.history.models import Correction
 from planning.jobs.api import JobSerializer
 from planning.jobs.models import Job
 from planning.portfolios.access import READERS
-from planning.portfolios.api import period_starting
 from planning.portfolios.models import Portfolio
+from planning.portfolios.parameters import period_starting
 from planning.web.rest import caller
 from planning.web.serializers import parsed
 

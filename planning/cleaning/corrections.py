@@ -9,10 +9,10 @@ from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.cleaning.models import Cause, Treatment
+from planning.cleaning.outlier_scan import in_batches, survey
 from planning.cleaning.selectors import corrections_of, rule_of
-from planning.cleaning.survey import in_batches, survey
-from planning.history.changes import history_changed
 from planning.history.models import Correction
+from planning.portfolios.changes import history_changed
 from planning.portfolios.models import Portfolio, Series
 from planning.text import Conflict, Message, Refusal, counted
 

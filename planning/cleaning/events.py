@@ -14,11 +14,11 @@ from planning.cleaning.corrections import (
     new_correction,
 )
 from planning.cleaning.models import Cause, Event, OutlierRule, Treatment
+from planning.cleaning.outlier_scan import in_batches, survey
 from planning.cleaning.outliers import queue_search
 from planning.cleaning.selectors import rule_of
-from planning.cleaning.survey import in_batches, survey
-from planning.history.changes import history_changed
 from planning.history.models import Correction
+from planning.portfolios.changes import history_changed
 from planning.portfolios.layout import layout_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal

@@ -9,9 +9,9 @@ from planning.cleaning.events import EVENT_TREATMENTS, KINDS
 from planning.cleaning.models import Cause, Treatment
 from planning.cleaning.outliers import BULK_TREATMENTS
 from planning.periods import Grain
+from planning.portfolios.scopes import ScopeFields
 from planning.web.forms import NumberField, PeriodField
 from planning.web.numbers import format_number
-from planning.web.scopes import ScopeFields
 
 
 def choices(members: Iterable[Treatment | Cause]) -> list[tuple[str, Any]]:

@@ -18,12 +18,12 @@ from planning.cleaning.corrections import (
     new_correction,
 )
 from planning.cleaning.models import Cause, Outlier, OutlierRule, Treatment
+from planning.cleaning.outlier_scan import Survey, in_batches, survey
 from planning.cleaning.selectors import rule_of, uncorrected_outliers
-from planning.cleaning.survey import Survey, in_batches, survey
-from planning.history.changes import history_changed
 from planning.history.models import Correction
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
+from planning.portfolios.changes import history_changed
 from planning.portfolios.layout import layout_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal, counted

@@ -5,10 +5,10 @@ from django.dispatch import receiver
 from planning.accounts.models import User
 from planning.catalogue.scope import Scope
 from planning.cleaning import bulk, events, outliers
-from planning.history.changes import after_history_change
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
 from planning.jobs.services import completing, report_progress
+from planning.portfolios.changes import after_history_change
 from planning.portfolios.models import Portfolio
 
 

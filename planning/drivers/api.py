@@ -15,8 +15,8 @@ from planning.drivers.calendars import calendar_values
 from planning.drivers.models import Driver, DriverValues
 from planning.history.merging import stored_span
 from planning.portfolios.access import READERS
-from planning.portfolios.api import period_starting
 from planning.portfolios.models import Portfolio
+from planning.portfolios.parameters import period_starting
 from planning.web.rest import caller
 from planning.web.serializers import parsed
 

@@ -1,6 +1,6 @@
 """A country's holidays and selling days, counted by period."""
 
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,20 +18,6 @@ def calendar_values(portfolio: Portfolio, calendar: str, first_period: int, coun
         return np.diff(np.searchsorted(days_off, starts)).astype(np.float64)
     selling = np.busday_count(starts[:-1], starts[1:], portfolio.selling_weekdays, days_off)
     return np.asarray(selling, dtype=np.float64)
-
-
-@cache
-def country_codes() -> list[str]:
-    # Imported here because it takes a while, and most requests never need it.
-    from holidays.registry import COUNTRIES
-
-    return sorted(names[1] for names in COUNTRIES.values())
-
-
-def provinces_of(country: str) -> tuple[str, ...]:
-    import holidays
-
-    return tuple(holidays.country_holidays(country).subdivisions) if country else ()
 
 
 @lru_cache(maxsize=32)

@@ -14,10 +14,10 @@ from planning.catalogue.models import Product, Site
 from planning.drivers.cells import ALL, Overwrite, overwrite
 from planning.drivers.models import Driver
 from planning.drivers.services import driver_named
-from planning.history.changes import history_changed
 from planning.imports.kinds import Applied, ImportKind, Staged
 from planning.imports.previews import Line, Preview
 from planning.imports.rejections import rejecting
+from planning.portfolios.changes import history_changed
 from planning.portfolios.models import Portfolio
 from planning.reading import PERIOD, PRODUCT, QUANTITY, SITE, Field, ReadingOptions, Table
 from planning.text import Message, Refusal, counted

@@ -10,8 +10,8 @@ from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.drivers.cells import ALL, overwrite
 from planning.drivers.models import Driver
-from planning.history.changes import history_changed
 from planning.portfolios.access import KEEPERS
+from planning.portfolios.changes import history_changed
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal, counted
 from planning.web.dates import format_period

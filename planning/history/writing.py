@@ -12,12 +12,12 @@ import pandas as pd
 from planning.arrays import Ints
 from planning.catalogue.bulk import Coded, check_codes, delete_unused, ids_by_code
 from planning.catalogue.models import Product, Site
-from planning.history.changes import history_changed
 from planning.history.merging import Block, Cells, blocks_of, merged, store, stored_span
 from planning.history.selectors import load_history
-from planning.portfolios.holds import held_series
+from planning.portfolios.changes import history_changed
 from planning.portfolios.layout import layout_changed, layout_of
 from planning.portfolios.models import Portfolio, Series
+from planning.portfolios.references import held_series
 
 _MOST_DECIMALS = 4
 _USEFUL_DIGITS = 5

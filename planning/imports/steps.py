@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from planning.accounts.models import User
 from planning.audit.services import record
-from planning.catalogue.services import lock_master_data
 from planning.imports import parts
 from planning.imports.kinds import Staged, kind_named
 from planning.imports.models import Import
 from planning.imports.parts import Purpose
 from planning.imports.recording import note_applied
 from planning.imports.staging import Examined
+from planning.portfolios.locks import lock_master_data
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import create_portfolio
 from planning.text import Conflict, Message

@@ -5,9 +5,9 @@ from django.utils import timezone
 from planning.accounts.models import User
 from planning.imports import parts, steps
 from planning.imports.kinds import kind_named
-from planning.imports.memory import examine_as_before
 from planning.imports.models import DRAFT_STATES, Import
 from planning.imports.parts import Purpose
+from planning.imports.saved_mappings import examine_as_before
 from planning.imports.staging import examine, stage_as_previewed
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler, periodic

@@ -14,10 +14,10 @@ from planning.imports.forms import ApplyForm, UploadForm
 from planning.imports.kinds import ImportKind, all_kinds, kinds_for
 from planning.imports.lists import bad_rows_of
 from planning.imports.mapping import MappingForm
-from planning.imports.memory import likely_portfolio
 from planning.imports.models import Import
 from planning.imports.parts import PART_SIZE
 from planning.imports.reports import Report
+from planning.imports.saved_mappings import likely_portfolio
 from planning.imports.steps import later_import
 from planning.jobs.models import Job
 from planning.portfolios.access import READERS

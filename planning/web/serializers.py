@@ -5,16 +5,11 @@ from operator import attrgetter
 from typing import Any
 
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter, extend_schema_field
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from planning.catalogue.scope import LEVELS
-
 _LARGEST_ID = 2**63 - 1
-SCOPE_PARAMETERS = [
-    OpenApiParameter(level, int, description="Only this one's series.") for level in LEVELS
-]
 
 
 @extend_schema_field(OpenApiTypes.DATE)
@@ -41,15 +36,6 @@ def one_of(values: Any, **options: Any) -> serializers.CharField:
 
 def version_seen(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(help_text="As last read. A stale one gets 409.", **options)
-
-
-class ScopeIdsSerializer(serializers.Serializer[Any]):
-    """A part of the portfolio. What is left out means all."""
-
-    family = id_field(required=False, allow_null=True)
-    product = id_field(required=False, allow_null=True)
-    region = id_field(required=False, allow_null=True)
-    site = id_field(required=False, allow_null=True)
 
 
 def parsed(serializer: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import psycopg2
 from django.db import connection
 from redis import Redis
 
-from planning.accounts.tokens import create_token
+from planning.people.tokens import create_token
 from tests.support.servers import BEAT, GUNICORN, WORKER, Process, free_port, wait_until
 from tests.support.visitor import Visitor
 

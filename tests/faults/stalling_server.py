@@ -15,7 +15,7 @@ def stall(**_):
 def prepare_to_stall(arguments, prepare=serve.prepare):
     listener = prepare(arguments)
 
-    from planning.history.changes import after_history_change
+    from planning.portfolios.changes import after_history_change
 
     after_history_change.connect(stall)
     return listener

@@ -8,7 +8,7 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from adjustments.delphi.models import Round
+from adjustments.rounds.models import Round
 from adjustments.scheduled.steps import keep_deadlines
 from forecasting.schedules.firing import advance_schedules
 from forecasting.schedules.models import Schedule

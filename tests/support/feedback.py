@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from adjustments.cycles.services import go_to_meeting
 from adjustments.delphi.services import open_round
+from adjustments.workflow.services import go_to_meeting
 from planning.portfolios.layout import layout_of
 from tests.support.imports import add_sales
 from tests.support.judgment import answer_factor, make_cycle, make_experts, make_factor

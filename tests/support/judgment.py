@@ -1,11 +1,11 @@
 """Cycles, factors and estimates for tests, made through the real services."""
 
-from adjustments.cycles.services import go_to_meeting, open_cycle
 from adjustments.delphi.services import open_round
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.services import save_estimates
 from adjustments.factors.selectors import kind_named
 from adjustments.factors.services import add_factor
+from adjustments.workflow.services import go_to_meeting, open_cycle
 from forecasting.runs.selectors import latest_run
 from planning.accounts.models import User
 from planning.catalogue.scope import LEVELS, Scope

@@ -6,13 +6,13 @@ import re
 from django.apps import apps
 from django.urls import get_resolver, reverse
 
-from adjustments.cycles.services import update_cycle
 from adjustments.factors.evidence import attach_evidence
 from adjustments.feedback.services import score_file
+from adjustments.workflow.services import update_cycle
 from forecasting.policy.models import Pin
-from planning.accounts.tokens import create_token
 from planning.cleaning.events import mark_event
 from planning.jobs.models import Job
+from planning.people.tokens import create_token
 
 # The model behind an address's `<x_id>`, or behind an API route's prefix, where the names differ.
 MODELS = {

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adjustments.cycles.models import Cycle
-from adjustments.feedback.cues import Surroundings, levels_of
 from adjustments.feedback.scoring.frozen import Frozen, frozen_cycle
 from adjustments.feedback.statistics.cases import Cases, sums
 from adjustments.feedback.statistics.ledger import Ledger
 from adjustments.plans.models import Plan
+from adjustments.track_record.cues import Surroundings, levels_of
 from forecasting.runs.selectors import baseline_of
 from planning.arrays import Arrays, Floats, Ints
 from planning.portfolios.layout import Layout, layout_of

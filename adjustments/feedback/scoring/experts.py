@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjustments.feedback.models import ExpertScorecard
 from adjustments.feedback.scoring.books import Books
 from adjustments.feedback.statistics.cases import Cases, Figures, numbered, ratio, sums
 from adjustments.feedback.statistics.panel import beside_the_panel
 from adjustments.feedback.statistics.report import breakdown, full_report
 from adjustments.feedback.statistics.verdicts import verdicts
 from adjustments.feedback.statistics.weights import record_by_period
+from adjustments.track_record.models import ExpertScorecard
 from planning.arrays import Arrays, pack
 
 _MOST_RECENT_CASES = 100_000

@@ -9,10 +9,10 @@ import numpy as np
 from adjustments.consensus.results import Consensus
 from adjustments.consensus.selectors import answers_of, consensus_of, own_forecasts
 from adjustments.cycles.models import Cycle
-from adjustments.delphi.models import Round
 from adjustments.feedback.selectors import plan_as_scored
 from adjustments.feedback.statistics.cases import numbered
 from adjustments.plans.models import Plan
+from adjustments.rounds.models import Round
 from forecasting.runs.selectors import Baseline, baseline_of
 from planning.arrays import Arrays, Floats, Ints, Mask
 

@@ -8,10 +8,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from adjustments.cycles.selectors import settings_of
-from adjustments.feedback.models import ExpertScorecard, Scorecard
 from adjustments.feedback.scoring.books import open_books
 from adjustments.feedback.scoring.experts import expert_scorecards
 from adjustments.feedback.scoring.portfolio import portfolio_report
+from adjustments.track_record.models import ExpertScorecard, Scorecard
 from planning.accounts.models import User
 from planning.inbox.services import notify
 from planning.portfolios.models import Portfolio

@@ -9,12 +9,14 @@ from django.views.decorators.http import require_POST
 
 from adjustments.feedback.access import NAMED_READERS, visible_scorecards
 from adjustments.feedback.forms import LessonForm
-from adjustments.feedback.labels import VERDICTS, stairs
-from adjustments.feedback.models import ExpertScorecard, Lesson, Scorecard
+from adjustments.feedback.labels import VERDICTS
+from adjustments.feedback.models import Lesson
 from adjustments.feedback.selectors import outcomes_of
 from adjustments.feedback.services import note_lesson
 from adjustments.feedback.views.story import Story
 from adjustments.feedback.views.workbooks import outcomes_table, story_tables
+from adjustments.track_record.models import ExpertScorecard, Scorecard
+from adjustments.track_record.steps import stairs
 from planning.accounts.roles import Role
 from planning.web.edits import edit_of
 from planning.web.listing import Filter

@@ -19,7 +19,7 @@ from adjustments.cycles.models import Cycle
 from adjustments.feedback import selectors
 from adjustments.feedback.access import REPORT_READERS, sees_names, visible_scorecards
 from adjustments.feedback.forms import AdoptionForm
-from adjustments.feedback.labels import BREAKDOWNS, STEPS, labelled, stairs
+from adjustments.feedback.labels import BREAKDOWNS, labelled
 from adjustments.feedback.models import ScoredFile
 from adjustments.feedback.services import adopt_correction, start_scoring
 from adjustments.feedback.statistics.cases import Figures
@@ -27,6 +27,7 @@ from adjustments.feedback.statistics.wording import verdict_on
 from adjustments.feedback.views import tables
 from adjustments.feedback.views.story import verdict_shares
 from adjustments.feedback.views.workbooks import portfolio_tables
+from adjustments.track_record.steps import STEPS, stairs
 from planning.accounts.roles import Role
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart

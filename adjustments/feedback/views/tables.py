@@ -9,9 +9,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.factors.models import Factor
-from adjustments.feedback.labels import BREAKDOWNS, STEPS, cycle_names, labelled
+from adjustments.feedback.labels import BREAKDOWNS, cycle_names, labelled
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.wording import BIAS_NAMES, CORRECTION_NAMES
+from adjustments.track_record.steps import STEPS
 from planning.periods import Grain
 from planning.web.listing import Column, Listing
 from planning.web.numbers import format_number

@@ -8,16 +8,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.access import READERS
 from adjustments.meeting.capacity import cap_at_capacity
 from adjustments.meeting.decisions import decide, effect_of, undo_decision
 from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import sitting_of
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.lens import lenses_on
 from planning.catalogue.scope import LEVELS, Scope
-from planning.portfolios.api import period_starting
+from planning.portfolios.parameters import period_starting
 from planning.web.rest import caller
 from planning.web.serializers import PeriodStart, one_of, parsed
 

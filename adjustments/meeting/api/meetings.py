@@ -7,18 +7,20 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.access import READERS
 from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.sitting import Sitting, sitting_of
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import plan_of
 from adjustments.plans.serializers import PlanSeriesSerializer, listed_series
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
+from planning.catalogue.serializers import SCOPE_PARAMETERS
 from planning.web.rest import caller
-from planning.web.serializers import SCOPE_PARAMETERS, parsed
+from planning.web.serializers import parsed
 
 
 class AgendaItemSerializer(serializers.Serializer):

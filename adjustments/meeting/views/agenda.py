@@ -7,8 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.feedback.record import last_review
-from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.access import READERS
 from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.decisions import accept_the_rest, undo_decision
 from adjustments.meeting.models import Decision
@@ -22,7 +21,9 @@ from adjustments.meeting.views.room import (
     show,
     span_of,
 )
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.lens import measure_name
+from adjustments.track_record.record import last_review
 from planning.web.views import Request, refusals_on, roles
 
 

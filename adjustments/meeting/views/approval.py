@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.access import READERS
 from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.forms import ReopenForm
@@ -12,6 +12,7 @@ from adjustments.meeting.sitting import Sitting
 from adjustments.meeting.views.agenda import entries_of
 from adjustments.meeting.views.exhibits import Exhibit
 from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.figures import totals_of
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import numbers_of, plan_of

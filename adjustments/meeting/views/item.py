@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from adjustments.delphi.arguments import arguments_for
-from adjustments.meeting.access import DECIDERS, READERS
+from adjustments.meeting.access import READERS
 from adjustments.meeting.capacity import limits_of
 from adjustments.meeting.decisions import decide, decisions_touching, effect_of
 from adjustments.meeting.forms import CommentForm, DecisionForm
@@ -18,13 +18,14 @@ from adjustments.meeting.sitting import Sitting, sitting_of
 from adjustments.meeting.views.agenda import entries_of
 from adjustments.meeting.views.exhibits import Exhibit
 from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.breakdown import breakdown
 from adjustments.plans.bridge import bridge_of
 from adjustments.plans.figures import steps_by_series, totals_in
 from adjustments.plans.lens import chosen_lens, lenses_on
 from planning.catalogue.scope import Scope
+from planning.portfolios.scopes import drill
 from planning.text import Refusal
-from planning.web.scopes import drill
 from planning.web.views import Request, refusals_on, roles
 from planning.web.waterfall import waterfall
 

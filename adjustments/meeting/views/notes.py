@@ -3,11 +3,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from adjustments.meeting.access import DECIDERS, actions_for
+from adjustments.meeting.access import actions_for
 from adjustments.meeting.forms import ActionForm, AttendeesForm, OutcomeForm
 from adjustments.meeting.notes import add_action, finish_action, set_attendees
 from adjustments.meeting.sitting import Sitting
 from adjustments.meeting.views.room import back, in_the_meeting, show
+from adjustments.plans.access import DECIDERS
 from adjustments.plans.selectors import minutes_of, plan_before
 from planning.accounts.roles import EVERYONE
 from planning.web.views import Request, refusals_on, roles

@@ -9,11 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.access import DECIDERS
 from adjustments.meeting.basis import HELD
 from adjustments.meeting.models import Decision
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.sitting import Sitting, sitting_of
+from adjustments.plans.access import DECIDERS
 from planning.catalogue.scope import Scope
 from planning.web.dates import format_span
 from planning.web.views import Request, View, is_own_path

@@ -12,9 +12,9 @@ from planning.cleaning.corrections import correct, undo_corrections
 from planning.cleaning.events import KINDS
 from planning.cleaning.forms import CorrectionForm, ticked
 from planning.cleaning.models import Outlier, Treatment
+from planning.cleaning.outlier_scan import Survey, survey
 from planning.cleaning.outliers import keep_outliers
 from planning.cleaning.selectors import rule_of, uncorrected_outliers
-from planning.cleaning.survey import Survey, survey
 from planning.cleaning.views.columns import series_path
 from planning.history.models import Correction
 from planning.portfolios.access import READERS

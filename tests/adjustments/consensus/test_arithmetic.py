@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from adjustments.consensus.arithmetic.answers import DIRECT, EFFECT, RANGE, Answers, join_groups
 from adjustments.consensus.arithmetic.combine import combine
 from adjustments.consensus.arithmetic.tallies import mean_move, place, tally
-from adjustments.consensus.arithmetic.weights import above_floor, in_proportion, peer_scores
+from adjustments.panel.arithmetic import above_floor, in_proportion, peer_scores
 from planning.arrays import pack, unpack
 from tests.support.shared import worked_example
 

@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from adjustments.consensus.selectors import final_consensus, final_round, own_forecasts
+from adjustments.consensus.selectors import final_consensus, own_forecasts
 from adjustments.cycles.frame import frame_of
-from adjustments.cycles.services import go_to_meeting
 from adjustments.delphi.arguments import arguments_for
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.panel.services import set_panelist
+from adjustments.rounds.selectors import final_round
+from adjustments.workflow.services import go_to_meeting
 from planning.catalogue.models import Family, Product
 from planning.catalogue.scope import Scope
 from planning.portfolios.layout import layout_changed

@@ -10,12 +10,12 @@ from zipfile import ZipFile
 import pytest
 from django.urls import URLResolver, get_resolver, reverse
 
-from adjustments.cycles.services import go_to_meeting
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.models import Estimate
 from adjustments.factors.evidence import attach_evidence
 from adjustments.factors.services import confirm_factor
+from adjustments.workflow.services import go_to_meeting
 from planning.catalogue.scope import Scope
 from tests.support.builders import make_user
 from tests.support.feedback import BASELINE, sell

@@ -5,13 +5,13 @@ from django.utils import timezone
 
 from adjustments.consensus.selectors import final_consensus
 from adjustments.cycles.selectors import settings_of
-from adjustments.cycles.services import go_to_meeting, save_settings, update_cycle
 from adjustments.delphi.advice import verdict_on
 from adjustments.delphi.arguments import arguments_for
 from adjustments.delphi.services import close_round, move_deadline, open_round, remind, set_aside
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.services import keep_last_answers
+from adjustments.workflow.services import go_to_meeting, save_settings, update_cycle
 from planning.catalogue.scope import Scope
 from planning.text import Conflict, Refusal
 from tests.support.judgment import answer_factor, estimate, make_cycle, scope_of

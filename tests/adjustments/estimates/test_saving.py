@@ -7,12 +7,12 @@ from django.core.exceptions import PermissionDenied
 from django.db import connection
 
 from adjustments.consensus.selectors import final_consensus, own_forecasts
-from adjustments.cycles.services import go_to_meeting, update_cycle
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.services import give_second_estimates, reveal_baseline, save_estimates
 from adjustments.panel.services import set_panelist
+from adjustments.workflow.services import go_to_meeting, update_cycle
 from planning.catalogue.models import Product
 from planning.catalogue.scope import Scope
 from planning.portfolios.layout import layout_changed

@@ -5,7 +5,6 @@ from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from adjustments.consensus.selectors import final_consensus
-from adjustments.cycles.services import go_to_meeting, open_cycle
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.factors import evidence
@@ -14,6 +13,7 @@ from adjustments.factors.past_events import offers_for
 from adjustments.factors.selectors import kind_named
 from adjustments.factors.services import drop_factor, update_factor
 from adjustments.panel.services import set_panelist
+from adjustments.workflow.services import go_to_meeting, open_cycle
 from planning.catalogue.scope import Scope
 from planning.text import Conflict, Refusal
 from tests.support.judgment import answer_factor, estimate, make_factor, scope_of

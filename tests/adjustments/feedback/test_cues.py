@@ -1,6 +1,6 @@
 import pytest
 
-from adjustments.feedback.cues import Surroundings
+from adjustments.track_record.cues import Surroundings
 from forecasting.runs.selectors import baseline_of
 from planning.drivers.services import set_driver_values
 from tests.support.builders import make_portfolio

@@ -1,6 +1,6 @@
 from adjustments.feedback.selectors import report_of
 from planning.catalogue.models import Family, Product
-from planning.catalogue.services import regroup, save_member
+from planning.masterdata.services import regroup, save_member
 from tests.support.feedback import scored_cycle
 from tests.support.imports import import_file
 

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from adjustments.consensus.selectors import final_consensus
 from adjustments.factors.selectors import kind_named
-from adjustments.feedback import record
 from adjustments.feedback.selectors import report_of
 from adjustments.feedback.services import adopt_correction
+from adjustments.track_record import record
 from planning.portfolios.layout import layout_of
 from planning.text import Conflict, Refusal
 from tests.support.feedback import BASELINE, play_month, play_year, scored_cycle

@@ -3,13 +3,13 @@ import json
 import numpy as np
 import pytest
 
-from adjustments.cycles.services import go_to_meeting
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
-from adjustments.feedback.models import ExpertScorecard
 from adjustments.feedback.scoring import books
 from adjustments.feedback.selectors import outcomes_of, report_of
 from adjustments.meeting.approval import reopen
+from adjustments.track_record.models import ExpertScorecard
+from adjustments.workflow.services import go_to_meeting
 from planning.catalogue.scope import Scope
 from planning.imports.services import undo_import
 from tests.support.feedback import BASELINE, play_month, scored_cycle, sell

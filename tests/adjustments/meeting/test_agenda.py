@@ -1,10 +1,10 @@
 import numpy as np
 
-from adjustments.cycles.services import go_to_meeting
 from adjustments.delphi.services import open_round
 from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.settings import change_meeting_settings
 from adjustments.targets.services import set_target
+from adjustments.workflow.services import go_to_meeting
 from forecasting.monitoring.models import Alert
 from tests.support.judgment import answer_factor, make_cycle, make_experts, make_factor, scope_of
 from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now

@@ -1,11 +1,11 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from adjustments.cycles.services import cancel_cycle
 from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.decisions import undo_decision
 from adjustments.meeting.settings import change_meeting_settings
 from adjustments.plans.selectors import all_plans, minutes_of, numbers_of
+from adjustments.workflow.services import cancel_cycle
 from consensa.home.outlook import latest_outlooks
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_user

@@ -2,14 +2,14 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from adjustments.consensus.selectors import final_consensus
-from adjustments.cycles.services import go_to_meeting, update_cycle
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
 from adjustments.panel import forms
 from adjustments.panel.services import rate_peers, remove_panelist, set_manual_weights, set_panelist
+from adjustments.workflow.services import go_to_meeting, update_cycle
 from planning.catalogue.models import Family, Product
-from planning.catalogue.services import delete_member
 from planning.inbox.models import Notice
+from planning.masterdata.services import delete_member
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_user
 from tests.support.judgment import answer_factor, estimate, scope_of

@@ -3,9 +3,9 @@ from datetime import UTC, datetime
 import pytest
 
 from adjustments.cycles.models import Cycle
-from adjustments.cycles.services import cancel_cycle
 from adjustments.delphi.services import move_deadline, open_round
 from adjustments.estimates.answers import Answer
+from adjustments.workflow.services import cancel_cycle
 from forecasting.schedules.models import Firing
 from tests.support.imports import add_sales_everywhere
 from tests.support.judgment import estimate, make_cycle, make_experts

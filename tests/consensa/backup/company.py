@@ -14,7 +14,7 @@ from planning.text import Message
 
 def fill():
     from adjustments.factors.evidence import attach_evidence
-    from planning.accounts.tokens import create_token
+    from planning.people.tokens import create_token
     from tests.support.builders import make_portfolio, make_user
     from tests.support.imports import add_sales
     from tests.support.judgment import cycle_in_meeting, make_cycle, make_factor

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from django.core.management import call_command
 
-from planning.accounts.tokens import create_token
+from planning.people.tokens import create_token
 from tests.support.builders import make_user, seasonal_sales
 from tests.support.servers import ROOT, clean_environment
 

@@ -38,7 +38,7 @@ def test_the_table_names_every_route_and_every_method_of_the_api():
             assert methods - {"HEAD", "OPTIONS"} == TABLE[name].keys(), name
 
 
-def test_only_the_entrance_and_the_health_check_need_no_login():
+def test_only_the_login_pages_and_the_health_check_need_no_login():
     assert {name for name, rules in TABLE.items() if "N" in "".join(rules.values())} == (
         OPEN_TO_ANYONE
     )

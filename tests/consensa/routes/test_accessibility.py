@@ -7,7 +7,7 @@ from tests.support.routes import World, all_routes
 pytestmark = pytest.mark.browser
 MAIN_PAGES = {
     ("planner", 1440): [
-        *("home:page", "portfolios:detail", "series:page", "cycles:detail", "consensus:page"),
+        *("home:page", "portfolios:detail", "series:page", "cycles:detail", "delphi:consensus"),
         *("meeting:agenda", "meeting:item", "plans:detail", "feedback:value_added"),
     ],
     ("expert4", 375): ["estimates:round", "estimates:factor", "estimates:grid", "feedback:expert"],

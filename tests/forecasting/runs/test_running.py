@@ -4,22 +4,22 @@ import numpy as np
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from adjustments.cycles.services import open_cycle
+from adjustments.workflow.services import open_cycle
 from forecasting.engine import Batch, forecast
 from forecasting.runs import snapshot, tasks
 from forecasting.runs.models import Run, RunChunk
 from forecasting.runs.selectors import bands_of, baseline_of, latest_run, record_of
 from forecasting.runs.services import KEPT_RUNS, cancel_run, delete_run, start_run
-from planning.catalogue.lifecycle import launch_product, set_lifecycle
 from planning.catalogue.models import Product, Site
 from planning.catalogue.scope import Scope
 from planning.history.selectors import load_history
 from planning.jobs.execution import execute
 from planning.jobs.models import Job
 from planning.jobs.services import retry_job
-from planning.portfolios.holds import held_series
+from planning.masterdata.lifecycle import launch_product, set_lifecycle
 from planning.portfolios.layout import layout_changed
 from planning.portfolios.models import Portfolio
+from planning.portfolios.references import held_series
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_portfolio, seasonal_sales
 from tests.support.imports import add_sales

@@ -3,8 +3,8 @@ from datetime import date
 import numpy as np
 
 from forecasting.runs.selectors import baseline_of
-from planning.catalogue.lifecycle import set_lifecycle
 from planning.catalogue.models import Product
+from planning.masterdata.lifecycle import set_lifecycle
 from tests.support.builders import make_portfolio
 from tests.support.runs import run_engine
 

@@ -3,10 +3,10 @@ import pytest
 from django.urls import reverse
 
 from forecasting.runs.waiting import items_for
-from planning.catalogue.lifecycle import launch_product
 from planning.catalogue.models import Family, Product, Region
 from planning.history.selectors import load_history
 from planning.imports.services import undo_import
+from planning.masterdata.lifecycle import launch_product
 from planning.portfolios.layout import layout_changed
 from planning.portfolios.models import Portfolio
 from tests.support.builders import make_portfolio

@@ -8,7 +8,7 @@ from planning.catalogue.models import Product, Site
 from planning.history import merging
 from planning.history.writing import take_back
 from planning.imports.parts import kept_for_undo
-from planning.portfolios.holds import asking_for_held_series
+from planning.portfolios.references import asking_for_held_series
 from planning.portfolios.services import create_portfolio
 from planning.text import Refusal
 from tests.support.imports import JANUARY, add_sales, sales_of

@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 
 from planning.catalogue.models import Family
-from planning.catalogue.services import save_member
+from planning.masterdata.services import save_member
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import create_portfolio
 from planning.text import Refusal

@@ -1,0 +1,161 @@
+"""What an expert is shown before answering. While they are blind, none of it is of the baseline."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from adjustments.answering.double_counting import double_counting
+from adjustments.consensus.arithmetic.answers import divide
+from adjustments.cycles.sales import chart_of, sales_of
+from adjustments.estimates.answers import Kind, Subject
+from adjustments.estimates.desk import Desk
+from adjustments.track_record.record import PastForecast, recent_forecasts
+from forecasting.engine import Record
+from forecasting.runs.selectors import baseline_of, method_label, record_of
+from planning.arrays import Floats, Ints
+from planning.history.selectors import History
+from planning.text import Message
+from planning.web.charts import Chart
+
+_RECORDS_READ = 3
+
+
+@dataclass(eq=False)
+class Briefing:
+    """For one scope of a factor, or for a scope over all the open periods."""
+
+    desk: Desk
+    subject: Subject
+
+    @property
+    def is_on_factor(self) -> bool:
+        return self.subject.factor_scope_id is not None
+
+    @cached_property
+    def periods(self) -> range:
+        return (
+            self.desk.periods(self.subject) if self.is_on_factor else self.desk.cycle.open_periods
+        )
+
+    @cached_property
+    def rows(self) -> Ints:
+        """Unlike units cannot share a chart, so it shows those in the commonest."""
+        rows = self.desk.rows(self.subject)
+        if self.desk.frame.layout.unit(rows) is not None:
+            return rows
+        units = self.desk.frame.layout.units[rows]
+        names, counts = np.unique(units, return_counts=True)
+        return rows[units == names[counts.argmax()]]
+
+    @cached_property
+    def sales(self) -> History:
+        return sales_of(self.desk.cycle, self.rows)
+
+    @cached_property
+    def baseline(self) -> Floats:
+        return np.asarray(self.desk.frame.baseline[self.rows].sum(axis=0))
+
+    @property
+    def title(self) -> str:
+        desk, layout = self.desk, self.desk.frame.layout
+        on_factor = desk.factor_scopes.get(self.subject.factor_scope_id or 0)
+        scope = on_factor.scope if on_factor else self.subject.scope
+        own = len(desk.rows(self.subject))
+        names = {"scope": layout.label(scope), "unit": layout.unit(self.rows) or _("Units")}
+        if len(self.rows) < own:
+            return _("%(scope)s: what is counted in %(unit)s") % names
+        return (
+            _("%(scope)s: your part") % names
+            if own < len(desk.frame.rows(scope))
+            else names["scope"]
+        )
+
+    @cached_property
+    def reference(self) -> Floats:
+        """What a typed effect is drawn on: the baseline or, when blind, earlier sales."""
+        if not self.desk.is_blind:
+            return self.baseline[self.desk.frame.columns(self.periods)]
+        grain, sales = self.desk.cycle.grain, self.sales
+        last_year = sales.window(grain.year_before(self.periods.start), len(self.periods))[0]
+        recent = sales.values[0, -grain.season :]
+        recent = recent[~np.isnan(recent)]
+        return np.where(np.isnan(last_year), recent.mean() if len(recent) else 0, last_year)
+
+    @cached_property
+    def chart(self) -> Chart:
+        cycle, start = self.desk.cycle, self.periods.start
+        chart = chart_of(cycle, self.sales, self.title, cycle.open_periods.stop)
+        chart.y_title = self.desk.frame.layout.unit(self.rows)
+        if self.desk.is_blind:
+            chart.add("last_year", _("Earlier sales"), self.reference, start=start)
+        else:
+            if error := self.usual_error:
+                ends = np.maximum(self.baseline - error, 0), self.baseline + error
+                chart.band("baseline", _("Usual error"), *ends, start=cycle.first_period)
+            chart.add("baseline", _("Baseline"), self.baseline, start=cycle.first_period)
+            if (effects := self.own_effects).any():
+                chart.add(
+                    "other6",
+                    _("With your factors"),
+                    self.baseline + effects,
+                    start=cycle.first_period,
+                )
+        return chart.band("own", _("Your range"), [], []).add("own", _("Your forecast"), [])
+
+    @property
+    def drawing(self) -> dict[str, Any]:
+        """For `question.js`: where on the chart the typed numbers go, and what they act on."""
+        start = self.periods.start - self.chart.first_period
+        return {"start": start, "reference": self.reference.round(6).tolist()}
+
+    @cached_property
+    def own_effects(self) -> Floats:
+        """What the expert's factor answers add here, which a typed quantity would replace."""
+        desk, frame = self.desk, self.desk.frame
+        effects = np.zeros(len(frame.periods))
+        given = desk.estimates.filter(kind=Kind.FACTOR, replaced_at=None)
+        for estimate in () if self.is_on_factor or desk.is_blind else given:
+            if estimate.factor_scope_id in desk.factor_scopes:
+                subject = Subject(estimate.factor_scope_id)
+                rows, columns = desk.rows(subject), frame.columns(desk.periods(subject))
+                here = frame.baseline[np.intersect1d(rows, self.rows), columns].sum(axis=0)
+                whole = frame.baseline[rows, columns].sum(axis=0) if estimate.in_units else 100
+                effects[columns] += (estimate.value or 0) * divide(here, np.asarray(whole))
+        return effects
+
+    @cached_property
+    def usual_error(self) -> float | None:
+        errors = baseline_of(self.desk.cycle.run).mad[self.rows]
+        return None if self.desk.is_blind or np.isnan(errors).all() else float(np.nansum(errors))
+
+    @cached_property
+    def records(self) -> list[Record]:
+        """Of the largest series."""
+        frame = self.desk.frame
+        largest = self.rows[np.argsort(-frame.baseline[self.rows].sum(axis=1))[:_RECORDS_READ]]
+        found = (record_of(self.desk.cycle.run, int(pk)) for pk in frame.series_ids[largest])
+        return [] if self.desk.is_blind else [record for record in found if record]
+
+    @property
+    def methods(self) -> list[str]:
+        """The baseline's method, then its two runners-up."""
+        return [
+            method_label(name)
+            for record in self.records[:1]
+            for name in (record.method, *(name for name, _error in record.runners_up[:2]))
+        ]
+
+    @cached_property
+    def warnings(self) -> list[Message]:
+        if self.desk.is_blind or not self.is_on_factor:
+            return []
+        return list(double_counting(self.desk, self.subject, self.records, self.sales))
+
+    @cached_property
+    def past_forecasts(self) -> list[PastForecast]:
+        desk = self.desk
+        series_ids = desk.frame.series_ids[self.rows]
+        return recent_forecasts(desk.panelist.expert, desk.cycle.portfolio, series_ids)

@@ -1,0 +1,1 @@
+"""A cycle's rounds of estimates, and the notices about them."""

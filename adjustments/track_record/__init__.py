@@ -1,0 +1,1 @@
+"""How past judgment turned out, as weights, guidance and corrections use it."""

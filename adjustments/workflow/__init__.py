@@ -1,0 +1,1 @@
+"""Leads a cycle from its opening to the meeting."""

@@ -1,0 +1,1 @@
+"""The pages that choose a portfolio's method, or pin one to a series."""

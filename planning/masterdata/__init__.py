@@ -1,0 +1,1 @@
+"""Edits master data, by page, admin, API and import."""

@@ -1,0 +1,91 @@
+"""Side filters that stay short and quick however much master data there is."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from planning.catalogue.models import Product
+from planning.masterdata.records import PRODUCTS, SITES, Register, path_to
+from planning.masterdata.stages import Stage
+from planning.portfolios.models import Portfolio, Series
+
+_NONE = "-"
+_MOST_GROUPS_LISTED = 60
+
+
+class GroupFilter(admin.SimpleListFilter):
+    """Lists the top groups, and opens the chosen one. It matches everything under that."""
+
+    register: Register
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        self.parents = self.register.parents()
+        chosen = path_to(self.value(), self.parents)
+        paths = sorted(
+            path_to(name, self.parents)
+            for name, up in self.parents.items()
+            if up in (None, *chosen)
+        )
+        shown = [
+            path for at, path in enumerate(paths) if at < _MOST_GROUPS_LISTED or path[0] in chosen
+        ]
+        return [
+            *((path[-1], "› " * (len(path) - 1) + path[-1]) for path in shown),
+            (_NONE, _("None")),
+        ]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        field = self.register.group_field
+        if self.value() == _NONE:
+            return queryset.filter(**{field: None})
+        if not self.value():
+            return queryset
+        names = [name for name in self.parents if self.value() in path_to(name, self.parents)]
+        return queryset.filter(**{f"{field}__name__in": names})
+
+
+class FamilyFilter(GroupFilter):
+    title, parameter_name, register = _("family"), "in_family", PRODUCTS
+
+
+class RegionFilter(GroupFilter):
+    title, parameter_name, register = _("region"), "in_region", SITES
+
+
+class StageFilter(admin.SimpleListFilter):
+    title, parameter_name = _("state today"), "stage"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return list(Stage.choices)
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        return queryset.filter(stage=self.value()) if self.value() in Stage.values else queryset
+
+
+class UnitFilter(admin.SimpleListFilter):
+    title, parameter_name = _("unit"), "unit"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        units = Product.objects.order_by("unit").values_list("unit", flat=True).distinct()
+        return [(unit or _NONE, unit or _("None")) for unit in units[:_MOST_GROUPS_LISTED]]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() not in dict(self.lookup_choices):
+            return queryset
+        return queryset.filter(unit="" if self.value() == _NONE else self.value())
+
+
+class PortfolioFilter(admin.SimpleListFilter):
+    title, parameter_name = _("portfolio"), "portfolio"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [(str(pk), name) for pk, name in Portfolio.objects.values_list("pk", "name")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() not in dict(self.lookup_choices):
+            return queryset
+        planned = Series.objects.filter(portfolio=int(self.value() or 0))
+        return queryset.filter(pk__in=planned.values(queryset.model._meta.model_name))

@@ -1,0 +1,120 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from planning.catalogue.models import Family, Product, Site
+from planning.edits import plain
+from planning.masterdata.lifecycle import lifecycle_of
+from planning.masterdata.rules import MOST_DECIMALS, PRICE_CEILING
+from planning.portfolios.models import Portfolio
+from planning.web.edits import EditForm
+from planning.web.forms import DayInput, NumberField
+
+_MOST_SITES_TICKED = 300
+
+
+def _by_code(label: Any, hint: Any) -> forms.ModelChoiceField:
+    return forms.ModelChoiceField(
+        Product.objects.all(),
+        to_field_name="code",
+        required=False,
+        label=label,
+        help_text=hint,
+        widget=forms.TextInput(attrs={"list": "product-codes", "autocomplete": "off"}),
+        error_messages={"invalid_choice": _("No product has this code.")},
+    )
+
+
+class LifecycleForm(EditForm):
+    launched_on = forms.DateField(
+        label=_("Launched on"),
+        required=False,
+        widget=DayInput,
+        help_text=_("Nothing is forecast before this day, and earlier sales are not learned from."),
+    )
+    discontinued_on = forms.DateField(
+        label=_("Last day on sale"),
+        required=False,
+        widget=DayInput,
+        help_text=_("The baseline is zero after the period that holds this day."),
+    )
+    successor = _by_code(
+        _("Code of its successor"),
+        _("The successor is forecast from both products' sales, at every site of this one."),
+    )
+
+    def __init__(self, data: Any, product: Product) -> None:
+        super().__init__(data, plain(lifecycle_of(product)))
+
+
+class LaunchForm(forms.Form):
+    code = forms.CharField(
+        label=_("Code"),
+        max_length=200,
+        help_text=_(
+            "As it will stand in your sales files. A product that exists keeps its details."
+        ),
+    )
+    name = forms.CharField(label=_("Name"), max_length=200, required=False)
+    launched_on = forms.DateField(label=_("Launched on"), widget=DayInput, required=False)
+    replaces = _by_code(
+        _("Code of the product that it replaces"),
+        _(
+            "It inherits that product's history, sites and details. The old one ends the day "
+            "before, unless it has a last day already."
+        ),
+    )
+    family = forms.ModelChoiceField(
+        Family.objects.all(), label=_("Family"), required=False, empty_label="–"
+    )
+    unit = forms.CharField(label=_("Unit"), max_length=20, required=False)
+    decimals = forms.IntegerField(
+        label=_("Decimal places"), min_value=0, max_value=MOST_DECIMALS, required=False
+    )
+    price = NumberField(label=_("Price"), min_value=0, max_value=PRICE_CEILING - 1, required=False)
+    sites = forms.ModelMultipleChoiceField(
+        Site.objects.none(),
+        label=_("Sites"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple(attrs={"class": "ticks"}),
+        help_text=_("With none chosen: the sites of the product that it replaces, or else all."),
+    )
+
+    def __init__(self, data: Any, portfolio: Portfolio, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.portfolio = portfolio
+        field: Any = self.fields["sites"]
+        sites = Site.objects.filter(pk__in=portfolio.series.values("site"))
+        if sites.count() > _MOST_SITES_TICKED:
+            field.widget = forms.SelectMultiple(attrs={"size": 12})
+        field.queryset = sites
+
+    def clean(self) -> dict[str, Any]:
+        typed = self.cleaned_data
+        if typed.get("replaces") and not typed.get("launched_on"):
+            self.add_error("launched_on", gettext("Say when it takes over."))
+        return typed
+
+    @property
+    def product(self) -> Product:
+        typed, like = self.cleaned_data, self.cleaned_data["replaces"] or Product()
+        price = like.price if typed["price"] is None else Decimal(f"{typed['price']:.4f}")
+        return Product.objects.filter(code=typed["code"]).first() or Product(
+            code=typed["code"],
+            name=typed["name"],
+            launched_on=typed["launched_on"],
+            family=typed["family"] or like.family,
+            unit=typed["unit"] or like.unit,
+            decimals=like.decimals if typed["decimals"] is None else typed["decimals"],
+            price=price,
+        )
+
+    @property
+    def chosen_sites(self) -> list[Site]:
+        series = self.portfolio.series.all()
+        if replaced := self.cleaned_data["replaces"]:
+            series = series.filter(product=replaced)
+        return list(self.cleaned_data["sites"] or Site.objects.filter(pk__in=series.values("site")))

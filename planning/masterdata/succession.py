@@ -1,0 +1,38 @@
+"""A successor is planned wherever its predecessor is."""
+
+from collections.abc import Sequence
+
+from django.db.models import QuerySet
+
+from planning.catalogue.bulk import in_batches
+from planning.portfolios.changes import history_changed
+from planning.portfolios.layout import layout_changed
+from planning.portfolios.models import Portfolio, Series
+
+
+def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
+    """Puts successors wherever these products are planned, and returns the series added."""
+    added: list[int] = []
+    portfolio_ids: set[int] = set()
+    for batch in in_batches(product_ids):
+        planned = Series.objects.filter(product__in=batch)
+        portfolio_ids.update(planned.values_list("portfolio", flat=True))
+        while heirs := _missing_heirs(planned):
+            added += [series.pk for series in Series.objects.bulk_create(heirs)]
+            planned = Series.objects.filter(product__in={heir.product_id for heir in heirs})
+    layout_changed()
+    for portfolio in Portfolio.objects.filter(pk__in=portfolio_ids):
+        history_changed(portfolio, actuals=False)
+    return added
+
+
+def _missing_heirs(planned: QuerySet[Series]) -> list[Series]:
+    succeeded = planned.exclude(product__successor=None)
+    wanted = set(succeeded.values_list("portfolio", "product__successor", "site"))
+    present = Series.objects.filter(product__in=succeeded.values("product__successor"))
+    missing = wanted - set(present.values_list("portfolio", "product", "site"))
+    return [
+        Series(portfolio_id=portfolio, product_id=product, site_id=site)
+        for portfolio, product, site in sorted(missing)
+        if product
+    ]

@@ -1,0 +1,1 @@
+"""Logging in, profiles, API tokens, and the pages that manage users."""

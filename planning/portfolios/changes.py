@@ -1,0 +1,34 @@
+"""Tells the later steps of the month that history moved, without importing them."""
+
+from uuid import uuid4
+
+from django.dispatch import Signal
+
+from planning.portfolios.models import Portfolio
+from collections.abc import Iterable
+from django.dispatch import Signal
+from planning.portfolios.models import Portfolio
+
+# Sent with `portfolio` and `actuals`, inside the writer's transaction. Receivers only queue jobs.
+after_history_change = Signal()
+
+
+def history_changed(portfolio: Portfolio, *, actuals: bool) -> None:
+    """Call after writing actuals, or with `actuals=False` after changing only their cleaning."""
+    portfolio.history_stamp = uuid4()
+    portfolio.save(update_fields=["history_stamp"])
+    after_history_change.send(Portfolio, portfolio=portfolio, actuals=actuals)
+
+
+# Sent with `portfolio`, inside the writer's transaction. Receivers only queue jobs.
+after_master_data_change = Signal()
+
+
+_REPORTED_BY = {"price", "unit", "family", "region"}
+
+
+def master_data_changed(fields: Iterable[str]) -> None:
+    """Call after changing these fields of existing products or sites."""
+    if _REPORTED_BY & {name.removesuffix("_id") for name in fields}:
+        for portfolio in Portfolio.objects.exclude(last_period=None):
+            after_master_data_change.send(Portfolio, portfolio=portfolio)

@@ -1,0 +1,107 @@
+from datetime import date
+from typing import Any
+
+from rest_framework import mixins, serializers, viewsets
+
+from planning.masterdata.lifecycle import launch_product
+from planning.portfolios import services
+from planning.portfolios.access import KEEPERS, READERS
+from planning.portfolios.models import GRAIN_CHOICES, Portfolio, Series
+from planning.portfolios.parameters import SeriesFilter
+from planning.web.rest import caller
+
+
+class PortfolioSerializer(serializers.ModelSerializer):
+    grain = serializers.ChoiceField(GRAIN_CHOICES, source="grain_name", required=False)
+    last_period = serializers.SerializerMethodField(
+        help_text="The last complete period with sales."
+    )
+
+    class Meta:
+        model = Portfolio
+        fields = [
+            "id",
+            "name",
+            "description",
+            "grain",
+            "horizon",
+            "time_zone",
+            "country",
+            "province",
+            "is_simulated",
+            "last_period",
+        ]
+        read_only_fields = ["is_simulated"]
+
+    def get_last_period(self, portfolio: Portfolio) -> date | None:
+        period = portfolio.last_period
+        return None if period is None else portfolio.grain.start_of(period)
+
+
+class PortfolioViewSet(viewsets.ModelViewSet):
+    """Series that are planned together. One with runs or cycles cannot be deleted."""
+
+    roles = READERS
+    writers = KEEPERS
+    http_method_names = ["get", "post", "patch", "delete", "head", "options"]
+    queryset = Portfolio.objects.all()
+    serializer_class = PortfolioSerializer
+    filterset_fields = ["name"]
+
+    def perform_create(self, serializer: Any) -> None:
+        values = dict(serializer.validated_data)
+        grain = values.pop("grain_name", "month")
+        serializer.instance = services.create_portfolio(
+            actor=caller(self.request), grain=grain, **values
+        )
+
+    def perform_update(self, serializer: Any) -> None:
+        services.change_portfolio(
+            actor=caller(self.request),
+            portfolio=serializer.instance,
+            changes=serializer.validated_data,
+        )
+
+    def perform_destroy(self, instance: Portfolio) -> None:
+        services.delete_portfolio(actor=caller(self.request), portfolio=instance)
+
+
+class SeriesSerializer(serializers.ModelSerializer):
+    product_code = serializers.CharField(source="product.code", read_only=True)
+    site_code = serializers.CharField(source="site.code", read_only=True)
+
+    class Meta:
+        model = Series
+        fields = [
+            "id",
+            "portfolio",
+            "product",
+            "product_code",
+            "site",
+            "site_code",
+            "abc",
+            "xyz",
+            "pattern",
+        ]
+
+
+class SeriesViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
+    """One product at one site. Sales create series; create one here to plan it before it sells."""
+
+    roles = READERS
+    writers = KEEPERS
+    queryset = Series.objects.select_related("product", "site").order_by("pk")
+    serializer_class = SeriesSerializer
+    filterset_class = SeriesFilter
+
+    def perform_create(self, serializer: Any) -> None:
+        given = serializer.validated_data
+        [serializer.instance] = launch_product(
+            actor=caller(self.request),
+            portfolio=given["portfolio"],
+            product=given["product"],
+            sites=[given["site"]],
+        )
+
+
+VIEWSETS = [("portfolios", PortfolioViewSet, "portfolio"), ("series", SeriesViewSet, "series")]

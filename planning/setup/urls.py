@@ -1,0 +1,12 @@
+from django.urls import path
+
+from planning.setup import views
+
+app_name = "portfolios"
+urlpatterns = [
+    path("portfolios/", views.portfolio_list, name="list"),
+    path("portfolios/new/", views.create, name="create"),
+    path("portfolios/<int:portfolio_id>/", views.detail, name="detail"),
+    path("portfolios/<int:portfolio_id>/settings/", views.general_settings, name="settings"),
+    path("portfolios/<int:portfolio_id>/delete/", views.delete, name="delete"),
+]
