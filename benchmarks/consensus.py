@@ -38,15 +38,15 @@ def seconds(work: Callable[[], Any], repeats: int = 3) -> str:
 
 
 def add_factors(planner: Any, cycle: Any, count: int, widest: bool) -> None:
-    from adjustments.cycles.frame import frame_of
+    from adjustments.cycles.baseline import baseline_for
     from adjustments.factors.selectors import kind_named
     from adjustments.factors.services import add_factor
     from planning.catalogue.scope import Scope
 
-    layout, random = frame_of(cycle).layout, np.random.default_rng(0)
-    for at, row in enumerate(random.integers(len(layout), size=count)):
-        family, region = int(layout.family_ids[row]), int(layout.region_ids[row])
-        division = layout.products.path(family)[0]
+    index, random = baseline_for(cycle).index, np.random.default_rng(0)
+    for at, row in enumerate(random.integers(len(index), size=count)):
+        family, region = int(index.family_ids[row]), int(index.region_ids[row])
+        division = index.products.path(family)[0]
         scopes = [Scope(), Scope(family=division), Scope(family=family), Scope(region=region)]
         span = cycle.periods if widest else sorted(random.choice(cycle.periods, 2).tolist())
         add_factor(
@@ -61,28 +61,39 @@ def add_factors(planner: Any, cycle: Any, count: int, widest: bool) -> None:
 
 
 def answer_everything(expert: Any, round: Any, seed: int) -> None:
-    from adjustments.cycles.frame import frame_of
+    from adjustments.cycles.baseline import baseline_for
     from adjustments.estimates.answers import Answer
     from adjustments.estimates.services import save_estimates
     from adjustments.factors.selectors import asked_scopes
     from planning.catalogue.scope import Scope
 
-    frame, random = frame_of(round.cycle), np.random.default_rng(seed)
+    cycle_baseline, random = baseline_for(round.cycle), np.random.default_rng(seed)
     answers = [Answer.for_the_rest()]
     for one in asked_scopes(round.cycle):
         low, high = np.sort(random.uniform(-5, 8, 2))
         answers.append(
             Answer.on_factor(one, low, high, f"View {seed}", in_units=random.random() < 0.2)
         )
-    for cell in random.permutation(frame.baseline.size)[:QUANTITIES]:
-        row, column = divmod(int(cell), len(frame.periods))
-        quantity = frame.baseline[row, column] * random.uniform(0.7, 1.4)
+    for cell in random.permutation(cycle_baseline.mean.size)[:QUANTITIES]:
+        row, column = divmod(int(cell), len(cycle_baseline.periods))
+        quantity = cycle_baseline.mean[row, column] * random.uniform(0.7, 1.4)
         answers.append(
-            Answer.directly(frame.layout.scope_of(row), frame.periods[column], quantity, "Orders")
+            Answer.directly(
+                cycle_baseline.index.scope_of(row),
+                cycle_baseline.periods[column],
+                quantity,
+                "Orders",
+            )
         )
-    for family in random.permutation(np.unique(frame.layout.family_ids))[:FAMILIES_ANSWERED]:
+    for family in random.permutation(np.unique(cycle_baseline.index.family_ids))[
+        :FAMILIES_ANSWERED
+    ]:
         scope = Scope(family=int(family))
-        totals = zip(frame.periods, frame.baseline[frame.rows(scope)].sum(axis=0), strict=True)
+        totals = zip(
+            cycle_baseline.periods,
+            cycle_baseline.mean[cycle_baseline.rows(scope)].sum(axis=0),
+            strict=True,
+        )
         answers += [
             Answer.directly(scope, period, 1.1 * total, "Range") for period, total in totals
         ]
@@ -90,12 +101,12 @@ def answer_everything(expert: Any, round: Any, seed: int) -> None:
 
 
 def page_times(site: Installation, planner: Any, expert: Any, round: Any) -> dict[str, str]:
-    from adjustments.cycles.frame import frame_of
+    from adjustments.cycles.baseline import baseline_for
     from benchmarks.portfolio import PASSWORD
 
     cycle, random = round.cycle, np.random.default_rng(0)
-    layout, questions = frame_of(cycle).layout, f"/questions/{round.pk}/"
-    families = random.choice(layout.family_ids, VISITS)
+    index, questions = baseline_for(cycle).index, f"/questions/{round.pk}/"
+    families = random.choice(index.family_ids, VISITS)
     factors = random.choice([one.pk for one in cycle.factors.filter(state="confirmed")], VISITS)
     drilled = [f"family={family}" if at % 4 else "" for at, family in enumerate(families)]
     pages = {
@@ -121,7 +132,7 @@ def measure(
 ) -> dict[str, str]:
     from adjustments.consensus.arithmetic.combine import combine
     from adjustments.consensus.selectors import answers_of
-    from adjustments.cycles.frame import frame_of
+    from adjustments.cycles.baseline import baseline_for
     from adjustments.delphi.freezing import consensus_so_far
     from adjustments.delphi.services import close_round, open_round
     from adjustments.factors.services import drop_factor
@@ -136,7 +147,7 @@ def measure(
         answer_everything(expert, round, seed)
     reading = seconds(lambda: consensus_so_far(round))
     closing = seconds(lambda: close_round(actor=planner, round=round), repeats=1)
-    baseline, answers = frame_of(cycle).baseline, answers_of(round)
+    baseline, answers = baseline_for(cycle).mean, answers_of(round)
     figures = {
         "Arithmetic": seconds(lambda: combine(baseline, answers)),
         "From the database": reading,

@@ -35,12 +35,12 @@ def prepare(count: int, random: np.random.Generator) -> tuple[Any, list[Any]]:
     from adjustments.workflow.services import go_to_meeting
     from benchmarks.portfolio import seed_portfolio, seed_run, seed_user
     from planning.catalogue.scope import Scope
-    from planning.portfolios.layout import layout_of
+    from planning.portfolios.index import index_of
     from tests.support.judgment import answer_factor, make_cycle, make_experts, make_factor
     from tests.support.meeting import approved
 
     chair, portfolio = seed_user("chair", "planner", "approver"), seed_portfolio(count)
-    run, layout, experts = seed_run(chair, portfolio), layout_of(portfolio), make_experts(EXPERTS)
+    run, index, experts = seed_run(chair, portfolio), index_of(portfolio), make_experts(EXPERTS)
     approved(chair, go_to_meeting(actor=chair, cycle=make_cycle(chair, portfolio, (), run)))
     scopes = [Scope()]
     for _ in range(2):
@@ -48,7 +48,7 @@ def prepare(count: int, random: np.random.Generator) -> tuple[Any, list[Any]]:
             child
             for one in scopes
             for side in ("product", "site")
-            for child, _ in layout.children(one, side)
+            for child, _ in index.children(one, side)
         ]
     cycle = make_cycle(chair, portfolio, experts, run)
     factors = [
@@ -61,21 +61,25 @@ def prepare(count: int, random: np.random.Generator) -> tuple[Any, list[Any]]:
             experts, round, factor, random.normal(random.uniform(-25, 40), 8, EXPERTS).tolist()
         )
     set_targets(cycle, random)
-    series = [layout.scope_of(row) for row in random.choice(count, len(scopes) // 2)]
+    series = [index.scope_of(row) for row in random.choice(count, len(scopes) // 2)]
     return go_to_meeting(actor=chair, cycle=cycle), scopes + series
 
 
 def set_targets(cycle: Any, random: np.random.Generator) -> None:
-    from adjustments.cycles.frame import frame_of
+    from adjustments.cycles.baseline import baseline_for
     from adjustments.targets.services import write_targets
     from planning.catalogue.scope import Scope
 
-    frame = frame_of(cycle)
-    targets = frame.baseline * random.normal(1.02, 0.04, (len(frame.baseline), 1))
-    families = [Scope(family=pk) for pk in np.unique(frame.layout.family_ids).tolist()]
+    cycle_baseline = baseline_for(cycle)
+    targets = cycle_baseline.mean * random.normal(1.02, 0.04, (len(cycle_baseline.mean), 1))
+    families = [Scope(family=pk) for pk in np.unique(cycle_baseline.index.family_ids).tolist()]
     lines = {
-        "target": {frame.layout.scope_of(row): values for row, values in enumerate(targets)},
-        "capacity": {one: 1.3 * frame.baseline[frame.rows(one)].sum(axis=0) for one in families},
+        "target": {
+            cycle_baseline.index.scope_of(row): values for row, values in enumerate(targets)
+        },
+        "capacity": {
+            one: 1.3 * cycle_baseline.mean[cycle_baseline.rows(one)].sum(axis=0) for one in families
+        },
     }
     for kind, own in lines.items():
         cells = {

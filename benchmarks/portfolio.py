@@ -14,7 +14,7 @@ from planning.classes.services import classify
 from planning.history.models import Actuals
 from planning.history.selectors import load_history
 from planning.periods import Grain
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio, Series
 
 PASSWORD = "a benchmark password"
@@ -56,7 +56,7 @@ def seed_portfolio(count: int, months: int = 60, *, name: str = "", seed: int = 
         ),
         batch_size=5000,
     )
-    layout_changed(portfolio)
+    index_changed(portfolio)
     connection.cursor().execute("ANALYZE")
     classify(portfolio)
     return portfolio

@@ -60,20 +60,20 @@ def stored_seconds(planner: Any, portfolio: Any) -> float:
 
 
 def page_paths(portfolio: Any) -> dict[str, list[str]]:
-    from planning.portfolios.layout import layout_of
+    from planning.portfolios.index import index_of
 
-    layout, random = layout_of(portfolio), np.random.default_rng(0)
+    index, random = index_of(portfolio), np.random.default_rng(0)
     forecasts, lists = [], []
-    for row in random.integers(len(layout), size=VISITS):
-        family = layout.family_ids[row]
-        division = layout.products.path(family)[0]
+    for row in random.integers(len(index), size=VISITS):
+        family = index.family_ids[row]
+        division = index.products.path(family)[0]
         products = [
             "",
             f"family={division}",
             f"family={family}",
-            f"product={layout.product_ids[row]}",
+            f"product={index.product_ids[row]}",
         ]
-        sites = ["", f"region={layout.region_ids[row]}", f"site={layout.site_ids[row]}"]
+        sites = ["", f"region={index.region_ids[row]}", f"site={index.site_ids[row]}"]
         forecasts.append(f"forecast/?{random.choice(products)}&{random.choice(sites)}")
         narrowed = ["", "abc=C", "xyz=X", "pattern=smooth", "show=worse", f"q=product+{row % 100}"]
         sort = random.choice(["", "product", "-wape", "-level"])

@@ -1,7 +1,7 @@
 """Sentences for users that can be stored now and translated when they are read.
 
 This module imports no Django, so the engine and the file reader can speak through it. The web
-application installs its own `Voice`; the command line keeps the English one.
+application installs its own `MessageFormatter`; the command line keeps the English one.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from numbers import Integral, Real
 from typing import Any
 
 
-class Voice:
+class MessageFormatter:
     """How sentences, numbers and dates are put into words."""
 
     def sentence(self, singular: str, plural: str | None, count: int) -> str:
@@ -24,12 +24,12 @@ class Voice:
         return value.isoformat()
 
 
-_voice = Voice()
+_formatter = MessageFormatter()
 
 
-def use_voice(voice: Voice) -> None:
-    global _voice
-    _voice = voice
+def use_formatter(formatter: MessageFormatter) -> None:
+    global _formatter
+    _formatter = formatter
 
 
 class Message:
@@ -45,7 +45,7 @@ class Message:
         self.values = values
 
     def __str__(self) -> str:
-        sentence = _voice.sentence(self.template, self.plural, self.values.get("count", 1))
+        sentence = _formatter.sentence(self.template, self.plural, self.values.get("count", 1))
         return sentence % {name: _spell(value) for name, value in self.values.items()}
 
     def __repr__(self) -> str:
@@ -101,12 +101,12 @@ class Conflict(Refusal):
 
 def _spell(value: Any) -> str:
     if isinstance(value, Integral):
-        return _voice.number(int(value), 0)
+        return _formatter.number(int(value), 0)
     if isinstance(value, Real):
         rounded = round(float(value), 2)
-        return _voice.number(rounded, len(f"{rounded:.2f}".rstrip("0").partition(".")[2]))
+        return _formatter.number(rounded, len(f"{rounded:.2f}".rstrip("0").partition(".")[2]))
     if isinstance(value, date):
-        return _voice.day(value)
+        return _formatter.day(value)
     if isinstance(value, list | tuple):
         return ", ".join(_spell(item) for item in value)
     return str(value)

@@ -11,7 +11,7 @@ from adjustments.answering.double_counting import double_counting
 from adjustments.consensus.arithmetic.answers import divide
 from adjustments.cycles.sales import chart_of, sales_of
 from adjustments.estimates.answers import Kind, Subject
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.track_record.record import PastForecast, recent_forecasts
 from forecasting.engine import Record
 from forecasting.runs.selectors import baseline_of, method_label, record_of
@@ -27,7 +27,7 @@ _RECORDS_READ = 3
 class Briefing:
     """For one scope of a factor, or for a scope over all the open periods."""
 
-    desk: Desk
+    expert_round: ExpertRound
     subject: Subject
 
     @property
@@ -37,48 +37,50 @@ class Briefing:
     @cached_property
     def periods(self) -> range:
         return (
-            self.desk.periods(self.subject) if self.is_on_factor else self.desk.cycle.open_periods
+            self.expert_round.periods(self.subject)
+            if self.is_on_factor
+            else self.expert_round.cycle.open_periods
         )
 
     @cached_property
     def rows(self) -> Ints:
         """Unlike units cannot share a chart, so it shows those in the commonest."""
-        rows = self.desk.rows(self.subject)
-        if self.desk.frame.layout.unit(rows) is not None:
+        rows = self.expert_round.rows(self.subject)
+        if self.expert_round.cycle_baseline.index.unit(rows) is not None:
             return rows
-        units = self.desk.frame.layout.units[rows]
+        units = self.expert_round.cycle_baseline.index.units[rows]
         names, counts = np.unique(units, return_counts=True)
         return rows[units == names[counts.argmax()]]
 
     @cached_property
     def sales(self) -> History:
-        return sales_of(self.desk.cycle, self.rows)
+        return sales_of(self.expert_round.cycle, self.rows)
 
     @cached_property
     def baseline(self) -> Floats:
-        return np.asarray(self.desk.frame.baseline[self.rows].sum(axis=0))
+        return np.asarray(self.expert_round.cycle_baseline.mean[self.rows].sum(axis=0))
 
     @property
     def title(self) -> str:
-        desk, layout = self.desk, self.desk.frame.layout
-        on_factor = desk.factor_scopes.get(self.subject.factor_scope_id or 0)
+        expert_round, index = self.expert_round, self.expert_round.cycle_baseline.index
+        on_factor = expert_round.factor_scopes.get(self.subject.factor_scope_id or 0)
         scope = on_factor.scope if on_factor else self.subject.scope
-        own = len(desk.rows(self.subject))
-        names = {"scope": layout.label(scope), "unit": layout.unit(self.rows) or _("Units")}
+        own = len(expert_round.rows(self.subject))
+        names = {"scope": index.label(scope), "unit": index.unit(self.rows) or _("Units")}
         if len(self.rows) < own:
             return _("%(scope)s: what is counted in %(unit)s") % names
         return (
             _("%(scope)s: your part") % names
-            if own < len(desk.frame.rows(scope))
+            if own < len(expert_round.cycle_baseline.rows(scope))
             else names["scope"]
         )
 
     @cached_property
     def reference(self) -> Floats:
         """What a typed effect is drawn on: the baseline or, when blind, earlier sales."""
-        if not self.desk.is_blind:
-            return self.baseline[self.desk.frame.columns(self.periods)]
-        grain, sales = self.desk.cycle.grain, self.sales
+        if not self.expert_round.is_blind:
+            return self.baseline[self.expert_round.cycle_baseline.columns(self.periods)]
+        grain, sales = self.expert_round.cycle.grain, self.sales
         last_year = sales.window(grain.year_before(self.periods.start), len(self.periods))[0]
         recent = sales.values[0, -grain.season :]
         recent = recent[~np.isnan(recent)]
@@ -86,10 +88,10 @@ class Briefing:
 
     @cached_property
     def chart(self) -> Chart:
-        cycle, start = self.desk.cycle, self.periods.start
+        cycle, start = self.expert_round.cycle, self.periods.start
         chart = chart_of(cycle, self.sales, self.title, cycle.open_periods.stop)
-        chart.y_title = self.desk.frame.layout.unit(self.rows)
-        if self.desk.is_blind:
+        chart.y_title = self.expert_round.cycle_baseline.index.unit(self.rows)
+        if self.expert_round.is_blind:
             chart.add("last_year", _("Earlier sales"), self.reference, start=start)
         else:
             if error := self.usual_error:
@@ -114,30 +116,40 @@ class Briefing:
     @cached_property
     def own_effects(self) -> Floats:
         """What the expert's factor answers add here, which a typed quantity would replace."""
-        desk, frame = self.desk, self.desk.frame
-        effects = np.zeros(len(frame.periods))
-        given = desk.estimates.filter(kind=Kind.FACTOR, replaced_at=None)
-        for estimate in () if self.is_on_factor or desk.is_blind else given:
-            if estimate.factor_scope_id in desk.factor_scopes:
+        expert_round, cycle_baseline = self.expert_round, self.expert_round.cycle_baseline
+        effects = np.zeros(len(cycle_baseline.periods))
+        given = expert_round.estimates.filter(kind=Kind.FACTOR, replaced_at=None)
+        for estimate in () if self.is_on_factor or expert_round.is_blind else given:
+            if estimate.factor_scope_id in expert_round.factor_scopes:
                 subject = Subject(estimate.factor_scope_id)
-                rows, columns = desk.rows(subject), frame.columns(desk.periods(subject))
-                here = frame.baseline[np.intersect1d(rows, self.rows), columns].sum(axis=0)
-                whole = frame.baseline[rows, columns].sum(axis=0) if estimate.in_units else 100
+                rows, columns = (
+                    expert_round.rows(subject),
+                    cycle_baseline.columns(expert_round.periods(subject)),
+                )
+                here = cycle_baseline.mean[np.intersect1d(rows, self.rows), columns].sum(axis=0)
+                whole = cycle_baseline.mean[rows, columns].sum(axis=0) if estimate.in_units else 100
                 effects[columns] += (estimate.value or 0) * divide(here, np.asarray(whole))
         return effects
 
     @cached_property
     def usual_error(self) -> float | None:
-        errors = baseline_of(self.desk.cycle.run).mad[self.rows]
-        return None if self.desk.is_blind or np.isnan(errors).all() else float(np.nansum(errors))
+        errors = baseline_of(self.expert_round.cycle.run).mad[self.rows]
+        return (
+            None
+            if self.expert_round.is_blind or np.isnan(errors).all()
+            else float(np.nansum(errors))
+        )
 
     @cached_property
     def records(self) -> list[Record]:
         """Of the largest series."""
-        frame = self.desk.frame
-        largest = self.rows[np.argsort(-frame.baseline[self.rows].sum(axis=1))[:_RECORDS_READ]]
-        found = (record_of(self.desk.cycle.run, int(pk)) for pk in frame.series_ids[largest])
-        return [] if self.desk.is_blind else [record for record in found if record]
+        cycle_baseline = self.expert_round.cycle_baseline
+        largest = self.rows[np.argsort(-cycle_baseline.mean[self.rows].sum(axis=1))[:_RECORDS_READ]]
+        found = (
+            record_of(self.expert_round.cycle.run, int(pk))
+            for pk in cycle_baseline.series_ids[largest]
+        )
+        return [] if self.expert_round.is_blind else [record for record in found if record]
 
     @property
     def methods(self) -> list[str]:
@@ -150,12 +162,14 @@ class Briefing:
 
     @cached_property
     def warnings(self) -> list[Message]:
-        if self.desk.is_blind or not self.is_on_factor:
+        if self.expert_round.is_blind or not self.is_on_factor:
             return []
-        return list(double_counting(self.desk, self.subject, self.records, self.sales))
+        return list(double_counting(self.expert_round, self.subject, self.records, self.sales))
 
     @cached_property
     def past_forecasts(self) -> list[PastForecast]:
-        desk = self.desk
-        series_ids = desk.frame.series_ids[self.rows]
-        return recent_forecasts(desk.panelist.expert, desk.cycle.portfolio, series_ids)
+        expert_round = self.expert_round
+        series_ids = expert_round.cycle_baseline.series_ids[self.rows]
+        return recent_forecasts(
+            expert_round.panelist.expert, expert_round.cycle.portfolio, series_ids
+        )

@@ -7,7 +7,7 @@ import numpy as np
 
 from adjustments.cycles.models import Cycle
 from adjustments.estimates.answers import Subject
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.factors.models import Factor, FactorScope
 from forecasting.engine import Record
 from forecasting.runs.selectors import drivers_used
@@ -21,28 +21,28 @@ _SHORTEST_WORD = 4
 
 
 def double_counting(
-    desk: Desk, subject: Subject, records: list[Record], sales: History
+    expert_round: ExpertRound, subject: Subject, records: list[Record], sales: History
 ) -> Iterator[Message]:
-    factor = desk.factor_scopes[subject.factor_scope_id or 0].factor
+    factor = expert_round.factor_scopes[subject.factor_scope_id or 0].factor
     if drivers := _matching_drivers(factor, records):
         yield Message(
             "The baseline already uses “%(drivers)s” as a driver. "
             "Estimate only what goes beyond it, or it counts twice.",
             drivers=drivers,
         )
-    if season := _season(desk, subject, sales):
+    if season := _season(expert_round, subject, sales):
         yield Message(
             "The season already moves the baseline by %(change)s%% here, against the year's "
             "average. Do not count that again.",
             change=round(100 * season),
         )
-    if factor.first_period < desk.cycle.first_period:
+    if factor.first_period < expert_round.cycle.first_period:
         yield Message(
             "This has been running since %(period)s, so recent sales, and the baseline, already "
             "hold some of it. Estimate only what is still to come.",
-            period=format_period(desk.cycle.grain, factor.first_period),
+            period=format_period(expert_round.cycle.grain, factor.first_period),
         )
-    elif earlier := _last_years(desk, subject, factor):
+    elif earlier := _last_years(expert_round, subject, factor):
         yield Message(
             "“%(name)s” ran at this time last year and is still in the sales history, so the "
             "baseline may repeat it. Estimate only the difference.",
@@ -63,20 +63,23 @@ def _words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", text.casefold())
 
 
-def _season(desk: Desk, subject: Subject, sales: History) -> float | None:
+def _season(expert_round: ExpertRound, subject: Subject, sales: History) -> float | None:
     """The baseline against the last year's average, if these periods stood out last year too."""
-    cycle, periods = desk.cycle, desk.periods(subject)
+    cycle, periods = expert_round.cycle, expert_round.periods(subject)
     start = cycle.grain.year_before(cycle.first_period)
     average = sales.window(start, cycle.first_period - start).mean()
     then = sales.window(cycle.grain.year_before(periods.start), len(periods)).mean()
-    if not average > 0 or desk.frame.layout.unit(desk.rows(subject)) is None:
+    if (
+        not average > 0
+        or expert_round.cycle_baseline.index.unit(expert_round.rows(subject)) is None
+    ):
         return None
-    lifts = np.array([desk.level(subject), then]) / average - 1
+    lifts = np.array([expert_round.level(subject), then]) / average - 1
     return float(lifts[0]) if (lifts > _MARKED).all() or (lifts < -_MARKED).all() else None
 
 
-def _last_years(desk: Desk, subject: Subject, factor: Factor) -> Factor | None:
-    cycle, periods = desk.cycle, desk.periods(subject)
+def _last_years(expert_round: ExpertRound, subject: Subject, factor: Factor) -> Factor | None:
+    cycle, periods = expert_round.cycle, expert_round.periods(subject)
     alike = FactorScope.objects.filter(
         factor__cycle__portfolio=cycle.portfolio_id,
         factor__cycle__state=Cycle.State.APPROVED,
@@ -87,7 +90,9 @@ def _last_years(desk: Desk, subject: Subject, factor: Factor) -> Factor | None:
     )
     cleaned = set(cycle.portfolio.past_events.values_list("source", flat=True))
     for one in alike.select_related("factor"):
-        overlaps = desk.frame.layout.mask(one.scope)[desk.rows(subject)].any()
+        overlaps = expert_round.cycle_baseline.index.mask(one.scope)[
+            expert_round.rows(subject)
+        ].any()
         if overlaps and one.event_source not in cleaned:
             return one.factor
     return None

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.answering.guidance import Hint, hints_on
 from adjustments.answering.offers import offer_note, offers_for
 from adjustments.estimates.answers import Answer, Kind, Subject
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.questions import Question
 from adjustments.estimates.services import RefusedAnswers
@@ -51,7 +51,7 @@ class AnswersForm(forms.Form):
     def overwrite(self, values: Mapping[str, str]) -> None:
         self.data = {**dict(self.data.items()), **values}
 
-    def show(self, refusal: Refusal, desk: Desk) -> None:
+    def show(self, refusal: Refusal, expert_round: ExpertRound) -> None:
         """Put each cause beside its field, keeping everything that was typed."""
         if not isinstance(refusal, RefusedAnswers):
             self.add_error(refusal.field if refusal.field in self.fields else None, str(refusal))
@@ -59,15 +59,15 @@ class AnswersForm(forms.Form):
         for subject, fault in refusal.faults.items():
             name = self.field_of(subject, fault.field or "")
             if name is None:
-                self.add_error(None, f"{desk.label(subject)}: {fault}")
+                self.add_error(None, f"{expert_round.label(subject)}: {fault}")
             elif name not in self.errors:
                 self.add_error(name, str(fault))
             if isinstance(fault, Conflict) and subject.key in self.stored:
                 self.catch_up({subject.key: self.stored[subject.key].version})
 
-    def hints_on(self, desk: Desk, answers: list[Answer]) -> list[Hint]:
+    def hints_on(self, expert_round: ExpertRound, answers: list[Answer]) -> list[Hint]:
         """A cause that already stands beside its field is not repeated."""
-        hints = hints_on(desk, answers)
+        hints = hints_on(expert_round, answers)
         return [hint for hint in hints if hint.topic == "limit"] if self.errors else hints
 
     def field_of(self, subject: Subject, name: str) -> str | None:
@@ -96,10 +96,12 @@ class Row:
 
 
 class QuestionForm(AnswersForm):
-    def __init__(self, data: Any, desk: Desk, question: Question, *, is_second: bool) -> None:
+    def __init__(
+        self, data: Any, expert_round: ExpertRound, question: Question, *, is_second: bool
+    ) -> None:
         super().__init__(data)
-        self.desk, self.question, self.is_second = desk, question, is_second
-        self.stored = desk.current([subject.key for subject in question.subjects])
+        self.expert_round, self.question, self.is_second = expert_round, question, is_second
+        self.stored = expert_round.current([subject.key for subject in question.subjects])
         self.subjects = question.subjects
         if is_second:
             self.subjects = [one for one in self.subjects if has_numbers(self.stored.get(one.key))]
@@ -109,9 +111,9 @@ class QuestionForm(AnswersForm):
                 required=False,
             )
         self.show_versions()
-        offers = {} if self.stored else offers_for(desk, question)
+        offers = {} if self.stored else offers_for(expert_round, question)
         numeric = [one for one in offers.values() if has_numbers(one)]
-        self.offer_note = offer_note(desk, numeric[0]) if numeric else ""
+        self.offer_note = offer_note(expert_round, numeric[0]) if numeric else ""
         shown = self.stored or offers
         for subject in self.subjects:
             self._add_row(subject, shown.get(subject.key))
@@ -149,7 +151,7 @@ class QuestionForm(AnswersForm):
             return []
         self.is_valid()
         typed = (self.typed(one) for one in self.subjects if not key or one.key == key)
-        return self.hints_on(self.desk, [answer for answer in typed if answer])
+        return self.hints_on(self.expert_round, [answer for answer in typed if answer])
 
     def typed(self, subject: Subject) -> Answer | None:
         typed = self.cleaned_data
@@ -202,7 +204,7 @@ class QuestionForm(AnswersForm):
                 field.widget.attrs["inputmode"] = "decimal"
             self.fields[f"{name}_{subject.key}"] = field
         if on_factor:
-            unit = self.desk.frame.layout.unit(self.desk.rows(subject))
+            unit = self.expert_round.cycle_baseline.index.unit(self.expert_round.rows(subject))
             in_units = gettext("Units a period") + (f" ({unit})" if unit else "")
             self.fields[f"in_units_{subject.key}"] = forms.TypedChoiceField(
                 label=_("Effect in"),
@@ -215,15 +217,15 @@ class QuestionForm(AnswersForm):
 
     def _label(self, subject: Subject) -> str:
         if subject.factor_scope_id is not None:
-            return self.desk.factor_scopes[subject.factor_scope_id].scope_label
-        return format_period(self.desk.cycle.grain, subject.period or 0)
+            return self.expert_round.factor_scopes[subject.factor_scope_id].scope_label
+        return format_period(self.expert_round.cycle.grain, subject.period or 0)
 
     def _row(self, subject: Subject) -> Row:
         names = {name: f"{name}_{subject.key}" for name in (*NUMBERS, "in_units")}
         return Row(
             subject,
             self._label(subject),
-            None if self.desk.is_blind else self.desk.level(subject),
+            None if self.expert_round.is_blind else self.expert_round.level(subject),
             {name: self[field] for name, field in names.items() if field in self.fields},
             self.stored.get(subject.key),
         )

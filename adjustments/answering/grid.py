@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.answering.forms import AnswersForm, has_numbers
 from adjustments.answering.guidance import Hint
 from adjustments.estimates.answers import Answer, Kind, Subject
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.models import Estimate
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Tree
+from planning.portfolios.index import Tree
 from planning.search import plain
 from planning.text import Refusal
 from planning.web.dates import format_period
@@ -25,11 +25,11 @@ from planning.web.numbers import format_for_typing, format_number
 _MOST_CELLS, _MOST_ROWS = 800, 50
 
 
-def chosen_rows(desk: Desk, query: Mapping[str, Any]) -> Ints:
+def chosen_rows(expert_round: ExpertRound, query: Mapping[str, Any]) -> Ints:
     """The expert's series within a scope that match a search, in the order of their names."""
-    layout = desk.frame.layout
-    chosen = desk.asked & layout.mask(Scope.from_query(query))
-    trees = ((layout.products, layout.product_ids), (layout.sites, layout.site_ids))
+    index = expert_round.cycle_baseline.index
+    chosen = expert_round.asked & index.mask(Scope.from_query(query))
+    trees = ((index.products, index.product_ids), (index.sites, index.site_ids))
     for word in plain(str(query.get("q", ""))).split()[:8]:
         chosen &= np.any([np.isin(ids, _leaves_with(word, tree)) for tree, ids in trees], axis=0)
     rows = np.flatnonzero(chosen)
@@ -46,8 +46,8 @@ def _leaves_with(word: str, tree: Tree) -> list[int]:
     return [pk for pk, name in names if word in plain(f"{name} {tree.leaf_codes[pk]}")]
 
 
-def rows_on_a_page(desk: Desk) -> int:
-    return int(np.clip(_MOST_CELLS // len(desk.cycle.open_periods), 1, _MOST_ROWS))
+def rows_on_a_page(expert_round: ExpertRound) -> int:
+    return int(np.clip(_MOST_CELLS // len(expert_round.cycle.open_periods), 1, _MOST_ROWS))
 
 
 @dataclass(frozen=True)
@@ -64,16 +64,16 @@ class Cell:
 
 
 class GridForm(AnswersForm):
-    def __init__(self, data: Any, desk: Desk, rows: Ints) -> None:
+    def __init__(self, data: Any, expert_round: ExpertRound, rows: Ints) -> None:
         super().__init__(data)
-        self.desk, self.rows = desk, rows
-        scopes = [desk.frame.layout.scope_of(row) for row in rows]
+        self.expert_round, self.rows = expert_round, rows
+        scopes = [expert_round.cycle_baseline.index.scope_of(row) for row in rows]
         self.subjects = {
-            scope: [Subject(None, scope, period) for period in desk.cycle.open_periods]
+            scope: [Subject(None, scope, period) for period in expert_round.cycle.open_periods]
             for scope in scopes
         }
         keys = [subject.key for subjects in self.subjects.values() for subject in subjects]
-        self.stored = desk.current(keys)
+        self.stored = expert_round.current(keys)
         self.show_versions()
         for key in keys:
             self.fields[f"value_{key}"] = NumberField(required=False)
@@ -82,15 +82,22 @@ class GridForm(AnswersForm):
 
     @property
     def lines(self) -> list[dict[str, Any]]:
-        frame, periods = self.desk.frame, self.desk.cycle.open_periods
+        cycle_baseline, periods = (
+            self.expert_round.cycle_baseline,
+            self.expert_round.cycle.open_periods,
+        )
         return [
             {
-                "label": frame.layout.label(scope),
-                "unit": frame.layout.units[row],
+                "label": cycle_baseline.index.label(scope),
+                "unit": cycle_baseline.index.units[row],
                 "query": scope.query,
                 "is_ticked": scope.query in self.ticked,
                 "cells": list(
-                    map(self._cell, subjects, frame.baseline[row, frame.columns(periods)])
+                    map(
+                        self._cell,
+                        subjects,
+                        cycle_baseline.mean[row, cycle_baseline.columns(periods)],
+                    )
                 ),
             }
             for row, (scope, subjects) in zip(self.rows, self.subjects.items(), strict=True)
@@ -99,7 +106,7 @@ class GridForm(AnswersForm):
     @property
     def cell_errors(self) -> list[str]:
         return [
-            f"{self.desk.label(Subject.from_key(name.removeprefix('value_')))}: {errors[0]}"
+            f"{self.expert_round.label(Subject.from_key(name.removeprefix('value_')))}: {errors[0]}"
             for name, errors in self.errors.items()
             if name.startswith("value_")
         ]
@@ -129,7 +136,7 @@ class GridForm(AnswersForm):
     @property
     def hints(self) -> list[Hint]:
         self.is_valid()
-        return self.hints_on(self.desk, self.changes()) if self.is_bound else []
+        return self.hints_on(self.expert_round, self.changes()) if self.is_bound else []
 
     def mark_saved(self, saved: list[Estimate]) -> None:
         self.stored = {**self.stored, **{one.key: one for one in saved}}
@@ -168,11 +175,11 @@ class GridForm(AnswersForm):
         name, stored, is_blind = (
             f"value_{subject.key}",
             self.stored.get(subject.key),
-            self.desk.is_blind,
+            self.expert_round.is_blind,
         )
         return Cell(
             name,
-            format_period(self.desk.cycle.grain, subject.period or 0),
+            format_period(self.expert_round.cycle.grain, subject.period or 0),
             self.data.get(name, "") if self.is_bound else self._saved(subject),
             self._saved(subject),
             "" if is_blind else f"{baseline:.10g}",

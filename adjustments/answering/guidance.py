@@ -7,7 +7,7 @@ import numpy as np
 
 from adjustments.estimates.answers import Answer, Kind
 from adjustments.estimates.checks import beyond_limits, checked, outside_quartiles, relative_change
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.track_record.record import own_record
 from forecasting.runs.selectors import baseline_of
 from planning.text import Message, Refusal
@@ -22,13 +22,13 @@ class Hint:
     tone: str = ""
 
 
-def hints_on(desk: Desk, answers: Sequence[Answer]) -> list[Hint]:
+def hints_on(expert_round: ExpertRound, answers: Sequence[Answer]) -> list[Hint]:
     hints: dict[str, Hint] = {}
     records: dict[tuple[int | None, int], Message | None] = {}
     for typed in answers:
-        for hint in _hints(desk, typed, records):
+        for hint in _hints(expert_round, typed, records):
             if len(answers) > 1 and hint.topic not in ("record", "naive"):
-                place = desk.label(typed.subject)
+                place = expert_round.label(typed.subject)
                 hint = replace(
                     hint, text=Message("%(subject)s: %(cause)s", subject=place, cause=hint.text)
                 )
@@ -37,39 +37,43 @@ def hints_on(desk: Desk, answers: Sequence[Answer]) -> list[Hint]:
 
 
 def _hints(
-    desk: Desk, typed: Answer, records: dict[tuple[int | None, int], Message | None]
+    expert_round: ExpertRound, typed: Answer, records: dict[tuple[int | None, int], Message | None]
 ) -> Iterator[Hint]:
     if (typed.low is None) != (typed.high is None):
         return  # The other end is still to come.
     try:
-        answer = checked(desk, replace(typed, justification="…"))
+        answer = checked(expert_round, replace(typed, justification="…"))
     except Refusal as refusal:
         yield Hint("fault", refusal.message, "bad")
         return
-    if too_large := beyond_limits(desk, answer):
+    if too_large := beyond_limits(expert_round, answer):
         yield Hint("limit", too_large, "warn")
-    if outside := outside_quartiles(desk, answer):
+    if outside := outside_quartiles(expert_round, answer):
         yield Hint("outside", outside, "warn")
-    change = relative_change(desk, answer)
-    if change and not desk.is_blind:
-        yield from _against_baseline(desk, answer, change)
+    change = relative_change(expert_round, answer)
+    if change and not expert_round.is_blind:
+        yield from _against_baseline(expert_round, answer, change)
     # An effect in units has a direction even where the baseline is hidden.
     push = answer.value if answer.kind == Kind.FACTOR else change
     if not push:
         return
-    on_factor = desk.factor_scopes.get(answer.subject.factor_scope_id or 0)
+    on_factor = expert_round.factor_scopes.get(answer.subject.factor_scope_id or 0)
     habit = on_factor.factor.kind_id if on_factor else None, 1 if push > 0 else -1
     if habit not in records:
-        records[habit] = own_record(desk.panelist.expert, desk.cycle.portfolio, *habit)
+        records[habit] = own_record(
+            expert_round.panelist.expert, expert_round.cycle.portfolio, *habit
+        )
     if record := records[habit]:
         yield Hint("record", record)
 
 
-def _against_baseline(desk: Desk, answer: Answer, change: float) -> Iterator[Hint]:
-    run, rows = baseline_of(desk.cycle.run), desk.rows(answer.subject)
+def _against_baseline(expert_round: ExpertRound, answer: Answer, change: float) -> Iterator[Hint]:
+    run, rows = baseline_of(expert_round.cycle.run), expert_round.rows(answer.subject)
     tested = rows[np.isfinite(run.mad[rows])]
     level = (
-        desk.frame.baseline[tested, desk.frame.columns(desk.periods(answer.subject))]
+        expert_round.cycle_baseline.mean[
+            tested, expert_round.cycle_baseline.columns(expert_round.periods(answer.subject))
+        ]
         .mean(axis=1)
         .sum()
     )

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext, pgettext
 
 from adjustments.cycles.models import BEFORE_MEETING
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.questions import Checklist
 from adjustments.panel.access import visible_panelists
 from adjustments.panel.models import Panelist
@@ -30,7 +30,7 @@ def asks_of(user: User) -> Iterator[tuple[Waiting, bool]]:
 def _ask(panelist: Panelist) -> tuple[Waiting, bool]:
     cycle = panelist.cycle
     round = cycle.rounds.filter(closed_at=None).first()
-    checklist = Checklist(Desk.of(round, panelist)) if round else None
+    checklist = Checklist(ExpertRound.of(round, panelist)) if round else None
     if owes_ratings(panelist) and (checklist is None or checklist.is_done):
         detail = _("Rate your experience beside your colleagues'. It takes a minute.")
         path = reverse("panel:ratings", args=[cycle.pk])

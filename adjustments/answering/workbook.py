@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from adjustments.answering.forms import has_numbers
 from adjustments.estimates.answers import Answer, Kind, Subject
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.services import RefusedAnswers, save_estimates
 from planning.arrays import Ints
@@ -29,19 +29,19 @@ class RefusedRows(Refusal):
         super().__init__(self.causes[0], on="file")
 
 
-def workbook_sheet(desk: Desk, rows: Ints) -> Sheet:
-    if len(rows) * len(desk.cycle.open_periods) > MOST_ROWS:
+def workbook_sheet(expert_round: ExpertRound, rows: Ints) -> Sheet:
+    if len(rows) * len(expert_round.cycle.open_periods) > MOST_ROWS:
         raise Refusal(
             "A workbook holds %(most)s rows at most. Choose a family or region in the grid first.",
             most=MOST_ROWS,
         )
     header = ["product", "site", "name", "period", "baseline", "quantity", "pessimistic"]
     header += ["optimistic", "justification", "version"]
-    return Sheet("Estimates", header, _lines(desk, rows), widths={2: 32, 8: 60})
+    return Sheet("Estimates", header, _lines(expert_round, rows), widths={2: 32, 8: 60})
 
 
 def save_workbook(
-    desk: Desk,
+    expert_round: ExpertRound,
     file: IO[bytes],
     name: str,
     *,
@@ -51,11 +51,11 @@ def save_workbook(
     replaces: bool = False,
 ) -> int:
     """Save every row that differs from what is stored, or none; returns how many they are."""
-    stored = {one.key: one for one in desk.estimates.filter(replaced_at=None)}
+    stored = {one.key: one for one in expert_round.estimates.filter(replaced_at=None)}
     answers: list[Answer] = []
     row_of: dict[Subject, int] = {}
     causes: dict[int, Message] = {}
-    for line, subject in _subjects(desk, _read(desk, file, name), causes):
+    for line, subject in _subjects(expert_round, _read(expert_round, file, name), causes):
         answer = _answer(line, subject, stored.get(subject.key), justification)
         if answer and subject in row_of:
             causes[line["row"]] = Message("This is answered twice.")
@@ -66,41 +66,46 @@ def save_workbook(
     if causes:
         raise RefusedRows(name, causes)
     try:
-        actor = desk.panelist.expert
+        actor = expert_round.panelist.expert
         return len(
-            save_estimates(actor=actor, round=desk.round, answers=answers, confirmed=confirmed)
+            save_estimates(
+                actor=actor, round=expert_round.round, answers=answers, confirmed=confirmed
+            )
         )
     except RefusedAnswers as refusal:
         causes = {row_of[subject]: _cause(fault) for subject, fault in refusal.faults.items()}
         raise RefusedRows(name, causes) from None
 
 
-def _lines(desk: Desk, rows: Ints) -> Iterator[list[Any]]:
-    frame, layout = desk.frame, desk.frame.layout
-    stored = {one.key: one for one in desk.estimates.filter(replaced_at=None)}
-    starts = {period: desk.cycle.grain.start_of(period) for period in desk.cycle.open_periods}
+def _lines(expert_round: ExpertRound, rows: Ints) -> Iterator[list[Any]]:
+    cycle_baseline, index = expert_round.cycle_baseline, expert_round.cycle_baseline.index
+    stored = {one.key: one for one in expert_round.estimates.filter(replaced_at=None)}
+    starts = {
+        period: expert_round.cycle.grain.start_of(period)
+        for period in expert_round.cycle.open_periods
+    }
     for row in rows:
-        scope = layout.scope_of(row)
+        scope = index.scope_of(row)
         codes = (
-            layout.products.leaf_codes[scope.product or 0],
-            layout.sites.leaf_codes[scope.site or 0],
+            index.products.leaf_codes[scope.product or 0],
+            index.sites.leaf_codes[scope.site or 0],
         )
         for period, start in starts.items():
             one = stored.get(Subject(None, scope, period).key)
-            baseline = frame.baseline[row, period - frame.periods.start]
+            baseline = cycle_baseline.mean[row, period - cycle_baseline.periods.start]
             yield [
                 *(
                     *codes,
-                    layout.label(scope),
+                    index.label(scope),
                     start,
-                    None if desk.is_blind else round(baseline, 4),
+                    None if expert_round.is_blind else round(baseline, 4),
                 ),
                 *((one.value, one.low, one.high, one.justification) if one else [None] * 4),
                 one.version if one else 0,
             ]
 
 
-def _read(desk: Desk, file: IO[bytes], name: str) -> list[dict[str, Any]]:
+def _read(expert_round: ExpertRound, file: IO[bytes], name: str) -> list[dict[str, Any]]:
     # The reader brings pandas, which the other pages do not need.
     from planning.reading import PERIOD, PRODUCT, SITE, Field, ReadingOptions, read_table
 
@@ -108,7 +113,7 @@ def _read(desk: Desk, file: IO[bytes], name: str) -> list[dict[str, Any]]:
     fields += [
         Field(one, required=False) for one in ("pessimistic", "optimistic", "baseline", "version")
     ]
-    options = ReadingOptions(grain=desk.cycle.grain, keep_totals=True)
+    options = ReadingOptions(grain=expert_round.cycle.grain, keep_totals=True)
     frame = read_table(file, fields, options, name=name).frame
     if len(frame) > MOST_ROWS:
         raise Refusal(
@@ -118,12 +123,11 @@ def _read(desk: Desk, file: IO[bytes], name: str) -> list[dict[str, Any]]:
 
 
 def _subjects(
-    desk: Desk, lines: list[dict[str, Any]], causes: dict[int, Message]
+    expert_round: ExpertRound, lines: list[dict[str, Any]], causes: dict[int, Message]
 ) -> Iterator[tuple[dict[str, Any], Subject]]:
-    layout = desk.frame.layout
+    index = expert_round.cycle_baseline.index
     products, sites = (
-        {code: pk for pk, code in tree.leaf_codes.items()}
-        for tree in (layout.products, layout.sites)
+        {code: pk for pk, code in tree.leaf_codes.items()} for tree in (index.products, index.sites)
     )
     only_site = next(iter(sites)) if len(sites) == 1 else ""
     for line in lines:

@@ -8,12 +8,12 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from adjustments.consensus.results import Consensus
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.cycles.sales import sales_chart
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout, Side
+from planning.portfolios.index import SeriesIndex, Side
 from planning.web.charts import Chart
 from planning.web.waterfall import Step, waterfall
 
@@ -27,27 +27,27 @@ class Picture:
     scope: Scope
 
     @cached_property
-    def layout(self) -> Layout:
-        return frame_of(self.cycle).layout
+    def index(self) -> SeriesIndex:
+        return baseline_for(self.cycle).index
 
     @cached_property
     def rows(self) -> Ints:
-        return self.layout.rows(self.scope)
+        return self.index.rows(self.scope)
 
     @cached_property
     def columns(self) -> slice:
-        return frame_of(self.cycle).columns(self.cycle.open_periods)
+        return baseline_for(self.cycle).columns(self.cycle.open_periods)
 
     @cached_property
     def unit(self) -> str | None:
-        return self.layout.unit(self.rows)
+        return self.index.unit(self.rows)
 
     @cached_property
     def worth(self) -> Floats | None:
         """What one of each series counts for: 1, or its price where units differ, if known."""
         if self.unit is not None:
-            return np.ones(len(self.layout))
-        return None if np.isnan(self.layout.prices[self.rows]).any() else self.layout.prices
+            return np.ones(len(self.index))
+        return None if np.isnan(self.index.prices[self.rows]).any() else self.index.prices
 
     @property
     def measure(self) -> str:
@@ -70,7 +70,7 @@ class Picture:
         assert self.worth is not None
         worth, start = self.worth[self.rows], self.result.first_period
         line = {name: worth @ getattr(self.result, name)[self.rows] for name in _TOTALS}
-        chart = sales_chart(self.cycle, self.rows, self.layout.label(self.scope), worth)
+        chart = sales_chart(self.cycle, self.rows, self.index.label(self.scope), worth)
         chart.y_title = self.measure
         ends = line["pessimistic"], line["optimistic"]
         chart.band("scenario", _("Pessimistic to optimistic"), *ends, start=start)
@@ -84,12 +84,12 @@ class Picture:
         return waterfall([start, *(Step(one["label"], one["amount"]) for one in self.steps), end])
 
     def parts(self, side: Side) -> list[dict[str, Any]]:
-        ones, layout = np.ones(len(self.layout)), self.layout
+        ones, index = np.ones(len(self.index)), self.index
         parts = []
-        for scope, rows in layout.children(self.scope, side):
-            unit = layout.unit(rows)
+        for scope, rows in index.children(self.scope, side):
+            unit = index.unit(rows)
             totals = self._totals(rows, None if unit is None else ones)
-            parts.append({"scope": scope, "label": layout.label(scope), "unit": unit} | totals)
+            parts.append({"scope": scope, "label": index.label(scope), "unit": unit} | totals)
         return parts
 
     @cached_property

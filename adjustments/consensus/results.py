@@ -8,7 +8,7 @@ from django.utils.translation import gettext
 
 from adjustments.consensus.arithmetic.combine import Combined
 from adjustments.consensus.arithmetic.contributions import Contributions
-from adjustments.cycles.frame import Frame
+from adjustments.cycles.baseline import CycleBaseline
 from adjustments.factors.models import Factor
 from planning.arrays import Arrays, Floats, Ints
 from planning.text import Message
@@ -48,16 +48,20 @@ class Consensus:
     correction_name: Message | None = None
 
     @classmethod
-    def of(cls, frame: Frame, combined: Combined | None) -> Self:
+    def of(cls, cycle_baseline: CycleBaseline, combined: Combined | None) -> Self:
         """With nothing combined, the baseline stands."""
-        baseline = frame.baseline
+        baseline = cycle_baseline.mean
         zeros = np.broadcast_to(0.0, baseline.shape)
         if combined is None:
             nobody = np.broadcast_to(np.int64(0), baseline.shape)
             none = Contributions.none(baseline)
             combined = Combined(baseline, baseline, baseline, zeros, nobody, zeros, zeros, none)
         return cls(
-            frame.series_ids, frame.periods.start, baseline, correction=zeros, **vars(combined)
+            cycle_baseline.series_ids,
+            cycle_baseline.periods.start,
+            baseline,
+            correction=zeros,
+            **vars(combined),
         )
 
     def corrected(self, name: Message, consensus: Floats) -> Self:
@@ -101,13 +105,15 @@ class Consensus:
         return cells | self.factors.to_arrays()
 
     @classmethod
-    def from_arrays(cls, frame: Frame, arrays: Arrays, correction_name: Message | None) -> Self:
-        zeros = np.broadcast_to(0.0, frame.baseline.shape)
+    def from_arrays(
+        cls, cycle_baseline: CycleBaseline, arrays: Arrays, correction_name: Message | None
+    ) -> Self:
+        zeros = np.broadcast_to(0.0, cycle_baseline.mean.shape)
         return cls(
-            frame.series_ids,
-            frame.periods.start,
-            frame.baseline,
-            factors=Contributions.from_arrays(frame.baseline, arrays),
+            cycle_baseline.series_ids,
+            cycle_baseline.periods.start,
+            cycle_baseline.mean,
+            factors=Contributions.from_arrays(cycle_baseline.mean, arrays),
             correction_name=correction_name,
             **{name: arrays.get(name, zeros) for name in _CELLS},
         )

@@ -11,7 +11,7 @@ from adjustments.consensus.arithmetic import combine
 from adjustments.consensus.arithmetic.answers import Answers
 from adjustments.consensus.models import RoundResult
 from adjustments.consensus.results import Consensus
-from adjustments.cycles.frame import Frame, frame_of
+from adjustments.cycles.baseline import CycleBaseline, baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.panel.models import Seat
 from adjustments.rounds.models import Round
@@ -35,12 +35,12 @@ class OwnForecast:
 
 def final_consensus(cycle: Cycle) -> Consensus:
     round = final_round(cycle)
-    return consensus_of(round) if round else Consensus.of(frame_of(cycle), None)
+    return consensus_of(round) if round else Consensus.of(baseline_for(cycle), None)
 
 
 def consensus_of(round: Round) -> Consensus:
     stamp = RoundResult.objects.values_list("stamp", flat=True).get(round=round)
-    return _consensus(stamp, frame_of(round.cycle))
+    return _consensus(stamp, baseline_for(round.cycle))
 
 
 def answers_of(round: Round, *, blind: bool = False) -> Answers | None:
@@ -53,7 +53,7 @@ def own_forecasts(round: Round, blind: bool = False) -> Iterator[OwnForecast]:
     """`blind` gives what each expert said before seeing the baseline, in a blind cycle."""
     answers = answers_of(round, blind=blind)
     if answers is not None:
-        yield from forecasts_from(frame_of(round.cycle).baseline, answers, round.seats.all())
+        yield from forecasts_from(baseline_for(round.cycle).mean, answers, round.seats.all())
 
 
 def forecasts_from(
@@ -77,6 +77,6 @@ def forecasts_from(
 
 
 @lru_cache(maxsize=4)
-def _consensus(stamp: UUID, frame: Frame) -> Consensus:
+def _consensus(stamp: UUID, cycle_baseline: CycleBaseline) -> Consensus:
     stored, name = RoundResult.objects.values_list("consensus", "correction_name").get(stamp=stamp)
-    return Consensus.from_arrays(frame, unpack(stored), name)
+    return Consensus.from_arrays(cycle_baseline, unpack(stored), name)

@@ -7,7 +7,7 @@ from uuid import UUID
 import numpy as np
 from django.utils.translation import gettext as _
 
-from adjustments.cycles.frame import Frame, frame_of
+from adjustments.cycles.baseline import CycleBaseline, baseline_for
 from adjustments.cycles.models import Cycle
 from planning.arrays import Floats, Ints
 from planning.history.selectors import History, load_history
@@ -22,12 +22,12 @@ _FEW = 200
 
 def sales_of(cycle: Cycle, rows: Ints, worth: Floats | None = None) -> History:
     """One row: the sum of these series, NaN where none of them has sales on record."""
-    frame, portfolio = frame_of(cycle), cycle.portfolio
+    cycle_baseline, portfolio = baseline_for(cycle), cycle.portfolio
     if len(rows) <= _FEW:
-        history = load_history(portfolio, frame.series_ids[rows])
+        history = load_history(portfolio, cycle_baseline.series_ids[rows])
         values = history.values
     else:
-        history = _whole(frame, portfolio, portfolio.history_stamp)
+        history = _whole(cycle_baseline, portfolio, portfolio.history_stamp)
         values = history.values[rows]
     total = np.nansum(values if worth is None else values * worth[:, None], axis=0)
     total[np.isnan(values).all(axis=0)] = np.nan
@@ -46,5 +46,5 @@ def chart_of(cycle: Cycle, sales: History, title: Any, stop: int) -> Chart:
 
 
 @lru_cache(maxsize=2)
-def _whole(frame: Frame, portfolio: Portfolio, _stamp: UUID) -> History:
-    return load_history(portfolio, frame.series_ids)
+def _whole(cycle_baseline: CycleBaseline, portfolio: Portfolio, _stamp: UUID) -> History:
+    return load_history(portfolio, cycle_baseline.series_ids)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from django.db.models import Q
 
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.edits import require_positive, required_text
-from adjustments.cycles.frame import frame_of
 from adjustments.cycles.models import Cycle, JudgmentSettings, Selection, WeightScheme
 from forecasting.runs.models import Run
 from planning.arrays import pack
@@ -70,7 +70,7 @@ def _select_series(cycle: Cycle) -> None:
         raise Refusal("Series are chosen by %(names)s.", on="classes", names=CLASS_FIELDS)
     chosen = Q(*((f"{name}__in", some) for name, some in cycle.classes.items()))
     ids = list(cycle.portfolio.series.filter(chosen).values_list("pk", flat=True))
-    series_ids = np.intersect1d(np.array(ids, dtype=np.int64), frame_of(cycle).series_ids)
+    series_ids = np.intersect1d(np.array(ids, dtype=np.int64), baseline_for(cycle).series_ids)
     if not len(series_ids):
         raise Refusal("No series is in all of the chosen classes.", on="classes")
     Selection(cycle=cycle, series_ids=pack({"series_ids": series_ids})).save()

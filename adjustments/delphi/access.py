@@ -3,7 +3,7 @@ from django.http import Http404
 from adjustments.consensus.results import Consensus
 from adjustments.consensus.selectors import consensus_of
 from adjustments.cycles.access import LEADERS, sees_names
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.delphi.freezing import consensus_so_far
 from adjustments.rounds.models import Round
 from planning.accounts.models import User
@@ -19,4 +19,6 @@ def consensus_for(user: User, round: Round) -> Consensus:
         raise Http404
     if round.is_open:
         return consensus_so_far(round)
-    return consensus_of(round) if round.respondents else Consensus.of(frame_of(round.cycle), None)
+    return (
+        consensus_of(round) if round.respondents else Consensus.of(baseline_for(round.cycle), None)
+    )

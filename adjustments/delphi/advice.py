@@ -7,7 +7,7 @@ import numpy as np
 
 from adjustments.consensus.arithmetic.tallies import mean_move
 from adjustments.cycles.models import JudgmentSettings
-from adjustments.estimates.standings import Standings, standings_before, standings_of
+from adjustments.estimates.statistics import RoundStatistics, statistics_before, statistics_of
 from adjustments.rounds.models import Round
 from adjustments.rounds.selectors import round_before
 from planning.text import Message, counted
@@ -28,19 +28,21 @@ class Verdict:
 
 
 def verdict_on(round: Round, settings: JudgmentSettings) -> Verdict | None:
-    standings = standings_of(round)
-    if standings is None:
+    round_statistics = statistics_of(round)
+    if round_statistics is None:
         return None
     if not round.respondents:
         return Verdict(False, Message("Nobody answered, so this round changes nothing."))
     if round.is_set_aside:
         return Verdict(False, Message("This round was set aside, so it changes nothing."))
-    return replace(_advice(round, settings, standings), losses=list(_losses(round, standings)))
+    return replace(
+        _advice(round, settings, round_statistics), losses=list(_losses(round, round_statistics))
+    )
 
 
-def _losses(round: Round, standings: Standings) -> Iterator[Message]:
+def _losses(round: Round, round_statistics: RoundStatistics) -> Iterator[Message]:
     earlier = round_before(round)
-    if earlier is None or (before := standings_of(earlier)) is None:
+    if earlier is None or (before := statistics_of(earlier)) is None:
         return
     if round.respondents < earlier.respondents:
         yield Message(
@@ -51,7 +53,9 @@ def _losses(round: Round, standings: Standings) -> Iterator[Message]:
         )
     silent = sum(
         key.startswith("f") and not count and before.of(key) is not None
-        for key, count in zip(standings.keys, standings.tallies.counts.tolist(), strict=True)
+        for key, count in zip(
+            round_statistics.keys, round_statistics.tallies.counts.tolist(), strict=True
+        )
     )
     if silent:
         yield counted(
@@ -61,15 +65,15 @@ def _losses(round: Round, standings: Standings) -> Iterator[Message]:
         )
 
 
-def _advice(round: Round, settings: JudgmentSettings, standings: Standings) -> Verdict:
-    spreads = standings.tallies.spreads[standings.tallies.is_anonymous]
+def _advice(round: Round, settings: JudgmentSettings, round_statistics: RoundStatistics) -> Verdict:
+    spreads = round_statistics.tallies.spreads[round_statistics.tallies.is_anonymous]
     if not len(spreads):
         advice = Message(
             "No question had three answers, so another round would have nothing to feed back. "
             "Go to the meeting."
         )
         return Verdict(True, advice)
-    spread, movement = float(spreads.mean()), _movement(standings_before(round), standings)
+    spread, movement = float(spreads.mean()), _movement(statistics_before(round), round_statistics)
     stop = _reason_to_stop(round, settings, spread, movement)
     return Verdict(
         stop is not None,
@@ -96,7 +100,7 @@ def _reason_to_stop(
     return None
 
 
-def _movement(before: Standings | None, after: Standings) -> float | None:
+def _movement(before: RoundStatistics | None, after: RoundStatistics) -> float | None:
     if before is None:
         return None
     earlier = np.full(after.tallies.values.shape, np.nan)

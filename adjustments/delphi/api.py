@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.cycles.access import LEADERS, visible_cycles
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.rest import VisibleViewSet, find
 from adjustments.cycles.selectors import settings_of
 from adjustments.delphi import serializers as shapes
@@ -114,16 +114,18 @@ class RoundViewSet(VisibleViewSet):
         results = Results(self.get_object(), self.actor)
         keys = self._page(results.keys)
         arguments, rows = results.arguments(keys), []
-        for standing in results.standings(keys):
-            subject, grain = standing.subject, results.round.cycle.grain
+        for question_statistics in results.round_statistics(keys):
+            subject, grain = question_statistics.subject, results.round.cycle.grain
             row = asdict(subject.scope) | {
                 "factor_scope": subject.factor_scope_id,
                 "period": None if subject.period is None else grain.start_of(subject.period),
-                "count": standing.count,
-                "arguments": shuffled(arguments[standing.key]),
+                "count": question_statistics.count,
+                "arguments": shuffled(arguments[question_statistics.key]),
             }
-            shown = standing.shown_to(self.actor.pk)
-            rows.append(row | shown | {"in_percent": standing.in_percent if shown else None})
+            shown = question_statistics.shown_to(self.actor.pk)
+            rows.append(
+                row | shown | {"in_percent": question_statistics.in_percent if shown else None}
+            )
         return self._paged(shapes.StandingSerializer, rows)
 
     @extend_schema(
@@ -135,16 +137,19 @@ class RoundViewSet(VisibleViewSet):
     def consensus(self, request: Request, pk: str) -> Response:
         """A row for each series and period. While the round is open, only for planners."""
         round = self.get_object()
-        result, frame = consensus_for(self.actor, round), frame_of(round.cycle)
-        layout, rows = frame.layout, frame.rows(Scope.from_query(request.query_params))
+        result, cycle_baseline = consensus_for(self.actor, round), baseline_for(round.cycle)
+        index, rows = (
+            cycle_baseline.index,
+            cycle_baseline.rows(Scope.from_query(request.query_params)),
+        )
         cells = []
-        for at in self._page(range(len(rows) * len(frame.periods))):
-            row, column = rows[at // len(frame.periods)], at % len(frame.periods)
+        for at in self._page(range(len(rows) * len(cycle_baseline.periods))):
+            row, column = rows[at // len(cycle_baseline.periods)], at % len(cycle_baseline.periods)
             cell = {
-                "series": frame.series_ids[row],
-                "product": layout.products.leaf_codes[layout.product_ids[row]],
-                "site": layout.sites.leaf_codes[layout.site_ids[row]],
-                "period": round.cycle.grain.start_of(frame.periods[column]),
+                "series": cycle_baseline.series_ids[row],
+                "product": index.products.leaf_codes[index.product_ids[row]],
+                "site": index.sites.leaf_codes[index.site_ids[row]],
+                "period": round.cycle.grain.start_of(cycle_baseline.periods[column]),
             }
             cells.append(cell | {one: getattr(result, one)[row, column] for one in _CELL_NUMBERS})
         return self._paged(shapes.ConsensusCellSerializer, cells)

@@ -7,11 +7,11 @@ from hashlib import sha256
 
 from django.db.models import Q, QuerySet
 
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.estimates.answers import Subject
 from adjustments.estimates.models import ARGUMENT_PARTS, Estimate
-from adjustments.estimates.standings import standings_of
+from adjustments.estimates.statistics import statistics_of
 from adjustments.factors.models import FactorScope
 from adjustments.rounds.models import Round
 from adjustments.rounds.selectors import final_round
@@ -37,18 +37,18 @@ def arguments_by_key(
     round: Round, estimates: QuerySet[Estimate] | None = None, *, for_planner: bool = False
 ) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
     """A closed round's redacted arguments by subject: those to show, and those to withhold."""
-    standings = standings_of(round)
+    round_statistics = statistics_of(round)
     shown: dict[str, list[str]] = defaultdict(list)
     withheld: dict[str, list[str]] = defaultdict(list)
-    if standings is None or (round.holds_arguments and not for_planner):
+    if round_statistics is None or (round.holds_arguments and not for_planner):
         return shown, withheld
     redacted = dict(round.cycle.redactions.values_list("original", "replacement"))
     given = (Estimate.objects.all() if estimates is None else estimates) & Estimate.objects.given()
     rows = given.filter(round=round).values_list("key", "expert_id", *ARGUMENT_PARTS)
-    column_of = {expert: column for column, expert in enumerate(standings.expert_ids)}
-    values, is_anonymous = standings.tallies.values, standings.tallies.is_anonymous
+    column_of = {expert: column for column, expert in enumerate(round_statistics.expert_ids)}
+    values, is_anonymous = round_statistics.tallies.values, round_statistics.tallies.is_anonymous
     for key, expert, *texts in rows:
-        row, column = standings.row_of.get(key), column_of.get(expert)
+        row, column = round_statistics.row_of.get(key), column_of.get(expert)
         if row is not None and column is not None and values[row, column] == values[row, column]:
             target = shown if for_planner or is_anonymous[row] else withheld
             target[key] += filter(None, (redacted.get(text, text) for text in texts))
@@ -77,17 +77,17 @@ def arguments_in(
     enough: int | None = None,
 ) -> Arguments:
     """Factors come first. If theirs are more than `enough`, the many quantities are not read."""
-    frame = frame_of(round.cycle)
-    periods, inside = periods or frame.periods, frame.layout.mask(scope)
+    cycle_baseline = baseline_for(round.cycle)
+    periods, inside = periods or cycle_baseline.periods, cycle_baseline.index.mask(scope)
     factor_topics = {
         one.pk: one.factor.name
         for one in FactorScope.objects.filter(factor__cycle=round.cycle_id).select_related("factor")
         if one.factor.first_period < periods.stop
         and one.factor.last_period >= periods.start
-        and inside[frame.rows(one.scope)].any()
+        and inside[cycle_baseline.rows(one.scope)].any()
     }
     direct = Q(period__gte=periods.start, period__lt=periods.stop)
-    for tree in (frame.layout.products, frame.layout.sites):
+    for tree in (cycle_baseline.index.products, cycle_baseline.index.sites):
         level = tree.leaf_level
         if leaf := getattr(scope, level):
             direct &= Q((level, leaf)) | Q((level, None))
@@ -99,8 +99,8 @@ def arguments_in(
         subject = Subject.from_key(key)
         if subject.factor_scope_id is not None:
             return factor_topics[subject.factor_scope_id]
-        overlaps = inside[frame.rows(subject.scope)].any()
-        return frame.layout.label(subject.scope) if overlaps else None
+        overlaps = inside[cycle_baseline.rows(subject.scope)].any()
+        return cycle_baseline.index.label(subject.scope) if overlaps else None
 
     def among(near: Q) -> Arguments:
         for_planner = user is not None and user.has_role(Role.PLANNER)

@@ -8,7 +8,7 @@ from adjustments.cycles.pages import find_cycle
 from adjustments.delphi.access import consensus_for, may_read
 from adjustments.delphi.arguments import arguments_in
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Side
+from planning.portfolios.index import Side
 from planning.portfolios.scopes import drill
 from planning.web.listing import Column, Listing
 from planning.web.views import Request, roles
@@ -54,7 +54,7 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
         "rounds": rounds,
         "picture": picture,
         "side": side,
-        "drill": drill(picture.layout, scope),
+        "drill": drill(picture.index, scope),
         "arguments": arguments.shown[:_MOST_ARGUMENTS],
         "more_arguments": len(arguments.shown) > _MOST_ARGUMENTS,
         "withheld": arguments.withheld,

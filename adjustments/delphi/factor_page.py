@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from adjustments.cycles.access import PARTICIPANTS
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.pages import framed
 from adjustments.delphi.results import Results
 from adjustments.factors import evidence
@@ -20,7 +20,7 @@ from planning.web.views import Request, roles
 @roles(*PARTICIPANTS)
 def factor_page(request: Request, cycle_id: int, factor_id: int) -> HttpResponse:
     factor = find_factor(request, cycle_id, factor_id)
-    label = frame_of(factor.cycle).layout.label
+    label = baseline_for(factor.cycle).index.label
     context: dict[str, Any] = {
         "factor": factor,
         "scopes": [label(one.scope) for one in factor.scopes.all()],

@@ -48,20 +48,20 @@ def freeze_round(round: Round, panel: list[Panelist]) -> list[int]:
 
 
 def _consensus(cycle: Cycle, gathering: Gathering, seats: list[Seat]) -> Consensus:
-    baseline, answers = gathering.frame.baseline, gathering.answers
-    result = Consensus.of(gathering.frame, combine(baseline, answers))
+    baseline, answers = gathering.cycle_baseline.mean, gathering.answers
+    result = Consensus.of(gathering.cycle_baseline, combine(baseline, answers))
     own = forecasts_from(baseline, answers, seats)
     adopted = adopted_correction(cycle, baseline, result.consensus, own)
     return result.corrected(*adopted) if adopted else result
 
 
 def _tallies(gathering: Gathering) -> Arrays:
-    answers, frame = gathering.answers, gathering.frame
+    answers, cycle_baseline = gathering.answers, gathering.cycle_baseline
     numbers = answers.directs[~np.isnan(answers.directs["value"])]
     cells = np.unique(np.column_stack([numbers["group"], numbers["column"]]), axis=0)
     subjects = [Subject(pk) for pk in answers.effects["id"].tolist()] + [
-        Subject(None, gathering.scopes[group], frame.periods[column])
+        Subject(None, gathering.scopes[group], cycle_baseline.periods[column])
         for group, column in cells.tolist()
     ]
     keys = np.array([subject.key for subject in subjects], dtype=bytes)
-    return {"keys": keys, **vars(tally(frame.baseline, answers, cells))}
+    return {"keys": keys, **vars(tally(cycle_baseline.mean, answers, cells))}

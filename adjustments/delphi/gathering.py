@@ -7,7 +7,7 @@ import numpy as np
 from django.db.models import QuerySet
 
 from adjustments.consensus.arithmetic.answers import DIRECT, EFFECT, RANGE, Answers, join_groups
-from adjustments.cycles.frame import Frame, asked_series, frame_of
+from adjustments.cycles.baseline import CycleBaseline, asked_series, baseline_for
 from adjustments.estimates.answers import Kind
 from adjustments.estimates.models import Estimate
 from adjustments.factors.selectors import asked_scopes
@@ -31,15 +31,17 @@ class Gathering:
         self, round: Round, panel: Sequence[Panelist], seats: Sequence[Seat], *, blind: bool = False
     ) -> None:
         cycle = round.cycle
-        self.frame: Frame = frame_of(cycle)
+        self.cycle_baseline: CycleBaseline = baseline_for(cycle)
         self._group_of: dict[ScopeIds, int] = {}
         self._rows: list[Ints] = []
-        covers = [self.frame.covered_by(panelist.coverage) for panelist in panel]
-        self._covers = np.array(covers, dtype=bool).reshape(len(panel), len(self.frame.series_ids))
+        covers = [self.cycle_baseline.covered_by(panelist.coverage) for panelist in panel]
+        self._covers = np.array(covers, dtype=bool).reshape(
+            len(panel), len(self.cycle_baseline.series_ids)
+        )
         self._expert_of = {panelist.expert_id: at for at, panelist in enumerate(panel)}
         effects = []
         for one in asked_scopes(cycle):
-            columns = self.frame.columns(one.factor.open_periods)
+            columns = self.cycle_baseline.columns(one.factor.open_periods)
             group = self._group((one.family_id, one.product_id, one.region_id, one.site_id))
             effects.append((one.pk, one.factor_id, group, columns.start, columns.stop))
         self._effect_of = {one[0]: (at, self._rows[one[2]]) for at, one in enumerate(effects)}
@@ -84,12 +86,12 @@ class Gathering:
                     is_own[place] = len(rows) > 0 and bool(self._covers[expert, rows].all())
                 if is_own[place]:
                     directs.append(
-                        (pk, *place, period - self.frame.periods.start, low, value, high)
+                        (pk, *place, period - self.cycle_baseline.periods.start, low, value, high)
                     )
         return ranges, directs, rests
 
     def _group(self, ids: ScopeIds) -> int:
         if ids not in self._group_of:
             self._group_of[ids] = len(self._rows)
-            self._rows.append(self.frame.rows(Scope(*ids)))
+            self._rows.append(self.cycle_baseline.rows(Scope(*ids)))
         return self._group_of[ids]

@@ -6,8 +6,8 @@ from datetime import datetime
 
 from django.db.models import Count, Max, Q
 
-from adjustments.cycles.frame import asked_series
-from adjustments.estimates.desk import Desk
+from adjustments.cycles.baseline import asked_series
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.questions import Checklist
 from adjustments.factors.selectors import asked_scopes
@@ -40,7 +40,7 @@ def progress_of(round: Round) -> list[Progress]:
     cycle = round.cycle
     scopes, selected = asked_scopes(cycle), asked_series(cycle)
     panel = panel_of(cycle)
-    lists = [Checklist(Desk(round, one, scopes, selected)) for one in panel]
+    lists = [Checklist(ExpertRound(round, one, scopes, selected)) for one in panel]
     current = Estimate.objects.current().filter(round=round)
     answered: dict[int, dict[str, Estimate]] = defaultdict(dict)
     for estimate in current.filter(key__in={key for one in lists for key in one.keys}):
@@ -51,7 +51,7 @@ def progress_of(round: Round) -> list[Progress]:
     activity = {row["expert_id"]: (row["quantities"], row["last_answer"]) for row in counts}
     progress = []
     for checklist in lists:
-        expert = checklist.desk.panelist.expert
+        expert = checklist.expert_round.panelist.expert
         checklist.answered = answered[expert.pk]
         progress.append(
             Progress(
@@ -59,7 +59,7 @@ def progress_of(round: Round) -> list[Progress]:
                 len(checklist.factors),
                 sum(map(checklist.is_answered, checklist.factors)),
                 checklist.is_done,
-                owes_ratings(checklist.desk.panelist, panel),
+                owes_ratings(checklist.expert_round.panelist, panel),
                 *activity.get(expert.pk, ()),
             )
         )

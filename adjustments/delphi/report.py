@@ -9,7 +9,12 @@ from django.utils.translation import gettext as _
 
 from adjustments.cycles.access import sees_names
 from adjustments.delphi.results import Results
-from adjustments.estimates.standings import STATISTICS, Standing, Standings, standings_of
+from adjustments.estimates.statistics import (
+    STATISTICS,
+    QuestionStatistics,
+    RoundStatistics,
+    statistics_of,
+)
 from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.web.charts import Chart
@@ -25,8 +30,8 @@ class Report:
     reader: User
 
     @cached_property
-    def standings(self) -> list[Standings]:
-        return [one for round in self.rounds if (one := standings_of(round))]
+    def round_statistics(self) -> list[RoundStatistics]:
+        return [one for round in self.rounds if (one := statistics_of(round))]
 
     @cached_property
     def keys(self) -> list[str]:
@@ -34,7 +39,7 @@ class Report:
         return list(
             dict.fromkeys(
                 key
-                for one in self.standings
+                for one in self.round_statistics
                 for key, shown in zip(one.keys, one.tallies.is_anonymous.tolist(), strict=True)
                 if shown
             )
@@ -47,8 +52,8 @@ class Report:
     def title(self, key: str) -> str:
         return " · ".join(self._results.names(key))
 
-    def course(self, key: str) -> list[Standing | None]:
-        found = (standings.of(key) for standings in self.standings)
+    def course(self, key: str) -> list[QuestionStatistics | None]:
+        found = (round_statistics.of(key) for round_statistics in self.round_statistics)
         return [one if one and one.is_anonymous else None for one in found]
 
     def rows(self) -> Iterator[dict[str, Any]]:

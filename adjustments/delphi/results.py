@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from adjustments.cycles.access import LEADERS, sees_names
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.delphi.arguments import arguments_by_key, shuffled
 from adjustments.estimates.answers import Subject
 from adjustments.estimates.models import Estimate
-from adjustments.estimates.standings import Standing, standings_of
+from adjustments.estimates.statistics import QuestionStatistics, statistics_of
 from adjustments.factors.models import Factor, FactorScope
 from adjustments.rounds.models import Round
 from planning.accounts.models import User
@@ -32,21 +32,21 @@ class Line:
     place: int | None = None
 
     @classmethod
-    def of(cls, label: str, standing: Standing, reader: User) -> "Line":
-        values = standing.shown_to(reader.pk)
+    def of(cls, label: str, question_statistics: QuestionStatistics, reader: User) -> "Line":
+        values = question_statistics.shown_to(reader.pk)
         if not values:
-            return cls(label, standing.count)
-        width = standing.highest - standing.lowest
+            return cls(label, question_statistics.count)
+        width = question_statistics.highest - question_statistics.lowest
         shares = {
-            name: (value - standing.lowest) / width if width else 0.5
+            name: (value - question_statistics.lowest) / width if width else 0.5
             for name, value in values.items()
         }
         return cls(
             label,
-            standing.count,
-            {name: standing.spelled(value) for name, value in values.items()},
+            question_statistics.count,
+            {name: question_statistics.spelled(value) for name, value in values.items()},
             {name: f"{50 + _DRAWN * (share - 0.5):.1f}%" for name, share in shares.items()},
-            standing.place_of(reader.pk),
+            question_statistics.place_of(reader.pk),
         )
 
 
@@ -74,20 +74,20 @@ class Results:
     @cached_property
     def keys(self) -> list[str]:
         """An expert sees the questions that touch their territory, and none while still blind."""
-        standings, cycle = standings_of(self.round), self.round.cycle
-        if standings is None:
+        round_statistics, cycle = statistics_of(self.round), self.round.cycle
+        if round_statistics is None:
             return []
-        counts = standings.tallies.counts.tolist()
-        keys = [key for key, count in zip(standings.keys, counts, strict=True) if count]
+        counts = round_statistics.tallies.counts.tolist()
+        keys = [key for key, count in zip(round_statistics.keys, counts, strict=True) if count]
         if self.reader.has_role(*LEADERS):
             return keys
         panelist = cycle.panel.filter(expert=self.reader).first()
         if panelist is None or panelist.is_blind:
             return []
-        frame = frame_of(cycle)
-        covers = frame.covered_by(panelist.coverage)
+        cycle_baseline = baseline_for(cycle)
+        covers = cycle_baseline.covered_by(panelist.coverage)
         scopes = {key: self._scope(Subject.from_key(key)) for key in keys}
-        own = {scope for scope in set(scopes.values()) if covers[frame.rows(scope)].any()}
+        own = {scope for scope in set(scopes.values()) if covers[cycle_baseline.rows(scope)].any()}
         return [key for key, scope in scopes.items() if scope in own]
 
     @cached_property
@@ -106,7 +106,7 @@ class Results:
         arguments = self.arguments(all_keys)
         lines = {
             one.key: Line.of(self.names(one.key)[1], one, self.reader)
-            for one in self.standings(all_keys)
+            for one in self.round_statistics(all_keys)
         }
         return [
             Outcome(
@@ -121,9 +121,9 @@ class Results:
         keys = self.questions.get(factor)
         return self.outcomes([keys])[0] if keys else None
 
-    def standings(self, keys: list[str]) -> list[Standing]:
-        standings = standings_of(self.round)
-        return [one for key in keys if standings and (one := standings.of(key))]
+    def round_statistics(self, keys: list[str]) -> list[QuestionStatistics]:
+        round_statistics = statistics_of(self.round)
+        return [one for key in keys if round_statistics and (one := round_statistics.of(key))]
 
     def arguments(self, keys: list[str]) -> dict[str, list[str]]:
         wanted = Estimate.objects.filter(key__in=keys)
@@ -132,7 +132,7 @@ class Results:
     def names(self, key: str) -> tuple[str, str]:
         """A factor and its scope, or a scope and its period."""
         subject, cycle = Subject.from_key(key), self.round.cycle
-        label = frame_of(cycle).layout.label(self._scope(subject))
+        label = baseline_for(cycle).index.label(self._scope(subject))
         if subject.factor_scope_id is not None:
             return self.factor_scopes[subject.factor_scope_id].factor.name, label
         return label, format_period(cycle.grain, subject.period or 0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from adjustments.consensus.arithmetic.tallies import place
 from adjustments.estimates.answers import Answer, Kind, Subject
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from planning.catalogue.scope import Scope
 from planning.text import Message, Refusal
 
@@ -13,11 +13,11 @@ LONGEST_TEXT = 4000
 _LARGEST = 1e15
 
 
-def checked(desk: Desk, answer: Answer) -> Answer:
+def checked(expert_round: ExpertRound, answer: Answer) -> Answer:
     """The answer in the form in which it is stored."""
     answer = replace(
         answer,
-        subject=_checked_subject(desk, answer.subject),
+        subject=_checked_subject(expert_round, answer.subject),
         justification=_checked_text(answer.justification, "justification"),
         outside_reason=_checked_text(answer.outside_reason, "outside_reason"),
         doubts=_checked_text(answer.doubts, "doubts"),
@@ -29,8 +29,11 @@ def checked(desk: Desk, answer: Answer) -> Answer:
     if (answer.kind == Kind.FACTOR) != on_factor or answer.subject == Subject():
         raise Refusal("An effect needs a factor, and a quantity needs a period.", on="kind")
     _check_numbers(answer)
-    answer = _checked_effect(desk, answer) if on_factor else _checked_quantity(answer)
-    if answer.in_units and desk.frame.layout.unit(desk.rows(answer.subject)) is None:
+    answer = _checked_effect(expert_round, answer) if on_factor else _checked_quantity(answer)
+    if (
+        answer.in_units
+        and expert_round.cycle_baseline.index.unit(expert_round.rows(answer.subject)) is None
+    ):
         raise Refusal(
             "These products are counted in different units. "
             "Answer in percent, or for a narrower group.",
@@ -41,21 +44,21 @@ def checked(desk: Desk, answer: Answer) -> Answer:
     return answer
 
 
-def relative_change(desk: Desk, answer: Answer) -> float | None:
+def relative_change(expert_round: ExpertRound, answer: Answer) -> float | None:
     """As a share of the baseline; None where that is zero, or is hidden from the expert."""
     if answer.value is None:
         return None
     if not answer.in_units:
         return answer.value / 100
-    level = desk.level(answer.subject)
-    if desk.is_blind or not level:
+    level = expert_round.level(answer.subject)
+    if expert_round.is_blind or not level:
         return None
     return answer.value / level - (answer.kind == Kind.DIRECT)
 
 
-def beyond_limits(desk: Desk, answer: Answer) -> Message | None:
-    change = relative_change(desk, answer) or 0
-    limit = desk.cycle.limit_up if change > 0 else desk.cycle.limit_down
+def beyond_limits(expert_round: ExpertRound, answer: Answer) -> Message | None:
+    change = relative_change(expert_round, answer) or 0
+    limit = expert_round.cycle.limit_up if change > 0 else expert_round.cycle.limit_down
     if limit is None or round(abs(change) * 100, 9) <= limit:
         return None
     return Message(
@@ -65,53 +68,55 @@ def beyond_limits(desk: Desk, answer: Answer) -> Message | None:
     )
 
 
-def outside_quartiles(desk: Desk, answer: Answer) -> Message | None:
-    standing = desk.standing(answer.subject)
-    if standing is None or answer.kind == Kind.PASS:
+def outside_quartiles(expert_round: ExpertRound, answer: Answer) -> Message | None:
+    question_statistics = expert_round.question_statistics(answer.subject)
+    if question_statistics is None or answer.kind == Kind.PASS:
         return None
-    level, value = desk.level(answer.subject), answer.value
+    level, value = expert_round.level(answer.subject), answer.value
     if value is None:
         # With factors answered, "no change" leaves them in force and says nothing new here.
-        if not math.isclose(standing.by_expert.get(desk.panelist.expert_id, math.nan), level):
+        if not math.isclose(
+            question_statistics.by_expert.get(expert_round.panelist.expert_id, math.nan), level
+        ):
             return None
         value = level
-    elif standing.in_percent and answer.in_units:
+    elif question_statistics.in_percent and answer.in_units:
         value = 100 * value / level if level else 0
-    elif not standing.in_percent and not answer.in_units:
+    elif not question_statistics.in_percent and not answer.in_units:
         value *= level / 100
-    if not place(value, standing.lower, standing.upper):
+    if not place(value, question_statistics.lower, question_statistics.upper):
         return None
     return Message(
         "This is outside the middle half of last round's answers (%(lower)s to %(upper)s). "
         "Say why you see it differently.",
-        lower=standing.spelled(standing.lower),
-        upper=standing.spelled(standing.upper),
+        lower=question_statistics.spelled(question_statistics.lower),
+        upper=question_statistics.spelled(question_statistics.upper),
     )
 
 
-def _checked_subject(desk: Desk, subject: Subject) -> Subject:
+def _checked_subject(expert_round: ExpertRound, subject: Subject) -> Subject:
     if subject.factor_scope_id is not None:
-        if subject.factor_scope_id not in desk.factor_scopes:
+        if subject.factor_scope_id not in expert_round.factor_scopes:
             raise Refusal("You are not asked about this factor in this round.", on="factor_scope")
         return Subject(subject.factor_scope_id)
     if subject.period is None:
         if subject.scope != Scope():
             raise Refusal("Say which period this is for.", on="period")
         return subject
-    if subject.period not in desk.cycle.open_periods:
+    if subject.period not in expert_round.cycle.open_periods:
         raise Refusal("This period is not open to judgment.", on="period")
-    return replace(subject, scope=checked_scope(desk, subject.scope))
+    return replace(subject, scope=checked_scope(expert_round, subject.scope))
 
 
-def checked_scope(desk: Desk, scope: Scope) -> Scope:
+def checked_scope(expert_round: ExpertRound, scope: Scope) -> Scope:
     """One name for one thing, so that the grid and a question page edit the same answer."""
-    rows = desk.frame.rows(scope)
-    if not len(rows) or not desk.covers[rows].all():
+    rows = expert_round.cycle_baseline.rows(scope)
+    if not len(rows) or not expert_round.covers[rows].all():
         raise Refusal("This is outside the products and sites that you answer for.", on="scope")
-    if not desk.asked[rows].any():
+    if not expert_round.asked[rows].any():
         raise Refusal("These series do not go to the experts in this cycle.", on="scope")
     if len(rows) == 1:
-        return desk.frame.layout.scope_of(rows[0])
+        return expert_round.cycle_baseline.index.scope_of(rows[0])
     return replace(
         scope,
         family=None if scope.product else scope.family,
@@ -142,7 +147,7 @@ def _check_numbers(answer: Answer) -> None:
         )
 
 
-def _checked_effect(desk: Desk, answer: Answer) -> Answer:
+def _checked_effect(expert_round: ExpertRound, answer: Answer) -> Answer:
     if answer.low is None or answer.high is None:
         raise Refusal("Give both ends of the range: pessimistic and optimistic.", on="low")
     if not answer.in_units and answer.low < -100:
@@ -150,8 +155,8 @@ def _checked_effect(desk: Desk, answer: Answer) -> Answer:
     # A refusal that depends on the baseline would reveal it; the floor at zero still holds.
     if (
         answer.in_units
-        and not desk.is_blind
-        and -answer.low > (level := desk.level(answer.subject))
+        and not expert_round.is_blind
+        and -answer.low > (level := expert_round.level(answer.subject))
     ):
         raise Refusal(
             "Sales cannot fall by more than 100%%, which is %(level)s a period.",

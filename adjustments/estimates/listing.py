@@ -3,7 +3,7 @@
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.estimates.access import visible_estimates
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.wording import said
@@ -45,7 +45,7 @@ def answers_listing(request: Request, round: Round, *, own: bool = False) -> Lis
 
 
 def _question(round: Round, estimate: Estimate) -> str:
-    label = frame_of(round.cycle).layout.label
+    label = baseline_for(round.cycle).index.label
     if on_factor := estimate.factor_scope:
         return f"{on_factor.factor} · {label(on_factor.scope)}"
     if estimate.period is None:

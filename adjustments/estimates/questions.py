@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from adjustments.estimates.answers import REST, Kind, Subject
 from adjustments.estimates.checks import checked_scope
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.models import Estimate
 from adjustments.factors.models import Factor, FactorScope
 from planning.catalogue.scope import Scope
@@ -32,14 +32,14 @@ class Question:
         return f"{self.path}{'?' if self.factor else '&'}second=1"
 
 
-def factor_questions(desk: Desk) -> list[Question]:
+def factor_questions(expert_round: ExpertRound) -> list[Question]:
     by_factor: dict[Factor, list[FactorScope]] = defaultdict(list)
-    for one in desk.factor_scopes.values():
+    for one in expert_round.factor_scopes.values():
         by_factor[one.factor].append(one)
     return [
         Question(
             factor.name,
-            reverse("estimates:factor", args=[desk.round.pk, factor.pk]),
+            reverse("estimates:factor", args=[expert_round.round.pk, factor.pk]),
             [Subject(one.pk) for one in scopes],
             factor=factor,
         )
@@ -47,54 +47,54 @@ def factor_questions(desk: Desk) -> list[Question]:
     ]
 
 
-def direct_question(desk: Desk, scope: Scope) -> Question:
+def direct_question(expert_round: ExpertRound, scope: Scope) -> Question:
     return Question(
-        desk.frame.layout.label(scope),
-        f"{reverse('estimates:direct', args=[desk.round.pk])}?{scope.query}",
-        [Subject(None, scope, period) for period in desk.cycle.open_periods],
+        expert_round.cycle_baseline.index.label(scope),
+        f"{reverse('estimates:direct', args=[expert_round.round.pk])}?{scope.query}",
+        [Subject(None, scope, period) for period in expert_round.cycle.open_periods],
     )
 
 
-def direct_questions(desk: Desk) -> list[Question]:
+def direct_questions(expert_round: ExpertRound) -> list[Question]:
     """Each series where they are few; else each product or family, if those are few."""
-    layout, rows = desk.frame.layout, np.flatnonzero(desk.asked)
+    index, rows = expert_round.cycle_baseline.index, np.flatnonzero(expert_round.asked)
     if len(rows) <= MOST_DIRECT_QUESTIONS:
-        return [direct_question(desk, layout.scope_of(row)) for row in rows.tolist()]
-    coverage = desk.panelist.coverage
+        return [direct_question(expert_round, index.scope_of(row)) for row in rows.tolist()]
+    coverage = expert_round.panelist.coverage
     places = [Scope(**{side: one}) for side in ("region", "site") for one in coverage.get(side, [])]
-    for level, members in (("product", layout.product_ids), ("family", layout.family_ids)):
+    for level, members in (("product", index.product_ids), ("family", index.family_ids)):
         ids = np.unique(members[rows]).tolist()
         if all(ids) and len(ids) * max(len(places), 1) <= MOST_DIRECT_QUESTIONS:
             scopes = [
                 replace(place, **{level: one}) for place in places or [Scope()] for one in ids
             ]
             return [
-                direct_question(desk, checked_scope(desk, scope))
+                direct_question(expert_round, checked_scope(expert_round, scope))
                 for scope in scopes
-                if is_answerable(desk, scope)
+                if is_answerable(expert_round, scope)
             ]
     return []
 
 
-def is_answerable(desk: Desk, scope: Scope) -> bool:
-    rows = desk.frame.rows(scope)
-    is_own = desk.covers[rows].all() and desk.asked[rows].any()
-    return bool(is_own) and desk.frame.layout.unit(rows) is not None
+def is_answerable(expert_round: ExpertRound, scope: Scope) -> bool:
+    rows = expert_round.cycle_baseline.rows(scope)
+    is_own = expert_round.covers[rows].all() and expert_round.asked[rows].any()
+    return bool(is_own) and expert_round.cycle_baseline.index.unit(rows) is not None
 
 
 @dataclass(eq=False)
 class Checklist:
     """An expert is done when each factor has an answer and the series have been looked at."""
 
-    desk: Desk
+    expert_round: ExpertRound
 
     @cached_property
     def factors(self) -> list[Question]:
-        return factor_questions(self.desk)
+        return factor_questions(self.expert_round)
 
     @cached_property
     def directs(self) -> list[Question]:
-        return direct_questions(self.desk)
+        return direct_questions(self.expert_round)
 
     @property
     def keys(self) -> list[str]:
@@ -103,7 +103,7 @@ class Checklist:
 
     @cached_property
     def answered(self) -> dict[str, Estimate]:
-        return self.desk.current(self.keys)
+        return self.expert_round.current(self.keys)
 
     @property
     def rest(self) -> Estimate | None:
@@ -130,5 +130,5 @@ class Checklist:
 
     @property
     def is_done(self) -> bool:
-        has_looked = REST in self.answered or self.directs or not self.desk.asked.any()
+        has_looked = REST in self.answered or self.directs or not self.expert_round.asked.any()
         return bool(has_looked) and not self.open_questions

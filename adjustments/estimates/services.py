@@ -9,7 +9,7 @@ from django.utils import timezone
 from adjustments.cycles.edits import required_text
 from adjustments.estimates.answers import SAID, Answer, Kind, Subject
 from adjustments.estimates.checks import beyond_limits, checked, outside_quartiles
-from adjustments.estimates.desk import MOST_IN_A_QUERY, Desk
+from adjustments.estimates.expert_round import MOST_IN_A_QUERY, ExpertRound
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.wording import said
 from adjustments.panel.locks import lock_panelist
@@ -23,10 +23,10 @@ from planning.text import Conflict, Message, Refusal, counted
 class RefusedAnswers(Refusal):
     """`faults` holds the cause for every answer at fault. Nothing was saved."""
 
-    def __init__(self, desk: Desk, faults: Mapping[Subject, Refusal]) -> None:
+    def __init__(self, expert_round: ExpertRound, faults: Mapping[Subject, Refusal]) -> None:
         subject, first = next(iter(faults.items()))
         message = Message(
-            "%(subject)s: %(cause)s", subject=desk.label(subject), cause=first.message
+            "%(subject)s: %(cause)s", subject=expert_round.label(subject), cause=first.message
         )
         super().__init__(message, on=first.field)
         self.faults = faults
@@ -41,7 +41,7 @@ def save_estimates(
     *, actor: User, round: Round, answers: Iterable[Answer], confirmed: bool = False
 ) -> list[Estimate]:
     """Save all the answers or none. `confirmed` accepts changes beyond the cycle's limits."""
-    return _save(actor, _lock_desk(actor, round), answers, confirmed)
+    return _save(actor, _lock_expert_round(actor, round), answers, confirmed)
 
 
 @transaction.atomic
@@ -49,53 +49,55 @@ def give_second_estimates(
     *, actor: User, round: Round, answers: Iterable[Answer], doubts: str, confirmed: bool = False
 ) -> list[Estimate]:
     """Average each answer with the first estimate of the same thing."""
-    desk = _lock_desk(actor, round)
-    if not desk.cycle.asks_second:
+    expert_round = _lock_expert_round(actor, round)
+    if not expert_round.cycle.asks_second:
         raise Refusal("This cycle does not ask for second estimates.")
     doubts = required_text(doubts, Message("List why your first answer could be wrong."), "doubts")
     averaged, faults = [], {}
     for answer in answers:
         try:
-            averaged.append(_averaged(desk, replace(answer, doubts=doubts)))
+            averaged.append(_averaged(expert_round, replace(answer, doubts=doubts)))
         except Refusal as refusal:
             faults[answer.subject] = refusal
     if faults:
-        raise RefusedAnswers(desk, faults)
-    return _save(actor, desk, averaged, confirmed)
+        raise RefusedAnswers(expert_round, faults)
+    return _save(actor, expert_round, averaged, confirmed)
 
 
 @transaction.atomic
 def keep_last_answers(*, actor: User, round: Round) -> tuple[int, int]:
     """Repeat last round's answers; returns how many were kept, and how many need a reason."""
-    desk = _lock_desk(actor, round)
-    earlier = Estimate.objects.current().filter(round=round_before(desk.round), expert=actor)
+    expert_round = _lock_expert_round(actor, round)
+    earlier = Estimate.objects.current().filter(
+        round=round_before(expert_round.round), expert=actor
+    )
     kept, outside = [], 0
-    for estimate in earlier.exclude(key__in=desk.estimates.values("key")):
+    for estimate in earlier.exclude(key__in=expert_round.estimates.values("key")):
         try:
-            answer = checked(desk, replace(Answer.repeating(estimate), outside_reason=""))
+            answer = checked(expert_round, replace(Answer.repeating(estimate), outside_reason=""))
         except Refusal:
             continue  # No longer asked of this expert.
-        if outside_quartiles(desk, answer):
+        if outside_quartiles(expert_round, answer):
             outside += 1
         else:
             kept.append(answer)
-    return len(_save(actor, desk, kept, confirmed=True)), outside
+    return len(_save(actor, expert_round, kept, confirmed=True)), outside
 
 
 @transaction.atomic
 def reveal_baseline(*, actor: User, round: Round) -> None:
-    desk = _lock_desk(actor, round)
-    if not desk.is_blind:
+    expert_round = _lock_expert_round(actor, round)
+    if not expert_round.is_blind:
         return
     if not Estimate.objects.given().filter(round=round, expert=actor).exists():
         raise Refusal("Give at least one answer before you see the baseline.")
-    desk.panelist.revealed_at = timezone.now()
-    desk.panelist.save(update_fields=["revealed_at"])
-    summary = Message("Saw the baseline of %(cycle)s", cycle=desk.cycle)
-    record(actor, "estimate.reveal", desk.round, summary, planners_only=True)
+    expert_round.panelist.revealed_at = timezone.now()
+    expert_round.panelist.save(update_fields=["revealed_at"])
+    summary = Message("Saw the baseline of %(cycle)s", cycle=expert_round.cycle)
+    record(actor, "estimate.reveal", expert_round.round, summary, planners_only=True)
 
 
-def _lock_desk(actor: User, round: Round) -> Desk:
+def _lock_expert_round(actor: User, round: Round) -> ExpertRound:
     panelist = lock_panelist(actor, round.cycle_id)
     # Read after the lock: a closing that was under way has finished by now.
     round = panelist.cycle.rounds.get(pk=round.pk)
@@ -103,20 +105,22 @@ def _lock_desk(actor: User, round: Round) -> Desk:
         raise Conflict(
             "Round %(number)s has closed, so this answer was not saved.", number=round.number
         )
-    return Desk.of(round, panelist)
+    return ExpertRound.of(round, panelist)
 
 
-def _save(actor: User, desk: Desk, answers: Iterable[Answer], confirmed: bool) -> list[Estimate]:
+def _save(
+    actor: User, expert_round: ExpertRound, answers: Iterable[Answer], confirmed: bool
+) -> list[Estimate]:
     accepted, faults = {}, {}
     for typed in answers:
         try:
-            answer = checked(desk, typed)
+            answer = checked(expert_round, typed)
             if answer.subject.key in accepted:
                 raise Refusal("This is answered twice.")
             accepted[answer.subject.key] = typed.subject, answer
         except Refusal as refusal:
             faults[typed.subject] = refusal
-    current = desk.current(list(accepted))
+    current = expert_round.current(list(accepted))
     changes = []
     for key, (subject, answer) in accepted.items():
         # A repeat is no change and no conflict, so a double click does no harm.
@@ -127,17 +131,17 @@ def _save(actor: User, desk: Desk, answers: Iterable[Answer], confirmed: bool) -
         ):
             continue
         changes.append(answer)
-        if objection := _objection(desk, answer, current.get(key), confirmed):
+        if objection := _objection(expert_round, answer, current.get(key), confirmed):
             faults[subject] = objection
     if faults:
         is_stale = all(isinstance(fault, Conflict) for fault in faults.values())
-        raise (StaleAnswers if is_stale else RefusedAnswers)(desk, faults)
-    current |= _write(actor, desk, changes, current)
+        raise (StaleAnswers if is_stale else RefusedAnswers)(expert_round, faults)
+    current |= _write(actor, expert_round, changes, current)
     return [current[key] for key in accepted]
 
 
 def _objection(
-    desk: Desk, answer: Answer, stored: Estimate | None, confirmed: bool
+    expert_round: ExpertRound, answer: Answer, stored: Estimate | None, confirmed: bool
 ) -> Refusal | None:
     if stored and answer.version not in (None, stored.version):
         return Conflict(
@@ -147,15 +151,18 @@ def _objection(
             stored=said(stored),
             typed=said(answer),
         )
-    if not confirmed and (too_large := beyond_limits(desk, answer)):
+    if not confirmed and (too_large := beyond_limits(expert_round, answer)):
         return Refusal(too_large, on="confirmed")
-    if not answer.outside_reason and (outside := outside_quartiles(desk, answer)):
+    if not answer.outside_reason and (outside := outside_quartiles(expert_round, answer)):
         return Refusal(outside, on="outside_reason")
     return None
 
 
 def _write(
-    actor: User, desk: Desk, answers: Sequence[Answer], current: Mapping[str, Estimate]
+    actor: User,
+    expert_round: ExpertRound,
+    answers: Sequence[Answer],
+    current: Mapping[str, Estimate],
 ) -> dict[str, Estimate]:
     if not answers:
         return {}
@@ -164,12 +171,12 @@ def _write(
     for answer in answers:
         subject, key = answer.subject, answer.subject.key
         written[key] = Estimate(
-            round=desk.round,
+            round=expert_round.round,
             expert=actor,
             key=key,
             factor_scope_id=subject.factor_scope_id,
             period=subject.period,
-            is_blind=desk.is_blind,
+            is_blind=expert_round.is_blind,
             version=current[key].version + 1 if key in current else 1,
             submission=submission,
             given_at=now,
@@ -185,15 +192,17 @@ def _write(
         "Saved %(count)s estimate in %(cycle)s",
         "Saved %(count)s estimates in %(cycle)s",
         len(written),
-        cycle=desk.cycle,
+        cycle=expert_round.cycle,
     )
-    record(actor, "estimate.save", desk.round, summary, planners_only=True)
+    record(actor, "estimate.save", expert_round.round, summary, planners_only=True)
     return written
 
 
-def _averaged(desk: Desk, typed: Answer) -> Answer:
-    second = checked(desk, replace(typed, justification=typed.justification or typed.doubts))
-    first = desk.estimates.filter(key=second.subject.key, doubts="").last()
+def _averaged(expert_round: ExpertRound, typed: Answer) -> Answer:
+    second = checked(
+        expert_round, replace(typed, justification=typed.justification or typed.doubts)
+    )
+    first = expert_round.estimates.filter(key=second.subject.key, doubts="").last()
     if first is None or first.kind not in (Kind.FACTOR, Kind.DIRECT) or first.kind != second.kind:
         raise Refusal("A second estimate follows a first one that has numbers.")
     if first.in_units != second.in_units:

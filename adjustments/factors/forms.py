@@ -4,7 +4,7 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.factors.models import Factor, FactorKind
 from adjustments.factors.selectors import factor_kinds
@@ -45,9 +45,9 @@ class FactorForm(forms.Form):
         self.fields["first_period"] = PeriodField(cycle.grain, periods, label=_("From"))
         self.fields["last_period"] = PeriodField(cycle.grain, periods, label=_("To"))
         self.fields["version"] = version_field(factor.version if factor else 0)
-        layout = frame_of(cycle).layout
+        index = baseline_for(cycle).index
         self.first, self.second = (
-            ScopeFields(data, layout=layout, scope=scope, prefix=prefix)
+            ScopeFields(data, index=index, scope=scope, prefix=prefix)
             for prefix, scope in zip(("first", "second"), [*scopes, None, None], strict=False)
         )
 

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext
 
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.edits import changed_first, refuse_stale, required_text
-from adjustments.cycles.frame import frame_of
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel
 from adjustments.cycles.models import BEFORE_MEETING, Cycle
 from adjustments.factors.models import Factor, FactorKind, FactorScope
@@ -81,7 +81,7 @@ def update_factor(
     stored_scopes = [one.scope for one in factor.scopes.all()]
     scopes = stored_scopes if scopes is None else list(scopes)
     if scopes != stored_scopes and version not in (None, factor.version):
-        label = frame_of(factor.cycle).layout.label
+        label = baseline_for(factor.cycle).index.label
         raise changed_first(
             stored=[label(scope) for scope in stored_scopes],
             typed=[label(scope) for scope in scopes],
@@ -160,12 +160,12 @@ def save_kind(*, actor: User, kind: FactorKind) -> FactorKind:
 
 def carry_over_factors(source: Cycle, cycle: Cycle) -> None:
     """Copy the factors that reach into a new cycle, without their estimates."""
-    frame = frame_of(cycle)
+    cycle_baseline = baseline_for(cycle)
     continuing = source.factors.filter(
         state=Factor.State.CONFIRMED, last_period__gte=cycle.first_period
     )
     for earlier in continuing.prefetch_related("scopes", "evidence"):
-        scopes = [one.scope for one in earlier.scopes.all() if len(frame.rows(one.scope))]
+        scopes = [one.scope for one in earlier.scopes.all() if len(cycle_baseline.rows(one.scope))]
         if scopes:
             copied = ("kind_id", "name", "description", "first_period", "last_period", "state")
             values = {name: getattr(earlier, name) for name in (*copied, "proposed_by_id")}
@@ -196,7 +196,7 @@ def _check(factor: Factor, scopes: Sequence[Scope]) -> None:
         raise Refusal("None of these periods is open to judgment.", on="first_period")
     if not 1 <= len(scopes) <= MOST_SCOPES or len(set(scopes)) < len(scopes):
         raise Refusal("A factor acts on one scope, or on two different ones.", on="scopes")
-    if not all(len(frame_of(factor.cycle).rows(scope)) for scope in scopes):
+    if not all(len(baseline_for(factor.cycle).rows(scope)) for scope in scopes):
         raise Refusal("None of these products is sold at these sites.", on="scopes")
 
 
@@ -204,8 +204,8 @@ def _check_territory(actor: User, cycle: Cycle, scopes: Sequence[Scope]) -> None
     panelist = cycle.panel.filter(expert=actor).first()
     if panelist is None:
         raise PermissionDenied(gettext("You are not on the panel of this cycle."))
-    frame = frame_of(cycle)
-    if not frame.covered_by(panelist.coverage)[frame.rows(scopes[0])].any():
+    cycle_baseline = baseline_for(cycle)
+    if not cycle_baseline.covered_by(panelist.coverage)[cycle_baseline.rows(scopes[0])].any():
         raise Refusal("This is outside the products and sites that you answer for.", on="scopes")
 
 
@@ -217,11 +217,11 @@ def _announce(factor: Factor, actor: User) -> None:
     """Experts who have already finished would otherwise miss a question added mid-round."""
     cycle = factor.cycle
     if open_round := cycle.rounds.filter(closed_at=None).first():
-        frame = frame_of(cycle)
-        rows = np.concatenate([frame.rows(one.scope) for one in factor.scopes.all()])
+        cycle_baseline = baseline_for(cycle)
+        rows = np.concatenate([cycle_baseline.rows(one.scope) for one in factor.scopes.all()])
         panel = cycle.panel.exclude(expert=actor).select_related("expert")
         notify(
-            [one.expert for one in panel if frame.covered_by(one.coverage)[rows].any()],
+            [one.expert for one in panel if cycle_baseline.covered_by(one.coverage)[rows].any()],
             Message("A new question in %(cycle)s: %(factor)s", cycle=cycle, factor=factor),
             path=reverse("estimates:round", args=[open_round.pk]),
         )

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from adjustments.cycles.access import LEADERS, PARTICIPANTS
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.pages import find_cycle, framed
 from adjustments.factors import evidence, services
 from adjustments.factors.access import visible_evidence, visible_factors
@@ -24,7 +24,7 @@ TONES = {Factor.State.PROPOSED.value: "warn", Factor.State.CONFIRMED.value: "goo
 @roles(*LEADERS)
 def factor_list(request: Request, cycle_id: int) -> HttpResponse:
     cycle = find_cycle(request, cycle_id)
-    label = frame_of(cycle).layout.label
+    label = baseline_for(cycle).index.label
     columns = [
         Column("name", _("Factor"), link=Factor.get_absolute_url),
         Column("kind", _("Kind")),

@@ -22,7 +22,7 @@ from planning.arrays import Floats, unpack
 from planning.catalogue.scope import LEVELS
 from planning.history.selectors import load_history
 from planning.jobs.models import Job
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 
 
@@ -132,15 +132,15 @@ def cases_in_period(cycle: Cycle, period: int) -> list[Figures]:
     """What each step of an approved cycle said of each series, and what it sold."""
     revisions = list(cycle.plans.order_by("revision"))
     run, column = baseline_of(cycle.run), period - cycle.first_period
-    layout = layout_of(cycle.portfolio).take(run.series_ids)
+    index = index_of(cycle.portfolio).take(run.series_ids)
     actual = load_history(cycle.portfolio, run.series_ids).window(period, 1)[:, 0]
     plan = plan_as_scored(revisions)[:, column]
     rows = np.flatnonzero(~np.isnan(actual))
     rows = rows[np.argsort(-np.abs(plan - actual)[rows], kind="stable")]
     columns = {
-        "product": layout.product_ids,
-        "site": layout.site_ids,
-        "unit": layout.units,
+        "product": index.product_ids,
+        "site": index.site_ids,
+        "unit": index.units,
         "naive": np.nan_to_num(run.naive),
         "baseline": run.mean[:, column],
         "consensus": numbers_of(revisions[-1]).consensus[:, column],
@@ -149,6 +149,6 @@ def cases_in_period(cycle: Cycle, period: int) -> list[Figures]:
         "error": plan - actual,
     }
     lists = {name: values[rows].tolist() for name, values in columns.items()}
-    for name, tree in (("product", layout.products), ("site", layout.sites)):
+    for name, tree in (("product", index.products), ("site", index.sites)):
         lists[name] = [tree.leaf_names[leaf] for leaf in lists[name]]
     return [dict(zip(lists, values, strict=True)) for values in zip(*lists.values(), strict=True)]

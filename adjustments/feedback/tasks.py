@@ -13,8 +13,7 @@ from adjustments.track_record.models import Scorecard
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
 from planning.jobs.services import report_progress
-from planning.portfolios.changes import after_master_data_change
-from planning.portfolios.changes import after_history_change
+from planning.portfolios.changes import after_history_change, after_master_data_change
 from planning.portfolios.models import Portfolio
 
 

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from adjustments.meeting.arithmetic.ranking import Finding, choose, gather
-from adjustments.meeting.basis import Basis
+from adjustments.meeting.inputs import MeetingInputs
 from adjustments.meeting.levels import levels_of
 from adjustments.meeting.reasons import Gap, Reason, Topic, disagreement, gaps_between
-from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.state import MeetingState
 from adjustments.plans.selectors import PlanNumbers, numbers_of, plan_before
 from adjustments.targets.selectors import Lines, lines_of
 from forecasting.monitoring.selectors import open_alerts_by_series
@@ -53,9 +53,13 @@ class _Terms:
     target: float
 
 
-def agenda_of(sitting: Sitting) -> list[Item]:
+def agenda_of(meeting_state: MeetingState) -> list[Item]:
     """It is drawn up from the consensus, so decisions do not reshuffle it."""
-    basis, portfolio, settings = sitting.basis, sitting.cycle.portfolio, sitting.settings
+    inputs, portfolio, settings = (
+        meeting_state.inputs,
+        meeting_state.cycle.portfolio,
+        meeting_state.settings,
+    )
     terms = _Terms(
         settings.agenda_length,
         settings.adjustment_limit,
@@ -67,36 +71,36 @@ def agenda_of(sitting: Sitting) -> list[Item]:
         (series_id, found[0].missed, found[0].message)
         for series_id, found in open_alerts_by_series(portfolio).items()
     )
-    last_plan = plan_before(sitting.cycle)
+    last_plan = plan_before(meeting_state.cycle)
     last = numbers_of(last_plan) if last_plan else None
-    return _agenda(basis, terms, alerts, last, *lines_of(portfolio, basis.layout, basis.periods))
+    return _agenda(inputs, terms, alerts, last, *lines_of(portfolio, inputs.index, inputs.periods))
 
 
-def settled(sitting: Sitting, items: list[Item]) -> list[bool]:
+def settled(meeting_state: MeetingState, items: list[Item]) -> list[bool]:
     """Whether each item's series have all been decided on, as the item or in finer parts."""
-    narrowest = np.full(len(sitting.basis.layout), np.inf)
-    for move in sitting.draft.moves:
+    narrowest = np.full(len(meeting_state.inputs.index), np.inf)
+    for move in meeting_state.draft.moves:
         narrowest[move.rows] = np.minimum(narrowest[move.rows], len(move.rows))
     return [bool((narrowest[item.rows] <= len(item.rows)).all()) for item in items]
 
 
 @lru_cache(maxsize=3)
 def _agenda(
-    basis: Basis,
+    inputs: MeetingInputs,
     terms: _Terms,
     alerts: _Alerts,
     last: PlanNumbers | None,
     targets: Lines,
     capacity: Lines,
 ) -> list[Item]:
-    finder = _Finder(basis, terms.length * _CANDIDATES_PER_PLACE)
-    consensus = basis.consensus.consensus
+    finder = _Finder(inputs, terms.length * _CANDIDATES_PER_PLACE)
+    consensus = inputs.consensus.consensus
     gaps = [
-        *gaps_between(Topic.ADJUSTMENT, consensus, basis.consensus.baseline, terms.adjustment),
-        disagreement(basis.consensus.disagreement, consensus, terms.disagreement),
+        *gaps_between(Topic.ADJUSTMENT, consensus, inputs.consensus.baseline, terms.adjustment),
+        disagreement(inputs.consensus.disagreement, consensus, terms.disagreement),
     ]
     if last:
-        planned = last.plan_for(basis.layout.series_ids, basis.periods)
+        planned = last.plan_for(inputs.index.series_ids, inputs.periods)
         gaps += gaps_between(Topic.CHANGE, consensus, planned, terms.change)
     raised = [
         *(one for gap in gaps for one in finder.in_gap(gap)),
@@ -104,11 +108,11 @@ def _agenda(
         *finder.against(Topic.CAPACITY, capacity, 0),
         *finder.in_alerts(alerts),
     ]
-    return _ranked(basis, raised, terms.length)
+    return _ranked(inputs, raised, terms.length)
 
 
-def _ranked(basis: Basis, raised: list[_Raised], length: int) -> list[Item]:
-    layout = basis.layout
+def _ranked(inputs: MeetingInputs, raised: list[_Raised], length: int) -> list[Item]:
+    index = inputs.index
     # By rows, because a family of one product and that product are the same item.
     alike: dict[bytes, list[_Raised]] = defaultdict(list)
     for one in sorted(raised, key=lambda one: -one[2].stake):
@@ -116,34 +120,34 @@ def _ranked(basis: Basis, raised: list[_Raised], length: int) -> list[Item]:
     items = []
     for found in alike.values():
         scope, rows, _ = found[0]
-        unit = layout.unit(rows) if np.isnan(layout.prices[rows]).any() else None
+        unit = index.unit(rows) if np.isnan(index.prices[rows]).any() else None
         items.append(Item(scope, rows, [reason for *_, reason in found], unit))
-    unpriced = np.isnan(layout.prices)
-    sizes: Counter[str | None] = Counter(layout.units[unpriced].tolist())
+    unpriced = np.isnan(index.prices)
+    sizes: Counter[str | None] = Counter(index.units[unpriced].tolist())
     sizes[None] = int((~unpriced).sum())
     places = choose([item.stake for item in items], [item.unit for item in items], sizes, length)
     return [items[at] for at in places]
 
 
 class _Finder:
-    def __init__(self, basis: Basis, most: int) -> None:
-        self.basis, self.layout, self.most = basis, basis.layout, most
-        self.levels = levels_of(self.layout)
-        self.steps = (10.0**-basis.start.decimals).astype(np.float64)
+    def __init__(self, inputs: MeetingInputs, most: int) -> None:
+        self.inputs, self.index, self.most = inputs, inputs.index, most
+        self.levels = levels_of(self.index)
+        self.steps = (10.0**-inputs.start.decimals).astype(np.float64)
 
     def in_gap(self, gap: Gap) -> Iterator[_Raised]:
         for scope, finding in self._gathered(gap.stakes(self.steps).sum(axis=1)):
             rows = finding.rows
-            weights = self.layout.prices[rows] if finding.in_money else np.ones(len(rows))
+            weights = self.index.prices[rows] if finding.in_money else np.ones(len(rows))
             message, columns = gap.explain(rows, weights, self.steps)
             yield (
                 scope,
                 rows,
-                Reason(gap.topic, message, finding.stake, self.basis.periods[columns]),
+                Reason(gap.topic, message, finding.stake, self.inputs.periods[columns]),
             )
 
     def against(self, topic: Topic, lines: Lines, percent: float) -> Iterator[_Raised]:
-        consensus = self.basis.consensus.consensus
+        consensus = self.inputs.consensus.consensus
         for gap in gaps_between(topic, consensus, lines.by_series, percent):
             yield from self.in_gap(gap)
         for group in lines.groups:
@@ -151,15 +155,15 @@ class _Finder:
             for gap in gaps_between(topic, forecast.sum(axis=0)[None], group.values[None], percent):
                 if stake := gap.stakes(step).sum():
                     message, columns = gap.explain(np.array([0]), np.ones(1), step)
-                    stake *= group.price(consensus, self.layout.prices)
-                    reason = Reason(topic, message, stake, self.basis.periods[columns])
+                    stake *= group.price(consensus, self.index.prices)
+                    reason = Reason(topic, message, stake, self.inputs.periods[columns])
                     yield group.scope, group.rows, reason
 
     def in_alerts(self, alerts: _Alerts) -> Iterator[_Raised]:
         """What is at stake in an alert is the baseline's usual miss in one period."""
-        stakes, messages = np.zeros(len(self.layout)), {}
+        stakes, messages = np.zeros(len(self.index)), {}
         for series_id, missed, message in alerts:
-            for row in np.flatnonzero(self.layout.series_ids == series_id).tolist():
+            for row in np.flatnonzero(self.index.series_ids == series_id).tolist():
                 stakes[row], messages[row] = missed, message
         for scope, finding in self._gathered(stakes):
             rows = finding.rows
@@ -175,6 +179,6 @@ class _Finder:
         if not stakes.any():
             return
         groups = [level.groups for level in self.levels]
-        for one in gather(stakes, groups, self.layout.prices, self.basis.start.units, self.most):
-            namer = self.layout if one.level is None else self.levels[one.level]
+        for one in gather(stakes, groups, self.index.prices, self.inputs.start.units, self.most):
+            namer = self.index if one.level is None else self.levels[one.level]
             yield namer.scope_of(int(one.rows[0])), one

@@ -4,14 +4,14 @@ from django.db.models import Q
 from django.urls import reverse
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.basis import freeze
+from adjustments.meeting.inputs import freeze
 from adjustments.meeting.minutes import take_minutes
-from adjustments.meeting.sitting import Sitting, writing_to
+from adjustments.meeting.state import MeetingState, writing_to
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.models import Plan, PlanContent
 from adjustments.plans.selectors import minutes_of
 from adjustments.plans.signals import after_approval
-from adjustments.plans.storage import pack_layout
+from adjustments.plans.storage import pack_index
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
@@ -22,26 +22,26 @@ from planning.text import Conflict, Message, Refusal
 def approve(*, actor: User, cycle: Cycle, fingerprint: str) -> Plan | None:
     """Returns the plan, or None while the portfolio asks for more approvals."""
     actor.require(Role.APPROVER)
-    with writing_to(cycle) as sitting:
-        if fingerprint != sitting.fingerprint:
+    with writing_to(cycle) as meeting_state:
+        if fingerprint != meeting_state.fingerprint:
             raise Conflict(
                 "The numbers have changed since you saw them, so nothing was approved. "
                 "Look at them again."
             )
-        approvers = {approval.approver for approval in sitting.approvals()}
-        is_enough = len(approvers | {actor}) >= sitting.settings.approvals_required
+        approvers = {approval.approver for approval in meeting_state.approvals()}
+        is_enough = len(approvers | {actor}) >= meeting_state.settings.approvals_required
         if actor in approvers and not is_enough:
             raise Conflict("You have already approved these numbers. Another approver must too.")
-        freeze(sitting.cycle, sitting.basis)
-        sitting.cycle.approvals.get_or_create(approver=actor, fingerprint=fingerprint)
-        summary = Message("Approved the numbers of %(cycle)s.", cycle=sitting.cycle)
+        freeze(meeting_state.cycle, meeting_state.inputs)
+        meeting_state.cycle.approvals.get_or_create(approver=actor, fingerprint=fingerprint)
+        summary = Message("Approved the numbers of %(cycle)s.", cycle=meeting_state.cycle)
         record(actor, "meeting.approve", cycle, summary, details={"fingerprint": fingerprint})
         if is_enough:
-            return _publish(actor, sitting)
+            return _publish(actor, meeting_state)
         others = User.objects.filter(is_approver=True)
         notify(
             (user for user in others if user != actor and user not in approvers),
-            Message("%(cycle)s is waiting for your approval", cycle=sitting.cycle),
+            Message("%(cycle)s is waiting for your approval", cycle=meeting_state.cycle),
             path=reverse("meeting:approval", args=[cycle.pk]),
         )
     return None
@@ -52,13 +52,13 @@ def reopen(*, actor: User, plan: Plan, reason: str) -> None:
     actor.require(*DECIDERS)
     if not reason.strip():
         raise Refusal("Give the reason for reopening this plan.", on="reason")
-    with writing_to(plan.cycle, Cycle.State.APPROVED) as sitting:
-        if plan.revision != sitting.meeting.revision:
+    with writing_to(plan.cycle, Cycle.State.APPROVED) as meeting_state:
+        if plan.revision != meeting_state.meeting.revision:
             raise Conflict("A later revision has replaced this plan. Reopen that one.")
-        sitting.meeting.revision += 1
-        sitting.meeting.reopened_because = reason.strip()
-        sitting.cycle.move_to(Cycle.State.MEETING)
-        summary = Message("Reopened the plan of %(cycle)s", cycle=sitting.cycle)
+        meeting_state.meeting.revision += 1
+        meeting_state.meeting.reopened_because = reason.strip()
+        meeting_state.cycle.move_to(Cycle.State.MEETING)
+        summary = Message("Reopened the plan of %(cycle)s", cycle=meeting_state.cycle)
         record(actor, "plan.reopen", plan, summary, details={"reason": reason.strip()})
         notify(
             User.objects.filter(Q(is_planner=True) | Q(is_approver=True)).exclude(pk=actor.pk),
@@ -71,43 +71,43 @@ def reopen(*, actor: User, plan: Plan, reason: str) -> None:
 def keep_approved_plan(*, actor: User, plan: Plan) -> None:
     """End a reopening without a new revision."""
     actor.require(*DECIDERS)
-    with writing_to(plan.cycle) as sitting:
-        if plan.revision != sitting.meeting.revision - 1:
+    with writing_to(plan.cycle) as meeting_state:
+        if plan.revision != meeting_state.meeting.revision - 1:
             raise Conflict("A later revision has replaced this plan. Reopen that one.")
         approved = [decision["number"] for decision in minutes_of(plan)["decisions"]]
-        if [decision.made_in for decision in sitting.decisions] != approved:
+        if [decision.made_in for decision in meeting_state.decisions] != approved:
             raise Refusal(
                 "The decisions have changed since it was reopened. Undo the new ones, or approve "
                 "a new revision."
             )
-        sitting.cycle.approvals.filter(fingerprint=sitting.fingerprint).delete()
-        sitting.meeting.revision = plan.revision
-        sitting.meeting.reopened_because = plan.reopened_because
-        sitting.cycle.move_to(Cycle.State.APPROVED)
-        summary = Message("Kept the approved plan of %(cycle)s", cycle=sitting.cycle)
+        meeting_state.cycle.approvals.filter(fingerprint=meeting_state.fingerprint).delete()
+        meeting_state.meeting.revision = plan.revision
+        meeting_state.meeting.reopened_because = plan.reopened_because
+        meeting_state.cycle.move_to(Cycle.State.APPROVED)
+        summary = Message("Kept the approved plan of %(cycle)s", cycle=meeting_state.cycle)
         record(actor, "plan.keep", plan, summary)
 
 
-def _publish(actor: User, sitting: Sitting) -> Plan:
-    cycle, basis = sitting.cycle, sitting.basis
+def _publish(actor: User, meeting_state: MeetingState) -> Plan:
+    cycle, inputs = meeting_state.cycle, meeting_state.inputs
     plan = Plan.objects.create(
         cycle=cycle,
-        revision=sitting.meeting.revision,
+        revision=meeting_state.meeting.revision,
         portfolio_name=cycle.portfolio.name,
         cycle_name=cycle.name,
         grain_name=cycle.portfolio.grain_name,
         first_period=cycle.first_period,
         horizon=cycle.horizon,
-        series_count=len(basis.layout),
-        fingerprint=sitting.fingerprint,
+        series_count=len(inputs.index),
+        fingerprint=meeting_state.fingerprint,
         known_through=cycle.portfolio.last_period,
-        reopened_because=sitting.meeting.reopened_because,
+        reopened_because=meeting_state.meeting.reopened_because,
     )
     PlanContent.objects.create(
         plan=plan,
-        numbers=sitting.numbers.packed(),
-        layout=pack_layout(basis.layout),
-        minutes=take_minutes(sitting),
+        numbers=meeting_state.numbers.packed(),
+        index=pack_index(inputs.index),
+        minutes=take_minutes(meeting_state),
     )
     cycle.move_to(Cycle.State.APPROVED)
     summary = Message(

@@ -6,10 +6,10 @@ import numpy as np
 
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.arithmetic.draft import Draft, Move
-from adjustments.meeting.basis import freeze
+from adjustments.meeting.inputs import freeze
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import Sitting, moving, writing_to
+from adjustments.meeting.state import MeetingState, moving, writing_to
 from adjustments.meeting.wording import scope_name
 from adjustments.plans.access import DECIDERS
 from planning.accounts.models import User
@@ -39,13 +39,16 @@ class Effect:
 
     @property
     def overrules(self) -> bool:
-        return self.after.standing()[: len(self.before.moves)] != self.before.standing()
+        return (
+            self.after.question_statistics()[: len(self.before.moves)]
+            != self.before.question_statistics()
+        )
 
 
-def effect_of(sitting: Sitting, proposal: Proposal) -> Effect:
+def effect_of(meeting_state: MeetingState, proposal: Proposal) -> Effect:
     """What a decision would do, or the refusal that it would meet."""
-    proposal.check(sitting.basis)
-    move, before = proposal.move(sitting.basis), sitting.draft
+    proposal.check(meeting_state.inputs)
+    move, before = proposal.move(meeting_state.inputs), meeting_state.draft
     return Effect(move, before, before if move.kind == DecisionKind.REST else before.after(move))
 
 
@@ -54,22 +57,22 @@ def decide(
 ) -> Decision:
     """`version` is the meeting's as its author saw it. Changes to other scopes do not matter."""
     actor.require(*DECIDERS)
-    with writing_to(cycle) as sitting:
-        proposal.check(sitting.basis)
+    with writing_to(cycle) as meeting_state:
+        proposal.check(meeting_state.inputs)
         if not reason.strip() and proposal.kind not in _SELF_EXPLAINING:
             raise Refusal("Give the reason for this decision.", on="reason")
-        require_scope(sitting, proposal.scope)
+        require_scope(meeting_state, proposal.scope)
         if proposal.kind != DecisionKind.REST:
-            _require_unchanged(sitting, proposal, version)
-        elif sitting.rest_accepted:
+            _require_unchanged(meeting_state, proposal, version)
+        elif meeting_state.rest_accepted:
             raise Conflict(
-                "%(name)s has already accepted the rest.", name=sitting.rest_accepted.author
+                "%(name)s has already accepted the rest.", name=meeting_state.rest_accepted.author
             )
-        effect_of(sitting, proposal)
-        freeze(sitting.cycle, sitting.basis)
-        sitting.meeting.version += 1
+        effect_of(meeting_state, proposal)
+        freeze(meeting_state.cycle, meeting_state.inputs)
+        meeting_state.meeting.version += 1
         decision = Decision.objects.create(
-            cycle=sitting.cycle,
+            cycle=meeting_state.cycle,
             kind=proposal.kind,
             first_period=proposal.periods[0],
             last_period=proposal.periods[-1],
@@ -78,12 +81,12 @@ def decide(
             limits=list(proposal.limits),
             reason=reason.strip(),
             author=actor,
-            revision=sitting.meeting.revision,
-            made_in=sitting.meeting.version,
+            revision=meeting_state.meeting.revision,
+            made_in=meeting_state.meeting.version,
             **proposal.scope.columns,
         )
         summary = Message(
-            "Decided in %(cycle)s: %(what)s.", cycle=cycle, what=_title(sitting, decision)
+            "Decided in %(cycle)s: %(what)s.", cycle=cycle, what=_title(meeting_state, decision)
         )
         record(actor, "meeting.decide", decision, summary, details={"reason": decision.reason})
     return decision
@@ -98,64 +101,71 @@ def accept_the_rest(*, actor: User, cycle: Cycle) -> Decision:
 def undo_decision(*, actor: User, decision: Decision) -> None:
     """The plan becomes what it would have been had the decision never been made."""
     actor.require(*DECIDERS)
-    with writing_to(decision.cycle) as sitting:
-        if decision not in sitting.decisions:
+    with writing_to(decision.cycle) as meeting_state:
+        if decision not in meeting_state.decisions:
             raise Conflict("This decision has already been undone.")
         try:
-            after = sitting.replay(one for one in sitting.decisions if one != decision)
+            after = meeting_state.replay(one for one in meeting_state.decisions if one != decision)
         except Refusal as refusal:
             raise Refusal(
                 "Another decision depends on this one, so undo that first. %(cause)s",
                 cause=refusal.message,
             ) from None
         still_locked = ~np.isnan(after.locked_at)
-        if (after.plan != sitting.draft.plan)[still_locked].any():
+        if (after.plan != meeting_state.draft.plan)[still_locked].any():
             raise Refusal("This would move numbers that are locked. Undo the lock first.")
-        sitting.meeting.version += 1
-        decision.undone_in, decision.undone_by = sitting.meeting.version, actor
+        meeting_state.meeting.version += 1
+        decision.undone_in, decision.undone_by = meeting_state.meeting.version, actor
         decision.save(update_fields=["undone_in", "undone_by"])
         summary = Message(
-            "Undone in %(cycle)s: %(what)s.", cycle=sitting.cycle, what=_title(sitting, decision)
+            "Undone in %(cycle)s: %(what)s.",
+            cycle=meeting_state.cycle,
+            what=_title(meeting_state, decision),
         )
         record(actor, "meeting.undo", decision, summary)
 
 
-def decisions_touching(sitting: Sitting, scope: Scope) -> list[Decision]:
-    inside = sitting.basis.layout.mask(scope)
-    pairs = zip(moving(sitting.decisions), sitting.draft.moves, strict=True)
+def decisions_touching(meeting_state: MeetingState, scope: Scope) -> list[Decision]:
+    inside = meeting_state.inputs.index.mask(scope)
+    pairs = zip(moving(meeting_state.decisions), meeting_state.draft.moves, strict=True)
     return [decision for decision, move in pairs if inside[move.rows].any()]
 
 
-def require_scope(sitting: Sitting, scope: Scope) -> None:
-    sitting.basis.rows(scope)
+def require_scope(meeting_state: MeetingState, scope: Scope) -> None:
+    meeting_state.inputs.rows(scope)
     for level, pk in scope.ids.items():
         if not LEVELS[level]._default_manager.filter(pk=pk).exists():
             raise Refusal("This group has been deleted from the master data.")
 
 
-def _require_unchanged(sitting: Sitting, proposal: Proposal, version: int) -> None:
-    if version == sitting.meeting.version:
+def _require_unchanged(meeting_state: MeetingState, proposal: Proposal, version: int) -> None:
+    if version == meeting_state.meeting.version:
         return
-    if not 0 <= version < sitting.meeting.version:
+    if not 0 <= version < meeting_state.meeting.version:
         raise Refusal("This meeting has had no such version.", on="version")
     # Before the first decision, only going back to the experts raises the version.
-    began_at = min((one.made_in - 1 for one in sitting.log), default=sitting.meeting.version)
+    began_at = min(
+        (one.made_in - 1 for one in meeting_state.log), default=meeting_state.meeting.version
+    )
     if version < began_at:
         raise Conflict("The experts have been asked again since. Check the effect and save again.")
-    move = proposal.move(sitting.basis)
-    seen, now = sitting.replay(sitting.standing(version)), sitting.draft
-    since = [one for one in sitting.log if max(one.made_in, one.undone_in or 0) > version]
-    rivals = [one for one in since if _overlaps(sitting, one, move)]
+    move = proposal.move(meeting_state.inputs)
+    seen, now = (
+        meeting_state.replay(meeting_state.question_statistics(version)),
+        meeting_state.draft,
+    )
+    since = [one for one in meeting_state.log if max(one.made_in, one.undone_in or 0) > version]
+    rivals = [one for one in since if _overlaps(meeting_state, one, move)]
     if not rivals and np.array_equal(seen.plan[move.cells], now.plan[move.cells]):
         return
     last = max(rivals or since, key=lambda one: one.undone_in or one.made_in)
-    who = {"name": last.undone_by or last.author, "what": _title(sitting, last)}
+    who = {"name": last.undone_by or last.author, "what": _title(meeting_state, last)}
     news = (
         Message("%(name)s has just undone a decision (%(what)s).", **who)
         if last.undone_in
         else Message("%(name)s decided first (%(what)s).", **who)
     )
-    if sitting.basis.layout.unit(move.rows) is None:
+    if meeting_state.inputs.index.unit(move.rows) is None:
         raise Conflict("%(news)s Check the effect and save again.", news=news)
     raise Conflict(
         "%(news)s You saw a plan of %(seen)s here, and it is now %(now)s. "
@@ -166,8 +176,8 @@ def _require_unchanged(sitting: Sitting, proposal: Proposal, version: int) -> No
     )
 
 
-def _overlaps(sitting: Sitting, decision: Decision, move: Move) -> bool:
-    other = Proposal.of(decision).move(sitting.basis)
+def _overlaps(meeting_state: MeetingState, decision: Decision, move: Move) -> bool:
+    other = Proposal.of(decision).move(meeting_state.inputs)
     return (
         other.kind != DecisionKind.REST
         and other.columns.start < move.columns.stop
@@ -176,6 +186,6 @@ def _overlaps(sitting: Sitting, decision: Decision, move: Move) -> bool:
     )
 
 
-def _title(sitting: Sitting, decision: Decision) -> Message:
-    scope = scope_name(sitting.basis.layout, decision.scope)
+def _title(meeting_state: MeetingState, decision: Decision) -> Message:
+    scope = scope_name(meeting_state.inputs.index, decision.scope)
     return Message("%(scope)s, %(decision)s", scope=scope, decision=Proposal.of(decision).summary)

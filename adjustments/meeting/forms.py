@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.meeting.capacity import cap_at_capacity
 from adjustments.meeting.models import DecisionKind, MeetingSettings
 from adjustments.meeting.proposals import QUANTITIES, WITH_A_VALUE, Proposal
-from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.state import MeetingState
 from planning.accounts.models import User
 from planning.catalogue.scope import Scope
 from planning.web.edits import EditForm
@@ -44,13 +44,15 @@ class DecisionForm(forms.Form):
     version = forms.IntegerField(required=False)
     shown = forms.CharField(required=False)
 
-    def __init__(self, data: Any, sitting: Sitting, scope: Scope, periods: range) -> None:
+    def __init__(
+        self, data: Any, meeting_state: MeetingState, scope: Scope, periods: range
+    ) -> None:
         initial = {"first_period": periods[0], "last_period": periods[-1]}
-        cells = sitting.basis.rows(scope), sitting.basis.columns(periods)
+        cells = meeting_state.inputs.rows(scope), meeting_state.inputs.columns(periods)
         # Once something here is decided, a second click on Save must not put the consensus back.
-        kind = {} if sitting.draft.is_decided(cells) else {"kind": DecisionKind.CONSENSUS}
+        kind = {} if meeting_state.draft.is_decided(cells) else {"kind": DecisionKind.CONSENSUS}
         super().__init__(data, initial=initial | kind)
-        self.sitting, self.scope, cycle = sitting, scope, sitting.cycle
+        self.meeting_state, self.scope, cycle = meeting_state, scope, meeting_state.cycle
         self.fields["first_period"] = PeriodField(cycle.grain, cycle.periods, label=_("From"))
         self.fields["last_period"] = PeriodField(cycle.grain, cycle.periods, label=_("To"))
 
@@ -67,7 +69,7 @@ class DecisionForm(forms.Form):
         kind, periods = str(typed["kind"]), range(typed["first_period"], typed["last_period"] + 1)
         value = typed["value"] if kind in WITH_A_VALUE else None
         if kind == DecisionKind.CAP and value is None:
-            return cap_at_capacity(self.sitting, self.scope, periods)
+            return cap_at_capacity(self.meeting_state, self.scope, periods)
         return Proposal(
             kind, self.scope, periods, value, kind in QUANTITIES and typed["per_period"]
         )

@@ -9,7 +9,7 @@ import numpy as np
 from adjustments.meeting.arithmetic.ranking import NO_GROUP
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout, Tree
+from planning.portfolios.index import SeriesIndex, Tree
 
 # A part of `Scope`, or "" for the top of a tree, with each row's id there (0 for none).
 _Depth = tuple[str, Ints]
@@ -25,10 +25,10 @@ class Level:
 
 
 @lru_cache(maxsize=3)
-def levels_of(layout: Layout) -> list[Level]:
+def levels_of(index: SeriesIndex) -> list[Level]:
     """Where two levels hold the same series, the earlier has the more telling name."""
-    products = _depths(layout.products, layout.family_ids, layout.product_ids)
-    sites = _depths(layout.sites, layout.region_ids, layout.site_ids)
+    products = _depths(index.products, index.family_ids, index.product_ids)
+    sites = _depths(index.sites, index.region_ids, index.site_ids)
     levels = []
     for (one, across), (other, down) in product(reversed(products), sites):
         if (one, other) != ("product", "site"):

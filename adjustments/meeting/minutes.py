@@ -6,30 +6,30 @@ from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.models import Decision
 from adjustments.meeting.notes import actions_at
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.state import MeetingState
 from adjustments.meeting.wording import scope_name
 
 
-def take_minutes(sitting: Sitting) -> dict[str, Any]:
-    layout, items = sitting.basis.layout, agenda_of(sitting)
+def take_minutes(meeting_state: MeetingState) -> dict[str, Any]:
+    index, items = meeting_state.inputs.index, agenda_of(meeting_state)
     return {
-        "attendees": sitting.meeting.attendees,
+        "attendees": meeting_state.meeting.attendees,
         "agenda": [
             {
-                "scope": scope_name(layout, item.scope).to_json(),
+                "scope": scope_name(index, item.scope).to_json(),
                 "reasons": [reason.message.to_json() for reason in item.reasons],
                 "is_decided": is_decided,
             }
-            for item, is_decided in zip(items, settled(sitting, items), strict=True)
+            for item, is_decided in zip(items, settled(meeting_state, items), strict=True)
         ],
-        "decisions": [_decision(sitting, decision) for decision in sitting.decisions],
+        "decisions": [_decision(meeting_state, decision) for decision in meeting_state.decisions],
         "comments": [
             {
-                "scope": scope_name(layout, comment.scope).to_json(),
+                "scope": scope_name(index, comment.scope).to_json(),
                 "text": comment.text,
                 "author": str(comment.author),
             }
-            for comment in sitting.cycle.comments.select_related("author")
+            for comment in meeting_state.cycle.comments.select_related("author")
         ],
         "actions": [
             {
@@ -39,22 +39,25 @@ def take_minutes(sitting: Sitting) -> dict[str, Any]:
                 "is_done": action.done_at is not None,
                 "outcome": action.outcome,
             }
-            for action in actions_at(sitting.cycle)
+            for action in actions_at(meeting_state.cycle)
         ],
         "approvals": [
             {"author": str(approval.approver), "at": approval.given_at.isoformat()}
-            for approval in sitting.approvals()
+            for approval in meeting_state.approvals()
         ],
     }
 
 
-def _decision(sitting: Sitting, decision: Decision) -> dict[str, Any]:
-    layout, proposal = sitting.basis.layout, Proposal.of(decision)
-    move = proposal.move(sitting.basis)
-    unit, overruled = layout.unit(move.rows), sitting.overruled.get(decision)
-    totals = {"consensus": sitting.basis.consensus.consensus, "plan": sitting.draft.plan}
+def _decision(meeting_state: MeetingState, decision: Decision) -> dict[str, Any]:
+    index, proposal = meeting_state.inputs.index, Proposal.of(decision)
+    move = proposal.move(meeting_state.inputs)
+    unit, overruled = index.unit(move.rows), meeting_state.overruled.get(decision)
+    totals = {
+        "consensus": meeting_state.inputs.consensus.consensus,
+        "plan": meeting_state.draft.plan,
+    }
     return {
-        "scope": scope_name(layout, decision.scope).to_json(),
+        "scope": scope_name(index, decision.scope).to_json(),
         "number": decision.made_in,
         "first_period": decision.first_period,
         "last_period": decision.last_period,

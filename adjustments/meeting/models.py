@@ -42,12 +42,12 @@ class Meeting(models.Model):
         return str(self.cycle)
 
 
-class Footing(models.Model):
+class MeetingSnapshot(models.Model):
     """Master data and past sales as the first decision found them, so that replays agree."""
 
-    cycle = models.OneToOneField(Cycle, models.CASCADE, primary_key=True, related_name="footing")
+    cycle = models.OneToOneField(Cycle, models.CASCADE, primary_key=True, related_name="snapshot")
     stamp = models.UUIDField(default=uuid4)
-    layout = models.BinaryField()
+    index = models.BinaryField()
     past_sales = models.BinaryField()
 
     def __str__(self) -> str:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.decisions import require_scope
 from adjustments.meeting.models import Action, Comment
-from adjustments.meeting.sitting import writing_to
+from adjustments.meeting.state import writing_to
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.selectors import plan_before
 from planning.accounts.models import User
@@ -27,8 +27,8 @@ def add_comment(*, actor: User, cycle: Cycle, scope: Scope, text: str) -> Commen
     actor.require(*DECIDERS)
     if not text.strip():
         raise Refusal("Type the comment.", on="text")
-    with writing_to(cycle) as sitting:
-        require_scope(sitting, scope)
+    with writing_to(cycle) as meeting_state:
+        require_scope(meeting_state, scope)
         comment = cycle.comments.create(text=text.strip(), author=actor, **scope.columns)
         record(actor, "meeting.comment", comment, Message("Commented in %(cycle)s.", cycle=cycle))
     return comment
@@ -40,14 +40,14 @@ def set_attendees(
     """Attendees are names, not accounts: few of the managers in the room need to log in."""
     actor.require(*DECIDERS)
     attendees = list(dict.fromkeys(name.strip() for name in names if name.strip()))
-    with writing_to(cycle) as sitting:
-        stored = sitting.meeting.attendees
+    with writing_to(cycle) as meeting_state:
+        stored = meeting_state.meeting.attendees
         if seen is not None and stored not in (seen, attendees):
             raise Conflict(
                 "Someone else has just listed: %(names)s. Save again to replace that with yours.",
                 names=stored,
             )
-        sitting.meeting.attendees = attendees
+        meeting_state.meeting.attendees = attendees
         summary = Message("Listed the attendees of %(cycle)s.", cycle=cycle)
         record(actor, "meeting.attendees", cycle, summary, details={"attendees": attendees})
 

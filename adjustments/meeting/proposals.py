@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from adjustments.meeting.arithmetic.draft import Move
-from adjustments.meeting.basis import Basis
+from adjustments.meeting.inputs import MeetingInputs
 from adjustments.meeting.models import Decision, DecisionKind
 from planning.catalogue.scope import Scope
 from planning.text import Message, Refusal
@@ -31,21 +31,21 @@ class Proposal:
         terms = decision.value, decision.per_period, tuple(decision.limits)
         return cls(decision.kind, decision.scope, periods, *terms)
 
-    def check(self, basis: Basis) -> None:
+    def check(self, inputs: MeetingInputs) -> None:
         if self.kind not in DecisionKind.values:
             raise Refusal("“%(kind)s” is not a kind of decision.", on="kind", kind=self.kind)
         if not self.periods:
             raise Refusal("The last period comes before the first.", on="last_period")
-        if self.periods[0] not in basis.periods or self.periods[-1] not in basis.periods:
+        if self.periods[0] not in inputs.periods or self.periods[-1] not in inputs.periods:
             raise Refusal("These periods lie outside the cycle.", on="first_period")
         if self.per_period and self.kind not in QUANTITIES:
             raise Refusal("Only a number or a cap can be given per period.", on="per_period")
-        if self.kind == DecisionKind.REST and (self.scope.ids or self.periods != basis.periods):
+        if self.kind == DecisionKind.REST and (self.scope.ids or self.periods != inputs.periods):
             raise Refusal("Accepting everything else takes no scope and no periods.", on="kind")
         self._check_value()
 
-    def move(self, basis: Basis) -> Move:
-        rows, columns = basis.rows(self.scope), basis.columns(self.periods)
+    def move(self, inputs: MeetingInputs) -> Move:
+        rows, columns = inputs.rows(self.scope), inputs.columns(self.periods)
         return Move(self.kind, rows, columns, self.value or 0, self.per_period, self.limits)
 
     @property

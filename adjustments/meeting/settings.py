@@ -3,7 +3,7 @@ from typing import Any
 
 from django.db import transaction
 
-from adjustments.meeting.sitting import settings_of
+from adjustments.meeting.state import settings_of
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.edits import differences

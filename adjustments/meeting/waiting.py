@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.sitting import sitting_of
+from adjustments.meeting.state import meeting_state_of
 from adjustments.plans.access import DECIDERS
 from planning.accounts.models import User
 from planning.accounts.roles import Role
@@ -35,12 +35,12 @@ def meetings_for(user: User, cycles: QuerySet[Cycle]) -> Iterator[Waiting]:
 
 
 def _next_step(user: User, cycle: Cycle) -> Waiting | None:
-    sitting, named = sitting_of(cycle), {"cycle": cycle}
+    meeting_state, named = meeting_state_of(cycle), {"cycle": cycle}
     # Asked first, to spare the home page from working out the plan.
-    approvals = sitting.approvals() if cycle.approvals.exists() else []
+    approvals = meeting_state.approvals() if cycle.approvals.exists() else []
     if any(approval.approver == user for approval in approvals):
         return None
-    if user.has_role(Role.APPROVER) and (approvals or sitting.rest_accepted):
+    if user.has_role(Role.APPROVER) and (approvals or meeting_state.rest_accepted):
         return Waiting(
             _("Approve the plan of %(cycle)s") % named,
             _("The meeting has made its decisions."),
@@ -50,7 +50,8 @@ def _next_step(user: User, cycle: Cycle) -> Waiting | None:
         )
     return Waiting(
         _("Hold the meeting for %(cycle)s") % named,
-        sitting.meeting.reopened_because or _("The consensus is in, and the agenda is ready."),
+        meeting_state.meeting.reopened_because
+        or _("The consensus is in, and the agenda is ready."),
         reverse("meeting:agenda", args=[cycle.pk]),
         _("Open the agenda"),
         order=25,

@@ -4,12 +4,12 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.panel.models import Panelist
 from adjustments.panel.weights import manual_amounts
 from planning.accounts.models import User
-from planning.portfolios.layout import Tree
+from planning.portfolios.index import Tree
 from planning.web.edits import version_field
 from planning.web.forms import NumberField
 
@@ -54,8 +54,8 @@ class PanelistForm(forms.Form):
             self.fields["expert"] = forms.ModelChoiceField(
                 others, label=_("Expert"), empty_label=None
             )
-        layout = frame_of(cycle).layout
-        for tree in (layout.products, layout.sites):
+        index = baseline_for(cycle).index
+        for tree in (index.products, index.sites):
             used = {group for own in set(tree.leaf_groups.values()) for group in tree.path(own)}
             paths = {one: " › ".join(tree.group_names[up] for up in tree.path(one)) for one in used}
             if paths:

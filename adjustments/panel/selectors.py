@@ -4,7 +4,7 @@ from django.utils.translation import gettext
 
 from adjustments.cycles.models import Cycle, WeightScheme
 from adjustments.panel.models import Panelist
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 
 
 def panel_of(cycle: Cycle) -> list[Panelist]:
@@ -12,11 +12,11 @@ def panel_of(cycle: Cycle) -> list[Panelist]:
     return list(cycle.panel.select_related("expert").order_by("expert_id"))
 
 
-def coverage_label(layout: Layout, coverage: Mapping[str, list[int]]) -> str:
+def coverage_label(index: SeriesIndex, coverage: Mapping[str, list[int]]) -> str:
     sides = (
         [tree.name(group, None) for group in coverage.get(tree.group_level, [])]
         + [tree.name(None, leaf) for leaf in coverage.get(tree.leaf_level, [])]
-        for tree in (layout.products, layout.sites)
+        for tree in (index.products, index.sites)
     )
     return " · ".join(", ".join(names) for names in sides if names) or gettext("Everything")
 

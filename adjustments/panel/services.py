@@ -2,8 +2,8 @@ from collections.abc import Iterable, Mapping
 
 from django.db import transaction
 
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.edits import changed_first, require_positive, required_text
-from adjustments.cycles.frame import frame_of
 from adjustments.cycles.locks import lock_cycle_and_panel, require_state
 from adjustments.cycles.models import BEFORE_MEETING, Cycle, WeightScheme
 from adjustments.panel.locks import lock_panelist
@@ -48,7 +48,7 @@ def set_panelist(
     cycle = lock_cycle_and_panel(cycle)
     _require_expert(expert, on="expert")
     wanted = _checked_coverage(cycle, coverage or {})
-    layout = frame_of(cycle).layout
+    index = baseline_for(cycle).index
     panelist, is_new = cycle.panel.get_or_create(expert=expert, defaults={"coverage": wanted})
     open_round = cycle.rounds.filter(closed_at=None).first()
     if not is_new:
@@ -56,8 +56,8 @@ def set_panelist(
             return panelist
         if version not in (None, panelist.version):
             raise changed_first(
-                stored=coverage_label(layout, panelist.coverage),
-                typed=coverage_label(layout, wanted),
+                stored=coverage_label(index, panelist.coverage),
+                typed=coverage_label(index, wanted),
             )
         panelist.coverage = wanted
         panelist.version += 1
@@ -69,7 +69,7 @@ def set_panelist(
     summary = Message(
         "%(expert)s answers for %(coverage)s in %(cycle)s",
         expert=expert,
-        coverage=coverage_label(layout, wanted),
+        coverage=coverage_label(index, wanted),
         cycle=cycle,
     )
     record(actor, "panel.set", cycle, summary, planners_only=True)
@@ -143,6 +143,6 @@ def _checked_coverage(cycle: Cycle, coverage: Coverage) -> dict[str, list[int]]:
     if set(coverage) - set(LEVELS):
         raise Refusal("Coverage is given by %(levels)s.", on="coverage", levels=list(LEVELS))
     wanted = {level: sorted(set(ids)) for level, ids in coverage.items() if ids}
-    if not frame_of(cycle).covered_by(wanted).any():
+    if not baseline_for(cycle).covered_by(wanted).any():
         raise Refusal("None of these products is sold at these sites.", on="coverage")
     return wanted

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from adjustments.cycles.access import LEADERS
-from adjustments.cycles.frame import asked_series, frame_of
+from adjustments.cycles.baseline import asked_series, baseline_for
 from adjustments.cycles.models import WeightScheme
 from adjustments.cycles.pages import find_cycle
 from adjustments.panel import services
@@ -24,16 +24,16 @@ from planning.web.views import Request, refusals_on, roles
 @roles(Role.PLANNER)
 def panel_page(request: Request, cycle_id: int) -> HttpResponse:
     cycle = find_cycle(request, cycle_id)
-    panel, frame, asked = panel_of(cycle), frame_of(cycle), asked_series(cycle)
+    panel, cycle_baseline, asked = panel_of(cycle), baseline_for(cycle), asked_series(cycle)
     frozen = None if cycle.takes_judgment else final_round(cycle)
     seats = {
         seat.expert_id: seat for seat in (frozen.seats.all() if frozen else weigh(cycle, panel))
     }
-    covers = [frame.covered_by(one.coverage) & asked for one in panel]
+    covers = [cycle_baseline.covered_by(one.coverage) & asked for one in panel]
     members = [
         {
             "panelist": one,
-            "coverage": coverage_label(frame.layout, one.coverage),
+            "coverage": coverage_label(cycle_baseline.index, one.coverage),
             "series": int(covered.sum()),
             "seat": seats.get(one.expert_id),
             "ratings": ratings,

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from adjustments.plans.access import READERS
 from adjustments.plans.exports import csv_export
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import all_plans, layout_of_plan, numbers_of
+from adjustments.plans.selectors import all_plans, index_of_plan, numbers_of
 from adjustments.plans.serializers import PlanSerializer, PlanSeriesSerializer, listed_series
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
@@ -47,7 +47,7 @@ class PlanViewSet(viewsets.ReadOnlyModelViewSet):
     def series(self, request: Request, pk: str) -> Response:
         """The plan's numbers, series by series."""
         plan = self.get_object()
-        layout = layout_of_plan(plan)
+        layout = index_of_plan(plan)
         page = self.paginate_queryset(layout.rows(Scope.from_query(request.query_params)).tolist())
         return self.get_paginated_response(
             listed_series(layout, numbers_of(plan), plan.grain, page or ())

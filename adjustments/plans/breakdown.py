@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from adjustments.plans.lens import Lens, relative
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import LEVELS, Scope
-from planning.portfolios.layout import SIDES, Side
+from planning.portfolios.index import SIDES, Side
 from planning.search import plain
 
 _PER_PAGE = 8
@@ -51,15 +51,15 @@ def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dic
 
 def parts_of(lens: Lens, side: Side, sizes: Floats) -> list[_Part]:
     """The children that the lens counts, the largest by `sizes` first."""
-    counted = np.zeros(len(lens.layout), dtype=bool)
+    counted = np.zeros(len(lens.index), dtype=bool)
     counted[lens.rows] = True
-    parts = [one for one in lens.layout.children(lens.scope, side) if counted[one[1]].any()]
+    parts = [one for one in lens.index.children(lens.scope, side) if counted[one[1]].any()]
     return sorted(parts, key=lambda part: -sizes[part[1]].sum())
 
 
 def _is_named(lens: Lens, scope: Scope, side: Side, words: str) -> bool:
-    code = lens.layout.tree(side).leaf_codes.get(getattr(scope, side), "")
-    return words in plain(f"{lens.layout.name(scope, side)} {code}")
+    code = lens.index.tree(side).leaf_codes.get(getattr(scope, side), "")
+    return words in plain(f"{lens.index.name(scope, side)} {code}")
 
 
 def _row(
@@ -69,7 +69,7 @@ def _row(
     sums = [float(one[rows].sum()) for one in totals]
     cleared = dict.fromkeys((*LEVELS, "find", "product_page", "site_page", "page"))
     return {
-        "name": lens.layout.name(scope, side),
+        "name": lens.index.name(scope, side),
         "query": _with(query, cleared | scope.ids),
         "sums": sums,
         "change": relative(sums[-1], sums[0]),

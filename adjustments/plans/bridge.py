@@ -26,7 +26,7 @@ def bridge_of(
     consensus: Consensus, numbers: PlanNumbers, lens: Lens, columns: slice = slice(None)
 ) -> list[Step]:
     """Each total is the one before it plus the steps between them."""
-    prices = lens.layout.prices if lens.unit is None else None
+    prices = lens.index.prices if lens.unit is None else None
     judged = [Step(one.label, one.amount) for one in consensus.bridge(lens.rows, columns, prices)]
     decided = [
         Step(label, lens.total(after, columns) - lens.total(before, columns))

@@ -9,7 +9,7 @@ from adjustments.plans.exports import codes_of
 from adjustments.plans.lens import relative
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import layout_of_plan, minutes_of, numbers_of
+from adjustments.plans.selectors import index_of_plan, minutes_of, numbers_of
 from planning.arrays import Floats, Ints
 from planning.text import Refusal
 
@@ -21,7 +21,7 @@ class Comparison:
         if one.cycle.portfolio_id != other.cycle.portfolio_id:
             raise Refusal("Only plans of the same portfolio can be compared.")
         self.earlier, self.later = sorted((one, other), key=lambda plan: (plan.cycle_id, plan.pk))
-        self.layout = layout_of_plan(self.later)
+        self.index = index_of_plan(self.later)
         starts, stops = zip(
             *((plan.periods.start, plan.periods.stop) for plan in (one, other)), strict=True
         )
@@ -29,7 +29,7 @@ class Comparison:
         self.periods = range(min(starts), max(stops))
 
     def placed(self, plan: Plan, periods: range) -> Floats:
-        return numbers_of(plan).plan_for(self.layout.series_ids, periods)
+        return numbers_of(plan).plan_for(self.index.series_ids, periods)
 
     @cached_property
     def compared(self) -> list[Floats]:
@@ -40,7 +40,7 @@ class Comparison:
     @property
     def dropped(self) -> int:
         """How many of the earlier plan's series the later one lacks."""
-        return len(np.setdiff1d(numbers_of(self.earlier).series_ids, self.layout.series_ids))
+        return len(np.setdiff1d(numbers_of(self.earlier).series_ids, self.index.series_ids))
 
     def changed_series(self, rows: Ints) -> list[dict[str, Any]]:
         """Those that differ in any period, the largest change first."""
@@ -49,9 +49,9 @@ class Comparison:
         differ = np.flatnonzero((before != after).any(axis=1) if self.shared else old != new)
         return [
             {
-                **dict(zip(("product", "site"), codes_of(self.layout, rows[at]), strict=True)),
-                "name": self.layout.label(self.layout.scope_of(rows[at])),
-                "unit": str(self.layout.units[rows[at]]),
+                **dict(zip(("product", "site"), codes_of(self.index, rows[at]), strict=True)),
+                "name": self.index.label(self.index.scope_of(rows[at])),
+                "unit": str(self.index.units[rows[at]]),
                 "earlier": float(old[at]),
                 "later": float(new[at]),
                 "difference": float(new[at] - old[at]),

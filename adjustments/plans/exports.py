@@ -8,11 +8,11 @@ from django.http import StreamingHttpResponse
 from django.utils.text import slugify
 
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import layout_of_plan, numbers_of
+from adjustments.plans.selectors import index_of_plan, numbers_of
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
 from planning.escaping import escape
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 from planning.text import Refusal
 from planning.web.spreadsheets import csv_stream
 
@@ -22,12 +22,12 @@ _SERIES_AT_ONCE = 500
 
 def csv_export(plan: Plan, scope: Scope, *, wide: bool = False) -> StreamingHttpResponse:
     """Long has a row for each series and period; wide has the plan alone, periods across."""
-    layout, numbers = layout_of_plan(plan), numbers_of(plan)
-    rows = rows_by_code(layout, scope)
+    index, numbers = index_of_plan(plan), numbers_of(plan)
+    rows = rows_by_code(index, scope)
     starts = [plan.grain.start_of(period).isoformat() for period in plan.periods]
 
     def lines(row: int) -> str:
-        codes, unit = _text(codes_of(layout, row)), _text([layout.units[row]])
+        codes, unit = _text(codes_of(index, row)), _text([index.units[row]])
         if wide:
             cells = ",".join(f"{value:.15g}" for value in numbers.plan[row].tolist())
             return f"{codes},{unit},{cells}\r\n"
@@ -50,16 +50,16 @@ def file_name(plan: Plan) -> str:
     return slugify(f"plan {plan.portfolio_name} {plan.cycle_name} r{plan.revision}")
 
 
-def rows_by_code(layout: Layout, scope: Scope) -> list[int]:
-    rows: Ints = layout.rows(scope)
+def rows_by_code(index: SeriesIndex, scope: Scope) -> list[int]:
+    rows: Ints = index.rows(scope)
     if not len(rows):
         raise Refusal("This cycle has no series in that scope.")
-    return sorted(rows.tolist(), key=lambda row: codes_of(layout, row))
+    return sorted(rows.tolist(), key=lambda row: codes_of(index, row))
 
 
-def codes_of(layout: Layout, row: int) -> tuple[str, str]:
-    product, site = int(layout.product_ids[row]), int(layout.site_ids[row])
-    return layout.products.leaf_codes[product], layout.sites.leaf_codes[site]
+def codes_of(index: SeriesIndex, row: int) -> tuple[str, str]:
+    product, site = int(index.product_ids[row]), int(index.site_ids[row])
+    return index.products.leaf_codes[product], index.sites.leaf_codes[site]
 
 
 def _text(cells: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ from adjustments.plans.lens import Lens, lenses_on, relative
 from adjustments.plans.selectors import PlanNumbers
 from planning.arrays import Floats
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 from planning.web.charts import Chart
 
 
@@ -24,9 +24,9 @@ def totals_in(lens: Lens, numbers: PlanNumbers, columns: slice = slice(None)) ->
     }
 
 
-def totals_of(layout: Layout, numbers: PlanNumbers) -> list[dict[str, Any]]:
+def totals_of(index: SeriesIndex, numbers: PlanNumbers) -> list[dict[str, Any]]:
     """The whole plan in each of its measures."""
-    return [totals_in(lens, numbers) for lens in lenses_on(layout, Scope())]
+    return [totals_in(lens, numbers) for lens in lenses_on(index, Scope())]
 
 
 def steps_by_series(

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 from planning.text import Refusal
 
 MONEY = "money"
@@ -19,7 +19,7 @@ MONEY = "money"
 class Lens:
     """`rows` are the scope's series that the measure counts. `unit` is None for money."""
 
-    layout: Layout
+    index: SeriesIndex
     scope: Scope
     rows: Ints
     unit: str | None
@@ -34,7 +34,7 @@ class Lens:
 
     @property
     def weights(self) -> Floats:
-        return self.layout.prices[self.rows] if self.unit is None else np.ones(len(self.rows))
+        return self.index.prices[self.rows] if self.unit is None else np.ones(len(self.rows))
 
     def add_up(self, own_rows: Floats) -> Floats:
         """By period, from just this lens's rows. NaN only where no series has a number."""
@@ -52,7 +52,7 @@ class Lens:
 
     def by_series(self, values: Floats, columns: slice = slice(None)) -> Floats:
         """One total for each of the layout's rows; zero for those outside the lens."""
-        totals = np.zeros(len(self.layout))
+        totals = np.zeros(len(self.index))
         totals[self.rows] = np.nansum(self._own(values)[:, columns], axis=1) * self.weights
         return totals
 
@@ -64,18 +64,16 @@ def measure_name(unit: str | None) -> str:
     return _("money") if unit is None else unit or _("units")
 
 
-def lenses_on(layout: Layout, scope: Scope) -> list[Lens]:
+def lenses_on(index: SeriesIndex, scope: Scope) -> list[Lens]:
     """Each way to add the scope up, starting with those that leave no series out."""
-    rows = layout.rows(scope)
+    rows = index.rows(scope)
     if not len(rows):
         raise Refusal("This cycle has no series in that scope.")
-    in_money = [] if np.isnan(layout.prices[rows]).any() else [Lens(layout, scope, rows, None)]
-    if (shared := layout.unit(rows)) is not None:
-        return [Lens(layout, scope, rows, shared), *in_money]
-    units = layout.units[rows]
-    in_units = [
-        Lens(layout, scope, rows[units == unit], unit) for unit in np.unique(units).tolist()
-    ]
+    in_money = [] if np.isnan(index.prices[rows]).any() else [Lens(index, scope, rows, None)]
+    if (shared := index.unit(rows)) is not None:
+        return [Lens(index, scope, rows, shared), *in_money]
+    units = index.units[rows]
+    in_units = [Lens(index, scope, rows[units == unit], unit) for unit in np.unique(units).tolist()]
     return [*in_money, *sorted(in_units, key=lambda lens: -len(lens.rows))]
 
 

@@ -74,7 +74,7 @@ class PlanContent(Unchangeable):
 
     plan = models.OneToOneField(Plan, models.PROTECT, primary_key=True, related_name="content")
     numbers = models.BinaryField()
-    layout = models.BinaryField()
+    index = models.BinaryField()
     minutes = models.JSONField()
 
     def __str__(self) -> str:

@@ -14,7 +14,7 @@ _FIRST_VIEW = {Grain.DAY: 28, Grain.WEEK: 26, Grain.MONTH: 12, Grain.QUARTER: 8,
 
 def total_sales(portfolio: Portfolio, lens: Lens) -> History:
     """One row: the lens's series added up."""
-    own = cached_history(portfolio, lens.layout.series_ids[lens.rows])
+    own = cached_history(portfolio, lens.index.series_ids[lens.rows])
     return History(own.series_ids[:1], own.first_period, lens.add_up(own.values)[None])
 
 

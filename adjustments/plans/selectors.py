@@ -10,9 +10,9 @@ from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from adjustments.cycles.models import Cycle
 from adjustments.plans.models import Plan, PlanContent
-from adjustments.plans.storage import unpack_layout
+from adjustments.plans.storage import unpack_index
 from planning.arrays import Floats, Ints, pack, unpack
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,8 @@ def numbers_of(plan: Plan) -> PlanNumbers:
     return _numbers(plan.pk, plan.stamp, plan.first_period)
 
 
-def layout_of_plan(plan: Plan) -> Layout:
-    return _layout(plan.pk, plan.stamp)
+def index_of_plan(plan: Plan) -> SeriesIndex:
+    return _index(plan.pk, plan.stamp)
 
 
 def minutes_of(plan: Plan) -> dict[str, Any]:
@@ -90,5 +90,5 @@ def _numbers(plan_id: int, _stamp: UUID, first_period: int) -> PlanNumbers:
 
 
 @lru_cache(maxsize=4)
-def _layout(plan_id: int, _stamp: UUID) -> Layout:
-    return unpack_layout(_stored(plan_id, "layout"))
+def _index(plan_id: int, _stamp: UUID) -> SeriesIndex:
+    return unpack_index(_stored(plan_id, "index"))

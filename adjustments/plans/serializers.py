@@ -9,7 +9,7 @@ from adjustments.plans.exports import NUMBERS, codes_of
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import PlanNumbers
 from planning.periods import Grain
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 from planning.web.serializers import PeriodStart
 
 
@@ -41,14 +41,14 @@ class PlanSeriesSerializer(serializers.Serializer):
 
 
 def listed_series(
-    layout: Layout, numbers: PlanNumbers, grain: Grain, rows: Sequence[int]
+    index: SeriesIndex, numbers: PlanNumbers, grain: Grain, rows: Sequence[int]
 ) -> list[dict[str, Any]]:
     periods = [grain.start_of(period) for period in numbers.periods]
     return [
         {
-            "series": int(layout.series_ids[row]),
-            **dict(zip(("product", "site"), codes_of(layout, row), strict=True)),
-            "unit": str(layout.units[row]),
+            "series": int(index.series_ids[row]),
+            **dict(zip(("product", "site"), codes_of(index, row), strict=True)),
+            "unit": str(index.units[row]),
             "periods": periods,
             **{name: getattr(numbers, name)[row].tolist() for name in NUMBERS},
         }

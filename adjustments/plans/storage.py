@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from planning.arrays import Buffer, pack, unpack
-from planning.portfolios.layout import NO_SUCCESSOR, Layout, Tree
+from planning.portfolios.index import NO_SUCCESSOR, SeriesIndex, Tree
 
 _ARRAYS = (
     *("series_ids", "product_ids", "site_ids", "family_ids", "region_ids"),
@@ -14,13 +14,13 @@ _ARRAYS = (
 _MAPS = ("group_names", "group_parents", "leaf_names", "leaf_codes", "leaf_groups")
 
 
-def pack_layout(layout: Layout) -> bytes:
-    trees = [[getattr(tree, name) for name in _MAPS] for tree in (layout.products, layout.sites)]
-    arrays = {name: getattr(layout, name) for name in _ARRAYS}
+def pack_index(index: SeriesIndex) -> bytes:
+    trees = [[getattr(tree, name) for name in _MAPS] for tree in (index.products, index.sites)]
+    arrays = {name: getattr(index, name) for name in _ARRAYS}
     return pack(arrays | {"trees": np.frombuffer(json.dumps(trees).encode(), np.uint8)})
 
 
-def unpack_layout(stored: Buffer) -> Layout:
+def unpack_index(stored: Buffer) -> SeriesIndex:
     arrays = unpack(stored)
     products, sites = (
         [{int(pk): value for pk, value in one.items()} for one in maps]
@@ -29,7 +29,7 @@ def unpack_layout(stored: Buffer) -> Layout:
     count = len(arrays["series_ids"])
     # Launches and successions shape a baseline; a plan has no more use for them.
     never = np.full(count, "NaT", dtype="datetime64[D]")
-    return Layout(
+    return SeriesIndex(
         **arrays,
         launched_on=never,
         discontinued_on=never,

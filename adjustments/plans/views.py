@@ -18,7 +18,7 @@ from adjustments.plans.lens import Lens, chosen_lens, lenses_on, relative
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
 from adjustments.plans.sales import sales_chart, total_sales
-from adjustments.plans.selectors import all_plans, layout_of_plan, minutes_of, numbers_of, plan_of
+from adjustments.plans.selectors import all_plans, index_of_plan, minutes_of, numbers_of, plan_of
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
 from planning.portfolios.models import Portfolio
@@ -70,14 +70,14 @@ def of_cycle(request: Request, cycle_id: int) -> HttpResponse:
 @roles(*READERS)
 def detail(request: Request, plan_id: int) -> HttpResponse:
     plan = plan_or_404(plan_id)
-    layout, numbers = layout_of_plan(plan), numbers_of(plan)
-    lenses = lenses_on(layout, Scope.from_query(request.GET))
+    index, numbers = index_of_plan(plan), numbers_of(plan)
+    lenses = lenses_on(index, Scope.from_query(request.GET))
     lens = chosen_lens(request.GET, lenses)
     context = {
         **_about(request, plan),
         "lens": lens,
         "lenses": lenses,
-        "drill": drill(layout, lens.scope),
+        "drill": drill(index, lens.scope),
         "totals": totals_in(lens, numbers),
         "figure": _chart(plan, lens),
         "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens)),
@@ -92,7 +92,7 @@ def detail(request: Request, plan_id: int) -> HttpResponse:
 def minutes(request: Request, plan_id: int) -> HttpResponse:
     plan = plan_or_404(plan_id)
     numbers = numbers_of(plan)
-    totals = totals_of(layout_of_plan(plan), numbers)
+    totals = totals_of(index_of_plan(plan), numbers)
     lens = totals[0]["lens"]
     bridge = waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens))
     context = {**_about(request, plan), "totals": totals, "lens": lens, "bridge": bridge}
@@ -116,7 +116,7 @@ def compare(request: Request, plan_id: int) -> HttpResponse:
     before = next((one for one in others if one.pk < plan.pk), others[-1])
     other = next((one for one in others if str(one.pk) == request.GET.get("with")), before)
     comparison = Comparison(plan, other)
-    lenses = lenses_on(comparison.layout, Scope.from_query(request.GET))
+    lenses = lenses_on(comparison.index, Scope.from_query(request.GET))
     lens = chosen_lens(request.GET, lenses)
     plans = {"previous": comparison.earlier, "plan": comparison.later}
     chart = Chart.over_time(_("The two plans"), plan.grain, comparison.periods, y_title=lens.label)
@@ -135,7 +135,7 @@ def compare(request: Request, plan_id: int) -> HttpResponse:
         and format_span(plan.grain, comparison.shared[0], comparison.shared[-1]),
         "lens": lens,
         "lenses": lenses,
-        "drill": drill(comparison.layout, lens.scope),
+        "drill": drill(comparison.index, lens.scope),
         "earlier": earlier,
         "later": later,
         "difference": later - earlier,

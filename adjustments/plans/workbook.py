@@ -13,10 +13,10 @@ from adjustments.plans.bridge import judged_by_series, meeting_steps
 from adjustments.plans.exports import codes_of, file_name, rows_by_code
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import layout_of_plan, minutes_of, numbers_of
+from adjustments.plans.selectors import index_of_plan, minutes_of, numbers_of
 from planning.arrays import Floats
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 from planning.web.dates import format_moment, format_period, format_span
 from planning.web.spreadsheets import Sheet, xlsx_download
 
@@ -25,7 +25,7 @@ _AMOUNT = "#,##0.00"
 
 def xlsx_export(plan: Plan, scope: Scope) -> HttpResponse:
     numbers, minutes = numbers_of(plan), readable(minutes_of(plan), plan.grain)
-    rows = rows_by_code(layout_of_plan(plan), scope)
+    rows = rows_by_code(index_of_plan(plan), scope)
     sheets = [_by_period(_("Plan"), plan, rows, numbers.plan)]
     if (numbers.unconstrained[rows] != numbers.plan[rows]).any():
         sheets.append(_by_period(_("Unconstrained"), plan, rows, numbers.unconstrained))
@@ -34,30 +34,30 @@ def xlsx_export(plan: Plan, scope: Scope) -> HttpResponse:
 
 
 def _by_period(name: str, plan: Plan, rows: list[int], values: Floats) -> Sheet:
-    layout = layout_of_plan(plan)
+    index = index_of_plan(plan)
     names = [_("Product"), _("Site"), _("Description"), _("Family"), _("Region"), _("Unit")]
     periods = [format_period(plan.grain, period) for period in plan.periods]
-    digits = f"#,##0.{'0' * int(layout.decimals[rows].max())}".rstrip(".")
+    digits = f"#,##0.{'0' * int(index.decimals[rows].max())}".rstrip(".")
     return Sheet(
         name,
         [*names, *periods, _("Total")],
-        ([*_described(layout, row), *values[row].tolist(), values[row].sum()] for row in rows),
+        ([*_described(index, row), *values[row].tolist(), values[row].sum()] for row in rows),
         formats=dict.fromkeys(range(len(names), len(names) + len(periods) + 1), digits),
         widths={0: 22, 2: 40, 3: 20},
     )
 
 
-def _described(layout: Layout, row: int) -> Iterator[Any]:
-    yield from codes_of(layout, row)
-    yield layout.label(layout.scope_of(row))
-    yield layout.products.group_names.get(int(layout.family_ids[row]))
-    yield layout.sites.group_names.get(int(layout.region_ids[row]))
-    yield str(layout.units[row]) or None
+def _described(index: SeriesIndex, row: int) -> Iterator[Any]:
+    yield from codes_of(index, row)
+    yield index.label(index.scope_of(row))
+    yield index.products.group_names.get(int(index.family_ids[row]))
+    yield index.sites.group_names.get(int(index.region_ids[row]))
+    yield str(index.units[row]) or None
 
 
 def _bridge(plan: Plan, rows: list[int]) -> Sheet:
     """Each series over the whole horizon, with a column for each step."""
-    layout, numbers = layout_of_plan(plan), numbers_of(plan)
+    index, numbers = index_of_plan(plan), numbers_of(plan)
     totals = {
         name: getattr(numbers, name).sum(axis=1) for name in ("baseline", "consensus", "plan")
     }
@@ -74,7 +74,7 @@ def _bridge(plan: Plan, rows: list[int]) -> Sheet:
         _("Bridge"),
         [*names, *(label for label, _values in columns)],
         (
-            [*codes_of(layout, row), str(layout.units[row]) or None, *amounts[row].tolist()]
+            [*codes_of(index, row), str(index.units[row]) or None, *amounts[row].tolist()]
             for row in rows
         ),
         formats=dict.fromkeys(range(len(names), len(names) + len(columns)), _AMOUNT),
@@ -111,7 +111,7 @@ def _about(plan: Plan, scope: Scope, minutes: dict[str, Any]) -> Sheet:
     facts = {
         _("Cycle"): plan.cycle_name,
         _("Revision"): str(plan.revision),
-        _("Scope"): layout_of_plan(plan).label(scope),
+        _("Scope"): index_of_plan(plan).label(scope),
         _("Periods"): format_span(plan.grain, plan.periods[0], plan.periods[-1]),
         _("Approved"): format_moment(plan.approved_at),
         _("Approved by"): ", ".join(one["author"] for one in minutes["approvals"]),

@@ -20,7 +20,7 @@ from planning.accounts.models import User
 from planning.catalogue.scope import LEVELS, Scope
 from planning.imports.kinds import Applied, ImportKind, Staged
 from planning.imports.previews import Preview
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 from planning.reading import PERIOD, Field
 from planning.text import Message, Refusal, counted
@@ -46,9 +46,9 @@ class TargetImport(ImportKind):
         header = [*LEVELS, "period", self.kind]
         if portfolio is None or portfolio.last_period is None:
             return Sheet("Consensa", header, [])
-        layout, first = layout_of(portfolio), portfolio.last_period + 1
+        index, first = index_of(portfolio), portfolio.last_period + 1
         starts = [portfolio.grain.start_of(first + lead) for lead in range(portfolio.horizon)]
-        codes = sorted(layout.products.leaf_codes.values())
+        codes = sorted(index.products.leaf_codes.values())
         rows = ([None, code, None, None, start, None] for code in codes for start in starts)
         return Sheet("Consensa", header, rows)
 
@@ -104,7 +104,7 @@ class TargetImport(ImportKind):
         if frame.empty:
             raise Refusal("%(file)s holds no numbers to import.", file=staged.file_name)
         scope_named, plausible = (
-            cache(_Names(layout_of(portfolio)).scope),
+            cache(_Names(index_of(portfolio)).scope),
             plausible_periods(portfolio),
         )
         cells: _Cells = defaultdict(dict)
@@ -140,12 +140,12 @@ class CapacityImport(TargetImport):
 class _Names:
     """Finds the scope that a row names. A blank stands for all."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.pairs = set(zip(layout.product_ids.tolist(), layout.site_ids.tolist(), strict=True))
+    def __init__(self, index: SeriesIndex) -> None:
+        self.index = index
+        self.pairs = set(zip(index.product_ids.tolist(), index.site_ids.tolist(), strict=True))
         self.known = {
             level: {name: pk for pk, name in names.items()}
-            for tree in (layout.products, layout.sites)
+            for tree in (index.products, index.sites)
             for level, names in (
                 (tree.group_level, tree.group_names),
                 (tree.leaf_level, tree.leaf_codes),
@@ -160,7 +160,7 @@ class _Names:
                 raise Refusal("This portfolio has no “%(name)s”.", on=level, name=name)
         scope = Scope(**{level: self.known[level][name] for level, name in named.items() if name})
         if (scope.product, scope.site) not in self.pairs:
-            check_scope(self.layout, scope)
+            check_scope(self.index, scope)
         return scope
 
 

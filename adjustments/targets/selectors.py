@@ -9,7 +9,7 @@ import numpy as np
 from adjustments.targets.models import Target, TargetBook
 from planning.arrays import Floats, Ints, unpack_floats
 from planning.catalogue.scope import LEVELS, Scope
-from planning.portfolios.layout import Layout
+from planning.portfolios.index import SeriesIndex
 from planning.portfolios.models import Portfolio
 
 
@@ -56,21 +56,21 @@ class Lines:
         return total + np.where(covered, 0, own).sum(axis=0)
 
 
-def lines_of(portfolio: Portfolio, layout: Layout, periods: range) -> tuple[Lines, Lines]:
+def lines_of(portfolio: Portfolio, index: SeriesIndex, periods: range) -> tuple[Lines, Lines]:
     """The targets, and the capacity limits."""
     stamp = TargetBook.objects.filter(portfolio=portfolio).values_list("stamp", flat=True).first()
-    return _lines(portfolio.pk, stamp, layout, periods)
+    return _lines(portfolio.pk, stamp, index, periods)
 
 
 @lru_cache(maxsize=3)
 def _lines(
-    portfolio_id: int, _stamp: UUID | None, layout: Layout, periods: range
+    portfolio_id: int, _stamp: UUID | None, index: SeriesIndex, periods: range
 ) -> tuple[Lines, Lines]:
     found = {
-        kind: Lines(np.full((len(layout), len(periods)), np.nan), []) for kind in Target.Kind.values
+        kind: Lines(np.full((len(index), len(periods)), np.nan), []) for kind in Target.Kind.values
     }
     stored = Target.objects.filter(portfolio_id=portfolio_id, first_period__lt=periods.stop)
-    pairs = zip(layout.product_ids.tolist(), layout.site_ids.tolist(), strict=True)
+    pairs = zip(index.product_ids.tolist(), index.site_ids.tolist(), strict=True)
     row_of = {pair: row for row, pair in enumerate(pairs)}
     for kind, first, quantities, *ids in stored.values_list(
         "kind", "first_period", "quantities", *LEVELS
@@ -79,7 +79,7 @@ def _lines(
         if scope.is_series:
             if (row := row_of.get((scope.product, scope.site))) is not None:
                 found[kind].by_series[row] = values
-        elif len(rows := layout.rows(scope)) and layout.unit(rows) is not None:
+        elif len(rows := index.rows(scope)) and index.unit(rows) is not None:
             found[kind].groups.append(GroupLine(scope, rows, values))
     for lines in found.values():
         lines.groups.sort(key=lambda group: -len(group.rows))

@@ -13,7 +13,7 @@ from planning.accounts.roles import Role
 from planning.arrays import pack_floats
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
@@ -39,7 +39,7 @@ def set_target(
         raise Refusal("“%(kind)s” is neither target nor capacity.", on="kind", kind=kind)
     portfolio.lock()
     if any(quantity is not None for quantity in quantities.values()):
-        check_scope(layout_of(portfolio), scope)
+        check_scope(index_of(portfolio), scope)
     own = portfolio.targets.filter(kind=kind, **scope.columns)
     stored = next((target.by_period for target in own), {})
     for period, quantity in quantities.items():
@@ -63,13 +63,13 @@ def set_target(
     return own.all().first()
 
 
-def check_scope(layout: Layout, scope: Scope) -> None:
-    rows = layout.rows(scope)
+def check_scope(index: SeriesIndex, scope: Scope) -> None:
+    rows = index.rows(scope)
     if not len(rows):
         raise Refusal("This portfolio has no series in that scope.")
     if (scope.family and scope.product) or (scope.region and scope.site):
         raise Refusal("Name a product or its family, and a site or its region, but not both.")
-    if layout.unit(rows) is None:
+    if index.unit(rows) is None:
         raise Refusal(
             "These products are counted in different units, so one number cannot cover them."
         )

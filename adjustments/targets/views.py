@@ -12,7 +12,7 @@ from adjustments.targets.services import WRITERS, check_scope, set_target
 from forecasting.runs.selectors import baseline_of, latest_run
 from planning.catalogue.scope import LEVELS, Scope
 from planning.portfolios.access import READERS
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
 from planning.web.dates import format_span
@@ -71,11 +71,11 @@ def target_list(request: Request, portfolio_id: int) -> HttpResponse:
 @roles(*WRITERS)
 def choose(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    layout = layout_of(portfolio)
-    form = ChoiceForm(request.POST or None, layout=layout, scope=Scope.from_query(request.GET))
+    index = index_of(portfolio)
+    form = ChoiceForm(request.POST or None, index=index, scope=Scope.from_query(request.GET))
     if form.is_valid():
         with refusals_on(form):
-            check_scope(layout, form.scope)
+            check_scope(index, form.scope)
             return redirect(_address(portfolio, form.cleaned_data["kind"], form.scope))
     return render(
         request, "adjustments/targets/choose.html", {"portfolio": portfolio, "form": form}
@@ -102,13 +102,13 @@ def edit(request: Request, portfolio_id: int) -> HttpResponse:
             messages.success(request, _("The numbers are saved."))
             return redirect(request.get_full_path())
         form.mark_seen(*form.errors)
-    layout = layout_of(portfolio)
+    index = index_of(portfolio)
     context = {
         "portfolio": portfolio,
         "form": form,
         "kind": kind,
-        "label": layout.label(scope),
-        "unit": layout.unit(layout.rows(scope)),
+        "label": index.label(scope),
+        "unit": index.unit(index.rows(scope)),
         "is_stored": bool(stored),
         "figure": _chart(portfolio, kind, scope, periods, stored),
         "may_write": request.user.has_role(*WRITERS),
@@ -152,8 +152,8 @@ def _chart(
     chart = Chart.over_time(_("Beside the latest baseline"), portfolio.grain, periods)
     if run := latest_run(portfolio):
         baseline = baseline_of(run)
-        layout = layout_of(portfolio).take(baseline.series_ids)
-        if len(rows := layout.rows(scope)) and layout.unit(rows) is not None:
+        index = index_of(portfolio).take(baseline.series_ids)
+        if len(rows := index.rows(scope)) and index.unit(rows) is not None:
             chart.add(
                 "baseline", _("Baseline"), baseline.mean[rows].sum(axis=0), start=run.first_period
             )

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from adjustments.cycles.access import LEADERS, visible_cycles
-from adjustments.cycles.frame import asked_series
+from adjustments.cycles.baseline import asked_series
 from adjustments.cycles.models import Cycle
 from adjustments.cycles.pages import find_cycle
 from adjustments.cycles.selectors import cycle_under_way, has_meeting_begun, settings_of

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from django.utils import timezone
 
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.factors.selectors import kind_named
 from adjustments.factors.services import add_factor
@@ -89,8 +89,8 @@ def _bring_to_meeting(player: Player, now: int) -> None:
 
 
 def _set_limit(player: Player, cycle: Cycle, kind: str, family: str, share: float) -> None:
-    scope, frame = Scope(family=Family.objects.get(name=family).pk), frame_of(cycle)
-    totals = np.round(frame.baseline[frame.rows(scope)].sum(axis=0) * share, -2)
+    scope, cycle_baseline = Scope(family=Family.objects.get(name=family).pk), baseline_for(cycle)
+    totals = np.round(cycle_baseline.mean[cycle_baseline.rows(scope)].sum(axis=0) * share, -2)
     quantities = dict(zip(cycle.periods, totals.tolist(), strict=True))
     planner, portfolio = player.cast["planner"], player.portfolio
     set_target(actor=planner, portfolio=portfolio, kind=kind, scope=scope, quantities=quantities)

@@ -12,7 +12,7 @@ from adjustments.estimates.services import save_estimates
 from adjustments.factors.selectors import kind_named
 from adjustments.factors.services import add_factor
 from adjustments.meeting.approval import approve
-from adjustments.meeting.sitting import sitting_of
+from adjustments.meeting.state import meeting_state_of
 from adjustments.panel.services import rate_peers
 from adjustments.workflow.services import go_to_meeting, open_cycle
 from consensa.demo.stage import FAST_FOOD_EXPERTS, Cast, finish_jobs, on
@@ -71,7 +71,9 @@ def load_fast_food(cast: Cast) -> None:
         )
         _collect(planner, cycle, experts)
         cycle = go_to_meeting(actor=planner, cycle=cycle)
-        approve(actor=cast["approver"], cycle=cycle, fingerprint=sitting_of(cycle).fingerprint)
+        approve(
+            actor=cast["approver"], cycle=cycle, fingerprint=meeting_state_of(cycle).fingerprint
+        )
     with on(Grain.DAY.start_of(DAYS[-1] + 1)):
         frame = pd.concat(
             pd.DataFrame({"product": code, "site": SITE, "period": DAYS, "quantity": sold})

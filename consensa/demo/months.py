@@ -18,7 +18,7 @@ from adjustments.meeting.decisions import accept_the_rest, decide
 from adjustments.meeting.models import DecisionKind
 from adjustments.meeting.notes import add_action, set_attendees
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import sitting_of
+from adjustments.meeting.state import meeting_state_of
 from adjustments.rounds.models import Round
 from adjustments.workflow.services import go_to_meeting, open_cycle
 from consensa.demo.company import Business, Happening
@@ -110,11 +110,11 @@ class Player:
         # Like many meetings, this one leans toward the budget.
         proposal = Proposal(DecisionKind.PERCENT, scope_of(happening), happening.periods, 4)
         reason = "Sales wants the plan closer to the budget."
-        version = sitting_of(cycle).meeting.version
+        version = meeting_state_of(cycle).meeting.version
         decide(actor=approver, cycle=cycle, proposal=proposal, version=version, reason=reason)
         set_attendees(actor=approver, cycle=cycle, names=ATTENDEES)
         accept_the_rest(actor=approver, cycle=cycle)
-        approve(actor=approver, cycle=cycle, fingerprint=sitting_of(cycle).fingerprint)
+        approve(actor=approver, cycle=cycle, fingerprint=meeting_state_of(cycle).fingerprint)
 
     def revise(self, cycle: Cycle) -> None:
         """Reopen an approved plan to cap it, and leave an action for the next meeting."""
@@ -122,14 +122,19 @@ class Player:
         reason = "The bottler has cancelled a production run."
         reopen(actor=approver, plan=cycle.plans.get(), reason=reason)
         cycle.refresh_from_db()
-        sitting, scope = sitting_of(cycle), Scope(family=Family.objects.get(name="Juices").pk)
-        most = np.round(0.9 * sitting.draft.plan[sitting.basis.rows(scope), 0].sum(), -2)
+        meeting_state, scope = (
+            meeting_state_of(cycle),
+            Scope(family=Family.objects.get(name="Juices").pk),
+        )
+        most = np.round(
+            0.9 * meeting_state.draft.plan[meeting_state.inputs.rows(scope), 0].sum(), -2
+        )
         cap = Proposal(DecisionKind.CAP, scope, cycle.periods[:1], float(most))
-        version = sitting.meeting.version
+        version = meeting_state.meeting.version
         decide(actor=approver, cycle=cycle, proposal=cap, version=version, reason=reason)
         text, due_on = "Ask the juice bottler for a second shift.", self.day(cycle.periods[1], 28)
         add_action(actor=approver, cycle=cycle, text=text, owner=planner, due_on=due_on)
-        approve(actor=approver, cycle=cycle, fingerprint=sitting_of(cycle).fingerprint)
+        approve(actor=approver, cycle=cycle, fingerprint=meeting_state_of(cycle).fingerprint)
 
     def _import_until(self, period: int) -> None:
         sales, known = self.business.sales, self.portfolio.last_period

@@ -6,7 +6,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import latest_plans, layout_of_plan, numbers_of
+from adjustments.plans.selectors import index_of_plan, latest_plans, numbers_of
 from planning.setup.summary import Summary
 from planning.web.charts import Chart
 
@@ -25,8 +25,8 @@ def latest_outlooks() -> list[Outlook]:
 
 
 def _chart(plan: Plan) -> Chart | None:
-    portfolio, layout = plan.cycle.portfolio, layout_of_plan(plan)
-    sales, unit = Summary(portfolio).totals, layout.unit(np.arange(len(layout)))
+    portfolio, index = plan.cycle.portfolio, index_of_plan(plan)
+    sales, unit = Summary(portfolio).totals, index.unit(np.arange(len(index)))
     if sales is None or sales.is_partial or unit is None:
         return None
     first = max(sales.periods.start, plan.first_period - 2 * plan.horizon)

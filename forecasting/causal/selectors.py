@@ -9,14 +9,14 @@ import numpy as np
 from forecasting.policy.selectors import policy_of
 from planning.drivers.models import Driver
 from planning.drivers.selectors import load_drivers
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 
 _RECENT = 12
 
 
 @dataclass(frozen=True)
-class Standing:
+class DriverCoverage:
     driver: Driver
     is_used: bool
     series: int  # that have recent or future values of it
@@ -24,27 +24,27 @@ class Standing:
     first_gap: int | None
 
 
-def standings(portfolio: Portfolio) -> list[Standing]:
+def coverages(portfolio: Portfolio) -> list[DriverCoverage]:
     drivers = list(portfolio.drivers.all())
     if not drivers:
         return []
     ignored = policy_of(portfolio).ignored_drivers
-    gaps = _gaps(portfolio, portfolio.horizon, portfolio.history_stamp, portfolio.layout_stamp)
+    gaps = _gaps(portfolio, portfolio.horizon, portfolio.history_stamp, portfolio.index_stamp)
     return [
-        Standing(driver, driver.name not in ignored, *gaps.get(driver.name, (0, 0, None)))
+        DriverCoverage(driver, driver.name not in ignored, *gaps.get(driver.name, (0, 0, None)))
         for driver in drivers
     ]
 
 
-def lacking_future(portfolio: Portfolio) -> list[Standing]:
-    return [one for one in standings(portfolio) if one.is_used and one.lacking]
+def lacking_future(portfolio: Portfolio) -> list[DriverCoverage]:
+    return [one for one in coverages(portfolio) if one.is_used and one.lacking]
 
 
 @lru_cache(maxsize=64)
 def _gaps(
     portfolio: Portfolio, horizon: int, *_stamps: UUID
 ) -> dict[str, tuple[int, int, int | None]]:
-    ids, first = layout_of(portfolio).series_ids, (portfolio.last_period or 0) + 1
+    ids, first = index_of(portfolio).series_ids, (portfolio.last_period or 0) + 1
     gaps = {}
     for name, values in load_drivers(portfolio, ids, first - _RECENT, _RECENT + horizon).items():
         unknown = np.broadcast_to(np.isnan(values), (len(ids), _RECENT + horizon))

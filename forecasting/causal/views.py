@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from forecasting.causal.effects import describe
 from forecasting.causal.forms import FutureValuesForm
-from forecasting.causal.selectors import standings
+from forecasting.causal.selectors import coverages
 from forecasting.policy.services import use_driver
 from forecasting.runs.batches import averaged
 from forecasting.runs.figures import time_chart
@@ -28,7 +28,7 @@ from planning.web.views import Request, refusals_on, roles
 @roles(*READERS)
 def driver_list(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    context = {"portfolio": portfolio, "standings": standings(portfolio)}
+    context = {"portfolio": portfolio, "coverages": coverages(portfolio)}
     return render(request, "forecasting/causal/list.html", context)
 
 
@@ -86,7 +86,7 @@ def _values_chart(place: Place, driver: Driver) -> Chart:
     portfolio = place.portfolio
     first = (portfolio.last_period or 0) + 1
     periods = range(first - max(2 * portfolio.grain.season, 24), first + portfolio.horizon)
-    ids = place.layout.series_ids[place.all_rows]
+    ids = place.index.series_ids[place.all_rows]
     values = load_drivers(portfolio, ids, periods.start, len(periods))[driver.name]
     title = (
         _("Known values") if values.ndim == 1 or len(ids) == 1 else _("Mean of the known values")

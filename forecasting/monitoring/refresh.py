@@ -13,7 +13,7 @@ from forecasting.runs.selectors import baseline_of, finished_runs, latest_run
 from planning.arrays import Floats, Ints
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale
 from planning.portfolios.models import Portfolio
 from planning.text import Message
@@ -52,7 +52,7 @@ def _stamps(portfolio: Portfolio) -> tuple[object, ...]:
 def _alerts(portfolio: Portfolio, run: Run, limits: Limits) -> Iterator[Alert]:
     baseline = baseline_of(run)
     ids = baseline.series_ids
-    _, units = np.unique(layout_of(portfolio).take(ids).units, return_inverse=True)
+    _, units = np.unique(index_of(portfolio).take(ids).units, return_inverse=True)
     like_sales = np.bincount(units, baseline.level)[units]
     next_period = (portfolio.last_period or 0) + 1
     selling = np.flatnonzero(on_sale(portfolio, ids, next_period, 1))

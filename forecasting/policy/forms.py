@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from forecasting.engine import FORCES, METHODS, Choice
 from forecasting.engine.contract import Parameter
 from forecasting.policy.models import ForecastPolicy, MethodChoice, Pin
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 from planning.web.forms import NumberField
@@ -115,7 +115,7 @@ class PinForm(MethodForm):
     ) -> None:
         super().__init__(request, portfolio, stored, version)
         pin = stored if isinstance(stored, Pin) else None
-        self.products = layout_of(portfolio).products
+        self.products = index_of(portfolio).products
         if self.method_chosen.needs == "analogue":
             self.fields["like"] = self._like_field(pin.like_id if pin else None)
         self.fields["reason"] = forms.CharField(

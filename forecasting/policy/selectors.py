@@ -2,7 +2,7 @@ from django.db.models import Max, QuerySet
 
 from forecasting.policy.models import ForecastPolicy, Pin
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 
 
@@ -12,15 +12,15 @@ def policy_of(portfolio: Portfolio) -> ForecastPolicy:
 
 
 def pins_in(portfolio: Portfolio, scope: Scope) -> QuerySet[Pin]:
-    layout, pins = layout_of(portfolio), Pin.objects.filter(series__portfolio=portfolio)
+    index, pins = index_of(portfolio), Pin.objects.filter(series__portfolio=portfolio)
     if scope.product is not None:
         pins = pins.filter(series__product=scope.product)
     if scope.site is not None:
         pins = pins.filter(series__site=scope.site)
     if scope.family is not None:
-        pins = pins.filter(series__product__family__in=layout.products.below(scope.family))
+        pins = pins.filter(series__product__family__in=index.products.below(scope.family))
     if scope.region is not None:
-        pins = pins.filter(series__site__region__in=layout.sites.below(scope.region))
+        pins = pins.filter(series__site__region__in=index.sites.below(scope.region))
     return pins
 
 

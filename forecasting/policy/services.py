@@ -11,7 +11,7 @@ from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
 from planning.drivers.models import Driver
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
@@ -79,16 +79,16 @@ def pin_method(
     """Give every series of the scope this method, in place of the portfolio's."""
     actor.require(Role.PLANNER)
     portfolio.lock()
-    layout, fields = layout_of(portfolio), _checked(portfolio, choice, ignored_drivers)
-    rows = layout.rows(scope)
+    index, fields = index_of(portfolio), _checked(portfolio, choice, ignored_drivers)
+    rows = index.rows(scope)
     if not len(rows):
         raise Refusal("This portfolio has no such series.")
     _check_pins_unmoved(portfolio, scope, version, choice.method)
     if METHODS[choice.method].needs != "analogue":
         like_id = None
-    elif like_id not in layout.products.leaf_names:
+    elif like_id not in index.products.leaf_names:
         raise Refusal("Choose a like product of this portfolio.", on="like")
-    elif like_id in layout.product_ids[rows]:
+    elif like_id in index.product_ids[rows]:
         raise Refusal("A product cannot follow itself. Choose another.", on="like")
     fields |= {"like_id": like_id, "reason": reason.strip()}
     newest = pins_version(portfolio, Scope()) + 1
@@ -96,7 +96,7 @@ def pin_method(
     Pin.objects.bulk_create(
         (
             Pin(series_id=series_id, author=actor, version=newest, **fields)
-            for series_id in layout.series_ids[rows].tolist()
+            for series_id in index.series_ids[rows].tolist()
         ),
         batch_size=2000,
     )
@@ -104,7 +104,7 @@ def pin_method(
     summary = Message(
         "Chose %(method)s for %(scope)s.",
         method=METHODS[choice.method].label,
-        scope=layout.label(scope),
+        scope=index.label(scope),
     )
     record(actor, "pin.set", portfolio, summary, details=fields | scope.ids)
 
@@ -118,7 +118,7 @@ def unpin(*, actor: User, portfolio: Portfolio, scope: Scope, version: int) -> N
     if pins_in(portfolio, scope).delete()[0]:
         policy.touch()
         summary = Message(
-            "Returned %(scope)s to the portfolio's method.", scope=layout_of(portfolio).label(scope)
+            "Returned %(scope)s to the portfolio's method.", scope=index_of(portfolio).label(scope)
         )
         record(actor, "pin.removed", portfolio, summary, details=scope.ids)
 

@@ -23,7 +23,7 @@ from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import SCOPE_PARAMETERS
 from planning.jobs.selectors import progress_of
 from planning.portfolios.access import READERS
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.text import Conflict
 from planning.web.rest import caller
 from planning.web.rest_downloads import DownloadView
@@ -132,7 +132,7 @@ def _rows(run: Run, request: Request) -> Ints:
 
 def _forecasts(run: Run, rows: Ints) -> list[dict[str, Any]]:
     baseline = baseline_of(run)
-    layout = layout_of(run.portfolio).take(baseline.series_ids[rows])
+    index = index_of(run.portfolio).take(baseline.series_ids[rows])
     days = [run.portfolio.grain.start_of(period) for period in run.periods]
     names = ("period", "forecast", *BANDS)
     return [
@@ -142,9 +142,9 @@ def _forecasts(run: Run, rows: Ints) -> list[dict[str, Any]]:
                 for name in ("method", "reason", "fallback_cause", "notes")
             },
             "backtest": record.errors,
-            "series": layout.series_ids[at],
-            "product_code": layout.products.leaf_codes[layout.product_ids[at]],
-            "site_code": layout.sites.leaf_codes[layout.site_ids[at]],
+            "series": index.series_ids[at],
+            "product_code": index.products.leaf_codes[index.product_ids[at]],
+            "site_code": index.sites.leaf_codes[index.site_ids[at]],
             "periods": [
                 dict(zip(names, one, strict=True))
                 for one in zip(days, baseline.mean[rows[at]], *bands, strict=True)

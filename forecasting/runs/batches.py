@@ -16,7 +16,7 @@ from planning.catalogue.scope import Scope
 from planning.drivers.selectors import load_drivers
 from planning.history.selectors import History, load_history
 from planning.periods import Grain
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 
 
@@ -60,10 +60,10 @@ class BatchMaker:
 
     def _analogue(self, pin: Pin) -> Floats:
         """The like product at the same site, or else its mean over the sites that sell it."""
-        layout = layout_of(self.portfolio)
-        like = layout.product_ids == pin.like_id
-        here = like & (layout.site_ids == layout.site_ids[layout.rows_of([pin.pk])[0]])
-        ids = layout.series_ids[here if here.any() else like]
+        index = index_of(self.portfolio)
+        like = index.product_ids == pin.like_id
+        here = like & (index.site_ids == index.site_ids[index.rows_of([pin.pk])[0]])
+        ids = index.series_ids[here if here.any() else like]
         return averaged(load_history(self.portfolio, ids, cleaned=True).values)
 
     def _supplied(self, history: History) -> dict[int, Floats]:

@@ -14,7 +14,7 @@ from forecasting.runs.models import Run
 from forecasting.runs.selectors import bands_of, baseline_of
 from planning.arrays import Ints
 from planning.escaping import escape
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.text import Refusal
 from planning.web.spreadsheets import Sheet, csv_stream, xlsx_download
 
@@ -43,13 +43,13 @@ def _csv_blocks(run: Run, rows: Ints) -> Iterator[str]:
 
 def _lines(run: Run, rows: Ints, as_text: Callable[[str], str]) -> Iterator[list[Any]]:
     baseline = baseline_of(run)
-    layout = layout_of(run.portfolio).take(baseline.series_ids)
+    index = index_of(run.portfolio).take(baseline.series_ids)
     days = [run.portfolio.grain.start_of(period) for period in run.periods]
     for start in range(0, len(rows), _BLOCK):
         block = rows[start : start + _BLOCK]
         figures = np.concatenate([baseline.mean[block, None], bands_of(run, block)], axis=1)
         for row, by_period in zip(block, figures.round(6).swapaxes(1, 2).tolist(), strict=True):
-            product = as_text(layout.products.leaf_codes[layout.product_ids[row]])
-            site = as_text(layout.sites.leaf_codes[layout.site_ids[row]])
+            product = as_text(index.products.leaf_codes[index.product_ids[row]])
+            site = as_text(index.sites.leaf_codes[index.site_ids[row]])
             for day, numbers in zip(days, by_period, strict=True):
                 yield [product, site, day, *numbers, str(baseline.methods[row])]

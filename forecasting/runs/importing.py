@@ -13,7 +13,7 @@ from planning.history.selectors import History
 from planning.history.writing import series_by_codes
 from planning.imports.kinds import Applied, ImportKind, Staged
 from planning.imports.previews import Line, Preview
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.reading import PERIOD, PRODUCT, SITE, Field
 from planning.reading.findings import some
@@ -65,7 +65,7 @@ class BaselineImport(ImportKind):
             (Message("Numbers"), int(known.sum())),
         ]
         preview.notes = [Message("A new run will hold these numbers. Earlier runs do not change.")]
-        if layout_of(portfolio).unit(np.flatnonzero(known.any(axis=1))) is not None:
+        if index_of(portfolio).unit(np.flatnonzero(known.any(axis=1))) is not None:
             totals = np.where(known.any(axis=0), np.nansum(values, axis=0), np.nan)
             preview.lines = [Line("baseline", Message("Baseline"), periods.start, totals)]
         return preview
@@ -92,7 +92,7 @@ def _horizon(portfolio: Portfolio) -> range:
 
 def _given(staged: Staged) -> _Given:
     portfolio, frame = staged.portfolio, staged.table.frame.dropna(subset="baseline")
-    periods, layout = _horizon(portfolio), layout_of(portfolio)
+    periods, index = _horizon(portfolio), index_of(portfolio)
     if len(negative := frame[frame["baseline"] < 0]):
         raise Refusal(
             "%(file)s: a baseline cannot be below zero. Rows: %(rows)s.",
@@ -106,13 +106,13 @@ def _given(staged: Staged) -> _Given:
             file=staged.file_name,
             span=format_span(portfolio.grain, periods.start, periods.stop - 1),
         )
-    cells = layout.rows_of(_series_ids(staged, inside)), inside["period"].to_numpy() - periods.start
-    values = np.full((len(layout), len(periods)), np.nan)
+    cells = index.rows_of(_series_ids(staged, inside)), inside["period"].to_numpy() - periods.start
+    values = np.full((len(index), len(periods)), np.nan)
     values[cells] = 0
     np.add.at(values, cells, inside["baseline"].to_numpy())
     summed = len(inside) - int(np.isfinite(values).sum())
     return _Given(
-        History(layout.series_ids, periods.start, values), len(frame) - len(inside), summed
+        History(index.series_ids, periods.start, values), len(frame) - len(inside), summed
     )
 
 

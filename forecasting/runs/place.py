@@ -18,7 +18,7 @@ from forecasting.runs.selectors import baseline_of, finished_runs, latest_run
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History, cached_history
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 from planning.portfolios.scopes import drill
 
@@ -47,19 +47,19 @@ class Place:
         return place
 
     @cached_property
-    def layout(self) -> Layout:
-        return layout_of(self.portfolio)
+    def index(self) -> SeriesIndex:
+        return index_of(self.portfolio)
 
     @cached_property
     def all_rows(self) -> Ints:
-        return self.layout.rows(self.scope)
+        return self.index.rows(self.scope)
 
     @cached_property
     def units(self) -> list[str]:
         """The scope's units, the commonest first."""
-        if (shared := self.layout.unit(self.all_rows)) is not None:
+        if (shared := self.index.unit(self.all_rows)) is not None:
             return [shared]
-        units, counts = np.unique(self.layout.units[self.all_rows], return_counts=True)
+        units, counts = np.unique(self.index.units[self.all_rows], return_counts=True)
         return [str(unit) for unit in units[np.argsort(-counts, kind="stable")]]
 
     @cached_property
@@ -72,11 +72,11 @@ class Place:
         """Rows of the layout that may be added up: unlike units are shown one at a time."""
         if len(self.units) == 1:
             return self.all_rows
-        return self.all_rows[self.layout.units[self.all_rows] == self.unit]
+        return self.all_rows[self.index.units[self.all_rows] == self.unit]
 
     @cached_property
     def series_ids(self) -> Ints:
-        return self.layout.series_ids[self.rows]
+        return self.index.series_ids[self.rows]
 
     @property
     def sales(self) -> History:
@@ -97,7 +97,7 @@ class Place:
 
     @property
     def label(self) -> str:
-        return self.layout.label(self.scope)
+        return self.index.label(self.scope)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -115,7 +115,7 @@ class Place:
     @property
     def key(self) -> tuple[Any, ...]:
         """Changes whenever the numbers shown here could."""
-        stamps = self.portfolio.history_stamp, self.portfolio.layout_stamp
+        stamps = self.portfolio.history_stamp, self.portfolio.index_stamp
         return *stamps, self.run and self.run.stamp, self.scope, self.unit
 
     def path(self, url_name: str) -> str:
@@ -134,7 +134,7 @@ class Place:
         return {
             "portfolio": self.portfolio,
             "place": self,
-            "drill": drill(self.layout, self.scope),
+            "drill": drill(self.index, self.scope),
             "pages": [
                 (label, reverse(name, args=[self.portfolio.pk])) for name, label in pages.items()
             ],

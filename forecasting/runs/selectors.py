@@ -18,7 +18,7 @@ from forecasting.runs.storage import join, record_lines
 from planning.arrays import Arrays, Floats, Ints, Mask
 from planning.catalogue.scope import Scope
 from planning.jobs.models import Job
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 
 TOP_DOWN = "top-down"
@@ -77,7 +77,7 @@ def baseline_of(run: Run) -> Baseline:
 
 
 def rows_in(run: Run, scope: Scope) -> Ints:
-    return layout_of(run.portfolio).take(baseline_of(run).series_ids).rows(scope)
+    return index_of(run.portfolio).take(baseline_of(run).series_ids).rows(scope)
 
 
 def bands_of(run: Run, rows: Ints) -> Floats:
@@ -125,7 +125,7 @@ def why_out_of_date(run: Run, portfolio: Portfolio) -> str:
         return gettext("History or drivers have changed since this baseline was made.")
     if run.policy_stamp != policy_of(portfolio).stamp:
         return gettext("A method has been chosen since this baseline was made.")
-    if run.series_count != len(layout_of(portfolio)):
+    if run.series_count != len(index_of(portfolio)):
         return gettext("Series have been added since this baseline was made.")
     if run.horizon != portfolio.horizon and not run.source:
         return gettext("The horizon has changed since this baseline was made.")

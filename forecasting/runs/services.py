@@ -15,7 +15,7 @@ from planning.audit.services import record
 from planning.history.selectors import History
 from planning.jobs.models import Job
 from planning.jobs.services import cancel_job, start_job
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
@@ -41,7 +41,7 @@ def start_run(
         created_by=actor,
         first_period=check_can_run(portfolio),
         horizon=portfolio.horizon,
-        series_count=len(layout_of(portfolio)),
+        series_count=len(index_of(portfolio)),
         method=policy_of(portfolio).method,
         source=source[:200],
     )
@@ -88,7 +88,7 @@ def finish_run(run: Run) -> None:
     run.portfolio.lock()
     stored = list(run.chunks.filter(is_done=True).values_list("summary", flat=True))
     series_ids = join(stored, "series_ids")["series_ids"] if stored else np.empty(0)
-    if np.isin(series_ids, layout_of(run.portfolio).series_ids).sum() != run.series_count:
+    if np.isin(series_ids, index_of(run.portfolio).series_ids).sum() != run.series_count:
         raise Refusal("Series were removed while the baseline was being made. Run it again.")
     run.finished_at = timezone.now()
     run.save(update_fields=["finished_at"])
@@ -122,7 +122,7 @@ def unused(runs: models.QuerySet[Run]) -> models.QuerySet[Run]:
 
 def check_can_run(portfolio: Portfolio) -> int:
     """Returns the first period to forecast."""
-    if portfolio.last_period is None or not len(layout_of(portfolio)):
+    if portfolio.last_period is None or not len(index_of(portfolio)):
         raise Refusal("This portfolio has no complete period of sales yet. Import some first.")
     return portfolio.last_period + 1
 

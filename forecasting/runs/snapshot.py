@@ -24,7 +24,7 @@ from planning.arrays import Arrays, Floats, Ints, pack, unpack
 from planning.history.selectors import History, load_history
 from planning.jobs.models import Job
 from planning.jobs.services import report_progress
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale, predecessors_of
 from planning.text import Message
 
@@ -46,7 +46,7 @@ def take_snapshot(run: Run, job: Job) -> Snapshot:
     portfolio.lock()
     maker, ids, previous = (
         BatchMaker(portfolio),
-        layout_of(portfolio).series_ids,
+        index_of(portfolio).series_ids,
         latest_run(portfolio),
     )
     run.first_period, run.horizon = check_can_run(portfolio), portfolio.horizon
@@ -130,13 +130,13 @@ def _supplied(run: Run, ids: Ints) -> Floats | None:
 
 def _totals(run: Run, maker: BatchMaker) -> list[tuple[Ints, Batch]]:
     """One total for each unit. Pinned, new, succeeding and ending series keep their forecast."""
-    layout = layout_of(run.portfolio)
+    index = index_of(run.portfolio)
     if METHODS[run.method].needs == "supplied":
         return []
-    whole = maker.batch(layout.series_ids)
-    shares = np.isfinite(whole.history).any(axis=1) & ~np.isin(layout.series_ids, list(maker.pins))
-    shares &= on_sale(run.portfolio, layout.series_ids, run.first_period, run.horizon).all(axis=1)
-    shares &= ~np.isin(np.arange(len(layout)), predecessors_of(layout, layout.series_ids)[0])
+    whole = maker.batch(index.series_ids)
+    shares = np.isfinite(whole.history).any(axis=1) & ~np.isin(index.series_ids, list(maker.pins))
+    shares &= on_sale(run.portfolio, index.series_ids, run.first_period, run.horizon).all(axis=1)
+    shares &= ~np.isin(np.arange(len(index)), predecessors_of(index, index.series_ids)[0])
     shared = {name: values for name, values in whole.drivers.items() if values.ndim == 1}
-    groups = (np.flatnonzero(shares & (layout.units == u)) for u in np.unique(layout.units[shares]))
+    groups = (np.flatnonzero(shares & (index.units == u)) for u in np.unique(index.units[shares]))
     return [(rows, replace(whole, drivers=shared).take(rows.tolist())) for rows in groups]

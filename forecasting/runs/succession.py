@@ -4,7 +4,7 @@ import numpy as np
 
 from planning.arrays import Floats
 from planning.history.selectors import History, load_history
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale, predecessors_of
 from planning.portfolios.models import Portfolio
 
@@ -13,7 +13,7 @@ _RECENT_PERIODS = 3
 
 def taken_over(portfolio: Portfolio, sold: History, first_period: int, count: int) -> Floats:
     """Series by periods: the share of recent sales that no predecessor still on sale holds."""
-    heirs, predecessors = predecessors_of(layout_of(portfolio), sold.series_ids)
+    heirs, predecessors = predecessors_of(index_of(portfolio), sold.series_ids)
     held = np.zeros((len(sold.series_ids), count))
     if not len(heirs):
         return 1 - held

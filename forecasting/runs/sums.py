@@ -16,7 +16,7 @@ from forecasting.runs.selectors import bands_of, baseline_of
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History
-from planning.portfolios.layout import SIDES, Side
+from planning.portfolios.index import SIDES, Side
 
 CHILDREN_SHOWN = 12
 Result = TypeVar("Result")
@@ -120,10 +120,10 @@ def _children(
     place: Place, side: Side, ahead: Floats | None, before: Floats, has_last_year: bool
 ) -> tuple[list[Child], int]:
     """The largest parts one step down a tree, and how many there are in all."""
-    layout = place.layout
-    sizes = np.zeros((3, len(layout)))
+    index = place.index
+    sizes = np.zeros((3, len(index)))
     sizes[:, place.rows] = [before if ahead is None else ahead, before, np.ones(len(before))]
-    parts = layout.children(place.scope, side)
+    parts = index.children(place.scope, side)
     if not parts:
         return [], 0
     starts = np.cumsum([0, *(len(rows) for _, rows in parts[:-1])])
@@ -133,7 +133,7 @@ def _children(
     children = []
     for at in np.lexsort((-size, count == 0))[: min(CHILDREN_SHOWN, np.count_nonzero(count))]:
         scope = parts[at][0]
-        name = layout.name(scope, side)
+        name = index.name(scope, side)
         last_year = earlier[at] if has_last_year or ahead is None else None
         children.append(Child(scope, name, None if ahead is None else size[at], last_year))
     return children, int(np.count_nonzero(count))

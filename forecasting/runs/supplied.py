@@ -17,7 +17,7 @@ from planning.accounts.roles import Role
 from planning.arrays import Floats, Ints
 from planning.audit.services import record
 from planning.history.selectors import load_history
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Message, Refusal
 
@@ -37,7 +37,7 @@ def supply_baseline(
     """`values` has a row for every series of the portfolio, in order of id."""
     actor.require(Role.PLANNER)
     portfolio.lock()
-    series_ids, values = layout_of(portfolio).series_ids, np.asarray(values, dtype=float)
+    series_ids, values = index_of(portfolio).series_ids, np.asarray(values, dtype=float)
     if values.ndim != 2 or len(values) != len(series_ids) or not values.size:
         raise Refusal("A supplied baseline needs numbers for every series of the portfolio.")
     if not (np.isfinite(values) & (values >= 0)).all():

@@ -16,7 +16,7 @@ from planning.web.menus import Waiting
 def items_for(user: User) -> Iterator[Waiting]:
     for portfolio in Portfolio.objects.exclude(last_period=None) if user.is_planner else ():
         yield from steps_for(user, portfolio)
-        stamps = portfolio.history_stamp, portfolio.layout_stamp, policy_of(portfolio).stamp
+        stamps = portfolio.history_stamp, portfolio.index_stamp, policy_of(portfolio).stamp
         if count := _count_unguided(portfolio, *stamps):
             title = ngettext(
                 "%(count)s new series of %(portfolio)s has no history",

@@ -4,7 +4,7 @@ import numpy as np
 
 from planning.arrays import Floats, Mask
 from planning.history.selectors import cached_history
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale
 from planning.portfolios.models import Portfolio
 
@@ -17,18 +17,18 @@ _FEW = 10
 
 def missing_series(portfolio: Portfolio, period: int) -> int:
     """How many steady sellers show no sales in this period, if too many for chance; else 0."""
-    layout = layout_of(portfolio)
-    history = cached_history(portfolio, layout.series_ids)
+    index = index_of(portfolio)
+    history = cached_history(portfolio, index.series_ids)
     sales = np.nan_to_num(history.window(period - _WATCHED - 1, _WATCHED + 2))
     selling = sales[:, -1] != 0
     if not selling.any():  # The period was reported, as closed.
         return 0
     is_out_of_season = history.window(period - portfolio.grain.season, 1)[:, 0] == 0
-    is_expected = on_sale(portfolio, layout.series_ids, period, 1)[:, 0] & ~is_out_of_season
+    is_expected = on_sale(portfolio, index.series_ids, period, 1)[:, 0] & ~is_out_of_season
     steady, steady_before = (_is_steady(one) & is_expected for one in (sales[:, 1:], sales[:, :-1]))
     silent = steady & ~selling
     usual = (steady_before & (sales[:, -2] == 0)).sum() / max(steady_before.sum(), 1)
-    has_silent_site = not np.isin(layout.site_ids[silent], layout.site_ids[selling]).all()
+    has_silent_site = not np.isin(index.site_ids[silent], index.site_ids[selling]).all()
     count = int(silent.sum())
     is_many = count >= (usual + _TOO_MANY) * steady.sum() and (has_silent_site or count >= _FEW)
     return count if is_many else 0

@@ -15,7 +15,7 @@ from planning.arrays import Floats, Ints, Mask
 from planning.classes.filters import class_filters
 from planning.classes.models import PATTERN_NAMES
 from planning.history.selectors import MOST_IDS_IN_A_QUERY
-from planning.portfolios.layout import Layout, Tree
+from planning.portfolios.index import SeriesIndex, Tree
 from planning.search import plain
 from planning.web.listing import Column, Filter, Listing
 
@@ -36,8 +36,8 @@ class SeriesRows:
             yield from self[start : start + MOST_IDS_IN_A_QUERY]
 
     def __getitem__(self, part: slice) -> list[dict[str, Any]]:
-        layout, shown = self.place.layout, SeriesRows(self.place, self.rows[part])
-        ids = layout.series_ids[shown.rows].tolist()
+        index, shown = self.place.index, SeriesRows(self.place, self.rows[part])
+        ids = index.series_ids[shown.rows].tolist()
         series = self.place.portfolio.series.filter(pk__in=ids).values("pk", "pin", *CLASSES)
         stored = {one["pk"]: one for one in series}
         figures = {name: shown.figure(name) for name in ("level", "baseline", "wape", "gain")}
@@ -45,11 +45,11 @@ class SeriesRows:
             {
                 **stored.get(ids[at], {}),
                 **{name: values[at] for name, values in figures.items()},
-                "product": layout.products.leaf_names[layout.product_ids[row]],
-                "site": layout.sites.leaf_names[layout.site_ids[row]],
-                "unit": layout.units[row],
+                "product": index.products.leaf_names[index.product_ids[row]],
+                "site": index.sites.leaf_names[index.site_ids[row]],
+                "unit": index.units[row],
                 "method": method_label(method),
-                "path": scope_path("series:page", self.place.portfolio.pk, layout.scope_of(row)),
+                "path": scope_path("series:page", self.place.portfolio.pk, index.scope_of(row)),
             }
             for at, (row, method) in enumerate(zip(shown.rows, shown.methods(), strict=True))
         ]
@@ -58,7 +58,7 @@ class SeriesRows:
     def run_rows(self) -> Ints:
         if self.place.run is None:
             return np.full(len(self), -1)
-        return baseline_of(self.place.run).rows_of(self.place.layout.series_ids[self.rows])
+        return baseline_of(self.place.run).rows_of(self.place.index.series_ids[self.rows])
 
     def figure(self, name: str) -> Floats:
         if self.place.run is None:
@@ -83,17 +83,17 @@ class SeriesRows:
 
     def stored_as(self, **conditions: Any) -> "SeriesRows":
         ids = self.place.portfolio.series.filter(**conditions).values_list("pk", flat=True)
-        return self.where(np.isin(self.place.layout.series_ids[self.rows], list(ids)))
+        return self.where(np.isin(self.place.index.series_ids[self.rows], list(ids)))
 
     def mentioning(self, word: str) -> "SeriesRows":
-        products, sites = _names(self.place.layout)
+        products, sites = _names(self.place.index)
         return self.where(products.mentions(word)[self.rows] | sites.mentions(word)[self.rows])
 
     def sorted_by(self, sort: str) -> "SeriesRows":
         key, sign = sort.removeprefix("-"), -1 if sort.startswith("-") else 1
-        products, sites = (names.ranks[self.rows] for names in _names(self.place.layout))
-        by_name = {"product": products * len(self.place.layout) + sites}
-        by_name["site"] = sites * len(self.place.layout) + products
+        products, sites = (names.ranks[self.rows] for names in _names(self.place.index))
+        by_name = {"product": products * len(self.place.index) + sites}
+        by_name["site"] = sites * len(self.place.index) + products
         values = by_name[key] if key in by_name else self.figure(key)
         return SeriesRows(self.place, self.rows[np.argsort(sign * values, kind="stable")])
 
@@ -119,8 +119,8 @@ class _Names:
 
 
 @lru_cache(maxsize=4)
-def _names(layout: Layout) -> tuple[_Names, _Names]:
-    return _Names.of(layout.products, layout.product_ids), _Names.of(layout.sites, layout.site_ids)
+def _names(index: SeriesIndex) -> tuple[_Names, _Names]:
+    return _Names.of(index.products, index.product_ids), _Names.of(index.sites, index.site_ids)
 
 
 class SeriesListing(Listing):

@@ -68,12 +68,12 @@ def spread_total(place: Place, name: str, total: float) -> Spread:
 
 def adopt_spread(*, actor: User, place: Place, spread: Spread) -> Run:
     """Start a run that holds the spread, and whatever the latest one had been supplied with."""
-    portfolio, layout = place.portfolio, place.layout
+    portfolio, index = place.portfolio, place.index
     first, count = (portfolio.last_period or 0) + 1, portfolio.horizon
-    values, ahead = np.full((2, len(layout), count), np.nan)
+    values, ahead = np.full((2, len(index), count), np.nan)
     if place.run:
         baseline = baseline_of(place.run)
-        rows = layout.rows_of(baseline.series_ids)
+        rows = index.rows_of(baseline.series_ids)
         ahead[rows] = History(rows, baseline.first_period, baseline.mean).window(first, count)
         kept = rows[baseline.methods == "supplied"]
         values[kept] = ahead[kept]
@@ -83,7 +83,7 @@ def adopt_spread(*, actor: User, place: Place, spread: Spread) -> Run:
     return start_run(
         actor=actor,
         portfolio=portfolio,
-        supplied=History(layout.series_ids, first, values),
+        supplied=History(index.series_ids, first, values),
         source=f"{place.label}, {spread.name} = {format_number(spread.total)}",
         next_path=place.path("series:page"),
     )

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from planning.accounts.roles import Role
 from planning.classes import services
-from planning.classes.models import ClassRule, Standing
+from planning.classes.models import ClassRule, SeriesRank
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
@@ -26,13 +26,13 @@ class BySeriesFilter(django_filters.FilterSet):
     pattern = django_filters.CharFilter("series__pattern")
 
 
-class SeriesClassesSerializer(serializers.ModelSerializer[Standing]):
+class SeriesClassesSerializer(serializers.ModelSerializer[SeriesRank]):
     abc = serializers.CharField(source="series.abc")
     xyz = serializers.CharField(source="series.xyz")
     pattern = serializers.CharField(source="series.pattern")
 
     class Meta:
-        model = Standing
+        model = SeriesRank
         fields = [
             "series",
             "abc",
@@ -47,13 +47,13 @@ class SeriesClassesSerializer(serializers.ModelSerializer[Standing]):
         ]
 
 
-class ClassesViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Standing]):
+class ClassesViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[SeriesRank]):
     """Each series' ABC class, XYZ class and demand pattern, with the figures behind them."""
 
     roles = READERS
     serializer_class = SeriesClassesSerializer
     filterset_class = BySeriesFilter
-    queryset = Standing.objects.select_related("series").order_by("pk")
+    queryset = SeriesRank.objects.select_related("series").order_by("pk")
 
 
 class ClassRuleSerializer(serializers.ModelSerializer[ClassRule]):

@@ -36,10 +36,10 @@ class ClassRule(models.Model):
         return str(self.portfolio)
 
 
-class Standing(models.Model):
+class SeriesRank(models.Model):
     """The figures behind a series' classes. Volumes are ranked only against their own unit."""
 
-    series = models.OneToOneField(Series, models.CASCADE, primary_key=True, related_name="standing")
+    series = models.OneToOneField(Series, models.CASCADE, primary_key=True, related_name="rank")
     unit = models.CharField(max_length=20, blank=True)
     value = models.FloatField(null=True)
     rank = models.PositiveIntegerField(null=True)

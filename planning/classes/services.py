@@ -12,12 +12,12 @@ from planning.accounts.roles import Role
 from planning.arrays import Floats, Ints
 from planning.audit.services import record
 from planning.classes import arithmetic
-from planning.classes.models import Basis, ClassRule, Standing
+from planning.classes.models import Basis, ClassRule, SeriesRank
 from planning.history.selectors import MOST_IDS_IN_A_QUERY, load_history
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
 from planning.periods import Grain
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio, Series
 from planning.text import Conflict, Message, Refusal
 
@@ -37,8 +37,8 @@ def is_current(portfolio: Portfolio, rule: ClassRule) -> bool:
 
 def _inputs(portfolio: Portfolio, rule: ClassRule) -> str:
     # Not the layout's stamp, which also moves with names and with other portfolios' products.
-    layout = layout_of(portfolio)
-    read = (layout.series_ids.tobytes(), layout.prices.tobytes(), "\n".join(layout.units).encode())
+    index = index_of(portfolio)
+    read = (index.series_ids.tobytes(), index.prices.tobytes(), "\n".join(index.units).encode())
     return f"{portfolio.history_stamp} {zlib.crc32(b''.join(read))} {rule.version}"
 
 
@@ -93,32 +93,32 @@ def _check(portfolio: Portfolio, rule: ClassRule) -> None:
         raise Refusal("X must end above 0 and before Y.", on="y_limit")
     if not 1 <= rule.years <= 20:
         raise Refusal("Choose between 1 and 20 years.", on="years")
-    if rule.basis == Basis.REVENUE and np.isnan(layout_of(portfolio).prices).all():
+    if rule.basis == Basis.REVENUE and np.isnan(index_of(portfolio).prices).all():
         raise Refusal("No product has a price yet. Add prices to the master data.", on="basis")
 
 
 @transaction.atomic
 def classify(portfolio: Portfolio) -> None:
     portfolio.lock()
-    rule, layout = rule_of(portfolio), layout_of(portfolio)
-    if is_current(portfolio, rule) or not len(layout):
+    rule, index = rule_of(portfolio), index_of(portfolio)
+    if is_current(portfolio, rule) or not len(index):
         return
-    batches = np.array_split(layout.series_ids, len(layout) // _SERIES_AT_ONCE + 1)
+    batches = np.array_split(index.series_ids, len(index) // _SERIES_AT_ONCE + 1)
     measured = [_measure(portfolio, rule, ids) for ids in batches]
     values, variations, patterns = map(np.concatenate, zip(*measured, strict=True))
-    units = layout.units
+    units = index.units
     if rule.basis == Basis.REVENUE:
-        values, units = values * layout.prices, np.full(len(layout), "")
-    ranks, shares, cumulative = np.full((3, len(layout)), np.nan)
-    abc = np.full(len(layout), "", dtype="U1")
+        values, units = values * index.prices, np.full(len(index), "")
+    ranks, shares, cumulative = np.full((3, len(index)), np.nan)
+    abc = np.full(len(index), "", dtype="U1")
     for unit in np.unique(units):
         rows = (units == unit) & ~np.isnan(values)
         ranking = arithmetic.rank_abc(values[rows], rule.a_limit, rule.b_limit)
         ranks[rows], shares[rows], cumulative[rows], abc[rows] = vars(ranking).values()
     xyz = arithmetic.xyz(variations, rule.x_limit, rule.y_limit)
-    _store_classes(portfolio, layout.series_ids, abc, xyz, patterns)
+    _store_classes(portfolio, index.series_ids, abc, xyz, patterns)
     figures = np.column_stack([values, ranks, shares, cumulative, variations])
-    _store_standings(portfolio, layout.series_ids, units, figures)
+    _store_ranks(portfolio, index.series_ids, units, figures)
     rule.made_from = _inputs(portfolio, rule)
     rule.save()
 
@@ -145,12 +145,12 @@ def _store_classes(portfolio: Portfolio, series_ids: Ints, *classes: arithmetic.
             chosen.update(abc=abc, xyz=xyz, pattern=pattern)
 
 
-def _store_standings(
+def _store_ranks(
     portfolio: Portfolio, series_ids: Ints, units: np.ndarray, figures: Floats
 ) -> None:
-    Standing.objects.filter(series__portfolio=portfolio).delete()
+    SeriesRank.objects.filter(series__portfolio=portfolio).delete()
     known = np.ma.masked_invalid(figures).tolist()
     rows = zip(series_ids.tolist(), units.tolist(), known, strict=True)
-    Standing.objects.bulk_create(
-        (Standing(series_id, unit, *own) for series_id, unit, own in rows), batch_size=2000
+    SeriesRank.objects.bulk_create(
+        (SeriesRank(series_id, unit, *own) for series_id, unit, own in rows), batch_size=2000
     )

@@ -5,8 +5,7 @@ from django.dispatch import receiver
 from planning.classes.services import CLASSIFY_JOB, classify, queue_classifying
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
-from planning.portfolios.changes import after_master_data_change
-from planning.portfolios.changes import after_history_change
+from planning.portfolios.changes import after_history_change, after_master_data_change
 from planning.portfolios.models import Portfolio
 
 

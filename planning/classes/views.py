@@ -11,7 +11,7 @@ from planning.accounts.roles import Role
 from planning.classes import services
 from planning.classes.filters import class_filters
 from planning.classes.forms import RuleForm
-from planning.classes.models import PATTERN_NAMES, ClassRule, Standing
+from planning.classes.models import PATTERN_NAMES, ClassRule, SeriesRank
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
@@ -33,13 +33,13 @@ def pareto(request: Request, portfolio_id: int) -> HttpResponse:
         services.queue_classifying(portfolio, request.user)
         return redirect(request.get_full_path())
     rule = services.rule_of(portfolio)
-    everything = Standing.objects.filter(series__portfolio=portfolio)
+    everything = SeriesRank.objects.filter(series__portfolio=portfolio)
     sizes = everything.values_list("unit").annotate(count=Count("pk")).order_by("-count", "unit")
     units = [unit for unit, _count in sizes]
     unit = next((one for one in units if one == request.GET.get("unit")), units[0] if units else "")
-    standings = everything.filter(unit=unit)
+    ranks = everything.filter(unit=unit)
     groups = list(
-        standings.values(abc=F("series__abc"), xyz=F("series__xyz")).annotate(
+        ranks.values(abc=F("series__abc"), xyz=F("series__xyz")).annotate(
             count=Count("pk"), total=Sum("share")
         )
     )
@@ -54,9 +54,9 @@ def pareto(request: Request, portfolio_id: int) -> HttpResponse:
         "unit": unit,
         "unpriced": sum(group["count"] for group in groups) - ranked,
         "matrix": [_matrix_row(groups, abc) for abc in "ABC"],
-        "chart": _chart(standings, ranked) if ranked else None,
+        "chart": _chart(ranks, ranked) if ranked else None,
     }
-    listing = _listing(request, portfolio, rule, standings)
+    listing = _listing(request, portfolio, rule, ranks)
     return listing.respond("planning/classes/pareto.html", context)
 
 
@@ -71,10 +71,10 @@ def _matrix_row(groups: list[dict[str, Any]], abc: str) -> dict[str, Any]:
     }
 
 
-def _chart(standings: QuerySet[Standing], count: int) -> Chart:
+def _chart(ranks: QuerySet[SeriesRank], count: int) -> Chart:
     """With many series, each bar stands for a run of ranks."""
     ends = np.unique(np.ceil(np.linspace(0, count, min(count, _MOST_BARS) + 1)).astype(int))[1:]
-    shown = standings.filter(rank__in=ends.tolist()).order_by("rank")
+    shown = ranks.filter(rank__in=ends.tolist()).order_by("rank")
     points = list(shown.select_related("series__product", "series__site"))
     labels = [
         f"{point.rank}. {point.series}" if count <= _MOST_NAMED else format_number(point.rank)
@@ -98,7 +98,7 @@ def _chart(standings: QuerySet[Standing], count: int) -> Chart:
 
 
 def _listing(
-    request: Request, portfolio: Portfolio, rule: ClassRule, standings: QuerySet[Standing]
+    request: Request, portfolio: Portfolio, rule: ClassRule, ranks: QuerySet[SeriesRank]
 ) -> Listing:
     columns = [
         Column("rank", _("Rank"), "number"),
@@ -124,7 +124,7 @@ def _listing(
             "series__pattern", _("Pattern"), value=lambda row: PATTERN_NAMES.get(row.series.pattern)
         ),
     ]
-    rows = standings.select_related("series__product", "series__site")
+    rows = ranks.select_related("series__product", "series__site")
     return Listing(
         request,
         rows.order_by(F("rank").asc(nulls_last=True), "pk"),

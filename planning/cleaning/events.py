@@ -19,7 +19,7 @@ from planning.cleaning.outliers import queue_search
 from planning.cleaning.selectors import rule_of
 from planning.history.models import Correction
 from planning.portfolios.changes import history_changed
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
@@ -74,8 +74,8 @@ def checked_series(portfolio: Portfolio, scope: Scope, first_period: int, last_p
         raise Refusal("The last period comes before the first.", on="last_period")
     if portfolio.last_period is None or last_period > portfolio.last_period:
         raise Refusal("Only periods whose sales are in can be marked.", on="last_period")
-    layout = layout_of(portfolio)
-    series_ids: Ints = layout.series_ids[layout.mask(scope)]
+    index = index_of(portfolio)
+    series_ids: Ints = index.series_ids[index.mask(scope)]
     if not len(series_ids):
         raise Refusal("None of these products is sold at these sites.")
     if len(series_ids) * (last_period + 1 - first_period) > MOST_CORRECTIONS:
@@ -129,9 +129,9 @@ def undo_event(*, actor: User, event: Event) -> None:
     record(actor, "event.undone", portfolio, summary, details=facts | event.scope.ids)
     event.corrections.all().delete()
     Event.objects.filter(pk=event.pk).delete()
-    layout, rule = layout_of(portfolio), rule_of(portfolio)
+    index, rule = index_of(portfolio), rule_of(portfolio)
     for other in overlapping:
-        for ids in in_batches(layout.series_ids[layout.mask(other.scope)]):
+        for ids in in_batches(index.series_ids[index.mask(other.scope)]):
             _apply(other, rule, ids)
     history_changed(portfolio, actuals=False)
     queue_search(portfolio, actor)

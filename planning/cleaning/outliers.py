@@ -24,7 +24,7 @@ from planning.history.models import Correction
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
 from planning.portfolios.changes import history_changed
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal, counted
 
@@ -77,7 +77,7 @@ def search(portfolio: Portfolio, progress: Callable[[float], None] = lambda _: N
     """Brings the findings up to date, a batch at a time so that planners are not held up."""
     with transaction.atomic():
         portfolio.lock()
-        series_ids = layout_of(portfolio).series_ids
+        series_ids = index_of(portfolio).series_ids
     for ids in in_batches(series_ids):
         with transaction.atomic():
             portfolio.lock()

@@ -9,7 +9,7 @@ from planning.arrays import Buffer, Floats, Ints, unpack_floats
 from planning.drivers.calendars import calendar_values
 from planning.drivers.models import Driver, DriverValues
 from planning.history.selectors import MOST_IDS_IN_A_QUERY, History
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 
 # A product's id and a site's id, each None for all.
@@ -27,9 +27,9 @@ def load_drivers(
     drivers = list(portfolio.drivers.all())
     if not drivers:
         return {}
-    layout = layout_of(portfolio).take(np.asarray(series_ids))
+    index = index_of(portfolio).take(np.asarray(series_ids))
     stored: dict[int, dict[Place, Floats]] = defaultdict(dict)
-    rows = DriverValues.objects.filter(_relevant(layout), driver__in=drivers)
+    rows = DriverValues.objects.filter(_relevant(index), driver__in=drivers)
     for driver, product, site, first, numbers in rows.values_list(
         "driver", "product", "site", "first_period", "numbers"
     ):
@@ -37,7 +37,7 @@ def load_drivers(
     return {
         driver.name: calendar_values(portfolio, driver.calendar, first_period, count)
         if driver.calendar
-        else _spread(stored[driver.pk], layout, count)
+        else _spread(stored[driver.pk], index, count)
         for driver in drivers
     }
 
@@ -55,20 +55,20 @@ def window_of(first: int, numbers: Buffer, first_period: int, count: int) -> Flo
     return one_row.window(first_period, count)[0]
 
 
-def _relevant(layout: Layout) -> Q:
+def _relevant(index: SeriesIndex) -> Q:
     relevant = Q()
-    for name, ids in (("product", layout.product_ids), ("site", layout.site_ids)):
+    for name, ids in (("product", index.product_ids), ("site", index.site_ids)):
         if len(distinct := np.unique(ids)) <= MOST_IDS_IN_A_QUERY // 2:
             relevant &= Q((name, None)) | Q((f"{name}__in", distinct.tolist()))
     return relevant
 
 
-def _spread(by_place: dict[Place, Floats], layout: Layout, count: int) -> Floats:
+def _spread(by_place: dict[Place, Floats], index: SeriesIndex, count: int) -> Floats:
     shared = by_place.get(EVERYWHERE, np.full(count, np.nan))
     if not by_place.keys() - {EVERYWHERE}:
         return shared
-    values = np.tile(shared, (len(layout), 1))
-    pairs = zip(layout.product_ids.tolist(), layout.site_ids.tolist(), strict=True)
+    values = np.tile(shared, (len(index), 1))
+    pairs = zip(index.product_ids.tolist(), index.site_ids.tolist(), strict=True)
     for row, (product, site) in zip(values, pairs, strict=True):
         for place in ((None, site), (product, None), (product, site)):
             if (own := by_place.get(place)) is not None:

@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from planning.arrays import Floats, Ints, unpack_floats
 from planning.history.models import Actuals, Correction
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale, predecessors_of, selling_spans
 from planning.portfolios.models import Portfolio
 
@@ -48,7 +48,7 @@ def load_history(
     Cleaned history has corrections in place, starts at a product's launch, and includes the sales
     of the products that it succeeded, so it may start earlier than the actuals.
     """
-    ids = layout_of(portfolio).series_ids if series_ids is None else np.asarray(series_ids)
+    ids = index_of(portfolio).series_ids if series_ids is None else np.asarray(series_ids)
     return _cleaned(portfolio, ids) if cleaned else _actuals(portfolio, ids)
 
 
@@ -59,7 +59,7 @@ def cached_history(portfolio: Portfolio, series_ids: Ints) -> History:
     """
     if len(series_ids) <= MOST_IDS_IN_A_QUERY:
         return load_history(portfolio, series_ids)
-    whole = _whole(portfolio, portfolio.history_stamp, portfolio.layout_stamp)
+    whole = _whole(portfolio, portfolio.history_stamp, portfolio.index_stamp)
     if len(series_ids) == len(whole.series_ids):
         return whole
     rows = np.searchsorted(whole.series_ids, series_ids)
@@ -92,7 +92,7 @@ def _actuals(portfolio: Portfolio, ids: Ints) -> History:
 
 def _cleaned(portfolio: Portfolio, ids: Ints) -> History:
     history = _corrected(portfolio, ids)
-    heir_rows, predecessor_ids = predecessors_of(layout_of(portfolio), ids)
+    heir_rows, predecessor_ids = predecessors_of(index_of(portfolio), ids)
     if not len(heir_rows):
         return history
     predecessor_ids, sources = np.unique(predecessor_ids, return_inverse=True)

@@ -15,7 +15,7 @@ from planning.catalogue.models import Product, Site
 from planning.history.merging import Block, Cells, blocks_of, merged, store, stored_span
 from planning.history.selectors import load_history
 from planning.portfolios.changes import history_changed
-from planning.portfolios.layout import layout_changed, layout_of
+from planning.portfolios.index import index_changed, index_of
 from planning.portfolios.models import Portfolio, Series
 from planning.portfolios.references import held_series
 
@@ -73,7 +73,7 @@ def write_sales(
     portfolio: Portfolio, sales: Sales, *, zero_the_rest: bool = False
 ) -> dict[str, Any]:
     """Returns what `take_back` needs, or nothing if history was already like this."""
-    old_ids, old_last = layout_of(portfolio).series_ids, portfolio.last_period
+    old_ids, old_last = index_of(portfolio).series_ids, portfolio.last_period
     ids = sales.series_ids(portfolio)
     added = _add_series(portfolio, sales, ids)
     kept: dict[str, list[Any]] = defaultdict(list)
@@ -97,7 +97,7 @@ def take_back(portfolio: Portfolio, kept: dict[str, Any]) -> None:
     span = stored_span(portfolio)
     portfolio.last_period = kept["last_period"]
     width = 0 if portfolio.last_period is None else max(portfolio.last_period + 1 - span.start, 0)
-    for ids in blocks_of(np.intersect1d(kept["written"], layout_of(portfolio).series_ids), width):
+    for ids in blocks_of(np.intersect1d(kept["written"], index_of(portfolio).series_ids), width):
         values = load_history(portfolio, ids).window(span.start, width)
         own = np.isin(kept["series"], ids)
         at = np.searchsorted(ids, kept["series"][own]), kept["periods"][own] - span.start
@@ -108,7 +108,7 @@ def take_back(portfolio: Portfolio, kept: dict[str, Any]) -> None:
         delete_unused(Series, sorted(set(kept["new_series"]) - held_series(portfolio)))
         delete_unused(Product, kept["new_products"])
         delete_unused(Site, kept["new_sites"])
-        layout_changed(portfolio)
+        index_changed(portfolio)
     portfolio.save(update_fields=["last_period"])
     history_changed(portfolio, actuals=True)
 
@@ -142,7 +142,7 @@ def _add_series(portfolio: Portfolio, sales: Sales, ids: Ints) -> dict[str, list
     ]
     new_series = [one.pk for one in Series.objects.bulk_create(series, batch_size=2000)]
     ids[ids < 0] = new_series
-    layout_changed(portfolio)
+    index_changed(portfolio)
     return {"new_series": new_series, "new_products": new_products, "new_sites": new_sites}
 
 

@@ -11,7 +11,7 @@ from planning.history.merging import Block, merged, stored_span
 from planning.history.models import Correction
 from planning.history.writing import Sales
 from planning.imports.previews import Line, Preview
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Message, counted
 
@@ -56,7 +56,7 @@ def preview_sales(portfolio: Portfolio, sales: Sales, *, zero_the_rest: bool) ->
     stored, tally = stored_span(portfolio), Tally()
     corrections = Correction.objects.filter(series__portfolio_id=portfolio.pk or 0)
     corrected = np.array(corrections.values_list("series", "period"), np.int64).reshape(-1, 2)
-    everyone = np.union1d(layout_of(portfolio).series_ids, ids)
+    everyone = np.union1d(index_of(portfolio).series_ids, ids)
     for block in merged(portfolio, everyone, sales.cells(ids), zero_the_rest=zero_the_rest):
         tally.add(block, sales.span, corrected)
     new_series = int((ids < 0).sum())

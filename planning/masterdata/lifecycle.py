@@ -15,7 +15,7 @@ from planning.edits import check_unmoved
 from planning.masterdata.services import store_member
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.changes import history_changed
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.locks import lock_master_data
 from planning.portfolios.models import Portfolio, Series
 from planning.portfolios.references import held_series
@@ -86,7 +86,7 @@ def launch_product(
         store_member(actor, replaces)
     elif not added:
         raise Refusal("%(name)s is already planned at these sites.", on="sites", name=str(product))
-    layout_changed(portfolio)
+    index_changed(portfolio)
     history_changed(portfolio, actuals=False)
     summary = counted(
         "Added %(name)s to %(portfolio)s at %(count)s site.",
@@ -112,7 +112,7 @@ def withdraw_product(*, actor: User, portfolio: Portfolio, product: Product) -> 
             "instead.",
             name=str(product),
         )
-    layout_changed(portfolio)
+    index_changed(portfolio)
     history_changed(portfolio, actuals=False)
     summary = Message(
         "Removed %(name)s from %(portfolio)s.", name=str(product), portfolio=portfolio.name
@@ -131,5 +131,5 @@ def delete_idle_series(series_ids: Sequence[int]) -> int:
     deleted = 0
     for portfolio in Portfolio.objects.filter(pk__in=idle):
         deleted += delete_unused(Series, sorted(idle[portfolio.pk] - held_series(portfolio)))
-        layout_changed(portfolio)
+        index_changed(portfolio)
     return deleted

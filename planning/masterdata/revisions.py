@@ -8,12 +8,12 @@ from typing import Any, Self
 
 from planning.accounts.models import User
 from planning.catalogue.bulk import delete_unused, ids_by_code
-from planning.portfolios.changes import master_data_changed
 from planning.masterdata.lifecycle import delete_idle_series
 from planning.masterdata.records import PRODUCTS, Parents, Record, Register, split_path
 from planning.masterdata.rules import check_product, check_same_unit, leads_back
 from planning.masterdata.services import record_changes
 from planning.masterdata.succession import lifecycles_changed
+from planning.portfolios.changes import master_data_changed
 from planning.text import Refusal
 
 _LIFECYCLE = {"launched_on", "discontinued_on", "successor"}

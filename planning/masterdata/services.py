@@ -10,10 +10,10 @@ from planning.audit.models import AuditEntry
 from planning.audit.services import record
 from planning.catalogue.bulk import in_batches, references
 from planning.catalogue.models import Family, Product, Region, Site
-from planning.portfolios.changes import master_data_changed
 from planning.masterdata.rules import Member, check_member
 from planning.masterdata.succession import lifecycles_changed
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.changes import master_data_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.locks import lock_master_data
 from planning.text import Message, Refusal
 
@@ -40,7 +40,7 @@ def delete_member(*, actor: User, member: Member) -> None:
     summary = Message("Deleted %(name)s from the master data.", name=str(member))
     record(actor, f"{member._meta.model_name}.delete", member, summary, details=_values(member))
     member.delete()
-    layout_changed()
+    index_changed()
 
 
 @transaction.atomic
@@ -54,7 +54,7 @@ def regroup(*, actor: User, members: QuerySet, group: Family | Region | None) ->
     for batch in in_batches(moves):
         members.model.objects.filter(pk__in=[pk for pk, _, _ in batch]).update(**{column: target})
     record_changes(actor, members.model, moves)
-    layout_changed()
+    index_changed()
     master_data_changed([column] if moves else [])
     return len(moves)
 
@@ -93,7 +93,7 @@ def store_member(actor: User, member: Member) -> None:
     if isinstance(member, Product) and changes.keys() & LIFECYCLE:
         lifecycles_changed([member.pk])
     else:
-        layout_changed()
+        index_changed()
     if stored:
         master_data_changed(changes)
         summary = Message("Changed %(name)s in the master data.", name=str(member))

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from planning.catalogue.bulk import in_batches
 from planning.portfolios.changes import history_changed
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio, Series
 
 
@@ -20,7 +20,7 @@ def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
         while heirs := _missing_heirs(planned):
             added += [series.pk for series in Series.objects.bulk_create(heirs)]
             planned = Series.objects.filter(product__in={heir.product_id for heir in heirs})
-    layout_changed()
+    index_changed()
     for portfolio in Portfolio.objects.filter(pk__in=portfolio_ids):
         history_changed(portfolio, actuals=False)
     return added

@@ -1,12 +1,10 @@
 """Tells the later steps of the month that history moved, without importing them."""
 
+from collections.abc import Iterable
 from uuid import uuid4
 
 from django.dispatch import Signal
 
-from planning.portfolios.models import Portfolio
-from collections.abc import Iterable
-from django.dispatch import Signal
 from planning.portfolios.models import Portfolio
 
 # Sent with `portfolio` and `actuals`, inside the writer's transaction. Receivers only queue jobs.

@@ -6,7 +6,7 @@ import numpy as np
 
 from planning.arrays import Ints, Mask
 from planning.periods import Grain
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 
 _FOR_EVER = 2**40
@@ -20,27 +20,27 @@ def on_sale(portfolio: Portfolio, series_ids: Ints, first_period: int, count: in
 
 
 def selling_spans(portfolio: Portfolio, series_ids: Ints) -> tuple[Ints, Ints]:
-    layout = layout_of(portfolio)
-    rows = layout.rows_of(series_ids)
+    index = index_of(portfolio)
+    rows = index.rows_of(series_ids)
     return (
-        _periods(portfolio.grain, layout.launched_on[rows], -_FOR_EVER),
-        _periods(portfolio.grain, layout.discontinued_on[rows], _FOR_EVER),
+        _periods(portfolio.grain, index.launched_on[rows], -_FOR_EVER),
+        _periods(portfolio.grain, index.discontinued_on[rows], _FOR_EVER),
     )
 
 
-def predecessors_of(layout: Layout, series_ids: Ints) -> tuple[Ints, Ints]:
+def predecessors_of(index: SeriesIndex, series_ids: Ints) -> tuple[Ints, Ints]:
     """Pairs of a position in `series_ids` and a series that it succeeded at the same site."""
-    succeeded = np.flatnonzero(layout.successor_ids)
-    products, next_ones = layout.product_ids[succeeded], layout.successor_ids[succeeded]
+    succeeded = np.flatnonzero(index.successor_ids)
+    products, next_ones = index.product_ids[succeeded], index.successor_ids[succeeded]
     successors = dict(zip(products, next_ones, strict=True))
     by_heir = defaultdict(list)
     for row, product in zip(succeeded, products, strict=True):
         line = [product]
         while (heir := successors.get(line[-1])) and heir not in line:
-            by_heir[heir, layout.site_ids[row]].append(layout.series_ids[row])
+            by_heir[heir, index.site_ids[row]].append(index.series_ids[row])
             line.append(heir)
-    rows = layout.rows_of(series_ids) if by_heir else np.empty(0, dtype=np.int64)
-    keys = zip(layout.product_ids[rows], layout.site_ids[rows], strict=True)
+    rows = index.rows_of(series_ids) if by_heir else np.empty(0, dtype=np.int64)
+    keys = zip(index.product_ids[rows], index.site_ids[rows], strict=True)
     pairs = [(at, one) for at, key in enumerate(keys) for one in by_heir.get(key, ())]
     positions, predecessors = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     return positions, predecessors

@@ -41,9 +41,9 @@ class Portfolio(models.Model):
     is_simulated = models.BooleanField(_("simulated data"), default=False)
     # The last complete period with sales. Forecasts start after it, and scoring ends with it.
     last_period = models.IntegerField(null=True, editable=False)
-    # Cache keys, renewed by `history_changed` and `layout_changed`.
+    # Cache keys, renewed by `history_changed` and `index_changed`.
     history_stamp = models.UUIDField(default=uuid4, editable=False)
-    layout_stamp = models.UUIDField(default=uuid4, editable=False)
+    index_stamp = models.UUIDField(default=uuid4, editable=False)
 
     class Meta:
         ordering = ["name"]

@@ -6,7 +6,7 @@ from django import forms
 from django.utils.translation import gettext as _
 
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout, Side, Tree
+from planning.portfolios.index import SeriesIndex, Side, Tree
 
 # With more products or sites than this, a code is typed in place of scrolling a list.
 _LONGEST_LIST = 1000
@@ -18,18 +18,18 @@ class ScopeFields(forms.Form):
     scope: Scope
 
     def __init__(
-        self, *args: Any, layout: Layout, scope: Scope | None = None, **kwargs: Any
+        self, *args: Any, index: SeriesIndex, scope: Scope | None = None, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.layout = layout
+        self.index = index
         ids = scope.ids if scope else {}
-        products = _fields("products", layout.products, ids, _("Products"), _("All products"))
-        sites = _fields("sites", layout.sites, ids, _("Sites"), _("All sites"))
+        products = _fields("products", index.products, ids, _("Products"), _("All products"))
+        sites = _fields("sites", index.sites, ids, _("Sites"), _("All sites"))
         self.fields = products | sites | self.fields
 
     def clean(self) -> dict[str, Any]:
         ids = {}
-        for name, tree in (("products", self.layout.products), ("sites", self.layout.sites)):
+        for name, tree in (("products", self.index.products), ("sites", self.index.sites)):
             if code := self.cleaned_data.get(f"{name}_code"):
                 leaf = next((pk for pk, own in tree.leaf_codes.items() if own == code), None)
                 if leaf is None:
@@ -40,12 +40,12 @@ class ScopeFields(forms.Form):
                 level, pk = chosen.split(":")
                 ids[level] = int(pk)
         self.scope = Scope(**ids)
-        if not self.layout.mask(self.scope).any():
+        if not self.index.mask(self.scope).any():
             self.add_error("sites", _("None of these products is sold at these sites."))
         return self.cleaned_data
 
 
-def drill(layout: Layout, scope: Scope) -> list[dict[str, Any]]:
+def drill(index: SeriesIndex, scope: Scope) -> list[dict[str, Any]]:
     """For `web/drill.html`: each tree's name, the steps above `scope`, and where it stands."""
     sides: list[tuple[Side, str, str]] = [
         ("product", _("Products"), _("All products")),
@@ -54,10 +54,8 @@ def drill(layout: Layout, scope: Scope) -> list[dict[str, Any]]:
     return [
         {
             "title": title,
-            "above": [
-                (layout.name(one, side) or top, one) for one in layout.ancestors(scope, side)
-            ],
-            "here": layout.name(scope, side) or top,
+            "above": [(index.name(one, side) or top, one) for one in index.ancestors(scope, side)],
+            "here": index.name(scope, side) or top,
         }
         for side, title, top in sides
     ]

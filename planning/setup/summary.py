@@ -12,7 +12,7 @@ from planning.arrays import Floats, Ints
 from planning.history.merging import blocks_of, stored_span
 from planning.history.selectors import load_history
 from planning.periods import Grain
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
 from planning.web.dates import format_span
@@ -38,18 +38,18 @@ class Summary:
     portfolio: Portfolio
 
     @cached_property
-    def layout(self) -> Layout:
-        return layout_of(self.portfolio)
+    def index(self) -> SeriesIndex:
+        return index_of(self.portfolio)
 
     @cached_property
     def totals(self) -> Totals | None:
         one = self.portfolio
-        return _totals(one, one.history_stamp, one.layout_stamp) if len(self.layout) else None
+        return _totals(one, one.history_stamp, one.index_stamp) if len(self.index) else None
 
     @property
     def counts(self) -> dict[str, int]:
-        products, sites = self.layout.products.leaf_codes, self.layout.sites.leaf_codes
-        return {"series": len(self.layout), "products": len(products), "sites": len(sites)}
+        products, sites = self.index.products.leaf_codes, self.index.sites.leaf_codes
+        return {"series": len(self.index), "products": len(products), "sites": len(sites)}
 
     @property
     def span(self) -> str:
@@ -85,7 +85,7 @@ class Summary:
         return [
             {
                 "id": int(totals.product_ids[at]),
-                "name": self.layout.products.leaf_names[totals.product_ids[at]],
+                "name": self.index.products.leaf_names[totals.product_ids[at]],
                 "share": totals.recent[at] / whole,
             }
             for at in np.argsort(-totals.recent, kind="stable")[:_LEADERS]
@@ -93,19 +93,19 @@ class Summary:
 
 
 @lru_cache(maxsize=16)
-def _totals(portfolio: Portfolio, _history_stamp: UUID, _layout_stamp: UUID) -> Totals | None:
-    layout, periods = layout_of(portfolio), stored_span(portfolio)
+def _totals(portfolio: Portfolio, _history_stamp: UUID, _index_stamp: UUID) -> Totals | None:
+    index, periods = index_of(portfolio), stored_span(portfolio)
     if not periods:
         return None
-    units, counts = np.unique(layout.units, return_counts=True)
-    rows = np.flatnonzero(layout.units == units[counts.argmax()])
+    units, counts = np.unique(index.units, return_counts=True)
+    rows = np.flatnonzero(index.units == units[counts.argmax()])
     by_period, is_known, recent = np.zeros(len(periods)), np.zeros(len(periods), dtype=bool), []
-    for ids in blocks_of(layout.series_ids[rows], len(periods)):
+    for ids in blocks_of(index.series_ids[rows], len(periods)):
         values = load_history(portfolio, ids).window(periods.start, len(periods))
         by_period += np.nansum(values, axis=0)
         is_known |= ~np.isnan(values).all(axis=0)
         recent.append(np.nansum(values[:, -_periods_in_a_year(portfolio.grain) :], axis=1))
-    product_ids, positions = np.unique(layout.product_ids[rows], return_inverse=True)
+    product_ids, positions = np.unique(index.product_ids[rows], return_inverse=True)
     return Totals(
         unit=str(units[counts.argmax()]),
         is_partial=len(units) > 1,

@@ -9,7 +9,7 @@ from planning.arrays import pack_floats
 from planning.catalogue.models import Family, Product, Region, Site
 from planning.history.models import Actuals
 from planning.periods import Grain
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio, Series
 
 PASSWORD = "a test password"
@@ -47,7 +47,7 @@ def make_portfolio(sales=None, *, name="Shop", grain="month", last=date(2025, 12
             first_period=last_period + 1 - len(quantities),
             quantities=pack_floats(np.asarray(quantities, dtype=float)),
         )
-    layout_changed(portfolio)
+    index_changed(portfolio)
     return portfolio
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from adjustments.delphi.services import open_round
 from adjustments.workflow.services import go_to_meeting
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from tests.support.imports import add_sales
 from tests.support.judgment import answer_factor, make_cycle, make_experts, make_factor
 from tests.support.meeting import approved, meeting_cycle
@@ -16,11 +16,11 @@ BASELINE = 100.0 * np.arange(1, 7)
 def sell(planner, portfolio, quantities, period=None):
     """One quantity for each series, by default in the period after the last."""
     portfolio.refresh_from_db()
-    layout = layout_of(portfolio)
+    index = index_of(portfolio)
     sales = {
-        (layout.products.leaf_codes[product], layout.sites.leaf_codes[site]): [quantity]
+        (index.products.leaf_codes[product], index.sites.leaf_codes[site]): [quantity]
         for product, site, quantity in zip(
-            layout.product_ids, layout.site_ids, quantities, strict=True
+            index.product_ids, index.site_ids, quantities, strict=True
         )
     }
     entry = add_sales(planner, portfolio, sales, period or portfolio.last_period + 1)

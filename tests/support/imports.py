@@ -15,7 +15,7 @@ from planning.imports.models import Import
 from planning.imports.recording import import_sales
 from planning.jobs.execution import execute
 from planning.periods import Grain
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.reading import BadRows
 from planning.text import Message, Refusal
 
@@ -37,7 +37,7 @@ def add_sales(actor, portfolio, sales, first_period=JANUARY):
 def sales_of(portfolio, *, cleaned=False):
     """History by product and site codes, with None for what is unknown."""
     portfolio.refresh_from_db()
-    layout, history = layout_of(portfolio), load_history(portfolio, cleaned=cleaned)
+    layout, history = index_of(portfolio), load_history(portfolio, cleaned=cleaned)
     return {
         (layout.products.leaf_codes[product], layout.sites.leaf_codes[site]): [
             None if value != value else value for value in row.tolist()

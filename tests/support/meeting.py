@@ -3,30 +3,30 @@
 from adjustments.meeting.approval import approve
 from adjustments.meeting.decisions import decide
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import sitting_of
+from adjustments.meeting.state import meeting_state_of
 from planning.catalogue.models import Product
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from tests.support.judgment import cycle_in_meeting
 from tests.support.runs import make_run
 
 
-def sitting_now(cycle):
+def meeting_state_now(cycle):
     cycle.refresh_from_db()
     cycle.portfolio.refresh_from_db()
-    return sitting_of(cycle)
+    return meeting_state_of(cycle)
 
 
 def decided(actor, cycle, kind, value=None, *, scope=None, periods=None, reason="Agreed", **terms):
     """A decision by someone who has seen the latest. By default: the total, in the first period."""
     proposal = Proposal(kind, scope or Scope(), periods or cycle.periods[:1], value, **terms)
-    version = sitting_now(cycle).meeting.version
+    version = meeting_state_now(cycle).meeting.version
     return decide(actor=actor, cycle=cycle, proposal=proposal, reason=reason, version=version)
 
 
 def approved(approver, cycle):
     """The plan of a cycle that is in its meeting."""
-    plan = approve(actor=approver, cycle=cycle, fingerprint=sitting_now(cycle).fingerprint)
+    plan = approve(actor=approver, cycle=cycle, fingerprint=meeting_state_now(cycle).fingerprint)
     cycle.refresh_from_db()
     return plan
 
@@ -41,4 +41,4 @@ def meeting_cycle(planner, portfolio, percents=(10, 20, 30), baseline=None):
 
 def edit_products(*codes, **changes):
     Product.objects.filter(code__in=codes).update(**changes)
-    layout_changed()
+    index_changed()

@@ -13,7 +13,7 @@ from forecasting.runs.supplied import supply_baseline
 from forecasting.runs.track import TRACKED
 from planning.accounts.models import User
 from planning.arrays import unpack
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.text import Message
 from tests.support.builders import make_user
 
@@ -23,7 +23,7 @@ def make_run(portfolio, values=None, *, first_period=None, mad=None, naive_mad=N
 
     With `mad`, the run looks like one of the engine's, with that backtest error.
     """
-    count = len(layout_of(portfolio))
+    count = len(index_of(portfolio))
     values = np.asarray(100 * np.arange(1, count + 1) if values is None else values, dtype=float)
     if values.ndim < 2:
         values = np.broadcast_to(values.reshape(-1, 1), (count, portfolio.horizon))

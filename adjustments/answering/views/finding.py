@@ -5,18 +5,18 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.rounds.access import find_round
 from planning.web.views import Request
 
 _TYPED = ("low_", "value_", "high_", "justification", "outside_reason", "doubts")
 
 
-def find_desk(request: Request, round_id: int) -> Desk:
+def find_expert_round(request: Request, round_id: int) -> ExpertRound:
     round = find_round(request, round_id)
     panelist = get_object_or_404(round.cycle.panel, expert=request.user)
     panelist.expert = request.user
-    return Desk.of(round, panelist)
+    return ExpertRound.of(round, panelist)
 
 
 def keeping_what_was_typed(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:

@@ -7,10 +7,10 @@ from django.shortcuts import redirect, render
 from django.utils.translation import ngettext
 
 from adjustments.answering.grid import GridForm, WorkbookForm, chosen_rows, rows_on_a_page
-from adjustments.answering.views.finding import find_desk, keeping_what_was_typed
+from adjustments.answering.views.finding import find_expert_round, keeping_what_was_typed
 from adjustments.answering.workbook import RefusedRows, save_workbook, workbook_sheet
 from adjustments.estimates import services
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.questions import is_answerable
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
@@ -24,10 +24,12 @@ _CAUSES_SHOWN = 50
 @roles(Role.EXPERT)
 @keeping_what_was_typed
 def grid_page(request: Request, round_id: int) -> HttpResponse:
-    desk, scope = find_desk(request, round_id), Scope.from_query(request.GET)
-    rows = chosen_rows(desk, request.GET)
-    page = Paginator(range(len(rows)), rows_on_a_page(desk)).get_page(request.GET.get("page"))
-    form = GridForm(request.POST or None, desk, rows[list(page)])
+    expert_round, scope = find_expert_round(request, round_id), Scope.from_query(request.GET)
+    rows = chosen_rows(expert_round, request.GET)
+    page = Paginator(range(len(rows)), rows_on_a_page(expert_round)).get_page(
+        request.GET.get("page")
+    )
+    form = GridForm(request.POST or None, expert_round, rows[list(page)])
     if form.is_bound and request.htmx:
         context = {"form": form, "hints": form.hints}
         return render(request, "adjustments/answering/hints.html", context)
@@ -36,19 +38,19 @@ def grid_page(request: Request, round_id: int) -> HttpResponse:
             if _save_grid(request, form):
                 return redirect(request.get_full_path())
         except Refusal as refusal:
-            form.show(refusal, desk)
+            form.show(refusal, expert_round)
     return render(
         request,
         "adjustments/answering/grid.html",
         {
-            "cycle": desk.cycle,
-            "round": desk.round,
-            "desk": desk,
+            "cycle": expert_round.cycle,
+            "round": expert_round.round,
+            "expert_round": expert_round,
             "form": form,
             "page": page,
             "scope": scope,
-            "groups": _groups(desk, scope),
-            "is_one_question": len(rows) > 1 and is_answerable(desk, scope),
+            "groups": _groups(expert_round, scope),
+            "is_one_question": len(rows) > 1 and is_answerable(expert_round, scope),
             "hints": form.hints,
         },
     )
@@ -56,20 +58,27 @@ def grid_page(request: Request, round_id: int) -> HttpResponse:
 
 @roles(Role.EXPERT)
 def workbook(request: Request, round_id: int) -> HttpResponse:
-    desk = find_desk(request, round_id)
+    expert_round = find_expert_round(request, round_id)
     if request.GET.get("export"):
-        sheet = workbook_sheet(desk, chosen_rows(desk, request.GET))
-        return xlsx_download(f"{desk.cycle} {desk.round}", [sheet])
+        sheet = workbook_sheet(expert_round, chosen_rows(expert_round, request.GET))
+        return xlsx_download(f"{expert_round.cycle} {expert_round.round}", [sheet])
     form, causes = WorkbookForm(request.POST or None, request.FILES or None), []
     if form.is_valid():
         file = form.cleaned_data.pop("file")
         with refusals_on(form):
             try:
-                _report_saved(request, save_workbook(desk, file, file.name, **form.cleaned_data))
+                _report_saved(
+                    request, save_workbook(expert_round, file, file.name, **form.cleaned_data)
+                )
                 return redirect("estimates:round", round_id)
             except RefusedRows as refusal:
                 causes = refusal.causes
-    context = {"cycle": desk.cycle, "round": desk.round, "desk": desk, "form": form}
+    context = {
+        "cycle": expert_round.cycle,
+        "round": expert_round.round,
+        "expert_round": expert_round,
+        "form": form,
+    }
     shown = {"causes": causes[:_CAUSES_SHOWN], "cause_count": len(causes)}
     return render(request, "adjustments/answering/workbook.html", context | shown)
 
@@ -79,7 +88,7 @@ def _save_grid(request: Request, form: GridForm) -> bool:
     answers = form.answers(request.POST.get("action", ""))
     saved = services.save_estimates(
         actor=request.user,
-        round=form.desk.round,
+        round=form.expert_round.round,
         answers=answers,
         confirmed=form.cleaned_data["confirmed"],
     )
@@ -93,11 +102,13 @@ def _report_saved(request: Request, count: int) -> None:
     messages.success(request, told % {"count": count})
 
 
-def _groups(desk: Desk, scope: Scope) -> list[tuple[str, list[tuple[int, str, bool]]]]:
+def _groups(
+    expert_round: ExpertRound, scope: Scope
+) -> list[tuple[str, list[tuple[int, str, bool]]]]:
     """For each tree, the groups that hold any of the expert's series, and which is chosen."""
-    layout, choices = desk.frame.layout, []
-    for tree, ids in ((layout.products, layout.family_ids), (layout.sites, layout.region_ids)):
-        used = {group for own in set(ids[desk.asked].tolist()) for group in tree.path(own)}
+    index, choices = expert_round.cycle_baseline.index, []
+    for tree, ids in ((index.products, index.family_ids), (index.sites, index.region_ids)):
+        used = {group for own in set(ids[expert_round.asked].tolist()) for group in tree.path(own)}
         chosen = getattr(scope, tree.group_level)
         named = [(group, tree.group_names[group], group == chosen) for group in used]
         choices.append((tree.group_level, sorted(named, key=lambda one: one[1].casefold())))

@@ -7,11 +7,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from adjustments.answering.views.finding import find_desk
+from adjustments.answering.views.finding import find_expert_round
 from adjustments.answering.waiting import asks_of
 from adjustments.estimates import services
 from adjustments.estimates.answers import Answer, Kind, Subject
-from adjustments.estimates.desk import Desk
+from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.listing import answers_listing
 from adjustments.estimates.questions import Checklist, Question
 from adjustments.estimates.wording import said
@@ -36,26 +36,28 @@ def question_list(request: Request) -> HttpResponse:
 
 @roles(Role.EXPERT)
 def round_page(request: Request, round_id: int) -> HttpResponse:
-    desk = find_desk(request, round_id)
-    if not desk.round.is_open:
+    expert_round = find_expert_round(request, round_id)
+    if not expert_round.round.is_open:
         return redirect("delphi:results", round_id)
-    checklist, cycle = Checklist(desk), desk.cycle
+    checklist, cycle = Checklist(expert_round), expert_round.cycle
     before = final_round(cycle)
     count = len(checklist.factors + checklist.directs)
     context = {
         "cycle": cycle,
-        "round": desk.round,
+        "round": expert_round.round,
         "question_count": count,
         "answered_count": count - len(checklist.open_questions),
-        "desk": desk,
+        "expert_round": expert_round,
         "checklist": checklist,
         "factors": [(one, _summary(checklist, one)) for one in checklist.factors],
         "directs": [(one, _summary(checklist, one)) for one in checklist.directs],
         "open_factors": [one for one in checklist.open_questions if one.factor],
-        "series_count": int(desk.asked.sum()),
-        "quantities": desk.estimates.filter(replaced_at=None, kind=Kind.DIRECT).count(),
-        "has_answered": desk.estimates.filter(replaced_at=None).exclude(kind=Kind.PASS).exists(),
-        "owes_ratings": owes_ratings(desk.panelist),
+        "series_count": int(expert_round.asked.sum()),
+        "quantities": expert_round.estimates.filter(replaced_at=None, kind=Kind.DIRECT).count(),
+        "has_answered": expert_round.estimates.filter(replaced_at=None)
+        .exclude(kind=Kind.PASS)
+        .exists(),
+        "owes_ratings": owes_ratings(expert_round.panelist),
         "before": before,
         "answered_before": before and before.estimates.filter(expert=request.user).exists(),
         "proposals": cycle.factors.filter(proposed_by=request.user, state="proposed"),
@@ -66,14 +68,14 @@ def round_page(request: Request, round_id: int) -> HttpResponse:
 @roles(Role.EXPERT)
 @require_POST
 def act(request: Request, round_id: int) -> HttpResponse:
-    desk = find_desk(request, round_id)
-    actor, round = request.user, desk.round
+    expert_round = find_expert_round(request, round_id)
+    actor, round = request.user, expert_round.round
     with refusals_on(request):
         match request.POST.get("action"):
             case "rest":
                 services.save_estimates(actor=actor, round=round, answers=[Answer.for_the_rest()])
             case "all_the_rest":
-                services.save_estimates(actor=actor, round=round, answers=_unanswered(desk))
+                services.save_estimates(actor=actor, round=round, answers=_unanswered(expert_round))
             case "undo_rest":
                 services.save_estimates(
                     actor=actor, round=round, answers=[Answer(Kind.PASS, Subject())]
@@ -91,15 +93,15 @@ def act(request: Request, round_id: int) -> HttpResponse:
 
 @roles(Role.EXPERT)
 def own_answers(request: Request, round_id: int) -> HttpResponse:
-    round = find_desk(request, round_id).round
+    round = find_expert_round(request, round_id).round
     context = {"cycle": round.cycle, "round": round}
     return answers_listing(request, round, own=True).respond(
         "adjustments/answering/mine.html", context
     )
 
 
-def _unanswered(desk: Desk) -> list[Answer]:
-    checklist = Checklist(desk)
+def _unanswered(expert_round: ExpertRound) -> list[Answer]:
+    checklist = Checklist(expert_round)
     subjects = [one for question in checklist.factors for one in question.subjects]
     silent = [one for one in subjects if one.key not in checklist.answered]
     return [*(Answer(Kind.NO_CHANGE, one, version=0) for one in silent), Answer.for_the_rest()]
@@ -111,8 +113,8 @@ def _summary(checklist: Checklist, question: Question) -> str:
         return " / ".join(map(said, answers))
     if count := sum(one.kind == Kind.DIRECT for one in answers):
         return ngettext("%(count)s quantity", "%(count)s quantities", count) % {"count": count}
-    standing = answers[0] if answers else checklist.rest
-    return said(standing) if standing else ""
+    question_statistics = answers[0] if answers else checklist.rest
+    return said(question_statistics) if question_statistics else ""
 
 
 def _report_kept(request: Request, kept: int, outside: int) -> None:

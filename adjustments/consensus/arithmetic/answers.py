@@ -48,16 +48,16 @@ class Answers:
         plain = {name: array for name, array in vars(self).items() if name not in _TABLES}
         return plain | {
             f"{table}.{column}": getattr(self, table)[column]
-            for table, layout in _TABLES.items()
-            for column in layout.names or ()
+            for table, index in _TABLES.items()
+            for column in index.names or ()
         }
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
         parts = {name: array for name, array in arrays.items() if "." not in name}
-        for table, layout in _TABLES.items():
-            parts[table] = np.empty(len(arrays[f"{table}.id"]), layout)
-            for column in layout.names or ():
+        for table, index in _TABLES.items():
+            parts[table] = np.empty(len(arrays[f"{table}.id"]), index)
+            for column in index.names or ():
                 parts[table][column] = arrays[f"{table}.{column}"]
         return cls(**parts)
 

@@ -14,7 +14,7 @@ from adjustments.plans.models import Plan
 from adjustments.track_record.cues import Surroundings, levels_of
 from forecasting.runs.selectors import baseline_of
 from planning.arrays import Arrays, Floats, Ints
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 
 # Reports reach back until they hold this many cases and answers, which bounds a worker's memory.
@@ -37,9 +37,9 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class Books:
-    """All entries as one. A case's series is a row of `layout`."""
+    """All entries as one. A case's series is a row of `index`."""
 
-    layout: Layout
+    index: SeriesIndex
     cycles: list[Cycle]
     ledger: Ledger
     steps: dict[str, Floats]
@@ -68,7 +68,7 @@ def open_books(portfolio: Portfolio, progress: Callable[[float], None]) -> Books
         entries.insert(0, _entry(revisions, before[-1] if before else None, surroundings))
         progress(len(entries) / len(due))
     entries = [entry for entry in entries if len(entry.cases)]
-    return _bound(entries, layout_of(portfolio), len(unread)) if entries else None
+    return _bound(entries, index_of(portfolio), len(unread)) if entries else None
 
 
 def _revisions_with_outcomes(portfolio: Portfolio) -> list[list[Plan]]:
@@ -100,7 +100,7 @@ def _entry(revisions: list[Plan], before: Cycle | None, surroundings: Surroundin
     no_range = np.full(len(cells), np.nan)
     moves = answers["weight"] * (answers["forecast"] - baseline[answers["case"]])
     cases = Cases(
-        series=layout_of(cycle.portfolio).rows_of(run.series_ids)[rows],
+        series=index_of(cycle.portfolio).rows_of(run.series_ids)[rows],
         period=cycle.first_period + columns,
         judgment=_of_largest(answers, "judgment", moves, np.full(len(cells), -cycle.pk)),
         baseline=baseline,
@@ -158,10 +158,10 @@ def _of_largest(table: Arrays, column: str, amounts: Floats, otherwise: Ints) ->
     return otherwise
 
 
-def _bound(entries: list[Entry], layout: Layout, left_out: int) -> Books:
+def _bound(entries: list[Entry], index: SeriesIndex, left_out: int) -> Books:
     sizes = [len(entry.cases) for entry in entries]
     cases = Cases.joined([entry.cases for entry in entries])
-    basis, worth = _worth(cases, layout)
+    basis, worth = _worth(cases, index)
     ordinals = np.repeat(np.arange(len(entries)), sizes)
     cases = replace(cases, worth=worth[cases.series], tags=cases.tags | {"cycle": ordinals})
     answers = _chained([entry.answers for entry in entries], "case", sizes)
@@ -171,7 +171,7 @@ def _bound(entries: list[Entry], layout: Layout, left_out: int) -> Books:
         for expert, counts in entry.asked.items():
             asked[expert] = asked.get(expert, 0) + counts
     return Books(
-        layout=layout,
+        index=index,
         cycles=[entry.cycle for entry in entries],
         ledger=Ledger(cases, answers, [entry.cycle.first_period for entry in entries]),
         steps=_chained([entry.steps for entry in entries]),
@@ -193,14 +193,14 @@ def _chained(tables: list[Arrays], pointer: str = "", sizes: list[int] | None = 
     return whole
 
 
-def _worth(cases: Cases, layout: Layout) -> tuple[str, Floats]:
-    counts = np.bincount(cases.series, minlength=len(layout))
+def _worth(cases: Cases, index: SeriesIndex) -> tuple[str, Floats]:
+    counts = np.bincount(cases.series, minlength=len(index))
     rows = np.flatnonzero(counts)
-    if layout.unit(rows) is not None:
-        return "units", np.ones(len(layout))
-    if (layout.prices[rows] > 0).all():
-        return "money", layout.prices
+    if index.unit(rows) is not None:
+        return "units", np.ones(len(index))
+    if (index.prices[rows] > 0).all():
+        return "money", index.prices
     # A series that has hardly sold must not swamp the rest when it does.
     size = np.maximum.reduce([cases.level, cases.baseline, cases.forecast, np.abs(cases.actual)])
-    totals = sums(cases.series, size, len(layout))
-    return "level", np.divide(counts, totals, out=np.ones(len(layout)), where=totals > 0)
+    totals = sums(cases.series, size, len(index))
+    return "level", np.divide(counts, totals, out=np.ones(len(index)), where=totals > 0)

@@ -26,7 +26,7 @@ def expert_scorecards(books: Books, coverage: float) -> Iterator[ExpertScorecard
         asked, asked_on_factors = books.asked[expert].tolist()
         is_own = answers["expert"] == expert
         cases = ledger.cases_of(is_own & answers["is_last"])
-        groupings = {"kind": cases.tags["kind"], "family": books.layout.family_ids[cases.series]}
+        groupings = {"kind": cases.tags["kind"], "family": books.index.family_ids[cases.series]}
         report = full_report(cases, first.take(first.tags["expert"] == expert), coverage, groupings)
         report["by"]["round"] = _by_round(books, expert)
         yield ExpertScorecard(
@@ -78,7 +78,7 @@ def _recent(books: Books, cases: Cases) -> Arrays:
         periods = cases.period[newest]
         newest = newest[periods >= min(periods[-_MOST_RECENT_CASES] + 1, periods[-1])]
     return {
-        "series": books.layout.series_ids[cases.series[newest]],
+        "series": books.index.series_ids[cases.series[newest]],
         **{
             name: getattr(cases, name)[newest]
             for name in ("period", "baseline", "forecast", "actual")
@@ -91,7 +91,7 @@ def _outcomes(books: Books, expert: int) -> Arrays:
     is_own = books.ledger.answers["expert"][books.links["answer"]] == expert
     cases = books.ledger.cases_of(books.links["answer"][is_own])
     negated, groups = np.unique(-books.links["judgment"][is_own], return_inverse=True)
-    units = numbered(groups, np.unique(books.layout.units, return_inverse=True)[1][cases.series])
+    units = numbered(groups, np.unique(books.index.units, return_inverse=True)[1][cases.series])
     of_group = np.zeros(units[1], dtype=np.int64)
     of_group[units[0]] = groups
     is_one_unit = np.bincount(of_group) == 1

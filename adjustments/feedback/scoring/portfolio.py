@@ -31,7 +31,7 @@ def portfolio_report(portfolio: Portfolio, books: Books) -> Figures:
     kinds, factors = factor_figures(books.ledger.cases, books.effects)
     return {
         "basis": books.basis,
-        "unit": books.layout.unit(np.unique(cases.series)),
+        "unit": books.index.unit(np.unique(cases.series)),
         "cycles": len(books.cycles),
         "cycles_left_out": books.cycles_left_out,
         "first_period": int(cases.period.min()),
@@ -55,8 +55,8 @@ def _stairs(
         "overall": stairstep.overall() | {"adjusted": int(cases.is_adjusted.sum())},
         "by": {
             **{name: stairstep.by(values) for name, values in keys.items()},
-            "family": stairstep.by(books.layout.family_ids[cases.series]),
-            "region": stairstep.by(books.layout.region_ids[cases.series]),
+            "family": stairstep.by(books.index.family_ids[cases.series]),
+            "region": stairstep.by(books.index.region_ids[cases.series]),
             "abc": with_names(stairstep.by(_classes(portfolio, books)[cases.series]), _ABC),
             "kind": stairstep.by(cases.tags["kind"]),
             "direction": with_names(stairstep.by(directions(cases)), DIRECTIONS),
@@ -69,7 +69,7 @@ def _stairs(
 
 def _classes(portfolio: Portfolio, books: Books) -> Ints:
     classes = dict(portfolio.series.values_list("pk", "abc"))
-    return np.array([_ABC.index(classes.get(pk, "")) for pk in books.layout.series_ids.tolist()])
+    return np.array([_ABC.index(classes.get(pk, "")) for pk in books.index.series_ids.tolist()])
 
 
 def _by_round(books: Books) -> list[Figures]:
@@ -138,7 +138,7 @@ def _review(books: Books) -> Figures:
         "first_period": int(cases.period.min()),
         "last_period": int(cases.period.max()),
         "basis": books.basis,
-        "unit": books.layout.unit(np.unique(cases.series)),
+        "unit": books.index.unit(np.unique(cases.series)),
         "planned": float(steps["plan"] @ cases.worth) if is_addable else None,
         "sold": float(cases.actual @ cases.worth) if is_addable else None,
     }

@@ -14,7 +14,7 @@ from adjustments.meeting.decisions import decide, effect_of, undo_decision
 from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import sitting_of
+from adjustments.meeting.state import meeting_state_of
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.lens import lenses_on
 from planning.catalogue.scope import LEVELS, Scope
@@ -110,14 +110,14 @@ class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
     def preview(self, request: Request) -> Response:
         """What a decision would do to the plan of its scope and periods. Nothing is saved."""
         given = parsed(ProposalSerializer, request)
-        sitting, proposal = sitting_of(given["cycle"]), _proposal(given)
+        meeting_state, proposal = meeting_state_of(given["cycle"]), _proposal(given)
         effect, lens = (
-            effect_of(sitting, proposal),
-            lenses_on(sitting.basis.layout, proposal.scope)[0],
+            effect_of(meeting_state, proposal),
+            lenses_on(meeting_state.inputs.index, proposal.scope)[0],
         )
         return Response(
             {
-                "version": sitting.meeting.version,
+                "version": meeting_state.meeting.version,
                 "unit": lens.unit,
                 "before": lens.total(effect.before.plan, effect.move.columns),
                 "after": lens.total(effect.after.plan, effect.move.columns),
@@ -142,7 +142,7 @@ def _proposal(given: dict[str, Any]) -> Proposal:
     )
     scope = Scope(**{level: given[level] for level in LEVELS})
     if given["kind"] == DecisionKind.CAP and given["value"] is None:
-        return cap_at_capacity(sitting_of(cycle), scope, range(first, last + 1))
+        return cap_at_capacity(meeting_state_of(cycle), scope, range(first, last + 1))
     return Proposal(
         given["kind"], scope, range(first, last + 1), given["value"], given["per_period"]
     )

@@ -11,7 +11,7 @@ from adjustments.meeting.access import READERS
 from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.forms import LONGEST_TEXT
-from adjustments.meeting.sitting import Sitting, sitting_of
+from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import plan_of
@@ -57,7 +57,7 @@ class MeetingView(views.APIView):
     @extend_schema(responses=MeetingSerializer)
     def get(self, request: Request, cycle_id: int) -> Response:
         """The agenda, and what deciding and approving need."""
-        return Response(_described(_sitting(cycle_id)))
+        return Response(_described(_meeting_state(cycle_id)))
 
 
 class DraftView(generics.GenericAPIView):
@@ -67,10 +67,10 @@ class DraftView(generics.GenericAPIView):
     @extend_schema(parameters=SCOPE_PARAMETERS, responses=PlanSeriesSerializer(many=True))
     def get(self, request: Request, cycle_id: int) -> Response:
         """The numbers that approving now would give. Read the fingerprint before these."""
-        sitting = _sitting(cycle_id)
-        layout = sitting.basis.layout
-        page = self.paginate_queryset(layout.rows(Scope.from_query(request.query_params)).tolist())
-        listed = listed_series(layout, sitting.numbers, sitting.cycle.grain, page or ())
+        meeting_state = _meeting_state(cycle_id)
+        index = meeting_state.inputs.index
+        page = self.paginate_queryset(index.rows(Scope.from_query(request.query_params)).tolist())
+        listed = listed_series(index, meeting_state.numbers, meeting_state.cycle.grain, page or ())
         return self.get_paginated_response(listed)
 
 
@@ -83,7 +83,7 @@ class ApproveView(views.APIView):
         cycle = get_object_or_404(Cycle, pk=cycle_id)
         given = parsed(ApprovalSerializer, request)
         approve(actor=caller(request), cycle=cycle, **given)
-        return Response(_described(_sitting(cycle_id)))
+        return Response(_described(_meeting_state(cycle_id)))
 
 
 class ReopenView(views.APIView):
@@ -95,7 +95,7 @@ class ReopenView(views.APIView):
         plan = get_object_or_404(Plan, pk=plan_id)
         given = parsed(ReopeningSerializer, request)
         reopen(actor=caller(request), plan=plan, **given)
-        return Response(_described(_sitting(plan.cycle_id)))
+        return Response(_described(_meeting_state(plan.cycle_id)))
 
 
 class KeepView(views.APIView):
@@ -106,32 +106,37 @@ class KeepView(views.APIView):
         """End a reopening that has changed no decision, without a new revision."""
         plan = get_object_or_404(Plan, pk=plan_id)
         keep_approved_plan(actor=caller(request), plan=plan)
-        return Response(_described(_sitting(plan.cycle_id)))
+        return Response(_described(_meeting_state(plan.cycle_id)))
 
 
-def _sitting(cycle_id: int) -> Sitting:
-    return sitting_of(get_object_or_404(Cycle.objects.select_related("portfolio"), pk=cycle_id))
+def _meeting_state(cycle_id: int) -> MeetingState:
+    return meeting_state_of(
+        get_object_or_404(Cycle.objects.select_related("portfolio"), pk=cycle_id)
+    )
 
 
-def _described(sitting: Sitting) -> dict[str, Any]:
-    items, plan = agenda_of(sitting), None if sitting.is_open else plan_of(sitting.cycle)
+def _described(meeting_state: MeetingState) -> dict[str, Any]:
+    items, plan = (
+        agenda_of(meeting_state),
+        None if meeting_state.is_open else plan_of(meeting_state.cycle),
+    )
     return {
-        "cycle": sitting.cycle.pk,
-        "revision": sitting.meeting.revision,
-        "version": sitting.meeting.version,
-        "fingerprint": sitting.fingerprint,
-        "approvals_required": sitting.settings.approvals_required,
-        "approved_by": [str(approval.approver) for approval in sitting.approvals()],
+        "cycle": meeting_state.cycle.pk,
+        "revision": meeting_state.meeting.revision,
+        "version": meeting_state.meeting.version,
+        "fingerprint": meeting_state.fingerprint,
+        "approvals_required": meeting_state.settings.approvals_required,
+        "approved_by": [str(approval.approver) for approval in meeting_state.approvals()],
         "plan": plan.pk if plan else None,
         "agenda": [
             {
-                "name": sitting.basis.layout.label(item.scope),
+                "name": meeting_state.inputs.index.label(item.scope),
                 "scope": item.scope.ids,
                 "stake": float(item.stake),
                 "unit": item.unit,
                 "reasons": [str(reason.message) for reason in item.reasons],
                 "is_decided": is_decided,
             }
-            for item, is_decided in zip(items, settled(sitting, items), strict=True)
+            for item, is_decided in zip(items, settled(meeting_state, items), strict=True)
         ],
     }

@@ -106,7 +106,7 @@ class Draft:
             hashlib.sha256(one.tobytes()).digest() for one in (self.plan, self.unconstrained)
         )
 
-    def standing(self) -> list[float]:
+    def question_statistics(self) -> list[float]:
         """For each move, the share of what it decided that no later move has overruled."""
         shares, caps = [1.0] * len(self.moves), Counter(at for at, _, _ in self._caps())
         replaced = np.zeros(self.plan.shape, dtype=bool)
@@ -135,8 +135,8 @@ class Draft:
             return self.locked(move)
         holders = self.holders[move.cells]
         earlier = np.unique(holders[holders != NOBODY]).tolist()
-        standing = [at for at in earlier if not _covers(self.moves[at], move)]
-        return self.locked(move) | np.isin(holders, standing)
+        question_statistics = [at for at in earlier if not _covers(self.moves[at], move)]
+        return self.locked(move) | np.isin(holders, question_statistics)
 
     def _apply(self, move: Move) -> None:
         free = ~self.left_alone(move)

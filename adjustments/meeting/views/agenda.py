@@ -12,7 +12,7 @@ from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.decisions import accept_the_rest, undo_decision
 from adjustments.meeting.models import Decision
 from adjustments.meeting.notes import actions_at
-from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.state import MeetingState
 from adjustments.meeting.views.room import (
     back,
     described,
@@ -29,10 +29,10 @@ from planning.web.views import Request, refusals_on, roles
 
 @roles(*READERS)
 @in_the_meeting
-def page(request: Request, sitting: Sitting) -> HttpResponse:
-    cycle, layout = sitting.cycle, sitting.basis.layout
-    entries = entries_of(sitting)
-    unlisted = np.ones(len(layout), dtype=bool)
+def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
+    cycle, index = meeting_state.cycle, meeting_state.inputs.index
+    entries = entries_of(meeting_state)
+    unlisted = np.ones(len(index), dtype=bool)
     for entry in entries:
         unlisted[entry["item"].rows] = False
     context = {
@@ -40,24 +40,24 @@ def page(request: Request, sitting: Sitting) -> HttpResponse:
         "next_entry": next((entry for entry in entries if not entry["is_decided"]), None),
         "decided_count": sum(entry["is_decided"] for entry in entries),
         "unlisted_count": int(unlisted.sum()),
-        "decisions": described(sitting, sitting.decisions),
+        "decisions": described(meeting_state, meeting_state.decisions),
         "comments": [
-            (comment, layout.label(comment.scope), item_address(cycle, comment.scope))
+            (comment, index.label(comment.scope), item_address(cycle, comment.scope))
             for comment in cycle.comments.select_related("author")
         ],
         "actions": actions_at(cycle),
-        "review": last_review(cycle.portfolio) if sitting.is_open else None,
+        "review": last_review(cycle.portfolio) if meeting_state.is_open else None,
     }
-    return show(request, sitting, "agenda", context)
+    return show(request, meeting_state, "agenda", context)
 
 
 @roles(*DECIDERS)
 @require_POST
 @in_the_meeting
-def accept(request: Request, sitting: Sitting) -> HttpResponse:
+def accept(request: Request, meeting_state: MeetingState) -> HttpResponse:
     with refusals_on(request):
-        accept_the_rest(actor=request.user, cycle=sitting.cycle)
-    return redirect("meeting:approval", sitting.cycle.pk)
+        accept_the_rest(actor=request.user, cycle=meeting_state.cycle)
+    return redirect("meeting:approval", meeting_state.cycle.pk)
 
 
 @roles(*DECIDERS)
@@ -70,14 +70,14 @@ def undo(request: Request, decision_id: int) -> HttpResponse:
     return back(request, decision.cycle_id)
 
 
-def entries_of(sitting: Sitting) -> list[dict[str, Any]]:
-    cycle, items = sitting.cycle, agenda_of(sitting)
+def entries_of(meeting_state: MeetingState) -> list[dict[str, Any]]:
+    cycle, items = meeting_state.cycle, agenda_of(meeting_state)
     largest = {item.unit: item.stake for item in reversed(items)}
     return [
         {
             "number": number,
             "item": item,
-            "label": sitting.basis.layout.label(item.scope),
+            "label": meeting_state.inputs.index.label(item.scope),
             "measure": measure_name(item.unit),
             "share": item.stake / largest[item.unit] if item.stake else 0,
             "reasons": [(reason, span_of(cycle, reason.periods)) for reason in item.reasons],
@@ -85,6 +85,6 @@ def entries_of(sitting: Sitting) -> list[dict[str, Any]]:
             "address": item_address(cycle, item.scope, item.periods, item=number),
         }
         for number, (item, is_decided) in enumerate(
-            zip(items, settled(sitting, items), strict=True), 1
+            zip(items, settled(meeting_state, items), strict=True), 1
         )
     ]

@@ -8,7 +8,7 @@ from adjustments.meeting.access import READERS
 from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.forms import ReopenForm
-from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.state import MeetingState
 from adjustments.meeting.views.agenda import entries_of
 from adjustments.meeting.views.exhibits import Exhibit
 from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
@@ -23,8 +23,8 @@ from planning.web.views import Request, refusals_on, roles
 
 @roles(*READERS)
 @in_the_meeting
-def page(request: Request, sitting: Sitting) -> HttpResponse:
-    cycle = sitting.cycle
+def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
+    cycle = meeting_state.cycle
     if request.method == "POST":
         with refusals_on(request):
             plan = approve(
@@ -35,34 +35,41 @@ def page(request: Request, sitting: Sitting) -> HttpResponse:
                 return redirect(plan)
             messages.success(request, _("Your approval is recorded."))
         return redirect(request.path)
-    standing = plan_of(cycle)
-    if standing and not sitting.is_open and not request.htmx:
-        return redirect(standing)
-    totals, approvals = totals_of(sitting.basis.layout, sitting.numbers), sitting.approvals()
-    missing = sitting.settings.approvals_required - len(approvals)
+    question_statistics = plan_of(cycle)
+    if question_statistics and not meeting_state.is_open and not request.htmx:
+        return redirect(question_statistics)
+    totals, approvals = (
+        totals_of(meeting_state.inputs.index, meeting_state.numbers),
+        meeting_state.approvals(),
+    )
+    missing = meeting_state.settings.approvals_required - len(approvals)
     has_approved = any(approval.approver == request.user for approval in approvals)
-    saw = request.GET.get("saw", sitting.fingerprint) if request.htmx else sitting.fingerprint
+    saw = (
+        request.GET.get("saw", meeting_state.fingerprint)
+        if request.htmx
+        else meeting_state.fingerprint
+    )
     context = {
         "span": span_of(cycle, cycle.periods),
         "totals": totals,
-        "figure": Exhibit(sitting, totals[0]["lens"]).chart(),
-        "decisions": described(sitting, sitting.decisions),
-        "undecided": sum(not entry["is_decided"] for entry in entries_of(sitting)),
-        "over_capacity": over_capacity(sitting, sitting.draft.plan, Scope()),
+        "figure": Exhibit(meeting_state, totals[0]["lens"]).chart(),
+        "decisions": described(meeting_state, meeting_state.decisions),
+        "undecided": sum(not entry["is_decided"] for entry in entries_of(meeting_state)),
+        "over_capacity": over_capacity(meeting_state, meeting_state.draft.plan, Scope()),
         "approvals": approvals,
         "missing": missing,
         # With none missing, the portfolio has since lowered its demand: one more click publishes.
         "may_approve": request.user.has_role(Role.APPROVER) and (not has_approved or missing <= 0),
         "has_approved": has_approved,
-        "is_outdated": saw != sitting.fingerprint,
+        "is_outdated": saw != meeting_state.fingerprint,
         "saw": saw,
-        "standing": standing,
+        "question_statistics": question_statistics,
     }
-    if standing:
+    if question_statistics:
         context["changed"] = int(
-            (numbers_of(standing).plan != sitting.draft.plan).any(axis=1).sum()
+            (numbers_of(question_statistics).plan != meeting_state.draft.plan).any(axis=1).sum()
         )
-    return show(request, sitting, "approval", context)
+    return show(request, meeting_state, "approval", context)
 
 
 @roles(*DECIDERS)
@@ -80,9 +87,9 @@ def reopening(request: Request, plan_id: int) -> HttpResponse:
 @roles(*DECIDERS)
 @require_POST
 @in_the_meeting
-def keep(request: Request, sitting: Sitting) -> HttpResponse:
-    if plan := plan_of(sitting.cycle):
+def keep(request: Request, meeting_state: MeetingState) -> HttpResponse:
+    if plan := plan_of(meeting_state.cycle):
         with refusals_on(request):
             keep_approved_plan(actor=request.user, plan=plan)
             return redirect(plan)
-    return redirect("meeting:agenda", sitting.cycle.pk)
+    return redirect("meeting:agenda", meeting_state.cycle.pk)

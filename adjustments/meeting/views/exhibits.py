@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.decisions import effect_of
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.state import MeetingState
 from adjustments.plans.breakdown import parts_of
 from adjustments.plans.figures import add_steps
 from adjustments.plans.lens import Lens, relative
@@ -27,11 +27,15 @@ _PARTS_SHOWN = 4
 
 @dataclass(eq=False)
 class Exhibit:
-    sitting: Sitting
+    meeting_state: MeetingState
     lens: Lens
 
     def chart(self) -> Chart:
-        cycle, lens, consensus = self.sitting.cycle, self.lens, self.sitting.basis.consensus
+        cycle, lens, consensus = (
+            self.meeting_state.cycle,
+            self.lens,
+            self.meeting_state.inputs.consensus,
+        )
         chart = sales_chart(_("Sales and forecasts"), cycle.grain, cycle.periods, self._sales, lens)
         start = cycle.first_period
         low, high = lens.by_period(consensus.pessimistic), lens.by_period(consensus.optimistic)
@@ -39,11 +43,11 @@ class Exhibit:
             chart.band("scenario", _("Scenarios"), low, high, start=start)
         for role, (label, values) in self._references.items():
             chart.add(role, label, values, start=start)
-        return add_steps(chart, lens, self.sitting.numbers)
+        return add_steps(chart, lens, self.meeting_state.numbers)
 
     def comparisons(self, columns: slice) -> list[dict[str, Any]]:
         """The plan against each reference, over those of these periods in which it has a number."""
-        plan = self.lens.by_period(self.sitting.draft.plan)[columns]
+        plan = self.lens.by_period(self.meeting_state.draft.plan)[columns]
         found = []
         for role, (label, values) in self._references.items():
             if (known := ~np.isnan(values[columns])).any():
@@ -56,7 +60,7 @@ class Exhibit:
         return found
 
     def effect(self, proposal: Proposal) -> dict[str, Any]:
-        effect, lens = effect_of(self.sitting, proposal), self.lens
+        effect, lens = effect_of(self.meeting_state, proposal), self.lens
         columns = effect.move.columns
         before, after = (lens.total(one.plan, columns) for one in (effect.before, effect.after))
         unconstrained = lens.total(effect.after.unconstrained, columns)
@@ -70,7 +74,7 @@ class Exhibit:
             "left_alone": effect.left_alone,
             "overrules": effect.overrules,
             "parts": self._parts(effect.before.plan, effect.after.plan, proposal, columns),
-            "over_capacity": over_capacity(self.sitting, effect.after.plan, lens.scope),
+            "over_capacity": over_capacity(self.meeting_state, effect.after.plan, lens.scope),
             "line": {"name": _("If saved"), "values": line.tolist() if effect.changed else []},
         }
 
@@ -85,33 +89,35 @@ class Exhibit:
         for side in ("product", "site"):
             if len(parts := parts_of(lens, side, np.abs(new - old))) > 1:
                 return [
-                    (lens.layout.name(scope, side), old[rows].sum(), new[rows].sum())
+                    (lens.index.name(scope, side), old[rows].sum(), new[rows].sum())
                     for scope, rows in parts[:_PARTS_SHOWN]
                 ]
-        labels = (format_period(self.sitting.cycle.grain, period) for period in proposal.periods)
+        labels = (
+            format_period(self.meeting_state.cycle.grain, period) for period in proposal.periods
+        )
         olds, news = (lens.by_period(one)[columns].tolist() for one in (before, after))
         periods = list(zip(labels, olds, news, strict=True))
         return periods[:_PARTS_SHOWN] if len(periods) > 1 else []
 
     @cached_property
     def _sales(self) -> History:
-        return total_sales(self.sitting.cycle.portfolio, self.lens)
+        return total_sales(self.meeting_state.cycle.portfolio, self.lens)
 
     @cached_property
     def _references(self) -> dict[str, tuple[str, Floats]]:
-        cycle, lens = self.sitting.cycle, self.lens
+        cycle, lens = self.meeting_state.cycle, self.lens
         last_year = self._sales.window(cycle.grain.year_before(cycle.first_period), cycle.horizon)
         references = {"last_year": (_("Last year"), last_year[0])}
         if last_plan := plan_before(cycle):
             planned = numbers_of(last_plan).plan_for(
-                lens.layout.series_ids[lens.rows], cycle.periods
+                lens.index.series_ids[lens.rows], cycle.periods
             )
             references["previous"] = _("Last plan"), lens.add_up(planned)
-        targets, capacity = lines_of(cycle.portfolio, lens.layout, cycle.periods)
+        targets, capacity = lines_of(cycle.portfolio, lens.index, cycle.periods)
         references["target"] = _("Target"), self._covering(targets)
         references["capacity"] = _("Capacity"), self._covering(capacity)
         return references
 
     def _covering(self, lines: Lines) -> Floats:
-        prices = self.lens.layout.prices if self.lens.unit is None else None
-        return lines.covering(self.lens.rows, self.sitting.basis.consensus.consensus, prices)
+        prices = self.lens.index.prices if self.lens.unit is None else None
+        return lines.covering(self.lens.rows, self.meeting_state.inputs.consensus.consensus, prices)

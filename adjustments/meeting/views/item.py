@@ -14,7 +14,7 @@ from adjustments.meeting.capacity import limits_of
 from adjustments.meeting.decisions import decide, decisions_touching, effect_of
 from adjustments.meeting.forms import CommentForm, DecisionForm
 from adjustments.meeting.notes import add_comment
-from adjustments.meeting.sitting import Sitting, sitting_of
+from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.meeting.views.agenda import entries_of
 from adjustments.meeting.views.exhibits import Exhibit
 from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
@@ -32,84 +32,91 @@ from planning.web.waterfall import waterfall
 
 @roles(*READERS)
 @in_the_meeting
-def page(request: Request, sitting: Sitting) -> HttpResponse:
-    scope, cycle = Scope.from_query(request.GET), sitting.cycle
+def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
+    scope, cycle = Scope.from_query(request.GET), meeting_state.cycle
     commenting = "comment" in request.POST
     typed = None if commenting else request.POST or None
-    form = DecisionForm(typed, sitting, scope, _periods(request, sitting))
+    form = DecisionForm(typed, meeting_state, scope, _periods(request, meeting_state))
     comment_form = CommentForm(request.POST if commenting else None)
     if comment_form.is_valid():
         with refusals_on(comment_form):
             add_comment(actor=request.user, cycle=cycle, scope=scope, **comment_form.cleaned_data)
             return redirect(request.get_full_path())
     if form.is_valid():
-        if _saved(request, sitting, form):
-            onward = _place(request, sitting, scope)["next"] if "onward" in request.POST else None
+        if _saved(request, meeting_state, form):
+            onward = (
+                _place(request, meeting_state, scope)["next"] if "onward" in request.POST else None
+            )
             return redirect(onward or request.get_full_path())
         cycle.refresh_from_db()
-        sitting = sitting_of(cycle)
-    context = _exhibits(request, sitting, scope) | _place(request, sitting, scope)
-    if sitting.is_open and form.has_proposal:
-        context |= _effect(request, sitting, form)
-    return show(request, sitting, "item", context | {"form": form, "comment_form": comment_form})
+        meeting_state = meeting_state_of(cycle)
+    context = _exhibits(request, meeting_state, scope) | _place(request, meeting_state, scope)
+    if meeting_state.is_open and form.has_proposal:
+        context |= _effect(request, meeting_state, form)
+    return show(
+        request, meeting_state, "item", context | {"form": form, "comment_form": comment_form}
+    )
 
 
 @roles(*DECIDERS)
 @require_POST
 @in_the_meeting
-def effect(request: Request, sitting: Sitting) -> HttpResponse:
-    cycle = sitting.cycle
-    form = DecisionForm(request.POST, sitting, Scope.from_query(request.GET), cycle.periods)
+def effect(request: Request, meeting_state: MeetingState) -> HttpResponse:
+    cycle = meeting_state.cycle
+    form = DecisionForm(request.POST, meeting_state, Scope.from_query(request.GET), cycle.periods)
     if form.is_valid():
-        return show(request, sitting, "effect", _effect(request, sitting, form))
-    return show(request, sitting, "effect", {"obstacle": next(iter(form.errors.values()))[0]})
+        return show(request, meeting_state, "effect", _effect(request, meeting_state, form))
+    return show(request, meeting_state, "effect", {"obstacle": next(iter(form.errors.values()))[0]})
 
 
-def _saved(request: Request, sitting: Sitting, form: DecisionForm) -> bool:
+def _saved(request: Request, meeting_state: MeetingState, form: DecisionForm) -> bool:
     request.user.require(*DECIDERS)
     with refusals_on(form):
         typed, proposal = form.cleaned_data, form.proposal
         if typed["version"] is None or typed["shown"] != proposal.signature:
-            effect_of(sitting, proposal)
+            effect_of(meeting_state, proposal)
             raise Refusal("Check the effect, then save.")
         decide(
             actor=request.user,
-            cycle=sitting.cycle,
+            cycle=meeting_state.cycle,
             proposal=proposal,
             reason=typed["reason"],
             version=typed["version"],
         )
-        words = {"scope": sitting.basis.layout.label(proposal.scope), "decision": proposal.summary}
+        words = {
+            "scope": meeting_state.inputs.index.label(proposal.scope),
+            "decision": proposal.summary,
+        }
         messages.success(request, _("Saved for %(scope)s: %(decision)s.") % words)
         return True
     return False
 
 
-def _effect(request: Request, sitting: Sitting, form: DecisionForm) -> dict[str, Any]:
-    lens = chosen_lens(request.GET, lenses_on(sitting.basis.layout, form.scope))
+def _effect(request: Request, meeting_state: MeetingState, form: DecisionForm) -> dict[str, Any]:
+    lens = chosen_lens(request.GET, lenses_on(meeting_state.inputs.index, form.scope))
     try:
         proposal = form.proposal
-        shown = Exhibit(sitting, lens).effect(proposal)
+        shown = Exhibit(meeting_state, lens).effect(proposal)
     except Refusal as refusal:
         is_new = not any(str(refusal) in errors for errors in form.errors.values())
         return {"obstacle": refusal if is_new else None}
     return {"effect": shown, "lens": lens, "signature": proposal.signature}
 
 
-def _periods(request: Request, sitting: Sitting) -> range:
+def _periods(request: Request, meeting_state: MeetingState) -> range:
     """Those that the figures are for: the ones asked for, or else the whole horizon."""
-    whole = sitting.cycle.periods
+    whole = meeting_state.cycle.periods
     known = {str(period): period for period in whole}
     first = known.get(request.GET.get("first", ""), whole[0])
     return range(first, known.get(request.GET.get("last", ""), whole[-1]) + 1) or whole
 
 
-def _place(request: Request, sitting: Sitting, scope: Scope) -> dict[str, Any]:
+def _place(request: Request, meeting_state: MeetingState, scope: Scope) -> dict[str, Any]:
     """Where the page stands on the agenda. Drilling from an item keeps that item's place."""
-    entries = entries_of(sitting)
+    entries = entries_of(meeting_state)
     own = next((entry for entry in entries if entry["item"].scope == scope), None)
     here = next((one for one in entries if str(one["number"]) == request.GET.get("item")), own)
-    agenda = reverse("meeting:agenda", args=[sitting.cycle.pk])
+    agenda = reverse("meeting:agenda", args=[meeting_state.cycle.pk])
     addresses = [agenda, *(entry["address"] for entry in entries), f"{agenda}#rest"]
     return {
         "entries": entries,
@@ -120,27 +127,27 @@ def _place(request: Request, sitting: Sitting, scope: Scope) -> dict[str, Any]:
     }
 
 
-def _exhibits(request: Request, sitting: Sitting, scope: Scope) -> dict[str, Any]:
-    cycle, basis, numbers = sitting.cycle, sitting.basis, sitting.numbers
-    periods, lenses = _periods(request, sitting), lenses_on(basis.layout, scope)
-    lens, columns = chosen_lens(request.GET, lenses), basis.columns(periods)
-    exhibit = Exhibit(sitting, lens)
+def _exhibits(request: Request, meeting_state: MeetingState, scope: Scope) -> dict[str, Any]:
+    cycle, inputs, numbers = meeting_state.cycle, meeting_state.inputs, meeting_state.numbers
+    periods, lenses = _periods(request, meeting_state), lenses_on(inputs.index, scope)
+    lens, columns = chosen_lens(request.GET, lenses), inputs.columns(periods)
+    exhibit = Exhibit(meeting_state, lens)
     return {
-        "label": basis.layout.label(scope),
+        "label": inputs.index.label(scope),
         "scope": scope,
-        "unit": basis.layout.unit(basis.rows(scope)),
-        "has_capacity": not np.isnan(limits_of(sitting, scope)).all(),
+        "unit": inputs.index.unit(inputs.rows(scope)),
+        "has_capacity": not np.isnan(limits_of(meeting_state, scope)).all(),
         "span": span_of(cycle, periods),
         "is_whole_horizon": periods == cycle.periods,
         "lens": lens,
         "lenses": lenses,
-        "drill": drill(basis.layout, scope),
+        "drill": drill(inputs.index, scope),
         "totals": totals_in(lens, numbers, columns),
         "comparisons": exhibit.comparisons(columns),
         "figure": exhibit.chart(),
-        "bridge": waterfall(bridge_of(basis.consensus, numbers, lens, columns)),
+        "bridge": waterfall(bridge_of(inputs.consensus, numbers, lens, columns)),
         "breakdown": breakdown(request.GET, lens, steps_by_series(lens, numbers, columns)),
         "arguments": arguments_for(request.user, cycle, scope, periods),
-        "decisions": described(sitting, decisions_touching(sitting, scope)),
+        "decisions": described(meeting_state, decisions_touching(meeting_state, scope)),
         "comments": cycle.comments.filter(**scope.columns).select_related("author"),
     }

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from adjustments.meeting.access import actions_for
 from adjustments.meeting.forms import ActionForm, AttendeesForm, OutcomeForm
 from adjustments.meeting.notes import add_action, finish_action, set_attendees
-from adjustments.meeting.sitting import Sitting
+from adjustments.meeting.state import MeetingState
 from adjustments.meeting.views.room import back, in_the_meeting, show
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.selectors import minutes_of, plan_before
@@ -16,34 +16,34 @@ from planning.web.views import Request, refusals_on, roles
 
 @roles(*DECIDERS)
 @in_the_meeting
-def attendees(request: Request, sitting: Sitting) -> HttpResponse:
-    listed, last_plan = sitting.meeting.attendees, plan_before(sitting.cycle)
+def attendees(request: Request, meeting_state: MeetingState) -> HttpResponse:
+    listed, last_plan = meeting_state.meeting.attendees, plan_before(meeting_state.cycle)
     offered = listed or (minutes_of(last_plan)["attendees"] if last_plan else [str(request.user)])
     form = AttendeesForm(request.POST or None, {"listed": listed}, names="\n".join(offered))
     if form.is_valid():
         with refusals_on(form):
             set_attendees(
                 actor=request.user,
-                cycle=sitting.cycle,
+                cycle=meeting_state.cycle,
                 names=form.cleaned_data["names"].splitlines(),
                 seen=form.cleaned_data["seen"].get("listed"),
             )
-            return back(request, sitting.cycle.pk)
+            return back(request, meeting_state.cycle.pk)
         form.mark_seen("listed")
-    return show(request, sitting, "attendees", {"form": form})
+    return show(request, meeting_state, "attendees", {"form": form})
 
 
 @roles(*DECIDERS)
 @in_the_meeting
-def new_action(request: Request, sitting: Sitting) -> HttpResponse:
+def new_action(request: Request, meeting_state: MeetingState) -> HttpResponse:
     about = request.GET.get("about", "")
     form = ActionForm(request.POST or None, initial={"text": about and f"{about}: "})
     if form.is_valid():
         with refusals_on(form):
-            add_action(actor=request.user, cycle=sitting.cycle, **form.cleaned_data)
+            add_action(actor=request.user, cycle=meeting_state.cycle, **form.cleaned_data)
             messages.success(request, _("The action is saved. It comes back at the next meeting."))
-            return back(request, sitting.cycle.pk)
-    return show(request, sitting, "new_action", {"form": form})
+            return back(request, meeting_state.cycle.pk)
+    return show(request, meeting_state, "new_action", {"form": form})
 
 
 @roles(*EVERYONE)

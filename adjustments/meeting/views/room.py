@@ -9,38 +9,40 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.basis import HELD
+from adjustments.meeting.inputs import HELD
 from adjustments.meeting.models import Decision
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.sitting import Sitting, sitting_of
+from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.plans.access import DECIDERS
 from planning.catalogue.scope import Scope
 from planning.web.dates import format_span
 from planning.web.views import Request, View, is_own_path
 
 
-def in_the_meeting(view: Callable[[Request, Sitting], HttpResponse]) -> View:
+def in_the_meeting(view: Callable[[Request, MeetingState], HttpResponse]) -> View:
     """Open pages ask every two seconds, and get no content until something has happened."""
 
     @wraps(view)
     def found(request: Request, cycle_id: int) -> HttpResponse:
         cycle = get_object_or_404(Cycle.objects.select_related("portfolio"), pk=cycle_id)
-        sitting = sitting_of(cycle)
-        if request.headers.get("X-Pulse") == _pulse(sitting):
+        meeting_state = meeting_state_of(cycle)
+        if request.headers.get("X-Pulse") == _pulse(meeting_state):
             return HttpResponse(status=204)
         if cycle.state not in HELD:
-            return show(request, sitting, "not_held", {})
-        return view(request, sitting)
+            return show(request, meeting_state, "not_held", {})
+        return view(request, meeting_state)
 
     return found
 
 
-def show(request: Request, sitting: Sitting, name: str, context: dict[str, Any]) -> HttpResponse:
+def show(
+    request: Request, meeting_state: MeetingState, name: str, context: dict[str, Any]
+) -> HttpResponse:
     shared: dict[str, Any] = {
-        "cycle": sitting.cycle,
-        "sitting": sitting,
-        "pulse": _pulse(sitting),
-        "may_decide": sitting.is_open and request.user.has_role(*DECIDERS),
+        "cycle": meeting_state.cycle,
+        "meeting_state": meeting_state,
+        "pulse": _pulse(meeting_state),
+        "may_decide": meeting_state.is_open and request.user.has_role(*DECIDERS),
     }
     if "X-Pulse" in request.headers:
         # Left for the page that they were meant for.
@@ -64,21 +66,21 @@ def span_of(cycle: Cycle, periods: range | None) -> str:
     return format_span(cycle.grain, periods[0], periods[-1]) if periods else ""
 
 
-def described(sitting: Sitting, decisions: Iterable[Decision]) -> list[dict[str, Any]]:
+def described(meeting_state: MeetingState, decisions: Iterable[Decision]) -> list[dict[str, Any]]:
     """For `decisions.html`, the latest first."""
     return [
         {
             "decision": decision,
-            "scope": sitting.basis.layout.label(decision.scope),
-            "span": span_of(sitting.cycle, proposal.periods),
+            "scope": meeting_state.inputs.index.label(decision.scope),
+            "span": span_of(meeting_state.cycle, proposal.periods),
             "summary": proposal.summary,
-            "overruled": sitting.overruled.get(decision),
-            "address": item_address(sitting.cycle, decision.scope, proposal.periods),
+            "overruled": meeting_state.overruled.get(decision),
+            "address": item_address(meeting_state.cycle, decision.scope, proposal.periods),
         }
         for decision in reversed(list(decisions))
         for proposal in [Proposal.of(decision)]
     ]
 
 
-def _pulse(sitting: Sitting) -> str:
-    return f"{sitting.cycle.version}.{sitting.meeting.pulse}"
+def _pulse(meeting_state: MeetingState) -> str:
+    return f"{meeting_state.cycle.version}.{meeting_state.meeting.pulse}"

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.meeting.forms import SettingsForm
 from adjustments.meeting.settings import change_meeting_settings
-from adjustments.meeting.sitting import settings_of
+from adjustments.meeting.state import settings_of
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.models import Portfolio
 from planning.web.views import Request, refusals_on, roles

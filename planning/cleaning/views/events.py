@@ -19,7 +19,7 @@ from planning.cleaning.offers import decline_offer, find_offer, open_offers
 from planning.history.models import Actuals
 from planning.jobs.models import Job
 from planning.portfolios.access import READERS
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 from planning.web.dates import format_span
@@ -41,13 +41,13 @@ def marked(request: Request, portfolio_id: int) -> HttpResponse:
                 undo_event(actor=request.user, event=event)
                 messages.success(request, _("“%(name)s” was undone.") % {"name": event.name})
         return redirect(request.get_full_path())
-    layout = layout_of(portfolio)
+    index = index_of(portfolio)
     # Factors tell what experts foresaw, which only planners need here.
     offers = open_offers(portfolio) if request.user.has_role(Role.PLANNER) else []
     shown = [
         (
             one,
-            layout.label(one.scope),
+            index.label(one.scope),
             format_span(portfolio.grain, one.first_period, one.last_period),
         )
         for one in offers[:_OFFERS_SHOWN]
@@ -98,7 +98,7 @@ def mark(request: Request, portfolio_id: int) -> HttpResponse:
     scope, initial = _starting_point(request, portfolio)
     form = EventForm(
         request.POST or None,
-        layout=layout_of(portfolio),
+        index=index_of(portfolio),
         scope=scope,
         grain=portfolio.grain,
         periods=periods,

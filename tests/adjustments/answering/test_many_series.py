@@ -8,7 +8,7 @@ from adjustments.delphi.services import close_round
 from adjustments.estimates.answers import Answer, Subject
 from adjustments.estimates.models import Estimate
 from planning.catalogue.models import Product
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from tests.support.judgment import estimate, scope_of
 
 
@@ -79,7 +79,7 @@ def test_no_change_for_ticked_rows_covers_their_periods(client, first_round, col
 
 def test_a_workbook_goes_out_and_comes_back(download, upload):
     Product.objects.filter(code="cola").update(code="004")
-    layout_changed()
+    index_changed()
     sheet = download()
     assert [cell.value for cell in sheet[2]][::4] == ["004", 200, None]
     assert "0 answers were saved" in upload(sheet)

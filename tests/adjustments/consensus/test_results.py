@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from adjustments.consensus.selectors import final_consensus, own_forecasts
-from adjustments.cycles.frame import frame_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.delphi.arguments import arguments_for
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
@@ -11,7 +11,7 @@ from adjustments.rounds.selectors import final_round
 from adjustments.workflow.services import go_to_meeting
 from planning.catalogue.models import Family, Product
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from tests.support.judgment import (
     answer_factor,
     cycle_in_meeting,
@@ -97,10 +97,10 @@ def test_the_bridge_adds_up_at_every_level_of_both_trees(planner, cycle, experts
         experts[2], round, Answer.directly(scope_of(region="North"), cycle.first_open, 99, "x")
     )
     result = final_consensus(go_to_meeting(actor=planner, cycle=cycle))
-    layout, scopes = frame_of(cycle).layout, [Scope()]
+    index, scopes = baseline_for(cycle).index, [Scope()]
     for scope in scopes:
-        scopes += [one for side in ("product", "site") for one, _ in layout.children(scope, side)]
-        rows = layout.rows(scope)
+        scopes += [one for side in ("product", "site") for one, _ in index.children(scope, side)]
+        rows = index.rows(scope)
         steps = sum(step.amount for step in result.bridge(rows))
         assert result.baseline[rows].sum() + steps == pytest.approx(result.consensus[rows].sum())
     assert [step.kind for step in result.bridge(np.arange(6))] == [
@@ -125,7 +125,7 @@ def test_moving_a_product_to_another_family_changes_no_closed_round(planner, cyc
     answer_factor(experts, open_round(actor=planner, cycle=cycle), factor, [10, 20, 30])
     go_to_meeting(actor=planner, cycle=cycle)
     Product.objects.update(family=Family.objects.get(name="Snacks"))
-    layout_changed()
+    index_changed()
     cycle.portfolio.refresh_from_db()
     own = next(own_forecasts(final_round(cycle)))
     assert (~np.isnan(own.value[:, 0])).tolist() == [False] * 4 + [True] * 2
@@ -144,12 +144,12 @@ def test_no_change_for_the_rest_does_not_turn_an_abstention_into_a_zero(
 
 def test_unlike_units_are_added_only_as_money(planner, portfolio, client_of):
     Product.objects.filter(code="crisps").update(unit="kg")
-    layout_changed()
+    index_changed()
     portfolio.refresh_from_db()
     cycle, client = cycle_in_meeting(planner, portfolio), client_of(planner)
     assert "not added up" in client.get(f"/cycles/{cycle.pk}/consensus/").text
     Product.objects.update(price=2)
-    layout_changed()
+    index_changed()
     page = client.get(f"/cycles/{cycle.pk}/consensus/")
     assert page.context["picture"].totals["consensus"] == pytest.approx(2100 * 6 * 2 * 1.2)
     assert "Value at list prices" in page.text

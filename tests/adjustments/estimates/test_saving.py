@@ -15,7 +15,7 @@ from adjustments.panel.services import set_panelist
 from adjustments.workflow.services import go_to_meeting, update_cycle
 from planning.catalogue.models import Product
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.text import Conflict, Refusal
 from tests.support.judgment import (
     answer_factor,
@@ -85,7 +85,7 @@ def test_an_expert_answers_only_within_their_territory(
 
 def test_units_are_refused_for_a_group_that_mixes_them(cycle, effect, save):
     Product.objects.filter(code="crisps").update(unit="kg")
-    layout_changed()
+    index_changed()
     for answer in (effect(1, 2, in_units=True), Answer.directly(Scope(), cycle.first_open, 5, "x")):
         with pytest.raises(Refusal, match="different units"):
             save(answer)

@@ -9,7 +9,7 @@ from adjustments.factors.selectors import kind_named
 from adjustments.feedback.selectors import report_of
 from adjustments.feedback.services import adopt_correction
 from adjustments.track_record import record
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.text import Conflict, Refusal
 from tests.support.feedback import BASELINE, play_month, play_year, scored_cycle
 from tests.support.judgment import make_experts
@@ -50,7 +50,7 @@ def test_a_year_of_cycles_names_habits_and_feeds_weights_and_guidance(
 def test_recent_forecasts_are_summed_over_the_series(planner, approver, portfolio, run_jobs):
     cycle = scored_cycle(planner, approver, portfolio, run_jobs)
     [past] = record.recent_forecasts(
-        make_experts()[0], portfolio, layout_of(portfolio).series_ids[:2]
+        make_experts()[0], portfolio, index_of(portfolio).series_ids[:2]
     )
     assert tuple(vars(past).values()) == pytest.approx((cycle.first_period, 300, 330, 375))
     assert record.recent_forecasts(planner, portfolio, [1]) == []

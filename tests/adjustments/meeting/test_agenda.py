@@ -7,19 +7,19 @@ from adjustments.targets.services import set_target
 from adjustments.workflow.services import go_to_meeting
 from forecasting.monitoring.models import Alert
 from tests.support.judgment import answer_factor, make_cycle, make_experts, make_factor, scope_of
-from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
+from tests.support.meeting import approved, decided, edit_products, meeting_cycle, meeting_state_now
 
 
 def agenda(cycle):
-    sitting = sitting_now(cycle)
+    meeting_state = meeting_state_now(cycle)
     return [
         (
-            sitting.basis.layout.label(item.scope),
+            meeting_state.inputs.index.label(item.scope),
             round(item.stake),
             item.unit,
             [str(one.message) for one in item.reasons],
         )
-        for item in agenda_of(sitting)
+        for item in agenda_of(meeting_state)
     ]
 
 
@@ -39,7 +39,7 @@ def judged(planner, portfolio, *factors):
 
 def test_a_promotion_on_everything_is_one_item(cycle):
     assert agenda(cycle) == [("Total", 420, "", ["The experts put it 20% above the baseline."])]
-    assert agenda_of(sitting_now(cycle))[0].periods == cycle.periods[:1]
+    assert agenda_of(meeting_state_now(cycle))[0].periods == cycle.periods[:1]
 
 
 def test_small_adjustments_stay_off_the_agenda(planner, portfolio):
@@ -97,7 +97,7 @@ def test_an_alert_comes_up_until_it_is_acknowledged(planner, portfolio):
 
 def test_gaps_to_target_and_capacity_come_up_and_alter_nothing(planner, portfolio):
     cycle = meeting_cycle(planner, portfolio, ())
-    before = sitting_now(cycle).fingerprint
+    before = meeting_state_now(cycle).fingerprint
     for kind, scope, quantity in [
         ("target", scope_of(family="Drinks"), 1250),
         ("capacity", scope_of(product="crisps", site="harbour"), 490),
@@ -111,7 +111,7 @@ def test_gaps_to_target_and_capacity_come_up_and_alter_nothing(planner, portfoli
         ("Drinks", 250, "", ["The consensus is 20% short of the target."]),
         ("crisps · harbour", 10, "", ["The consensus is 2% over capacity."]),
     ]
-    assert sitting_now(cycle).fingerprint == before
+    assert meeting_state_now(cycle).fingerprint == before
 
 
 def test_the_portfolio_sets_the_length_and_the_limits(planner, portfolio):
@@ -126,8 +126,8 @@ def test_an_item_is_settled_by_itself_or_its_parts_but_not_from_above(planner, p
     cycle = judged(planner, portfolio, (scope_of(product="cola"), (30, 30, 30)))
 
     def is_settled():
-        sitting = sitting_now(cycle)
-        return settled(sitting, agenda_of(sitting))
+        meeting_state = meeting_state_now(cycle)
+        return settled(meeting_state, agenda_of(meeting_state))
 
     decided(planner, cycle, "percent", 1)
     decided(planner, cycle, "baseline", scope=scope_of(product="cola", site="harbour"))

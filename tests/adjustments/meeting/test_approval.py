@@ -9,7 +9,7 @@ from adjustments.workflow.services import cancel_cycle
 from consensa.home.outlook import latest_outlooks
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_user
-from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
+from tests.support.meeting import approved, decided, edit_products, meeting_cycle, meeting_state_now
 
 
 def require_approvals(planner, cycle, count):
@@ -44,7 +44,7 @@ def test_only_an_approver_approves(cycle, planner, admin, viewer, expert):
 
 
 def test_numbers_that_a_decision_has_changed_are_not_approved(cycle, planner, approver):
-    seen = sitting_now(cycle).fingerprint
+    seen = meeting_state_now(cycle).fingerprint
     decided(planner, cycle, "percent", 1)
     with pytest.raises(Conflict, match="numbers have changed"):
         approve(actor=approver, cycle=cycle, fingerprint=seen)
@@ -55,7 +55,7 @@ def test_numbers_that_a_products_rounding_has_changed_are_not_approved(
     planner, approver, portfolio
 ):
     cycle = meeting_cycle(planner, portfolio, (), baseline=100.25)
-    seen = sitting_now(cycle).fingerprint
+    seen = meeting_state_now(cycle).fingerprint
     edit_products("cola", decimals=2)
     with pytest.raises(Conflict, match="numbers have changed"):
         approve(actor=approver, cycle=cycle, fingerprint=seen)
@@ -136,7 +136,7 @@ def test_a_reopening_is_taken_back_only_while_it_has_changed_nothing(approver, c
     page = client_of(approver).post(f"/cycles/{cycle.pk}/meeting/keep/")
 
     assert page.url == plan.get_absolute_url()
-    assert (sitting_now(cycle).fingerprint, cycle.state) == (plan.fingerprint, "approved")
+    assert (meeting_state_now(cycle).fingerprint, cycle.state) == (plan.fingerprint, "approved")
     reopen(actor=approver, plan=plan, reason="On purpose")
     assert approved(approver, cycle).revision == 2
 

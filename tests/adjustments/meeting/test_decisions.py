@@ -11,13 +11,13 @@ from planning.catalogue.models import Family, Product
 from planning.catalogue.scope import Scope
 from planning.text import Conflict, Refusal
 from tests.support.judgment import make_cycle, scope_of
-from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
+from tests.support.meeting import approved, decided, edit_products, meeting_cycle, meeting_state_now
 
 CONSENSUS = [120, 240, 360, 480, 600, 720]
 
 
 def plan(cycle):
-    return sitting_now(cycle).draft.plan[:, 0].tolist()
+    return meeting_state_now(cycle).draft.plan[:, 0].tolist()
 
 
 def cola():
@@ -38,13 +38,15 @@ def cola():
 def test_a_decision_moves_its_scope_and_periods_only(cycle, approver, kind, value, expected):
     decided(approver, cycle, kind, value, scope=scope_of(product="cola"))
     assert plan(cycle) == expected + CONSENSUS[2:]
-    assert sitting_now(cycle).draft.plan[:, 1].tolist() == [100, 200, 300, 400, 500, 600]
+    assert meeting_state_now(cycle).draft.plan[:, 1].tolist() == [100, 200, 300, 400, 500, 600]
 
 
 def test_the_effect_shown_is_the_effect_saved(cycle, approver):
     decided(approver, cycle, "lock", scope=cola())
     drinks = scope_of(family="Drinks")
-    effect = effect_of(sitting_now(cycle), Proposal("number", drinks, cycle.periods[:1], 1001))
+    effect = effect_of(
+        meeting_state_now(cycle), Proposal("number", drinks, cycle.periods[:1], 1001)
+    )
     assert (effect.changed, effect.left_alone, plan(cycle)) == (3, 1, CONSENSUS)
     decided(approver, cycle, "number", 1001, scope=drinks)
     assert plan(cycle) == effect.after.plan[:, 0].tolist() == [120, 196, 294, 391, 600, 720]
@@ -165,20 +167,26 @@ def test_both_trees_add_up_through_any_decisions_and_undos(planner, approver, po
     edit_products("juice", decimals=2)
     portfolio.refresh_from_db()
     cycle = meeting_cycle(planner, portfolio, baseline=random.lognormal(4, 1.5, (6, 6)))
-    layout = sitting_now(cycle).basis.layout
+    index = meeting_state_now(cycle).inputs.index
     scopes = [Scope()]
     for scope in scopes:
-        below = [one for side in ("product", "site") for one, _ in layout.children(scope, side)]
+        below = [one for side in ("product", "site") for one, _ in index.children(scope, side)]
         scopes += [one for one in below if one not in scopes]
     saved = 0
     for _ in range(25):
         kind = random.choice(["number", "number", "percent", "cap", "lock", "baseline", "undo"])
         value = {"number": 9000, "cap": 5000, "percent": 40}.get(kind)
         scope, first = scopes[random.integers(len(scopes))], random.integers(5)
-        value, standing = value and int(random.integers(value)), sitting_now(cycle).decisions
+        value, question_statistics = (
+            value and int(random.integers(value)),
+            meeting_state_now(cycle).decisions,
+        )
         try:
-            if kind == "undo" and standing:
-                undo_decision(actor=approver, decision=standing[random.integers(len(standing))])
+            if kind == "undo" and question_statistics:
+                undo_decision(
+                    actor=approver,
+                    decision=question_statistics[random.integers(len(question_statistics))],
+                )
             else:
                 decided(
                     approver,
@@ -191,11 +199,11 @@ def test_both_trees_add_up_through_any_decisions_and_undos(planner, approver, po
         except Refusal:
             continue
         saved += 1
-        draft = sitting_now(cycle).draft
+        draft = meeting_state_now(cycle).draft
         exact = np.vectorize(lambda cell: Decimal(str(cell)))(draft.unconstrained)
         for side in ("product", "site") if kind == "number" else ():
-            parts = [rows for _, rows in layout.children(scope, side)] or [layout.rows(scope)]
+            parts = [rows for _, rows in index.children(scope, side)] or [index.rows(scope)]
             assert sum(exact[rows, first : first + 2].sum() for rows in parts) == value
     assert saved > 12
-    whole = layout.product_ids != Product.objects.get(code="juice").pk
+    whole = index.product_ids != Product.objects.get(code="juice").pk
     assert (draft.plan[whole] % 1 == 0).all()

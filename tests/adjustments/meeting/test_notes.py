@@ -12,7 +12,7 @@ from adjustments.meeting.notes import (
 )
 from planning.catalogue.scope import Scope
 from planning.text import Conflict, Refusal
-from tests.support.meeting import approved, meeting_cycle, sitting_now
+from tests.support.meeting import approved, meeting_cycle, meeting_state_now
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_a_stale_list_of_attendees_shows_the_newer_one(cycle, planner, approver)
     set_attendees(actor=planner, cycle=cycle, names=[" Sales ", "", "Sales", "Finance"], seen=[])
     with pytest.raises(Conflict, match="Sales, Finance"):
         set_attendees(actor=approver, cycle=cycle, names=["Supply"], seen=[])
-    assert sitting_now(cycle).meeting.attendees == ["Sales", "Finance"]
+    assert meeting_state_now(cycle).meeting.attendees == ["Sales", "Finance"]
 
 
 def test_last_meetings_attendees_are_offered_again(cycle, planner, approver, client_of):

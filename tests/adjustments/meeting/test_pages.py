@@ -3,14 +3,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from adjustments.meeting.decisions import accept_the_rest
-from adjustments.meeting.sitting import settings_of
+from adjustments.meeting.state import settings_of
 from adjustments.targets.services import set_target
 from forecasting.runs.models import Run
 from planning.catalogue.scope import Scope
 from planning.history.models import Actuals
 from planning.portfolios.models import Portfolio
 from tests.support.judgment import make_cycle, scope_of
-from tests.support.meeting import approved, decided, edit_products, meeting_cycle, sitting_now
+from tests.support.meeting import approved, decided, edit_products, meeting_cycle, meeting_state_now
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def typed(cycle, **fields):
 
 def previewed(client, cycle, scope, fields):
     shown = client.post(address(cycle, "effect/", scope), fields).context
-    return fields | {"version": shown["sitting"].meeting.version, "shown": shown["signature"]}
+    return fields | {"version": shown["meeting_state"].meeting.version, "shown": shown["signature"]}
 
 
 def test_an_item_draws_everything_in_one_chart(planner, approver, portfolio, client):
@@ -68,7 +68,7 @@ def test_a_decision_is_saved_only_once_its_effect_has_been_shown(cycle, client):
     assert unseen.context["effect"]["after"] == 9000
     assert not cycle.decisions.exists()
     assert client.post(address(cycle, "item/", drinks), fields).status_code == 302
-    assert sitting_now(cycle).draft.plan[:4, 0].sum() == 1000
+    assert meeting_state_now(cycle).draft.plan[:4, 0].sum() == 1000
 
 
 def test_whoever_decides_second_keeps_their_words_and_can_save_again(cycle, planner, client):
@@ -79,9 +79,9 @@ def test_whoever_decides_second_keeps_their_words_and_can_save_again(cycle, plan
         words in page.text for words in ("planner decided first", "2,520", "2,000", "As typed")
     )
     client.post(
-        address(cycle, "item/"), fields | {"version": page.context["sitting"].meeting.version}
+        address(cycle, "item/"), fields | {"version": page.context["meeting_state"].meeting.version}
     )
-    assert sitting_now(cycle).draft.plan[:, 0].sum() == 1000
+    assert meeting_state_now(cycle).draft.plan[:, 0].sum() == 1000
 
 
 def test_typed_words_survive_a_bad_number_and_an_approval(cycle, approver, client):
@@ -115,7 +115,12 @@ def test_a_cap_at_capacity_follows_each_period_and_ignores_later_edits(cycle, pl
     limit(1100, None, 900.5, 5000)
     client.post(address(cycle, "item/", drinks), previewed(client, cycle, drinks, fields))
     limit(1, 1, 1, 1)
-    assert sitting_now(cycle).draft.plan[:4, :4].sum(axis=0).tolist() == [1100, 1000, 900, 1000]
+    assert meeting_state_now(cycle).draft.plan[:4, :4].sum(axis=0).tolist() == [
+        1100,
+        1000,
+        900,
+        1000,
+    ]
 
 
 def test_an_open_page_hears_nothing_until_something_happens(cycle, planner, client):
@@ -152,7 +157,7 @@ def test_a_part_can_be_found_by_name(cycle, client):
 
 
 def test_a_stale_approval_page_is_refused(cycle, planner, client):
-    seen = client.get(address(cycle, "approval/")).context["sitting"].fingerprint
+    seen = client.get(address(cycle, "approval/")).context["meeting_state"].fingerprint
     decided(planner, cycle, "percent", 5)
     page = client.post(address(cycle, "approval/"), {"fingerprint": seen}, follow=True)
     assert "nothing was approved" in page.text

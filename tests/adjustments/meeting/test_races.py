@@ -17,7 +17,7 @@ from planning.catalogue.scope import Scope
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_user
 from tests.support.judgment import answer_factor, make_cycle, make_experts, make_factor, scope_of
-from tests.support.meeting import approved, sitting_now
+from tests.support.meeting import approved, meeting_state_now
 from tests.support.servers import wait_until
 
 pytestmark = [pytest.mark.postgres, pytest.mark.django_db(transaction=True)]
@@ -53,12 +53,12 @@ def deciding(actor, cycle, quantity, scope=None):
 
 
 def approving(actor, cycle):
-    seen = sitting_now(cycle).fingerprint
+    seen = meeting_state_now(cycle).fingerprint
     return lambda: approve(actor=actor, cycle=cycle, fingerprint=seen)
 
 
 def total(cycle):
-    return sitting_now(cycle).draft.plan[:, 0].sum()
+    return meeting_state_now(cycle).draft.plan[:, 0].sum()
 
 
 def test_of_two_decisions_on_one_scope_the_second_is_told(cycle, planner, approver):

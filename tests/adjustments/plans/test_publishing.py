@@ -131,7 +131,7 @@ def test_the_minutes_hold_the_meeting_and_name_no_expert(plan, client):
 def test_later_sales_runs_and_master_data_do_not_move_a_plan(plan, planner, portfolio, client):
     def published():
         selectors._numbers.cache_clear()
-        selectors._layout.cache_clear()
+        selectors._index.cache_clear()
         sheets = [list(sheet.values) for sheet in workbook(client, plan)]
         totals = client.get(f"/plans/{plan.pk}/?{drinks.query}").context["totals"]["plan"]
         return csv_rows(client.get(f"/plans/{plan.pk}/plan.csv")), sheets, totals

@@ -9,7 +9,7 @@ from adjustments.targets.selectors import lines_of
 from adjustments.targets.services import set_target
 from planning.catalogue.scope import LEVELS, Scope
 from planning.imports import parts
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.text import Refusal
 from tests.support.imports import JANUARY, Wizard, import_file
 from tests.support.judgment import scope_of
@@ -38,9 +38,9 @@ def imported(planner, portfolio, text):
 
 def test_a_scope_has_its_own_target_or_the_sum_of_parts_that_cover_it(planner, portfolio):
     def target(scope):
-        layout = layout_of(portfolio)
-        targets, _ = lines_of(portfolio, layout, range(NEXT, NEXT + 2))
-        return targets.covering(layout.rows(scope), np.ones((6, 2)))[0]
+        index = index_of(portfolio)
+        targets, _ = lines_of(portfolio, index, range(NEXT, NEXT + 2))
+        return targets.covering(index.rows(scope), np.ones((6, 2)))[0]
 
     typed(planner, portfolio, scope_of(family="Drinks"), 1000)
     typed(planner, portfolio, scope_of(product="cola"), 77)

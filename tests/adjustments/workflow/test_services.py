@@ -21,7 +21,7 @@ from planning.portfolios.models import Series
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_portfolio
 from tests.support.judgment import answer_factor, estimate, make_cycle, make_factor, scope_of
-from tests.support.meeting import approved, decided, sitting_now
+from tests.support.meeting import approved, decided, meeting_state_now
 from tests.support.runs import make_run
 
 
@@ -156,14 +156,14 @@ def test_a_cycle_goes_back_to_the_experts_until_the_meeting_decides(
     planner, cycle, factor, experts, client_of
 ):
     go_to_meeting(actor=planner, cycle=cycle)
-    assert sitting_now(cycle).draft.plan[0, 0] == 100
+    assert meeting_state_now(cycle).draft.plan[0, 0] == 100
     assert "Back to the experts" in client_of(planner).get(cycle.get_absolute_url()).text
     client_of(planner).post(f"{cycle.get_absolute_url()}return/")
 
     answer_factor(experts, open_round(actor=planner, cycle=cycle), factor, [10, 20, 30])
     go_to_meeting(actor=planner, cycle=cycle)
 
-    assert sitting_now(cycle).draft.plan[0, 0] == 120
+    assert meeting_state_now(cycle).draft.plan[0, 0] == 120
     stale = Proposal("consensus", Scope(), cycle.periods)
     with pytest.raises(Conflict, match="asked again"):
         decide(actor=planner, cycle=cycle, proposal=stale, version=0)

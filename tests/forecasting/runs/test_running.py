@@ -17,7 +17,7 @@ from planning.jobs.execution import execute
 from planning.jobs.models import Job
 from planning.jobs.services import retry_job
 from planning.masterdata.lifecycle import launch_product, set_lifecycle
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio
 from planning.portfolios.references import held_series
 from planning.text import Conflict, Refusal
@@ -100,7 +100,7 @@ def test_a_second_run_waits_for_the_first(split, portfolio, planner):
 
 def test_a_run_fails_with_a_reason_if_its_series_are_removed(split, portfolio, run_jobs):
     series_of(portfolio).delete()
-    layout_changed(portfolio)
+    index_changed(portfolio)
     run_jobs()
     assert "Series were removed" in str(Run.objects.get().job.error)
     assert latest_run(portfolio) is None
@@ -161,7 +161,7 @@ def test_top_down_splits_each_units_total_and_leaves_pins_alone(planner, run_job
     sales = {"cola": rising, "juice": falling, "crisps": rising, "ice": falling}
     portfolio = make_portfolio({(name, "harbour"): one for name, one in sales.items()})
     Product.objects.filter(code="ice").update(unit="kg")
-    layout_changed(portfolio)
+    index_changed(portfolio)
     pin(planner, portfolio, series_of(portfolio, "crisps").scope, "mean")
     choose(planner, portfolio, "naive", top_down=True)
     baseline = baseline_of(run_engine(planner, portfolio, run_jobs))

@@ -7,7 +7,7 @@ from planning.catalogue.models import Family, Product, Region
 from planning.history.selectors import load_history
 from planning.imports.services import undo_import
 from planning.masterdata.lifecycle import launch_product
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio
 from tests.support.builders import make_portfolio
 from tests.support.imports import add_sales
@@ -62,7 +62,7 @@ def test_children_in_both_trees_add_up_to_their_parent(portfolio, show):
 
 def test_unlike_units_are_shown_one_at_a_time(portfolio, show):
     Product.objects.filter(code="crisps").update(unit="kg")
-    layout_changed(portfolio)
+    index_changed(portfolio)
     make_run(portfolio)
     assert traces(show(portfolio))["Baseline"].values[-1] == 1000
     in_kilos = show(portfolio, unit="kg")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from planning.catalogue.models import Product
 from planning.classes import arithmetic
 from planning.classes.services import classify, is_current, rule_of, set_rule
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.text import Conflict, Refusal
 from tests.support.builders import make_portfolio
 from tests.support.imports import add_sales
@@ -59,7 +59,7 @@ def test_revenue_needs_prices_and_leaves_the_unpriced_without_a_class(planner, r
         set_rule(actor=planner, portfolio=portfolio, version=0, basis="revenue")
     for code, price in {"cola": 1, "crisps": 1000}.items():
         Product.objects.filter(code=code).update(price=price)
-    layout_changed(portfolio)
+    index_changed(portfolio)
     set_rule(actor=planner, portfolio=portfolio, version=0, basis="revenue")
     run_jobs()
     assert classes(portfolio) == {"cola": "BX", "juice": "Y", "crisps": "AZ"}
@@ -72,7 +72,7 @@ def test_classes_go_out_of_date_only_with_what_they_are_made_from(db, change, cu
     portfolio = make_portfolio(SALES)
     classify(portfolio)
     Product.objects.filter(code="cola").update(**change)
-    layout_changed(portfolio)
+    index_changed(portfolio)
     assert is_current(portfolio, rule_of(portfolio)) == current
 
 

@@ -8,7 +8,7 @@ from planning.catalogue.models import Product, Site
 from planning.drivers.selectors import load_drivers
 from planning.drivers.services import set_driver_values, use_calendars
 from planning.periods import Grain
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import change_portfolio
 from planning.text import Conflict, Refusal
@@ -23,7 +23,7 @@ def wizard(planner, client_of, run_jobs):
 
 def drivers_of(portfolio, first=JANUARY, count=3):
     portfolio.refresh_from_db()
-    return load_drivers(portfolio, layout_of(portfolio).series_ids, first, count)
+    return load_drivers(portfolio, index_of(portfolio).series_ids, first, count)
 
 
 def test_the_most_specific_value_wins_period_by_period(planner, portfolio):

@@ -48,9 +48,9 @@ def test_no_data_keeps_what_is_known_and_is_unknown_otherwise(planner, shop):
 
 def test_repeating_an_import_changes_nothing(planner, shop):
     add_sales(planner, shop, {A: [1, 2]})
-    stamps = shop.history_stamp, shop.layout_stamp
+    stamps = shop.history_stamp, shop.index_stamp
     assert add_sales(planner, shop, {A: [1, 2]}).state == "unchanged"
-    assert (shop.history_stamp, shop.layout_stamp) == stamps
+    assert (shop.history_stamp, shop.index_stamp) == stamps
 
 
 def test_new_products_get_the_decimals_that_their_sales_need(planner, shop):

@@ -2,7 +2,7 @@ import pytest
 from django.urls import reverse
 
 from planning.catalogue.models import Family, Product, Region, Site
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from tests.support.imports import submit
 
@@ -19,10 +19,10 @@ def address(subject, page="change"):
 
 def test_an_edit_reaches_the_layout_and_the_change_history(client, portfolio):
     cola, snacks = Product.objects.get(code="cola"), Family.objects.get(name="Snacks")
-    layout_of(portfolio)
+    index_of(portfolio)
     submit(client, address(cola), price="2.5", family=snacks.pk)
     portfolio.refresh_from_db()
-    assert layout_of(portfolio).prices[0] == 2.5
+    assert index_of(portfolio).prices[0] == 2.5
     assert "<strong>Family:</strong> Drinks → Snacks" in client.get(address(cola, "history")).text
 
 

@@ -6,7 +6,7 @@ from django.urls import reverse
 from planning.catalogue.models import Product
 from planning.history.selectors import load_history
 from planning.masterdata.lifecycle import set_lifecycle
-from planning.portfolios.layout import layout_of
+from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale
 from planning.text import Refusal
 from tests.support.builders import make_portfolio
@@ -55,7 +55,7 @@ def test_history_passes_down_a_line_of_successors_even_when_read_alone(shop, pla
 def test_a_product_is_on_sale_from_its_launch_through_its_last_day(shop, planner):
     change(planner, "new", launched_on=date(2025, 12, 15), discontinued_on=date(2026, 1, 2))
     assert sales_of(shop, cleaned=True)["new", "x"] == [None, None, 7]
-    selling = on_sale(shop, layout_of(shop).series_ids, shop.last_period - 1, 4)
+    selling = on_sale(shop, index_of(shop).series_ids, shop.last_period - 1, 4)
     assert selling[2].tolist() == [False, True, True, False]
     assert selling[0].all()
 

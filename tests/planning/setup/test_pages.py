@@ -4,7 +4,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from planning.catalogue.models import Product
-from planning.portfolios.layout import layout_changed
+from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio
 from planning.setup.summary import Summary
 from tests.support.builders import make_portfolio
@@ -32,7 +32,7 @@ def test_the_overview_never_adds_unlike_units(db):
         {("a", "x"): [1] * 12 + [2] * 12, ("a", "y"): [1] * 24, ("b", "x"): [50] * 24}
     )
     Product.objects.filter(code="b").update(unit="kg")
-    layout_changed(shop)
+    index_changed(shop)
     summary = Summary(shop)
     assert summary.totals.by_period[-1] == 3
     assert summary.growth == 0.5

@@ -2,12 +2,12 @@ from datetime import date
 
 from django.utils.translation import gettext, ngettext
 
-from planning.text import Voice
+from planning.text import MessageFormatter
 from planning.web.dates import format_day
 from planning.web.numbers import format_number
 
 
-class ReadersVoice(Voice):
+class LocaleFormatter(MessageFormatter):
     """Speaks the language that is active in Django."""
 
     def sentence(self, singular: str, plural: str | None, count: int) -> str:

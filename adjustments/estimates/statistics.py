@@ -16,7 +16,7 @@ STATISTICS = ("lowest", "lower", "median", "upper", "highest")
 
 
 @dataclass(frozen=True)
-class Standing:
+class QuestionStatistics:
     """`by_expert` links names to answers: it is for the planner, and each expert's own entry."""
 
     key: str
@@ -60,7 +60,7 @@ class Standing:
 
 
 @dataclass(frozen=True, eq=False)
-class Standings:
+class RoundStatistics:
     keys: list[str]
     expert_ids: list[int]
     tallies: Tallies
@@ -69,12 +69,12 @@ class Standings:
     def row_of(self) -> dict[str, int]:
         return {key: row for row, key in enumerate(self.keys)}
 
-    def of(self, key: str) -> Standing | None:
+    def of(self, key: str) -> QuestionStatistics | None:
         row, tallies = self.row_of.get(key), self.tallies
         if row is None or not tallies.counts[row]:
             return None
         given = zip(self.expert_ids, tallies.values[row].tolist(), strict=True)
-        return Standing(
+        return QuestionStatistics(
             self.keys[row],
             bool(tallies.in_percent[row]),
             float(tallies.spreads[row]),
@@ -83,19 +83,19 @@ class Standings:
         )
 
 
-def standings_of(round: Round) -> Standings | None:
+def statistics_of(round: Round) -> RoundStatistics | None:
     """None while the round is open, and if it was cancelled."""
     stamp = RoundResult.objects.filter(round=round).values_list("stamp", flat=True).first()
-    return _standings(stamp) if stamp else None
+    return _round_statistics(stamp) if stamp else None
 
 
-def standings_before(round: Round) -> Standings | None:
+def statistics_before(round: Round) -> RoundStatistics | None:
     last = round_before(round)
-    return standings_of(last) if last else None
+    return statistics_of(last) if last else None
 
 
 @lru_cache(maxsize=12)
-def _standings(stamp: UUID) -> Standings:
+def _round_statistics(stamp: UUID) -> RoundStatistics:
     arrays = unpack(RoundResult.objects.values_list("tallies", flat=True).get(stamp=stamp))
     keys, expert_ids = arrays.pop("keys").astype(str), arrays.pop("expert_ids")
-    return Standings(keys.tolist(), expert_ids.tolist(), Tallies(**arrays))
+    return RoundStatistics(keys.tolist(), expert_ids.tolist(), Tallies(**arrays))

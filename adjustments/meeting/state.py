@@ -11,7 +11,7 @@ from django.db import transaction
 from adjustments.cycles.locks import lock_cycle
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.arithmetic.draft import Draft
-from adjustments.meeting.basis import Basis, basis_of
+from adjustments.meeting.inputs import MeetingInputs, inputs_of
 from adjustments.meeting.models import Approval, Decision, DecisionKind, Meeting, MeetingSettings
 from adjustments.meeting.proposals import Proposal
 from adjustments.plans.selectors import PlanNumbers
@@ -20,7 +20,7 @@ from planning.text import Message
 
 
 @dataclass(eq=False)
-class Sitting:
+class MeetingState:
     cycle: Cycle
     meeting: Meeting
 
@@ -36,8 +36,8 @@ class Sitting:
         return is_behind and not self.cycle.run.source
 
     @cached_property
-    def basis(self) -> Basis:
-        return basis_of(self.cycle)
+    def inputs(self) -> MeetingInputs:
+        return inputs_of(self.cycle)
 
     @cached_property
     def settings(self) -> MeetingSettings:
@@ -48,7 +48,7 @@ class Sitting:
         """Every decision, undone ones included."""
         return list(self.cycle.decisions.select_related("author"))
 
-    def standing(self, version: int) -> list[Decision]:
+    def question_statistics(self, version: int) -> list[Decision]:
         return [
             one
             for one in self.log
@@ -58,7 +58,7 @@ class Sitting:
     @cached_property
     def decisions(self) -> list[Decision]:
         # By version, so that a decision saved while a page is being read cannot slip into it.
-        return self.standing(self.meeting.version)
+        return self.question_statistics(self.meeting.version)
 
     @cached_property
     def rest_accepted(self) -> Decision | None:
@@ -73,23 +73,25 @@ class Sitting:
         """The decisions that later ones have overruled, and how far."""
         return {
             decision: Message("Overruled in part") if share else Message("Overruled")
-            for decision, share in zip(moving(self.decisions), self.draft.standing(), strict=True)
+            for decision, share in zip(
+                moving(self.decisions), self.draft.question_statistics(), strict=True
+            )
             if share < 1
         }
 
     def replay(self, decisions: Iterable[Decision]) -> Draft:
-        return _replay(self.basis, tuple(map(Proposal.of, moving(decisions))))
+        return _replay(self.inputs, tuple(map(Proposal.of, moving(decisions))))
 
     @property
     def numbers(self) -> PlanNumbers:
         """The plan that approving now would give."""
-        basis = self.basis
+        inputs = self.inputs
         return PlanNumbers(
-            first_period=basis.periods.start,
-            series_ids=basis.layout.series_ids,
-            baseline=basis.consensus.baseline,
-            consensus=basis.consensus.consensus,
-            rounded=basis.start.rounded("consensus"),
+            first_period=inputs.periods.start,
+            series_ids=inputs.index.series_ids,
+            baseline=inputs.consensus.baseline,
+            consensus=inputs.consensus.consensus,
+            rounded=inputs.start.rounded("consensus"),
             unconstrained=self.draft.unconstrained,
             plan=self.draft.plan,
         )
@@ -112,8 +114,8 @@ def moving(decisions: Iterable[Decision]) -> Iterator[Decision]:
     return (one for one in decisions if one.kind != DecisionKind.REST)
 
 
-def sitting_of(cycle: Cycle) -> Sitting:
-    return Sitting(cycle, Meeting.objects.filter(cycle=cycle).first() or Meeting(cycle=cycle))
+def meeting_state_of(cycle: Cycle) -> MeetingState:
+    return MeetingState(cycle, Meeting.objects.filter(cycle=cycle).first() or Meeting(cycle=cycle))
 
 
 def settings_of(portfolio: Portfolio) -> MeetingSettings:
@@ -122,15 +124,15 @@ def settings_of(portfolio: Portfolio) -> MeetingSettings:
 
 
 @contextmanager
-def writing_to(cycle: Cycle, state: Cycle.State = Cycle.State.MEETING) -> Iterator[Sitting]:
+def writing_to(cycle: Cycle, state: Cycle.State = Cycle.State.MEETING) -> Iterator[MeetingState]:
     """One transaction under the cycle's lock. It saves the meeting, and open pages refresh."""
     with transaction.atomic():
-        sitting = sitting_of(lock_cycle(cycle, state))
-        yield sitting
-        sitting.meeting.pulse += 1
-        sitting.meeting.save()
+        meeting_state = meeting_state_of(lock_cycle(cycle, state))
+        yield meeting_state
+        meeting_state.meeting.pulse += 1
+        meeting_state.meeting.save()
 
 
 @lru_cache(maxsize=3)
-def _replay(basis: Basis, proposals: tuple[Proposal, ...]) -> Draft:
-    return Draft(basis.start, (proposal.move(basis) for proposal in proposals))
+def _replay(inputs: MeetingInputs, proposals: tuple[Proposal, ...]) -> Draft:
+    return Draft(inputs.start, (proposal.move(inputs) for proposal in proposals))

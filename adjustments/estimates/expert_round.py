@@ -8,11 +8,11 @@ import numpy as np
 from django.db.models import QuerySet
 from django.utils.translation import gettext
 
-from adjustments.cycles.frame import Frame, asked_series, frame_of
+from adjustments.cycles.baseline import CycleBaseline, asked_series, baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.estimates.answers import Subject
 from adjustments.estimates.models import Estimate
-from adjustments.estimates.standings import Standing, Standings, standings_before
+from adjustments.estimates.statistics import QuestionStatistics, RoundStatistics, statistics_before
 from adjustments.factors.models import FactorScope
 from adjustments.factors.selectors import asked_scopes
 from adjustments.panel.models import Panelist
@@ -25,7 +25,7 @@ MOST_IN_A_QUERY = 900
 
 
 @dataclass(eq=False)
-class Desk:
+class ExpertRound:
     round: Round
     panelist: Panelist
     # The cycle's, which a whole panel's desks can share.
@@ -45,12 +45,12 @@ class Desk:
         return self.panelist.is_blind
 
     @cached_property
-    def frame(self) -> Frame:
-        return frame_of(self.cycle)
+    def cycle_baseline(self) -> CycleBaseline:
+        return baseline_for(self.cycle)
 
     @cached_property
     def covers(self) -> Mask:
-        return self.frame.covered_by(self.panelist.coverage)
+        return self.cycle_baseline.covered_by(self.panelist.coverage)
 
     @cached_property
     def asked(self) -> Mask:
@@ -61,12 +61,12 @@ class Desk:
         return {
             one.pk: one
             for one in self.all_factor_scopes
-            if self.covers[self.frame.rows(one.scope)].any()
+            if self.covers[self.cycle_baseline.rows(one.scope)].any()
         }
 
     @cached_property
-    def last_round(self) -> Standings | None:
-        return standings_before(self.round)
+    def last_round(self) -> RoundStatistics | None:
+        return statistics_before(self.round)
 
     @property
     def estimates(self) -> QuerySet[Estimate]:
@@ -82,8 +82,8 @@ class Desk:
     def rows(self, subject: Subject) -> Ints:
         """The series that an answer would move."""
         if subject.factor_scope_id is None:
-            return self.frame.rows(subject.scope)
-        rows = self.frame.rows(self.factor_scopes[subject.factor_scope_id].scope)
+            return self.cycle_baseline.rows(subject.scope)
+        rows = self.cycle_baseline.rows(self.factor_scopes[subject.factor_scope_id].scope)
         return rows[self.covers[rows]]
 
     def periods(self, subject: Subject) -> range:
@@ -95,16 +95,22 @@ class Desk:
 
     def level(self, subject: Subject) -> float:
         """The baseline of a subject, per period."""
-        cells = self.frame.baseline[self.rows(subject), self.frame.columns(self.periods(subject))]
+        cells = self.cycle_baseline.mean[
+            self.rows(subject), self.cycle_baseline.columns(self.periods(subject))
+        ]
         return float(np.sum(cells)) / cells.shape[1]
 
-    def standing(self, subject: Subject) -> Standing | None:
+    def question_statistics(self, subject: Subject) -> QuestionStatistics | None:
         """Where the panel stood in the round before, if this expert may know."""
         # Quantities would give the baseline away to someone who has not seen it yet.
         if self.last_round is None or self.is_blind:
             return None
-        standing = self.last_round.of(subject.key)
-        return standing if standing and standing.is_anonymous else None
+        question_statistics = self.last_round.of(subject.key)
+        return (
+            question_statistics
+            if question_statistics and question_statistics.is_anonymous
+            else None
+        )
 
     def label(self, subject: Subject) -> str:
         if subject.factor_scope_id is not None:
@@ -112,4 +118,4 @@ class Desk:
         if subject.period is None:
             return gettext("All the rest")
         period = format_period(self.cycle.grain, subject.period)
-        return f"{self.frame.layout.label(subject.scope)}, {period}"
+        return f"{self.cycle_baseline.index.label(subject.scope)}, {period}"

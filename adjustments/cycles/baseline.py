@@ -12,22 +12,22 @@ from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of
 from planning.arrays import Floats, Ints, Mask, unpack
 from planning.catalogue.scope import Scope
-from planning.portfolios.layout import Layout, layout_of
+from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class CycleBaseline:
     series_ids: Ints
-    layout: Layout
-    baseline: Floats
+    index: SeriesIndex
+    mean: Floats
     periods: range
 
     def rows(self, scope: Scope) -> Ints:
         if scope.is_series and scope.family is None and scope.region is None:
             row = self._row_of.get((scope.product, scope.site))
             return np.array([] if row is None else [row], dtype=np.int64)
-        return _group_rows(self.layout, scope)
+        return _group_rows(self.index, scope)
 
     def columns(self, periods: range) -> slice:
         start = max(periods.start - self.periods.start, 0)
@@ -35,11 +35,11 @@ class Frame:
 
     def covered_by(self, coverage: Mapping[str, list[int]]) -> Mask:
         """Any of the named families or products, at any of the named regions or sites."""
-        layout = self.layout
-        covered = np.ones(len(layout), dtype=bool)
+        index = self.index
+        covered = np.ones(len(index), dtype=bool)
         for tree, groups, leaves in (
-            (layout.products, layout.family_ids, layout.product_ids),
-            (layout.sites, layout.region_ids, layout.site_ids),
+            (index.products, index.family_ids, index.product_ids),
+            (index.sites, index.region_ids, index.site_ids),
         ):
             own_groups = coverage.get(tree.group_level, [])
             own_leaves = coverage.get(tree.leaf_level, [])
@@ -50,32 +50,34 @@ class Frame:
 
     @cached_property
     def _row_of(self) -> dict[tuple[int | None, int | None], int]:
-        pairs = zip(self.layout.product_ids.tolist(), self.layout.site_ids.tolist(), strict=True)
+        pairs = zip(self.index.product_ids.tolist(), self.index.site_ids.tolist(), strict=True)
         return {pair: row for row, pair in enumerate(pairs)}
 
 
-def frame_of(cycle: Cycle) -> Frame:
-    return _frame(cycle.run, cycle.run.stamp, cycle.portfolio, cycle.portfolio.layout_stamp)
+def baseline_for(cycle: Cycle) -> CycleBaseline:
+    return _cycle_baseline(cycle.run, cycle.run.stamp, cycle.portfolio, cycle.portfolio.index_stamp)
 
 
 def asked_series(cycle: Cycle) -> Mask:
     """Which of the frame's rows go to the experts one by one."""
-    series_ids = frame_of(cycle).series_ids
+    series_ids = baseline_for(cycle).series_ids
     if not cycle.classes:
         return np.ones(len(series_ids), dtype=bool)
     return np.isin(series_ids, unpack(Selection.objects.get(cycle=cycle).series_ids)["series_ids"])
 
 
 @lru_cache(maxsize=128)
-def _group_rows(layout: Layout, scope: Scope) -> Ints:
+def _group_rows(index: SeriesIndex, scope: Scope) -> Ints:
     """Every page of a round asks for the same few scopes, once for each expert."""
-    rows = layout.rows(scope)
+    rows = index.rows(scope)
     rows.flags.writeable = False
     return rows
 
 
 @lru_cache(maxsize=6)
-def _frame(run: Run, _run_stamp: UUID, portfolio: Portfolio, _layout_stamp: UUID) -> Frame:
+def _cycle_baseline(
+    run: Run, _run_stamp: UUID, portfolio: Portfolio, _index_stamp: UUID
+) -> CycleBaseline:
     baseline = baseline_of(run)
-    layout = layout_of(portfolio).take(baseline.series_ids)
-    return Frame(baseline.series_ids, layout, baseline.mean, run.periods)
+    index = index_of(portfolio).take(baseline.series_ids)
+    return CycleBaseline(baseline.series_ids, index, baseline.mean, run.periods)

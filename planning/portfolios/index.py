@@ -53,7 +53,7 @@ class Tree:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SeriesIndex:
     """One row per series, in order of id. An unknown price is NaN, and an unset date NaT."""
 
     series_ids: Ints
@@ -76,7 +76,7 @@ class Layout:
     def rows_of(self, series_ids: Ints | list[int]) -> Ints:
         return np.searchsorted(self.series_ids, series_ids)
 
-    def take(self, series_ids: Ints) -> Layout:
+    def take(self, series_ids: Ints) -> SeriesIndex:
         """The layout of just these series in this order, such as those that a run froze."""
         if np.array_equal(series_ids, self.series_ids):
             return self
@@ -162,22 +162,22 @@ class Layout:
         return replace(scope, **{tree.group_level: group, tree.leaf_level: leaf})
 
 
-def layout_of(portfolio: Portfolio) -> Layout:
-    return _load(portfolio.pk, portfolio.layout_stamp)
+def index_of(portfolio: Portfolio) -> SeriesIndex:
+    return _load(portfolio.pk, portfolio.index_stamp)
 
 
-def layout_changed(portfolio: Portfolio | None = None) -> None:
+def index_changed(portfolio: Portfolio | None = None) -> None:
     """Call after adding series to a portfolio, or with none after changing master data."""
     stamp = uuid4()
     if portfolio is None:
-        Portfolio.objects.update(layout_stamp=stamp)
+        Portfolio.objects.update(index_stamp=stamp)
     else:
-        portfolio.layout_stamp = stamp
-        portfolio.save(update_fields=["layout_stamp"])
+        portfolio.index_stamp = stamp
+        portfolio.save(update_fields=["index_stamp"])
 
 
 @lru_cache(maxsize=8)
-def _load(portfolio_id: int, _stamp: UUID) -> Layout:
+def _load(portfolio_id: int, _stamp: UUID) -> SeriesIndex:
     series = Series.objects.filter(portfolio_id=portfolio_id)
     listed = list(series.order_by("pk").values_list("pk", "product_id", "site_id"))
     series_ids, product_ids, site_ids = np.array(listed, dtype=np.int64).reshape(-1, 3).T.copy()
@@ -189,7 +189,7 @@ def _load(portfolio_id: int, _stamp: UUID) -> Layout:
     facts = {row[0]: row for row in own_products.values_list(*_FACTS)}
     distinct, positions = np.unique(product_ids, return_inverse=True)
     ordered = [facts[product] for product in distinct.tolist()]
-    return Layout(
+    return SeriesIndex(
         series_ids=series_ids,
         product_ids=product_ids,
         site_ids=site_ids,
