@@ -45,7 +45,7 @@ def add_factors(planner: Any, cycle: Any, count: int, widest: bool) -> None:
 
     index, random = baseline_for(cycle).index, np.random.default_rng(0)
     for at, row in enumerate(random.integers(len(index), size=count)):
-        family, region = int(index.family_ids[row]), int(index.region_ids[row])
+        family, region = int(index.products.group_ids[row]), int(index.trees["site"].group_ids[row])
         division = index.products.path(family)[0]
         scopes = [Scope(), Scope(family=division), Scope(family=family), Scope(region=region)]
         span = cycle.periods if widest else sorted(random.choice(cycle.periods, 2).tolist())
@@ -85,7 +85,7 @@ def answer_everything(expert: Any, round: Any, seed: int) -> None:
                 "Orders",
             )
         )
-    for family in random.permutation(np.unique(cycle_baseline.index.family_ids))[
+    for family in random.permutation(np.unique(cycle_baseline.index.products.group_ids))[
         :FAMILIES_ANSWERED
     ]:
         scope = Scope(family=int(family))
@@ -106,7 +106,7 @@ def page_times(site: Installation, planner: Any, expert: Any, round: Any) -> dic
 
     cycle, random = round.cycle, np.random.default_rng(0)
     index, questions = baseline_for(cycle).index, f"/questions/{round.pk}/"
-    families = random.choice(index.family_ids, VISITS)
+    families = random.choice(index.products.group_ids, VISITS)
     factors = random.choice([one.pk for one in cycle.factors.filter(state="confirmed")], VISITS)
     drilled = [f"family={family}" if at % 4 else "" for at, family in enumerate(families)]
     pages = {

@@ -72,7 +72,9 @@ def set_targets(cycle: Any, random: np.random.Generator) -> None:
 
     cycle_baseline = baseline_for(cycle)
     targets = cycle_baseline.mean * random.normal(1.02, 0.04, (len(cycle_baseline.mean), 1))
-    families = [Scope(family=pk) for pk in np.unique(cycle_baseline.index.family_ids).tolist()]
+    families = [
+        Scope(family=pk) for pk in np.unique(cycle_baseline.index.products.group_ids).tolist()
+    ]
     lines = {
         "target": {
             cycle_baseline.index.scope_of(row): values for row, values in enumerate(targets)

@@ -65,15 +65,19 @@ def page_paths(portfolio: Any) -> dict[str, list[str]]:
     index, random = index_of(portfolio), np.random.default_rng(0)
     forecasts, lists = [], []
     for row in random.integers(len(index), size=VISITS):
-        family = index.family_ids[row]
+        family = index.products.group_ids[row]
         division = index.products.path(family)[0]
         products = [
             "",
             f"family={division}",
             f"family={family}",
-            f"product={index.product_ids[row]}",
+            f"product={index.products.leaf_ids[row]}",
         ]
-        sites = ["", f"region={index.region_ids[row]}", f"site={index.site_ids[row]}"]
+        sites = [
+            "",
+            f"region={index.trees['site'].group_ids[row]}",
+            f"site={index.trees['site'].leaf_ids[row]}",
+        ]
         forecasts.append(f"forecast/?{random.choice(products)}&{random.choice(sites)}")
         narrowed = ["", "abc=C", "xyz=X", "pattern=smooth", "show=worse", f"q=product+{row % 100}"]
         sort = random.choice(["", "product", "-wape", "-level"])

@@ -20,7 +20,8 @@ from adjustments.rounds.access import visible_rounds
 from adjustments.rounds.models import Round
 from planning.accounts.models import User
 from planning.accounts.roles import Role
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import ScopeIdsSerializer
 from planning.text import Refusal
 from planning.web.serializers import PeriodStart, id_field, one_of, parsed, version_seen

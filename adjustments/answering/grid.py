@@ -15,7 +15,7 @@ from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.models import Estimate
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
-from planning.portfolios.index import Tree
+from planning.portfolios.trees import Tree
 from planning.search import plain
 from planning.text import Refusal
 from planning.web.dates import format_period
@@ -29,7 +29,7 @@ def chosen_rows(expert_round: ExpertRound, query: Mapping[str, Any]) -> Ints:
     """The expert's series within a scope that match a search, in the order of their names."""
     index = expert_round.cycle_baseline.index
     chosen = expert_round.asked & index.mask(Scope.from_query(query))
-    trees = ((index.products, index.product_ids), (index.sites, index.site_ids))
+    trees = [(tree, tree.leaf_ids) for tree in index.trees.values()]
     for word in plain(str(query.get("q", ""))).split()[:8]:
         chosen &= np.any([np.isin(ids, _leaves_with(word, tree)) for tree, ids in trees], axis=0)
     rows = np.flatnonzero(chosen)

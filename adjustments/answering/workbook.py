@@ -35,9 +35,21 @@ def workbook_sheet(expert_round: ExpertRound, rows: Ints) -> Sheet:
             "A workbook holds %(most)s rows at most. Choose a family or region in the grid first.",
             most=MOST_ROWS,
         )
-    header = ["product", "site", "name", "period", "baseline", "quantity", "pessimistic"]
+    header = [
+        *expert_round.cycle_baseline.index.trees,
+        "name",
+        "period",
+        "baseline",
+        "quantity",
+        "pessimistic",
+    ]
     header += ["optimistic", "justification", "version"]
-    return Sheet("Estimates", header, _lines(expert_round, rows), widths={2: 32, 8: 60})
+    return Sheet(
+        "Estimates",
+        header,
+        _lines(expert_round, rows),
+        widths={header.index("name"): 32, len(header) - 2: 60},
+    )
 
 
 def save_workbook(
@@ -86,10 +98,7 @@ def _lines(expert_round: ExpertRound, rows: Ints) -> Iterator[list[Any]]:
     }
     for row in rows:
         scope = index.scope_of(row)
-        codes = (
-            index.products.leaf_codes[scope.product or 0],
-            index.sites.leaf_codes[scope.site or 0],
-        )
+        codes = index.codes(row).values()
         for period, start in starts.items():
             one = stored.get(Subject(None, scope, period).key)
             baseline = cycle_baseline.mean[row, period - cycle_baseline.periods.start]
@@ -109,7 +118,14 @@ def _read(expert_round: ExpertRound, file: IO[bytes], name: str) -> list[dict[st
     # The reader brings pandas, which the other pages do not need.
     from planning.reading import PERIOD, PRODUCT, SITE, Field, ReadingOptions, read_table
 
-    fields = [PRODUCT, SITE, PERIOD, Field("quantity"), Field("justification", "text", False)]
+    fields = [
+        PRODUCT,
+        SITE,
+        Field("customer", "text", False),
+        PERIOD,
+        Field("quantity"),
+        Field("justification", "text", False),
+    ]
     fields += [
         Field(one, required=False) for one in ("pessimistic", "optimistic", "baseline", "version")
     ]
@@ -126,22 +142,18 @@ def _subjects(
     expert_round: ExpertRound, lines: list[dict[str, Any]], causes: dict[int, Message]
 ) -> Iterator[tuple[dict[str, Any], Subject]]:
     index = expert_round.cycle_baseline.index
-    products, sites = (
-        {code: pk for pk, code in tree.leaf_codes.items()} for tree in (index.products, index.sites)
-    )
-    only_site = next(iter(sites)) if len(sites) == 1 else ""
+    only = {
+        name: next(iter(tree.ids_by_code)) if len(tree.ids_by_code) == 1 else ""
+        for name, tree in index.trees.items()
+    }
     for line in lines:
-        product, site = line["product"], line.get("site") or only_site
-        if product in products and site in sites:
-            yield (
-                line,
-                Subject(None, Scope(product=products[product], site=sites[site]), line["period"]),
-            )
+        codes = {name: line.get(name) or code for name, code in only.items()}
+        ids = {name: index.trees[name].ids_by_code.get(code) for name, code in codes.items()}
+        if all(ids.values()):
+            yield line, Subject(None, Scope(**ids), line["period"])
         else:
             causes[line["row"]] = Message(
-                "This portfolio has no product “%(product)s” at site “%(site)s”.",
-                product=product,
-                site=site,
+                "This portfolio has no “%(name)s”.", name=" · ".join(codes.values())
             )
 
 

@@ -13,7 +13,7 @@ from adjustments.cycles.models import Cycle
 from adjustments.cycles.sales import sales_chart
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
-from planning.portfolios.index import SeriesIndex, Side
+from planning.portfolios.index import SeriesIndex
 from planning.web.charts import Chart
 from planning.web.waterfall import Step, waterfall
 
@@ -83,10 +83,10 @@ class Picture:
         end = Step(_("Consensus"), self.totals["consensus"], "consensus")
         return waterfall([start, *(Step(one["label"], one["amount"]) for one in self.steps), end])
 
-    def parts(self, side: Side) -> list[dict[str, Any]]:
+    def parts(self, dimension: str) -> list[dict[str, Any]]:
         ones, index = np.ones(len(self.index)), self.index
         parts = []
-        for scope, rows in index.children(self.scope, side):
+        for scope, rows in index.children(self.scope, dimension):
             unit = index.unit(rows)
             totals = self._totals(rows, None if unit is None else ones)
             parts.append({"scope": scope, "label": index.label(scope), "unit": unit} | totals)

@@ -1,8 +1,7 @@
 """The series, periods and baseline that a cycle froze, as arrays."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
@@ -24,34 +23,14 @@ class CycleBaseline:
     periods: range
 
     def rows(self, scope: Scope) -> Ints:
-        if scope.is_series and scope.family is None and scope.region is None:
-            row = self._row_of.get((scope.product, scope.site))
+        if self.index.is_series(scope):
+            row = self.index.row_of(scope)
             return np.array([] if row is None else [row], dtype=np.int64)
         return _group_rows(self.index, scope)
 
     def columns(self, periods: range) -> slice:
         start = max(periods.start - self.periods.start, 0)
         return slice(start, max(min(periods.stop, self.periods.stop) - self.periods.start, start))
-
-    def covered_by(self, coverage: Mapping[str, list[int]]) -> Mask:
-        """Any of the named families or products, at any of the named regions or sites."""
-        index = self.index
-        covered = np.ones(len(index), dtype=bool)
-        for tree, groups, leaves in (
-            (index.products, index.family_ids, index.product_ids),
-            (index.sites, index.region_ids, index.site_ids),
-        ):
-            own_groups = coverage.get(tree.group_level, [])
-            own_leaves = coverage.get(tree.leaf_level, [])
-            if own_groups or own_leaves:
-                below = [one for group in own_groups for one in tree.below(group)]
-                covered &= np.isin(groups, below) | np.isin(leaves, own_leaves)
-        return covered
-
-    @cached_property
-    def _row_of(self) -> dict[tuple[int | None, int | None], int]:
-        pairs = zip(self.index.product_ids.tolist(), self.index.site_ids.tolist(), strict=True)
-        return {pair: row for row, pair in enumerate(pairs)}
 
 
 def baseline_for(cycle: Cycle) -> CycleBaseline:

@@ -147,8 +147,7 @@ class RoundViewSet(VisibleViewSet):
             row, column = rows[at // len(cycle_baseline.periods)], at % len(cycle_baseline.periods)
             cell = {
                 "series": cycle_baseline.series_ids[row],
-                "product": index.products.leaf_codes[index.product_ids[row]],
-                "site": index.sites.leaf_codes[index.site_ids[row]],
+                **index.codes(row),
                 "period": round.cycle.grain.start_of(cycle_baseline.periods[column]),
             }
             cells.append(cell | {one: getattr(result, one)[row, column] for one in _CELL_NUMBERS})

@@ -87,12 +87,13 @@ def arguments_in(
         and inside[cycle_baseline.rows(one.scope)].any()
     }
     direct = Q(period__gte=periods.start, period__lt=periods.stop)
-    for tree in (cycle_baseline.index.products, cycle_baseline.index.sites):
-        level = tree.leaf_level
+    for level, tree in cycle_baseline.index.trees.items():
         if leaf := getattr(scope, level):
             direct &= Q((level, leaf)) | Q((level, None))
-        elif group := getattr(scope, tree.group_level):
-            direct &= Q((f"{level}__{tree.group_level}__in", tree.below(group))) | Q((level, None))
+        elif group := getattr(scope, tree.dimension.group):
+            direct &= Q((f"{level}__{tree.dimension.group}__in", tree.below(group))) | Q(
+                (level, None)
+            )
     on_factors = Q(factor_scope__in=list(factor_topics))
 
     def topic_of(key: str) -> str | None:

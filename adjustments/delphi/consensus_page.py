@@ -8,7 +8,6 @@ from adjustments.cycles.pages import find_cycle
 from adjustments.delphi.access import consensus_for, may_read
 from adjustments.delphi.arguments import arguments_in
 from planning.catalogue.scope import Scope
-from planning.portfolios.index import Side
 from planning.portfolios.scopes import drill
 from planning.web.listing import Column, Listing
 from planning.web.views import Request, roles
@@ -33,8 +32,9 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
     picture = Picture(cycle, consensus_for(user, round), scope)
     if not len(picture.rows):
         raise Http404
-    side: Side = "site" if scope.product or request.GET.get("by") == "site" else "product"
-    side = "product" if scope.site and not scope.product else side
+    further = [one for one in picture.index.dimensions if not getattr(scope, one.name)]
+    asked = [one for one in further if one.name == request.GET.get("by")]
+    by = (asked or further or picture.index.dimensions)[0]
     columns = [
         Column("label", _("Part"), link=lambda row: f"?round={round.number}&{row['scope'].query}"),
         Column("unit", _("Unit")),
@@ -53,11 +53,12 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
         "round": round,
         "rounds": rounds,
         "picture": picture,
-        "side": side,
+        "further": further,
+        "by": by,
         "drill": drill(picture.index, scope),
         "arguments": arguments.shown[:_MOST_ARGUMENTS],
         "more_arguments": len(arguments.shown) > _MOST_ARGUMENTS,
         "withheld": arguments.withheld,
     }
-    listing = Listing(request, picture.parts(side), columns, "consensus", search=["label"])
+    listing = Listing(request, picture.parts(by.name), columns, "consensus", search=["label"])
     return listing.respond(TEMPLATE, context)

@@ -14,13 +14,14 @@ from adjustments.factors.selectors import asked_scopes
 from adjustments.panel.models import Panelist, Seat
 from adjustments.rounds.models import Round
 from planning.arrays import Ints
+from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
 
 ScopeIds = tuple[int | None, ...]
 _NO_ROWS = np.empty(0, dtype=np.int64)
 _COLUMNS = (
     *("pk", "expert_id", "key", "kind", "factor_scope_id", "period", "in_units"),
-    *("low", "value", "high", "family_id", "product_id", "region_id", "site_id"),
+    *("low", "value", "high", *LEVELS),
 )
 
 
@@ -34,7 +35,7 @@ class Gathering:
         self.cycle_baseline: CycleBaseline = baseline_for(cycle)
         self._group_of: dict[ScopeIds, int] = {}
         self._rows: list[Ints] = []
-        covers = [self.cycle_baseline.covered_by(panelist.coverage) for panelist in panel]
+        covers = [self.cycle_baseline.index.covered_by(panelist.coverage) for panelist in panel]
         self._covers = np.array(covers, dtype=bool).reshape(
             len(panel), len(self.cycle_baseline.series_ids)
         )
@@ -42,7 +43,7 @@ class Gathering:
         effects = []
         for one in asked_scopes(cycle):
             columns = self.cycle_baseline.columns(one.factor.open_periods)
-            group = self._group((one.family_id, one.product_id, one.region_id, one.site_id))
+            group = self._group(tuple(vars(one.scope).values()))
             effects.append((one.pk, one.factor_id, group, columns.start, columns.stop))
         self._effect_of = {one[0]: (at, self._rows[one[2]]) for at, one in enumerate(effects)}
         estimates = Estimate.objects.filter(round=round)

@@ -85,7 +85,7 @@ class Results:
         if panelist is None or panelist.is_blind:
             return []
         cycle_baseline = baseline_for(cycle)
-        covers = cycle_baseline.covered_by(panelist.coverage)
+        covers = cycle_baseline.index.covered_by(panelist.coverage)
         scopes = {key: self._scope(Subject.from_key(key)) for key in keys}
         own = {scope for scope in set(scopes.values()) if covers[cycle_baseline.rows(scope)].any()}
         return [key for key, scope in scopes.items() if scope in own]

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from adjustments.rounds.models import Round
-from planning.catalogue.serializers import ScopeIdsSerializer
+from planning.catalogue.serializers import CodesSerializer, ScopeIdsSerializer
 from planning.web.serializers import id_field
 
 
@@ -73,10 +73,7 @@ class StandingSerializer(ScopeIdsSerializer):
     arguments = serializers.ListField(child=serializers.CharField())
 
 
-class ConsensusCellSerializer(serializers.Serializer[Any]):
-    series = serializers.IntegerField()
-    product = serializers.CharField()
-    site = serializers.CharField()
+class ConsensusCellSerializer(CodesSerializer):
     period = serializers.DateField()
     baseline = serializers.FloatField()
     consensus = serializers.FloatField()

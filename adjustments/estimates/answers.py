@@ -9,6 +9,8 @@ from planning.catalogue.scope import Scope
 
 Kind = Estimate.Kind
 REST = "rest"
+_LEVELS_IN_FORMAT_1 = 4
+_FORMAT_2 = "v2:"
 
 
 @dataclass(frozen=True)
@@ -21,12 +23,20 @@ class Subject:
 
     @property
     def key(self) -> str:
+        """Stored with each estimate and round, so one subject must keep one key for good.
+
+        Format 1 is `family.product.region.site.period`, with 0 for "all". A scope that needs
+        further levels has format 2: `v2:`, then its levels through the last that it names.
+        """
         if self.factor_scope_id is not None:
             return f"f{self.factor_scope_id}"
         if self.period is None:
             return REST
-        ids = (self.scope.family, self.scope.product, self.scope.region, self.scope.site)
-        return ".".join(str(part or 0) for part in (*ids, self.period))
+        ids = [pk or 0 for pk in vars(self.scope).values()]
+        while len(ids) > _LEVELS_IN_FORMAT_1 and not ids[-1]:
+            ids.pop()
+        version = _FORMAT_2 if len(ids) > _LEVELS_IN_FORMAT_1 else ""
+        return version + ".".join(map(str, (*ids, self.period)))
 
     @classmethod
     def from_key(cls, key: str) -> Self:
@@ -34,7 +44,7 @@ class Subject:
             return cls()
         if key.startswith("f"):
             return cls(int(key[1:]))
-        *ids, period = map(int, key.split("."))
+        *ids, period = map(int, key.removeprefix(_FORMAT_2).split("."))
         return cls(None, Scope(*(part or None for part in ids)), period)
 
 

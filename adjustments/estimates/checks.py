@@ -112,16 +112,12 @@ def checked_scope(expert_round: ExpertRound, scope: Scope) -> Scope:
     """One name for one thing, so that the grid and a question page edit the same answer."""
     rows = expert_round.cycle_baseline.rows(scope)
     if not len(rows) or not expert_round.covers[rows].all():
-        raise Refusal("This is outside the products and sites that you answer for.", on="scope")
+        raise Refusal("This is outside the part of the portfolio that you answer for.", on="scope")
     if not expert_round.asked[rows].any():
         raise Refusal("These series do not go to the experts in this cycle.", on="scope")
     if len(rows) == 1:
         return expert_round.cycle_baseline.index.scope_of(rows[0])
-    return replace(
-        scope,
-        family=None if scope.product else scope.family,
-        region=None if scope.site else scope.region,
-    )
+    return scope.simplified
 
 
 def _checked_text(text: str, on: str) -> str:

@@ -50,7 +50,7 @@ class ExpertRound:
 
     @cached_property
     def covers(self) -> Mask:
-        return self.cycle_baseline.covered_by(self.panelist.coverage)
+        return self.cycle_baseline.index.covered_by(self.panelist.coverage)
 
     @cached_property
     def asked(self) -> Mask:

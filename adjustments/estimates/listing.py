@@ -9,14 +9,14 @@ from adjustments.estimates.models import Estimate
 from adjustments.estimates.wording import said
 from adjustments.rounds.models import Round
 from planning.accounts.models import User
+from planning.portfolios.columns import (
+    SCOPE_SEARCHED,
+)
 from planning.web.dates import format_period
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request
 
-_SEARCHED = [
-    *("justification", "factor_scope__factor__name", "family__name", "region__name"),
-    *("product__code", "product__name", "site__code", "site__name"),
-]
+_SEARCHED = ["justification", "factor_scope__factor__name", *SCOPE_SEARCHED]
 
 
 def answers_listing(request: Request, round: Round, *, own: bool = False) -> Listing:

@@ -60,14 +60,16 @@ def direct_questions(expert_round: ExpertRound) -> list[Question]:
     index, rows = expert_round.cycle_baseline.index, np.flatnonzero(expert_round.asked)
     if len(rows) <= MOST_DIRECT_QUESTIONS:
         return [direct_question(expert_round, index.scope_of(row)) for row in rows.tolist()]
-    coverage = expert_round.panelist.coverage
-    places = [Scope(**{side: one}) for side in ("region", "site") for one in coverage.get(side, [])]
-    for level, members in (("product", index.product_ids), ("family", index.family_ids)):
+    places = [Scope()]
+    for one in index.dimensions[1:]:
+        coverage = expert_round.panelist.coverage
+        named = [{level: pk} for level in (one.group, one.name) for pk in coverage.get(level, [])]
+        places = [replace(place, **part) for place in places for part in named or [{}]]
+    products = index.products
+    for level, members in (("product", products.leaf_ids), ("family", products.group_ids)):
         ids = np.unique(members[rows]).tolist()
-        if all(ids) and len(ids) * max(len(places), 1) <= MOST_DIRECT_QUESTIONS:
-            scopes = [
-                replace(place, **{level: one}) for place in places or [Scope()] for one in ids
-            ]
+        if all(ids) and len(ids) * len(places) <= MOST_DIRECT_QUESTIONS:
+            scopes = [replace(place, **{level: one}) for place in places for one in ids]
             return [
                 direct_question(expert_round, checked_scope(expert_round, scope))
                 for scope in scopes

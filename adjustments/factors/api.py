@@ -18,7 +18,8 @@ from adjustments.factors.models import STANDARD_KINDS, Evidence, Factor, FactorK
 from adjustments.factors.selectors import factor_kinds
 from planning.accounts.models import User
 from planning.accounts.roles import Role
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import ScopeIdsSerializer
 from planning.periods import Grain
 from planning.text import Refusal

@@ -2,7 +2,7 @@ from django.db.models import QuerySet
 
 from adjustments.cycles.models import Cycle
 from adjustments.factors.models import STANDARD_KINDS, Factor, FactorKind, FactorScope
-from planning.catalogue.scope import LEVELS
+from planning.catalogue.dimensions import LEVELS
 
 
 def factor_kinds() -> QuerySet[FactorKind]:

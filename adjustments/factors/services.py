@@ -18,6 +18,7 @@ from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
 from planning.inbox.services import notify
+from planning.portfolios.scopes import NO_SERIES
 from planning.text import Conflict, Message, Refusal
 
 MOST_SCOPES = 2
@@ -197,7 +198,7 @@ def _check(factor: Factor, scopes: Sequence[Scope]) -> None:
     if not 1 <= len(scopes) <= MOST_SCOPES or len(set(scopes)) < len(scopes):
         raise Refusal("A factor acts on one scope, or on two different ones.", on="scopes")
     if not all(len(baseline_for(factor.cycle).rows(scope)) for scope in scopes):
-        raise Refusal("None of these products is sold at these sites.", on="scopes")
+        raise Refusal(NO_SERIES, on="scopes")
 
 
 def _check_territory(actor: User, cycle: Cycle, scopes: Sequence[Scope]) -> None:
@@ -205,8 +206,8 @@ def _check_territory(actor: User, cycle: Cycle, scopes: Sequence[Scope]) -> None
     if panelist is None:
         raise PermissionDenied(gettext("You are not on the panel of this cycle."))
     cycle_baseline = baseline_for(cycle)
-    if not cycle_baseline.covered_by(panelist.coverage)[cycle_baseline.rows(scopes[0])].any():
-        raise Refusal("This is outside the products and sites that you answer for.", on="scopes")
+    if not cycle_baseline.index.covered_by(panelist.coverage)[cycle_baseline.rows(scopes[0])].any():
+        raise Refusal("This is outside the part of the portfolio that you answer for.", on="scopes")
 
 
 def _set_scopes(factor: Factor, scopes: Sequence[Scope]) -> None:
@@ -221,7 +222,11 @@ def _announce(factor: Factor, actor: User) -> None:
         rows = np.concatenate([cycle_baseline.rows(one.scope) for one in factor.scopes.all()])
         panel = cycle.panel.exclude(expert=actor).select_related("expert")
         notify(
-            [one.expert for one in panel if cycle_baseline.covered_by(one.coverage)[rows].any()],
+            [
+                one.expert
+                for one in panel
+                if cycle_baseline.index.covered_by(one.coverage)[rows].any()
+            ],
             Message("A new question in %(cycle)s: %(factor)s", cycle=cycle, factor=factor),
             path=reverse("estimates:round", args=[open_round.pk]),
         )

@@ -11,14 +11,13 @@ from adjustments.cycles.models import Cycle
 from adjustments.factors.models import FactorKind
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.track_record.cues import DRIVER
-from planning.catalogue.models import Family, Region
+from planning.catalogue.dimensions import DIMENSIONS, LEVELS
 from planning.periods import Grain
 from planning.web.dates import format_period
 
 BREAKDOWNS = {
     "lead": _("Lead"),
-    "family": _("Family"),
-    "region": _("Region"),
+    **{dimension.group: dimension.group_label for dimension in DIMENSIONS},
     "abc": _("ABC class"),
     "kind": _("Factor kind"),
     "direction": _("Direction"),
@@ -74,10 +73,11 @@ def _names(breakdown: str, keys: list[Any], grain: Grain) -> Mapping[Any, Any]:
     if breakdown in _FIXED or not keys:
         return _FIXED.get(breakdown, {})
     match breakdown:
-        case "family":
-            return {0: _("No family"), **dict(Family.objects.values_list("pk", "name"))}
-        case "region":
-            return {0: _("No region"), **dict(Region.objects.values_list("pk", "name"))}
+        case _ if breakdown in LEVELS:
+            return {
+                0: _("In no group"),
+                **dict(LEVELS[breakdown].objects.values_list("pk", "name")),
+            }
         case "kind":
             return {0: _("No factor"), **{kind.pk: kind for kind in FactorKind.objects.all()}}
         case "cycle":

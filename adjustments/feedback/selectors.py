@@ -19,7 +19,7 @@ from adjustments.plans.selectors import numbers_of
 from adjustments.track_record.models import Adoption, ExpertScorecard, Scorecard
 from forecasting.runs.selectors import baseline_of
 from planning.arrays import Floats, unpack
-from planning.catalogue.scope import LEVELS
+from planning.catalogue.dimensions import LEVELS
 from planning.history.selectors import load_history
 from planning.jobs.models import Job
 from planning.portfolios.index import index_of
@@ -56,7 +56,11 @@ class Outcome:
         if estimate.period is None:
             return gettext("All the rest")
         # One series' estimate also stands for any others that were saved with it.
-        if estimate.scope.is_series and self.cases > self.last_period - self.first_period + 1:
+        is_series = all(
+            getattr(estimate.scope, one.name)
+            for one in self.estimate.round.cycle.portfolio.dimensions
+        )
+        if is_series and self.cases > self.last_period - self.first_period + 1:
             return gettext("%(series)s and others") % {"series": estimate.scope_label}
         return estimate.scope_label
 
@@ -100,7 +104,11 @@ def outcomes_of(card: ExpertScorecard, reader_id: int, most: int | None = None) 
     """Newest first. Lessons are shown only to their author."""
     columns = {name: values[:most].tolist() for name, values in unpack(card.outcomes).items()}
     ids = columns.pop("estimate")
-    related = [*LEVELS, *(f"factor_scope__{part}" for part in (*LEVELS, "factor"))]
+    related = [
+        "round__cycle__portfolio",
+        *LEVELS,
+        *(f"factor_scope__{part}" for part in (*LEVELS, "factor")),
+    ]
     estimates = Estimate.objects.select_related("round__cycle", "lesson", *related).in_bulk(ids)
     columns["verdict"] = [VERDICT_ORDER[at] for at in columns["verdict"]]
     return [
@@ -138,8 +146,7 @@ def cases_in_period(cycle: Cycle, period: int) -> list[Figures]:
     rows = np.flatnonzero(~np.isnan(actual))
     rows = rows[np.argsort(-np.abs(plan - actual)[rows], kind="stable")]
     columns = {
-        "product": index.product_ids,
-        "site": index.site_ids,
+        **{name: tree.leaf_ids for name, tree in index.trees.items()},
         "unit": index.units,
         "naive": np.nan_to_num(run.naive),
         "baseline": run.mean[:, column],
@@ -149,6 +156,6 @@ def cases_in_period(cycle: Cycle, period: int) -> list[Figures]:
         "error": plan - actual,
     }
     lists = {name: values[rows].tolist() for name, values in columns.items()}
-    for name, tree in (("product", index.products), ("site", index.sites)):
+    for name, tree in index.trees.items():
         lists[name] = [tree.leaf_names[leaf] for leaf in lists[name]]
     return [dict(zip(lists, values, strict=True)) for values in zip(*lists.values(), strict=True)]

@@ -14,7 +14,8 @@ from adjustments.meeting.wording import scope_name
 from adjustments.plans.access import DECIDERS
 from planning.accounts.models import User
 from planning.audit.services import record
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.text import Conflict, Message, Refusal
 
 _SELF_EXPLAINING = (DecisionKind.CONSENSUS, DecisionKind.LOCK, DecisionKind.REST)

@@ -31,7 +31,7 @@ class SetPanelistSerializer(serializers.Serializer[Any]):
     coverage = serializers.DictField(
         child=serializers.ListField(child=id_field()),
         required=False,
-        help_text='Ids by family, product, region and site, such as {"region": [2]}.',
+        help_text='Ids by level, such as {"region": [2]}.',
     )
     version = version_seen(default=0)
 

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -9,17 +10,13 @@ from adjustments.cycles.models import Cycle
 from adjustments.panel.models import Panelist
 from adjustments.panel.weights import manual_amounts
 from planning.accounts.models import User
-from planning.portfolios.index import Tree
+from planning.catalogue.dimensions import LEVELS
+from planning.portfolios.trees import Tree
 from planning.web.edits import version_field
 from planning.web.forms import NumberField
 
-LABELS = {
-    "family": _("Families"),
-    "product": _("Products"),
-    "region": _("Regions"),
-    "site": _("Sites"),
-}
-# With more products or sites than this, codes are typed in place of ticking boxes.
+LABELS = {level: capfirst(model._meta.verbose_name_plural) for level, model in LEVELS.items()}
+# With more members than this, codes are typed in place of ticking boxes.
 _MOST_BOXES = 300
 
 
@@ -27,7 +24,7 @@ class CodesField(forms.CharField):
     widget = forms.Textarea
 
     def __init__(self, tree: Tree) -> None:
-        label = LABELS[tree.leaf_level]
+        label = LABELS[tree.dimension.name]
         super().__init__(label=label, required=False, help_text=_("One code on each line."))
         self.codes = tree.leaf_codes
 
@@ -55,15 +52,14 @@ class PanelistForm(forms.Form):
                 others, label=_("Expert"), empty_label=None
             )
         index = baseline_for(cycle).index
-        for tree in (index.products, index.sites):
-            used = {group for own in set(tree.leaf_groups.values()) for group in tree.path(own)}
-            paths = {one: " › ".join(tree.group_names[up] for up in tree.path(one)) for one in used}
+        for tree in index.trees.values():
+            paths = tree.group_paths
             if paths:
-                self.fields[tree.group_level] = _boxes(tree.group_level, paths)
+                self.fields[tree.dimension.group] = _boxes(tree.dimension.group, paths)
             if len(tree.leaf_names) > _MOST_BOXES:
-                self.fields[tree.leaf_level] = CodesField(tree)
+                self.fields[tree.dimension.name] = CodesField(tree)
             elif len(tree.leaf_names) > 1:
-                self.fields[tree.leaf_level] = _boxes(tree.leaf_level, tree.leaf_names)
+                self.fields[tree.dimension.name] = _boxes(tree.dimension.name, tree.leaf_names)
         self.fields["version"] = version_field(panelist.version if panelist else 0)
 
     @property

@@ -14,9 +14,9 @@ def panel_of(cycle: Cycle) -> list[Panelist]:
 
 def coverage_label(index: SeriesIndex, coverage: Mapping[str, list[int]]) -> str:
     sides = (
-        [tree.name(group, None) for group in coverage.get(tree.group_level, [])]
-        + [tree.name(None, leaf) for leaf in coverage.get(tree.leaf_level, [])]
-        for tree in (index.products, index.sites)
+        [tree.name(group, None) for group in coverage.get(tree.dimension.group, [])]
+        + [tree.name(None, leaf) for leaf in coverage.get(tree.dimension.name, [])]
+        for tree in index.trees.values()
     )
     return " · ".join(", ".join(names) for names in sides if names) or gettext("Everything")
 

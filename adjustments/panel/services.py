@@ -14,7 +14,8 @@ from adjustments.rounds.notices import announce_territory, invite
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
-from planning.catalogue.scope import LEVELS
+from planning.catalogue.dimensions import LEVELS
+from planning.portfolios.scopes import NO_SERIES
 from planning.text import Message, Refusal
 
 Coverage = Mapping[str, Iterable[int]]
@@ -143,6 +144,6 @@ def _checked_coverage(cycle: Cycle, coverage: Coverage) -> dict[str, list[int]]:
     if set(coverage) - set(LEVELS):
         raise Refusal("Coverage is given by %(levels)s.", on="coverage", levels=list(LEVELS))
     wanted = {level: sorted(set(ids)) for level, ids in coverage.items() if ids}
-    if not baseline_for(cycle).covered_by(wanted).any():
-        raise Refusal("None of these products is sold at these sites.", on="coverage")
+    if not baseline_for(cycle).index.covered_by(wanted).any():
+        raise Refusal(NO_SERIES, on="coverage")
     return wanted

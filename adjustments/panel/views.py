@@ -29,7 +29,7 @@ def panel_page(request: Request, cycle_id: int) -> HttpResponse:
     seats = {
         seat.expert_id: seat for seat in (frozen.seats.all() if frozen else weigh(cycle, panel))
     }
-    covers = [cycle_baseline.covered_by(one.coverage) & asked for one in panel]
+    covers = [cycle_baseline.index.covered_by(one.coverage) & asked for one in panel]
     members = [
         {
             "panelist": one,

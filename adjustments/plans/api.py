@@ -62,7 +62,7 @@ class CsvExport(DownloadView):
         responses={(200, "text/csv"): OpenApiTypes.STR},
     )
     def get(self, request: Request, plan_id: int) -> HttpResponseBase:
-        """Long: product, site, period, baseline, consensus, plan, unconstrained, unit."""
+        """Long: the codes, period, baseline, consensus, plan, unconstrained, unit."""
         layout = request.query_params.get("layout", "long")
         if layout not in _LAYOUTS:
             raise Refusal("Choose one of: %(choices)s.", on="layout", choices=_LAYOUTS)

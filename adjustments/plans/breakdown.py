@@ -6,40 +6,41 @@ from typing import Any
 import numpy as np
 from django.core.paginator import Paginator
 from django.http import QueryDict
-from django.utils.translation import gettext as _
 
 from adjustments.plans.lens import Lens, relative
 from planning.arrays import Floats, Ints
-from planning.catalogue.scope import LEVELS, Scope
-from planning.portfolios.index import SIDES, Side
+from planning.catalogue.dimensions import DIMENSION_NAMED, LEVELS
+from planning.catalogue.scope import Scope
 from planning.search import plain
 
 _PER_PAGE = 8
+_PAGES = [f"{name}_page" for name in DIMENSION_NAMED]
 _Part = tuple[Scope, Ints]
 
 
 def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dict[str, Any]:
     """For `plans/breakdown.html`. Parts are ranked by the gap from the first total to the last."""
     first, *_between, last = totals.values()
-    titles = {"product": _("By product"), "site": _("By site")}
     words = query.get("find", "").strip()
     tables: list[dict[str, Any]] = []
-    for side in SIDES:
-        parts = parts_of(lens, side, np.abs(last - first) + last * 1e-9)
+    for dimension in lens.index.trees:
+        parts = parts_of(lens, dimension, np.abs(last - first) + last * 1e-9)
         if words:
-            parts = [one for one in parts if _is_named(lens, one[0], side, plain(words))]
+            parts = [one for one in parts if _is_named(lens, one[0], dimension, plain(words))]
         if parts:
-            page = Paginator(parts, _PER_PAGE).get_page(query.get(f"{side}_page"))
+            page = Paginator(parts, _PER_PAGE).get_page(query.get(f"{dimension}_page"))
             turns = {"previous": page.number - 1, "next": page.number + 1}
             tables.append(
                 {
-                    "title": titles[side],
+                    "title": DIMENSION_NAMED[dimension].by_label,
                     "page": page,
-                    "rows": [_row(query, lens, side, part, list(totals.values())) for part in page],
-                    **{name: _with(query, {f"{side}_page": to}) for name, to in turns.items()},
+                    "rows": [
+                        _row(query, lens, dimension, part, list(totals.values())) for part in page
+                    ],
+                    **{name: _with(query, {f"{dimension}_page": to}) for name, to in turns.items()},
                 }
             )
-    kept = _with(query, dict.fromkeys(("find", "product_page", "site_page")))
+    kept = _with(query, dict.fromkeys(("find", *_PAGES)))
     return {
         "tables": tables,
         "headings": list(totals),
@@ -49,27 +50,27 @@ def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dic
     }
 
 
-def parts_of(lens: Lens, side: Side, sizes: Floats) -> list[_Part]:
+def parts_of(lens: Lens, dimension: str, sizes: Floats) -> list[_Part]:
     """The children that the lens counts, the largest by `sizes` first."""
     counted = np.zeros(len(lens.index), dtype=bool)
     counted[lens.rows] = True
-    parts = [one for one in lens.index.children(lens.scope, side) if counted[one[1]].any()]
+    parts = [one for one in lens.index.children(lens.scope, dimension) if counted[one[1]].any()]
     return sorted(parts, key=lambda part: -sizes[part[1]].sum())
 
 
-def _is_named(lens: Lens, scope: Scope, side: Side, words: str) -> bool:
-    code = lens.index.tree(side).leaf_codes.get(getattr(scope, side), "")
-    return words in plain(f"{lens.index.name(scope, side)} {code}")
+def _is_named(lens: Lens, scope: Scope, dimension: str, words: str) -> bool:
+    code = lens.index.trees[dimension].leaf_codes.get(getattr(scope, dimension), "")
+    return words in plain(f"{lens.index.name(scope, dimension)} {code}")
 
 
 def _row(
-    query: QueryDict, lens: Lens, side: Side, part: _Part, totals: Sequence[Floats]
+    query: QueryDict, lens: Lens, dimension: str, part: _Part, totals: Sequence[Floats]
 ) -> dict[str, Any]:
     scope, rows = part
     sums = [float(one[rows].sum()) for one in totals]
-    cleared = dict.fromkeys((*LEVELS, "find", "product_page", "site_page", "page"))
+    cleared = dict.fromkeys((*LEVELS, "find", *_PAGES, "page"))
     return {
-        "name": lens.index.name(scope, side),
+        "name": lens.index.name(scope, dimension),
         "query": _with(query, cleared | scope.ids),
         "sums": sums,
         "change": relative(sums[-1], sums[0]),

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from adjustments.plans.exports import codes_of
 from adjustments.plans.lens import relative
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
@@ -49,7 +48,7 @@ class Comparison:
         differ = np.flatnonzero((before != after).any(axis=1) if self.shared else old != new)
         return [
             {
-                **dict(zip(("product", "site"), codes_of(self.index, rows[at]), strict=True)),
+                **self.index.codes(rows[at]),
                 "name": self.index.label(self.index.scope_of(rows[at])),
                 "unit": str(self.index.units[rows[at]]),
                 "earlier": float(old[at]),

@@ -27,7 +27,7 @@ def csv_export(plan: Plan, scope: Scope, *, wide: bool = False) -> StreamingHttp
     starts = [plan.grain.start_of(period).isoformat() for period in plan.periods]
 
     def lines(row: int) -> str:
-        codes, unit = _text(codes_of(index, row)), _text([index.units[row]])
+        codes, unit = _text(index.codes(row).values()), _text([index.units[row]])
         if wide:
             cells = ",".join(f"{value:.15g}" for value in numbers.plan[row].tolist())
             return f"{codes},{unit},{cells}\r\n"
@@ -39,7 +39,7 @@ def csv_export(plan: Plan, scope: Scope, *, wide: bool = False) -> StreamingHttp
 
     def pieces() -> Iterator[str]:
         rest = ["unit", *starts] if wide else ["period", *NUMBERS, "unit"]
-        yield ",".join(["product", "site", *rest]) + "\r\n"
+        yield ",".join([*index.trees, *rest]) + "\r\n"
         for first in range(0, len(rows), _SERIES_AT_ONCE):
             yield "".join(map(lines, rows[first : first + _SERIES_AT_ONCE]))
 
@@ -54,12 +54,7 @@ def rows_by_code(index: SeriesIndex, scope: Scope) -> list[int]:
     rows: Ints = index.rows(scope)
     if not len(rows):
         raise Refusal("This cycle has no series in that scope.")
-    return sorted(rows.tolist(), key=lambda row: codes_of(index, row))
-
-
-def codes_of(index: SeriesIndex, row: int) -> tuple[str, str]:
-    product, site = int(index.product_ids[row]), int(index.site_ids[row])
-    return index.products.leaf_codes[product], index.sites.leaf_codes[site]
+    return sorted(rows.tolist(), key=lambda row: tuple(index.codes(row).values()))
 
 
 def _text(cells: Iterable[str]) -> str:

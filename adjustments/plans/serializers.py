@@ -5,9 +5,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from adjustments.plans.exports import NUMBERS, codes_of
+from adjustments.plans.exports import NUMBERS
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import PlanNumbers
+from planning.catalogue.serializers import CodesSerializer
 from planning.periods import Grain
 from planning.portfolios.index import SeriesIndex
 from planning.web.serializers import PeriodStart
@@ -28,10 +29,7 @@ class PlanSerializer(serializers.ModelSerializer):
         ]
 
 
-class PlanSeriesSerializer(serializers.Serializer):
-    series = serializers.IntegerField()
-    product = serializers.CharField()
-    site = serializers.CharField()
+class PlanSeriesSerializer(CodesSerializer):
     unit = serializers.CharField()
     periods = serializers.ListField(child=serializers.DateField())
     baseline = serializers.ListField(child=serializers.FloatField())
@@ -47,7 +45,7 @@ def listed_series(
     return [
         {
             "series": int(index.series_ids[row]),
-            **dict(zip(("product", "site"), codes_of(index, row), strict=True)),
+            **index.codes(row),
             "unit": str(index.units[row]),
             "periods": periods,
             **{name: getattr(numbers, name)[row].tolist() for name in NUMBERS},

@@ -1,31 +1,35 @@
-"""A layout put by for good, so that later edits to master data move nothing."""
+"""The master data that an approved plan keeps, so that later edits move nothing."""
 
 import json
+from typing import Any
 
 import numpy as np
 
 from planning.arrays import Buffer, pack, unpack
-from planning.portfolios.index import NO_SUCCESSOR, SeriesIndex, Tree
+from planning.catalogue.dimensions import DIMENSIONS
+from planning.portfolios.index import NO_SUCCESSOR, SeriesIndex
+from planning.portfolios.trees import Tree
 
-_ARRAYS = (
-    *("series_ids", "product_ids", "site_ids", "family_ids", "region_ids"),
-    *("prices", "decimals", "units"),
-)
+_ARRAYS = ("series_ids", "prices", "decimals", "units")
 _MAPS = ("group_names", "group_parents", "leaf_names", "leaf_codes", "leaf_groups")
 
 
 def pack_index(index: SeriesIndex) -> bytes:
-    trees = [[getattr(tree, name) for name in _MAPS] for tree in (index.products, index.sites)]
+    trees = [[getattr(tree, name) for name in _MAPS] for tree in index.trees.values()]
     arrays = {name: getattr(index, name) for name in _ARRAYS}
+    for name, tree in index.trees.items():
+        arrays |= {f"{name}_ids": tree.leaf_ids, f"{tree.dimension.group}_ids": tree.group_ids}
     return pack(arrays | {"trees": np.frombuffer(json.dumps(trees).encode(), np.uint8)})
 
 
 def unpack_index(stored: Buffer) -> SeriesIndex:
     arrays = unpack(stored)
-    products, sites = (
-        [{int(pk): value for pk, value in one.items()} for one in maps]
-        for maps in json.loads(arrays.pop("trees").tobytes())
-    )
+    dimensions = [one for one in DIMENSIONS if f"{one.name}_ids" in arrays]
+    trees = {}
+    for one, maps in zip(dimensions, json.loads(arrays.pop("trees").tobytes()), strict=True):
+        by_id: list[Any] = [{int(pk): value for pk, value in each.items()} for each in maps]
+        ids = arrays.pop(f"{one.name}_ids"), arrays.pop(f"{one.group}_ids")
+        trees[one.name] = Tree(one, *[*by_id, *ids])
     count = len(arrays["series_ids"])
     # Launches and successions shape a baseline; a plan has no more use for them.
     never = np.full(count, "NaT", dtype="datetime64[D]")
@@ -34,6 +38,5 @@ def unpack_index(stored: Buffer) -> SeriesIndex:
         launched_on=never,
         discontinued_on=never,
         successor_ids=np.full(count, NO_SUCCESSOR),
-        products=Tree("family", "product", *products),
-        sites=Tree("region", "site", *sites),
+        trees=trees,
     )

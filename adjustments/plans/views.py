@@ -21,6 +21,9 @@ from adjustments.plans.sales import sales_chart, total_sales
 from adjustments.plans.selectors import all_plans, index_of_plan, minutes_of, numbers_of, plan_of
 from adjustments.plans.workbook import xlsx_export
 from planning.catalogue.scope import Scope
+from planning.portfolios.columns import (
+    member_columns,
+)
 from planning.portfolios.models import Portfolio
 from planning.portfolios.scopes import drill
 from planning.web.charts import Chart
@@ -179,8 +182,7 @@ def _chart(plan: Plan, lens: Lens) -> Chart:
 def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:
     columns = [
         Column("name", _("Series")),
-        Column("product", _("Product")),
-        Column("site", _("Site")),
+        *member_columns(lens.index.dimensions),
         Column("unit", _("Unit")),
         Column("earlier", _("Earlier"), "number"),
         Column("later", _("Later"), "number"),
@@ -192,7 +194,7 @@ def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:
         comparison.changed_series(lens.rows),
         columns,
         "plan-changes",
-        search=["name", "product", "site"],
+        search=["name", *lens.index.trees],
         empty=_("No series differs between the two plans."),
         per_page=15,
     )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.consensus.selectors import final_consensus
 from adjustments.plans.bridge import judged_by_series, meeting_steps
-from adjustments.plans.exports import codes_of, file_name, rows_by_code
+from adjustments.plans.exports import file_name, rows_by_code
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import index_of_plan, minutes_of, numbers_of
@@ -35,7 +35,8 @@ def xlsx_export(plan: Plan, scope: Scope) -> HttpResponse:
 
 def _by_period(name: str, plan: Plan, rows: list[int], values: Floats) -> Sheet:
     index = index_of_plan(plan)
-    names = [_("Product"), _("Site"), _("Description"), _("Family"), _("Region"), _("Unit")]
+    names = [*(one.label for one in index.dimensions), _("Description")]
+    names += [*(one.group_label for one in index.dimensions), _("Unit")]
     periods = [format_period(plan.grain, period) for period in plan.periods]
     digits = f"#,##0.{'0' * int(index.decimals[rows].max())}".rstrip(".")
     return Sheet(
@@ -43,15 +44,14 @@ def _by_period(name: str, plan: Plan, rows: list[int], values: Floats) -> Sheet:
         [*names, *periods, _("Total")],
         ([*_described(index, row), *values[row].tolist(), values[row].sum()] for row in rows),
         formats=dict.fromkeys(range(len(names), len(names) + len(periods) + 1), digits),
-        widths={0: 22, 2: 40, 3: 20},
+        widths={0: 22, len(index.trees): 40, len(index.trees) + 1: 20},
     )
 
 
 def _described(index: SeriesIndex, row: int) -> Iterator[Any]:
-    yield from codes_of(index, row)
+    yield from index.codes(row).values()
     yield index.label(index.scope_of(row))
-    yield index.products.group_names.get(int(index.family_ids[row]))
-    yield index.sites.group_names.get(int(index.region_ids[row]))
+    yield from (tree.group_names.get(int(tree.group_ids[row])) for tree in index.trees.values())
     yield str(index.units[row]) or None
 
 
@@ -69,12 +69,12 @@ def _bridge(plan: Plan, rows: list[int]) -> Sheet:
         (_("Plan"), totals["plan"]),
     ]
     amounts = np.column_stack([values for _label, values in columns])
-    names = [_("Product"), _("Site"), _("Unit")]
+    names = [*(one.label for one in index.dimensions), _("Unit")]
     return Sheet(
         _("Bridge"),
         [*names, *(label for label, _values in columns)],
         (
-            [*codes_of(index, row), str(index.units[row]) or None, *amounts[row].tolist()]
+            [*index.codes(row).values(), str(index.units[row]) or None, *amounts[row].tolist()]
             for row in rows
         ),
         formats=dict.fromkeys(range(len(names), len(names) + len(columns)), _AMOUNT),

@@ -7,7 +7,8 @@ from rest_framework.response import Response
 
 from adjustments.targets.models import Target
 from adjustments.targets.services import WRITERS, set_target
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.portfolios.access import READERS
 from planning.portfolios.parameters import period_starting
 from planning.web.rest import caller

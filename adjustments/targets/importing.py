@@ -17,7 +17,8 @@ from adjustments.targets.services import (
     write_targets,
 )
 from planning.accounts.models import User
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import DIMENSIONS, LEVELS
+from planning.catalogue.scope import Scope
 from planning.imports.kinds import Applied, ImportKind, Staged
 from planning.imports.previews import Preview
 from planning.portfolios.index import SeriesIndex, index_of
@@ -40,16 +41,24 @@ class TargetImport(ImportKind):
         PERIOD,
         Field("target", synonyms=("quantity", "budget")),
     )
-    field_labels = {"target": _("Target"), "family": _("Family"), "region": _("Region")}
 
     def template(self, portfolio: Portfolio | None) -> Sheet:
-        header = [*LEVELS, "period", self.kind]
+        levels = [
+            level
+            for one in (portfolio or Portfolio()).dimensions
+            for level in (one.group, one.name)
+        ]
+        header = [*levels, "period", self.kind]
         if portfolio is None or portfolio.last_period is None:
             return Sheet("Consensa", header, [])
         index, first = index_of(portfolio), portfolio.last_period + 1
         starts = [portfolio.grain.start_of(first + lead) for lead in range(portfolio.horizon)]
         codes = sorted(index.products.leaf_codes.values())
-        rows = ([None, code, None, None, start, None] for code in codes for start in starts)
+        rows = (
+            [None, code, *[None] * (len(levels) - 2), start, None]
+            for code in codes
+            for start in starts
+        )
         return Sheet("Consensa", header, rows)
 
     def preview(self, staged: Staged) -> Preview:
@@ -134,7 +143,7 @@ class CapacityImport(TargetImport):
         *TargetImport.fields[:-1],
         Field("capacity", synonyms=("quantity", "limit", "capacidade", "capacidad")),
     )
-    field_labels = {**TargetImport.field_labels, "capacity": _("Capacity")}
+    field_labels = {"capacity": _("Capacity")}
 
 
 class _Names:
@@ -142,24 +151,20 @@ class _Names:
 
     def __init__(self, index: SeriesIndex) -> None:
         self.index = index
-        self.pairs = set(zip(index.product_ids.tolist(), index.site_ids.tolist(), strict=True))
-        self.known = {
-            level: {name: pk for pk, name in names.items()}
-            for tree in (index.products, index.sites)
-            for level, names in (
-                (tree.group_level, tree.group_names),
-                (tree.leaf_level, tree.leaf_codes),
-            )
-        }
+        self.known: dict[str, dict[str, int]] = defaultdict(dict)
+        for name, tree in index.trees.items():
+            self.known[name] = tree.ids_by_code
+            self.known[tree.dimension.group] = {one: pk for pk, one in tree.group_names.items()}
 
-    def scope(self, family: str, product: str, region: str, site: str) -> Scope:
-        named = {"product": product} if product else {"family": family}
-        named |= {"site": site} if site else {"region": region}
-        for level, name in named.items():
-            if name and name not in self.known[level]:
-                raise Refusal("This portfolio has no “%(name)s”.", on=level, name=name)
-        scope = Scope(**{level: self.known[level][name] for level, name in named.items() if name})
-        if (scope.product, scope.site) not in self.pairs:
+    def scope(self, *names: str) -> Scope:
+        given = dict(zip(LEVELS, names, strict=True))
+        ids = {}
+        for level in (one.name if given[one.name] else one.group for one in DIMENSIONS):
+            if given[level] and given[level] not in self.known[level]:
+                raise Refusal("This portfolio has no “%(name)s”.", on=level, name=given[level])
+            ids[level] = self.known[level].get(given[level]) if given[level] else None
+        scope = Scope(**ids)
+        if self.index.row_of(scope) is None:
             check_scope(self.index, scope)
         return scope
 

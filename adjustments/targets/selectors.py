@@ -8,7 +8,8 @@ import numpy as np
 
 from adjustments.targets.models import Target, TargetBook
 from planning.arrays import Floats, Ints, unpack_floats
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.portfolios.index import SeriesIndex
 from planning.portfolios.models import Portfolio
 
@@ -70,14 +71,12 @@ def _lines(
         kind: Lines(np.full((len(index), len(periods)), np.nan), []) for kind in Target.Kind.values
     }
     stored = Target.objects.filter(portfolio_id=portfolio_id, first_period__lt=periods.stop)
-    pairs = zip(index.product_ids.tolist(), index.site_ids.tolist(), strict=True)
-    row_of = {pair: row for row, pair in enumerate(pairs)}
     for kind, first, quantities, *ids in stored.values_list(
         "kind", "first_period", "quantities", *LEVELS
     ):
         scope, values = Scope(*ids), _window(unpack_floats(quantities), first, periods)
-        if scope.is_series:
-            if (row := row_of.get((scope.product, scope.site))) is not None:
+        if index.is_series(scope):
+            if (row := index.row_of(scope)) is not None:
                 found[kind].by_series[row] = values
         elif len(rows := index.rows(scope)) and index.unit(rows) is not None:
             found[kind].groups.append(GroupLine(scope, rows, values))

@@ -67,8 +67,8 @@ def check_scope(index: SeriesIndex, scope: Scope) -> None:
     rows = index.rows(scope)
     if not len(rows):
         raise Refusal("This portfolio has no series in that scope.")
-    if (scope.family and scope.product) or (scope.region and scope.site):
-        raise Refusal("Name a product or its family, and a site or its region, but not both.")
+    if scope != scope.simplified:
+        raise Refusal("In each tree, name a member or its group, but not both.")
     if index.unit(rows) is None:
         raise Refusal(
             "These products are counted in different units, so one number cannot cover them."

@@ -10,8 +10,12 @@ from adjustments.targets.forms import ChoiceForm, QuantitiesForm
 from adjustments.targets.models import Target
 from adjustments.targets.services import WRITERS, check_scope, set_target
 from forecasting.runs.selectors import baseline_of, latest_run
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.portfolios.access import READERS
+from planning.portfolios.columns import (
+    SCOPE_SEARCHED,
+)
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
@@ -51,14 +55,7 @@ def target_list(request: Request, portfolio_id: int) -> HttpResponse:
         targets.annotate(sort_name=Coalesce("product__code", "family__name")),
         columns,
         "targets",
-        search=[
-            "product__code",
-            "product__name",
-            "family__name",
-            "site__code",
-            "site__name",
-            "region__name",
-        ],
+        search=SCOPE_SEARCHED,
         filters=[Filter("kind", _("Kind"), Target.Kind.choices)],
         empty=_(
             "No targets or capacity limits yet. Type or import some to see gaps in the meeting."

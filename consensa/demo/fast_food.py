@@ -98,7 +98,9 @@ def _portfolio_with_baseline(cast: Cast) -> Portfolio:
     save_member(actor=cast["admin"], member=site)
     for code in BASELINE:
         product = Product(code=code, decimals=2)
-        launch_product(actor=planner, portfolio=portfolio, product=product, sites=[site])
+        launch_product(
+            actor=planner, portfolio=portfolio, product=product, places=[Scope(site=site.pk)]
+        )
     portfolio.refresh_from_db()
     values = np.array(list(BASELINE.values()), dtype=float)
     supply_baseline(

@@ -2,8 +2,9 @@ from typing import Any
 
 import numpy as np
 
+from planning.catalogue.scope import Scope
 from planning.drivers.models import Driver
-from planning.drivers.selectors import Place, stored_values
+from planning.drivers.selectors import stored_values
 from planning.web.dates import format_period
 from planning.web.edits import EditForm
 from planning.web.forms import NumberField
@@ -12,10 +13,10 @@ from planning.web.forms import NumberField
 class FutureValuesForm(EditForm):
     """One field for each period of the horizon, named by its number."""
 
-    def __init__(self, data: Any, driver: Driver, place: Place) -> None:
+    def __init__(self, data: Any, driver: Driver, scope: Scope) -> None:
         portfolio = driver.portfolio
         first = (portfolio.last_period or 0) + 1
-        values = stored_values(driver, place, first, portfolio.horizon)
+        values = stored_values(driver, scope, first, portfolio.horizon)
         # Rounded as the fields show them, so that an untouched value does not count as edited.
         stored = {
             str(first + at): None if np.isnan(value) else round(value, 10)

@@ -15,6 +15,7 @@ from forecasting.runs.figures import time_chart
 from forecasting.runs.place import Place, scope_path
 from forecasting.studies.pages import study_page
 from planning.accounts.roles import Role
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.catalogue.scope import Scope
 from planning.drivers.models import Driver
 from planning.drivers.selectors import load_drivers
@@ -58,10 +59,10 @@ def change(request: Request, portfolio_id: int, driver_id: int) -> HttpResponse:
 def future_values(request: Request, portfolio_id: int, driver_id: int) -> HttpResponse:
     driver = get_object_or_404(Driver, portfolio=portfolio_id, pk=driver_id, calendar="")
     asked = Place.of(request, portfolio_id)
-    # Values are kept for a product, a site, both or all; never for a family or a region.
-    scope = Scope(product=asked.scope.product, site=asked.scope.site)
+    # Values are kept for members, never for groups.
+    scope = Scope(**{name: getattr(asked.scope, name) for name in DIMENSION_NAMED})
     place = Place(asked.portfolio, scope, None)
-    form = FutureValuesForm(request.POST or None, driver, (scope.product, scope.site))
+    form = FutureValuesForm(request.POST or None, driver, scope)
     if form.is_valid():
         with refusals_on(form):
             if form.edited:
@@ -69,8 +70,7 @@ def future_values(request: Request, portfolio_id: int, driver_id: int) -> HttpRe
                     actor=request.user,
                     portfolio=place.portfolio,
                     name=driver.name,
-                    product_id=scope.product,
-                    site_id=scope.site,
+                    scope=scope,
                     **form.changes,
                 )
             messages.success(request, _("Saved. It takes effect with the next run."))

@@ -14,6 +14,10 @@ from forecasting.runs.place import Place, scope_path
 from planning.accounts.roles import Role
 from planning.classes.filters import class_filters
 from planning.portfolios.access import READERS
+from planning.portfolios.columns import (
+    SERIES_RELATED,
+    SERIES_SEARCHED,
+)
 from planning.portfolios.models import Portfolio, Series
 from planning.web.edits import edit_of
 from planning.web.listing import Column, Filter, Listing
@@ -29,12 +33,10 @@ def alert_list(request: Request) -> HttpResponse:
     alerts = Alert.objects.filter(acknowledged_at__isnull=is_open)
     listing = Listing(
         request,
-        alerts.prefetch_related("portfolio", "series__product", "series__site", "acknowledged_by"),
+        alerts.prefetch_related("portfolio", *SERIES_RELATED, "acknowledged_by"),
         _columns(request, is_open),
         "alerts",
-        search=[
-            f"series__{side}__{part}" for side in ("product", "site") for part in ("code", "name")
-        ],
+        search=SERIES_SEARCHED,
         filters=[
             Filter("portfolio", _("Portfolio"), list(Portfolio.objects.values_list("pk", "name"))),
             Filter("kind", _("Kind"), Alert.Kind.choices),

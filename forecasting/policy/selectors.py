@@ -13,14 +13,12 @@ def policy_of(portfolio: Portfolio) -> ForecastPolicy:
 
 def pins_in(portfolio: Portfolio, scope: Scope) -> QuerySet[Pin]:
     index, pins = index_of(portfolio), Pin.objects.filter(series__portfolio=portfolio)
-    if scope.product is not None:
-        pins = pins.filter(series__product=scope.product)
-    if scope.site is not None:
-        pins = pins.filter(series__site=scope.site)
-    if scope.family is not None:
-        pins = pins.filter(series__product__family__in=index.products.below(scope.family))
-    if scope.region is not None:
-        pins = pins.filter(series__site__region__in=index.sites.below(scope.region))
+    for name, tree in index.trees.items():
+        group, member = scope.at(tree.dimension)
+        if member is not None:
+            pins = pins.filter(**{f"series__{name}": member})
+        if group is not None:
+            pins = pins.filter(**{f"series__{name}__{tree.dimension.group}__in": tree.below(group)})
     return pins
 
 

@@ -88,7 +88,7 @@ def pin_method(
         like_id = None
     elif like_id not in index.products.leaf_names:
         raise Refusal("Choose a like product of this portfolio.", on="like")
-    elif like_id in index.product_ids[rows]:
+    elif like_id in index.products.leaf_ids[rows]:
         raise Refusal("A product cannot follow itself. Choose another.", on="like")
     fields |= {"like_id": like_id, "reason": reason.strip()}
     newest = pins_version(portfolio, Scope()) + 1

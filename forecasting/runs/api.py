@@ -61,6 +61,7 @@ class ForecastSerializer(serializers.Serializer):
     series = serializers.IntegerField()
     product_code = serializers.CharField()
     site_code = serializers.CharField()
+    customer_code = serializers.CharField(required=False)
     method = serializers.CharField(help_text="What really ran.")
     reason = serializers.CharField()
     fallback_cause = serializers.CharField(allow_null=True)
@@ -143,8 +144,7 @@ def _forecasts(run: Run, rows: Ints) -> list[dict[str, Any]]:
             },
             "backtest": record.errors,
             "series": index.series_ids[at],
-            "product_code": index.products.leaf_codes[index.product_ids[at]],
-            "site_code": index.sites.leaf_codes[index.site_ids[at]],
+            **{f"{name}_code": code for name, code in index.codes(at).items()},
             "periods": [
                 dict(zip(names, one, strict=True))
                 for one in zip(days, baseline.mean[rows[at]], *bands, strict=True)

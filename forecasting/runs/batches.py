@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -59,10 +59,10 @@ class BatchMaker:
         return drivers
 
     def _analogue(self, pin: Pin) -> Floats:
-        """The like product at the same site, or else its mean over the sites that sell it."""
+        """The like product in the same place, or else its mean over the places that sell it."""
         index = index_of(self.portfolio)
-        like = index.product_ids == pin.like_id
-        here = like & (index.site_ids == index.site_ids[index.rows_of([pin.pk])[0]])
+        like = index.products.leaf_ids == pin.like_id
+        here = index.mask(replace(index.scope_of(index.rows_of([pin.pk])[0]), product=pin.like_id))
         ids = index.series_ids[here if here.any() else like]
         return averaged(load_history(self.portfolio, ids, cleaned=True).values)
 

@@ -18,7 +18,7 @@ from planning.portfolios.index import index_of
 from planning.text import Refusal
 from planning.web.spreadsheets import Sheet, csv_stream, xlsx_download
 
-HEADER = ["product", "site", "period", "forecast", *BANDS, "method"]
+_COLUMNS = ["period", "forecast", *BANDS, "method"]
 _MOST_WORKBOOK_ROWS = 100_000
 _BLOCK = 1000
 
@@ -28,12 +28,16 @@ def download(run: Run, rows: Ints, kind: str) -> HttpResponseBase:
     if kind == "xlsx":
         if len(rows) * run.horizon > _MOST_WORKBOOK_ROWS:
             raise Refusal("This is too large for a workbook. Download it as CSV.")
-        return xlsx_download(name, [Sheet("Baseline", HEADER, _lines(run, rows, str))])
+        return xlsx_download(name, [Sheet("Baseline", _header(run), _lines(run, rows, str))])
     return csv_stream(name, _csv_blocks(run, rows))
 
 
+def _header(run: Run) -> list[str]:
+    return [*run.portfolio.dimension_names, *_COLUMNS]
+
+
 def _csv_blocks(run: Run, rows: Ints) -> Iterator[str]:
-    lines, block = _lines(run, rows, escape), [HEADER]
+    lines, block = _lines(run, rows, escape), [_header(run)]
     while block:
         text = io.StringIO()
         csv.writer(text).writerows(block)
@@ -49,7 +53,6 @@ def _lines(run: Run, rows: Ints, as_text: Callable[[str], str]) -> Iterator[list
         block = rows[start : start + _BLOCK]
         figures = np.concatenate([baseline.mean[block, None], bands_of(run, block)], axis=1)
         for row, by_period in zip(block, figures.round(6).swapaxes(1, 2).tolist(), strict=True):
-            product = as_text(index.products.leaf_codes[index.product_ids[row]])
-            site = as_text(index.sites.leaf_codes[index.site_ids[row]])
+            codes = [as_text(code) for code in index.codes(row).values()]
             for day, numbers in zip(days, by_period, strict=True):
-                yield [product, site, day, *numbers, str(baseline.methods[row])]
+                yield [*codes, day, *numbers, str(baseline.methods[row])]

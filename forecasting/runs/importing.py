@@ -41,6 +41,7 @@ class BaselineImport(ImportKind):
     fields = (
         PRODUCT.optional(),
         SITE,
+        Field("customer", "text", required=False),
         PERIOD,
         Field(
             "baseline", synonyms=("forecast", "quantity", "previsão", "quantidade", "pronóstico")
@@ -53,7 +54,9 @@ class BaselineImport(ImportKind):
             days = [portfolio.grain.start_of(period) for period in _horizon(portfolio)]
             pairs = sorted(series_by_codes(portfolio))[: 100_000 // len(days)]
             rows = [[*pair, day, None] for pair in pairs for day in days]
-        return Sheet("Baseline", ["product", "site", "period", "baseline"], rows)
+        return Sheet(
+            "Baseline", [*(portfolio or Portfolio()).dimension_names, "period", "baseline"], rows
+        )
 
     def preview(self, staged: Staged) -> Preview:
         given, portfolio = _given(staged), staged.portfolio
@@ -117,18 +120,19 @@ def _given(staged: Staged) -> _Given:
 
 
 def _series_ids(staged: Staged, frame: Any) -> list[int]:
-    """A column may be left out where the portfolio has only one product, or only one site."""
+    """A column may be left out where the portfolio has only one member in that dimension."""
     known, columns = series_by_codes(staged.portfolio), []
-    for at, name in enumerate(("product", "site")):
+    for at, name in enumerate(staged.portfolio.dimension_names):
         codes = {pair[at] for pair in known}
         if name not in frame and len(codes) > 1:
             raise Refusal(
-                "%(file)s needs a column for the product and one for the site.",
+                "%(file)s needs a column “%(column)s”.",
                 file=staged.file_name,
+                column=name,
             )
         columns.append(frame[name] if name in frame else [*codes] * len(frame))
     pairs = list(zip(*columns, strict=True))
-    unknown: dict[tuple[str, str], int] = {}
+    unknown: dict[tuple[str, ...], int] = {}
     for pair, row in zip(pairs, frame["row"], strict=True):
         if pair not in known:
             unknown.setdefault(pair, row)

@@ -16,7 +16,7 @@ from forecasting.runs.selectors import bands_of, baseline_of
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History
-from planning.portfolios.index import SIDES, Side
+from planning.portfolios.scopes import parameters_of
 
 CHILDREN_SHOWN = 12
 Result = TypeVar("Result")
@@ -44,6 +44,10 @@ class Child:
     last_year: float | None
 
     @property
+    def parameters(self) -> dict[str, int | None]:
+        return parameters_of(self.scope)
+
+    @property
     def growth(self) -> float | None:
         return _growth(self.baseline, self.last_year)
 
@@ -57,7 +61,7 @@ class Summary:
     bands: Floats | None
     compared: int
     last_year: float | None
-    children: dict[Side, tuple[list[Child], int]]
+    children: dict[str, tuple[list[Child], int]]
 
     @property
     def has_intervals(self) -> bool:
@@ -106,7 +110,10 @@ def summary_of(place: Place) -> Summary:
         bands,
         compared,
         float(before.sum()) if has_last_year else None,
-        {side: _children(place, side, ahead, before, has_last_year) for side in SIDES},
+        {
+            dimension: _children(place, dimension, ahead, before, has_last_year)
+            for dimension in place.index.trees
+        },
     )
 
 
@@ -117,13 +124,13 @@ def _ahead(run: Run, series_ids: Ints, count: int) -> Floats:
 
 
 def _children(
-    place: Place, side: Side, ahead: Floats | None, before: Floats, has_last_year: bool
+    place: Place, dimension: str, ahead: Floats | None, before: Floats, has_last_year: bool
 ) -> tuple[list[Child], int]:
     """The largest parts one step down a tree, and how many there are in all."""
     index = place.index
     sizes = np.zeros((3, len(index)))
     sizes[:, place.rows] = [before if ahead is None else ahead, before, np.ones(len(before))]
-    parts = index.children(place.scope, side)
+    parts = index.children(place.scope, dimension)
     if not parts:
         return [], 0
     starts = np.cumsum([0, *(len(rows) for _, rows in parts[:-1])])
@@ -133,7 +140,7 @@ def _children(
     children = []
     for at in np.lexsort((-size, count == 0))[: min(CHILDREN_SHOWN, np.count_nonzero(count))]:
         scope = parts[at][0]
-        name = index.name(scope, side)
+        name = index.name(scope, dimension)
         last_year = earlier[at] if has_last_year or ahead is None else None
         children.append(Child(scope, name, None if ahead is None else size[at], last_year))
     return children, int(np.count_nonzero(count))

@@ -28,7 +28,8 @@ def missing_series(portfolio: Portfolio, period: int) -> int:
     steady, steady_before = (_is_steady(one) & is_expected for one in (sales[:, 1:], sales[:, :-1]))
     silent = steady & ~selling
     usual = (steady_before & (sales[:, -2] == 0)).sum() / max(steady_before.sum(), 1)
-    has_silent_site = not np.isin(index.site_ids[silent], index.site_ids[selling]).all()
+    sites = index.trees["site"].leaf_ids
+    has_silent_site = not np.isin(sites[silent], sites[selling]).all()
     count = int(silent.sum())
     is_many = count >= (usual + _TOO_MANY) * steady.sum() and (has_silent_site or count >= _FEW)
     return count if is_many else 0

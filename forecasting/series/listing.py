@@ -15,7 +15,11 @@ from planning.arrays import Floats, Ints, Mask
 from planning.classes.filters import class_filters
 from planning.classes.models import PATTERN_NAMES
 from planning.history.selectors import MOST_IDS_IN_A_QUERY
-from planning.portfolios.index import SeriesIndex, Tree
+from planning.portfolios.columns import (
+    member_columns,
+)
+from planning.portfolios.index import SeriesIndex
+from planning.portfolios.trees import Tree
 from planning.search import plain
 from planning.web.listing import Column, Filter, Listing
 
@@ -23,7 +27,7 @@ CLASSES = ("abc", "xyz", "pattern")
 
 
 class SeriesRows:
-    """Rows of the layout in some order, as a sequence of dictionaries."""
+    """Rows of the index in some order, as a sequence of dictionaries."""
 
     def __init__(self, place: Place, rows: Ints) -> None:
         self.place, self.rows = place, rows
@@ -45,8 +49,7 @@ class SeriesRows:
             {
                 **stored.get(ids[at], {}),
                 **{name: values[at] for name, values in figures.items()},
-                "product": index.products.leaf_names[index.product_ids[row]],
-                "site": index.sites.leaf_names[index.site_ids[row]],
+                **index.names(row),
                 "unit": index.units[row],
                 "method": method_label(method),
                 "path": scope_path("series:page", self.place.portfolio.pk, index.scope_of(row)),
@@ -86,16 +89,14 @@ class SeriesRows:
         return self.where(np.isin(self.place.index.series_ids[self.rows], list(ids)))
 
     def mentioning(self, word: str) -> "SeriesRows":
-        products, sites = _names(self.place.index)
-        return self.where(products.mentions(word)[self.rows] | sites.mentions(word)[self.rows])
+        found = (names.mentions(word)[self.rows] for names in _names(self.place.index).values())
+        return self.where(np.logical_or.reduce(list(found)))
 
     def sorted_by(self, sort: str) -> "SeriesRows":
         key, sign = sort.removeprefix("-"), -1 if sort.startswith("-") else 1
-        products, sites = (names.ranks[self.rows] for names in _names(self.place.index))
-        by_name = {"product": products * len(self.place.index) + sites}
-        by_name["site"] = sites * len(self.place.index) + products
-        values = by_name[key] if key in by_name else self.figure(key)
-        return SeriesRows(self.place, self.rows[np.argsort(sign * values, kind="stable")])
+        ranks = {name: one.ranks[self.rows] for name, one in _names(self.place.index).items()}
+        keys = [*reversed(ranks.values()), ranks[key]] if key in ranks else [self.figure(key)]
+        return SeriesRows(self.place, self.rows[np.lexsort(sign * np.array(keys))])
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,12 +107,12 @@ class _Names:
     ranks: Ints
 
     @classmethod
-    def of(cls, tree: Tree, leaf_ids: Ints) -> "_Names":
+    def of(cls, tree: Tree) -> "_Names":
         named = sorted(
             (plain(f"{name}\n{tree.leaf_codes[pk]}"), pk) for pk, name in tree.leaf_names.items()
         )
         rank = {pk: at for at, (_, pk) in enumerate(named)}
-        ranks = np.array([rank[pk] for pk in leaf_ids.tolist()], dtype=np.int64)
+        ranks = np.array([rank[pk] for pk in tree.leaf_ids.tolist()], dtype=np.int64)
         return cls([text for text, _ in named], ranks)
 
     def mentions(self, word: str) -> Mask:
@@ -119,8 +120,8 @@ class _Names:
 
 
 @lru_cache(maxsize=4)
-def _names(index: SeriesIndex) -> tuple[_Names, _Names]:
-    return _Names.of(index.products, index.product_ids), _Names.of(index.sites, index.site_ids)
+def _names(index: SeriesIndex) -> dict[str, _Names]:
+    return {name: _Names.of(tree) for name, tree in index.trees.items()}
 
 
 class SeriesListing(Listing):
@@ -142,7 +143,7 @@ def series_listing(request: HttpRequest, place: Place) -> Listing:
         SeriesRows(place, place.all_rows),
         _columns(place),
         f"{place.portfolio.name} series",
-        search=["product", "site"],
+        search=list(place.index.trees),
         filters=_filters(place),
         empty=_("No series yet. They appear when sales are imported."),
     )
@@ -150,8 +151,7 @@ def series_listing(request: HttpRequest, place: Place) -> Listing:
 
 def _columns(place: Place) -> list[Column]:
     columns = [
-        Column("product", _("Product"), link=lambda row: row["path"]),
-        Column("site", _("Site")),
+        *member_columns(place.index.dimensions, link=lambda row: row["path"]),
         *([Column("unit", _("Unit"), sortable=False)] if len(place.units) > 1 else []),
         Column("abc", _("ABC"), sortable=False),
         Column("xyz", _("XYZ"), sortable=False),

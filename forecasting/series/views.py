@@ -1,6 +1,5 @@
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.utils.translation import gettext as _
 
 from forecasting.causal.selectors import lacking_future
 from forecasting.monitoring.selectors import open_alerts
@@ -11,6 +10,7 @@ from forecasting.runs.selectors import active_run, method_label, why_out_of_date
 from forecasting.runs.sums import summary_of
 from forecasting.series.explanations import explain
 from forecasting.series.listing import series_listing
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.portfolios.access import READERS
 from planning.web.dates import format_span
 from planning.web.views import Request, roles
@@ -25,13 +25,12 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
     )
     if len(place.rows):
         summary = summary_of(place)
-        titles = {"product": _("By product"), "site": _("By site")}
         context |= explain(place) | {
             "summary": summary,
             "figure": baseline_chart(place, summary),
             "trees": [
-                (titles[side], children, count)
-                for side, (children, count) in summary.children.items()
+                (DIMENSION_NAMED[name].by_label, children, count)
+                for name, (children, count) in summary.children.items()
                 if children and not place.series_id
             ],
         }

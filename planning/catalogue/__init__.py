@@ -1,1 +1,1 @@
-"""Products and sites, and the trees of families and regions above them."""
+"""The dimensions: products, sites and customers, each with its tree."""

@@ -2,16 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from django.db.models import CASCADE, ForeignObjectRel, Model
 from django.dispatch import Signal
 
-from planning.catalogue.models import Product, Site
 from planning.text import Refusal
 
 T = TypeVar("T")
-Coded = type[Product] | type[Site]
 LONGEST_CODE = 200
 # Older SQLite builds take no more than 999 values in a query.
 _BATCH = 900
@@ -25,7 +23,7 @@ def in_batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
     return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
 
 
-def ids_by_code(model: Coded, codes: Sequence[str]) -> dict[str, int]:
+def ids_by_code(model: Any, codes: Sequence[str]) -> dict[str, int]:
     return {
         code: pk
         for batch in in_batches(codes)

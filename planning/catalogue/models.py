@@ -4,39 +4,57 @@ from django.utils.translation import gettext_lazy as _
 _CODE_HINT = _("As it stands in your sales files, which are matched by it.")
 
 
-class Family(models.Model):
+class Group(models.Model):
+    """A branch of a dimension's tree."""
+
     name = models.CharField(_("name"), max_length=200, unique=True)
     parent = models.ForeignKey(
         "self", models.PROTECT, "children", null=True, blank=True, verbose_name=_("parent")
     )
 
+    parent_id: int | None
+
     class Meta:
+        abstract = True
         ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Member(models.Model):
+    """A leaf of a dimension's tree."""
+
+    code = models.CharField(_("code"), max_length=200, unique=True, help_text=_CODE_HINT)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["code"]
+
+    def __str__(self) -> str:
+        return self.name or self.code
+
+
+class Family(Group):
+    class Meta(Group.Meta):
         verbose_name = _("family")
         verbose_name_plural = _("families")
 
-    def __str__(self) -> str:
-        return self.name
 
-
-class Region(models.Model):
-    name = models.CharField(_("name"), max_length=200, unique=True)
-    parent = models.ForeignKey(
-        "self", models.PROTECT, "children", null=True, blank=True, verbose_name=_("parent")
-    )
-
-    class Meta:
-        ordering = ["name"]
+class Region(Group):
+    class Meta(Group.Meta):
         verbose_name = _("region")
         verbose_name_plural = _("regions")
 
-    def __str__(self) -> str:
-        return self.name
+
+class Channel(Group):
+    class Meta(Group.Meta):
+        verbose_name = _("channel")
+        verbose_name_plural = _("channels")
 
 
-class Product(models.Model):
-    code = models.CharField(_("code"), max_length=200, unique=True, help_text=_CODE_HINT)
-    name = models.CharField(_("name"), max_length=200, blank=True)
+class Product(Member):
     family = models.ForeignKey(
         Family, models.PROTECT, "products", null=True, blank=True, verbose_name=_("family")
     )
@@ -51,26 +69,26 @@ class Product(models.Model):
         "self", models.PROTECT, "predecessors", null=True, blank=True, verbose_name=_("successor")
     )
 
-    class Meta:
-        ordering = ["code"]
+    class Meta(Member.Meta):
         verbose_name = _("product")
         verbose_name_plural = _("products")
 
-    def __str__(self) -> str:
-        return self.name or self.code
 
-
-class Site(models.Model):
-    code = models.CharField(_("code"), max_length=200, unique=True, help_text=_CODE_HINT)
-    name = models.CharField(_("name"), max_length=200, blank=True)
+class Site(Member):
     region = models.ForeignKey(
         Region, models.PROTECT, "sites", null=True, blank=True, verbose_name=_("region")
     )
 
-    class Meta:
-        ordering = ["code"]
+    class Meta(Member.Meta):
         verbose_name = _("site")
         verbose_name_plural = _("sites")
 
-    def __str__(self) -> str:
-        return self.name or self.code
+
+class Customer(Member):
+    channel = models.ForeignKey(
+        Channel, models.PROTECT, "customers", null=True, blank=True, verbose_name=_("channel")
+    )
+
+    class Meta(Member.Meta):
+        verbose_name = _("customer")
+        verbose_name_plural = _("customers")

@@ -5,7 +5,7 @@ from typing import Any
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 
-from planning.catalogue.scope import LEVELS
+from planning.catalogue.dimensions import LEVELS
 from planning.web.serializers import id_field
 
 SCOPE_PARAMETERS = [
@@ -20,3 +20,14 @@ class ScopeIdsSerializer(serializers.Serializer[Any]):
     product = id_field(required=False, allow_null=True)
     region = id_field(required=False, allow_null=True)
     site = id_field(required=False, allow_null=True)
+    channel = id_field(required=False, allow_null=True)
+    customer = id_field(required=False, allow_null=True)
+
+
+class CodesSerializer(serializers.Serializer[Any]):
+    """A series, by its codes."""
+
+    series = serializers.IntegerField()
+    product = serializers.CharField()
+    site = serializers.CharField()
+    customer = serializers.CharField(required=False, help_text="Where the portfolio has them.")

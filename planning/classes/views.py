@@ -13,6 +13,11 @@ from planning.classes.filters import class_filters
 from planning.classes.forms import RuleForm
 from planning.classes.models import PATTERN_NAMES, ClassRule, SeriesRank
 from planning.portfolios.access import READERS
+from planning.portfolios.columns import (
+    SERIES_RELATED,
+    SERIES_SEARCHED,
+    series_columns,
+)
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
 from planning.web.edits import edit_of
@@ -75,7 +80,7 @@ def _chart(ranks: QuerySet[SeriesRank], count: int) -> Chart:
     """With many series, each bar stands for a run of ranks."""
     ends = np.unique(np.ceil(np.linspace(0, count, min(count, _MOST_BARS) + 1)).astype(int))[1:]
     shown = ranks.filter(rank__in=ends.tolist()).order_by("rank")
-    points = list(shown.select_related("series__product", "series__site"))
+    points = list(shown.select_related(*SERIES_RELATED))
     labels = [
         f"{point.rank}. {point.series}" if count <= _MOST_NAMED else format_number(point.rank)
         for point in points
@@ -102,13 +107,10 @@ def _listing(
 ) -> Listing:
     columns = [
         Column("rank", _("Rank"), "number"),
-        Column(
-            "series__product__code",
-            _("Product"),
-            value=lambda row: str(row.series.product),
+        *series_columns(
+            portfolio.dimensions,
             link=lambda row: reverse("cleaning:series", args=[portfolio.pk, row.series_id]),
         ),
-        Column("series__site__code", _("Site"), value=lambda row: str(row.series.site)),
         Column("value", rule.get_basis_display(), "number"),
         Column("share", _("Share"), "percent"),
         Column("cumulative", _("Cumulative share"), "percent"),
@@ -124,15 +126,13 @@ def _listing(
             "series__pattern", _("Pattern"), value=lambda row: PATTERN_NAMES.get(row.series.pattern)
         ),
     ]
-    rows = ranks.select_related("series__product", "series__site")
+    rows = ranks.select_related(*SERIES_RELATED)
     return Listing(
         request,
         rows.order_by(F("rank").asc(nulls_last=True), "pk"),
         columns,
         name=f"{portfolio} ABC",
-        search=[
-            f"series__{side}__{part}" for side in ("product", "site") for part in ("code", "name")
-        ],
+        search=SERIES_SEARCHED,
         filters=class_filters("series__"),
         empty=_("Classes appear here once sales are imported."),
     )

@@ -8,7 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.accounts.roles import Role
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.classes.api import BySeriesFilter
 from planning.cleaning import outliers, serializers
 from planning.cleaning.bulk import accept_or_queue, mark_or_queue

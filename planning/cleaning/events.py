@@ -21,6 +21,7 @@ from planning.history.models import Correction
 from planning.portfolios.changes import history_changed
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
+from planning.portfolios.scopes import NO_SERIES
 from planning.text import Conflict, Message, Refusal
 
 KINDS = [Cause.STOCK_OUT, Cause.EVENT]
@@ -77,7 +78,7 @@ def checked_series(portfolio: Portfolio, scope: Scope, first_period: int, last_p
     index = index_of(portfolio)
     series_ids: Ints = index.series_ids[index.mask(scope)]
     if not len(series_ids):
-        raise Refusal("None of these products is sold at these sites.")
+        raise Refusal(NO_SERIES)
     if len(series_ids) * (last_period + 1 - first_period) > MOST_CORRECTIONS:
         raise Refusal(
             "One event can correct at most %(most)s values. Mark it in parts.",

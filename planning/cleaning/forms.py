@@ -79,5 +79,4 @@ class EventForm(ScopeFields):
         super().__init__(*args, **kwargs)
         self.fields["first_period"] = PeriodField(grain, reversed(periods), label=_("From"))
         self.fields["last_period"] = PeriodField(grain, reversed(periods), label=_("To"))
-        where = [name for name in self.fields if name.startswith(("products", "sites"))]
-        self.order_fields(["kind", "name", *where, "first_period", "last_period"])
+        self.order_fields(["kind", "name", *self.scope_fields, "first_period", "last_period"])

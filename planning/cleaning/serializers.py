@@ -2,7 +2,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from planning.catalogue.scope import LEVELS
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.serializers import ScopeIdsSerializer
 from planning.cleaning.events import EVENT_TREATMENTS, KINDS
 from planning.cleaning.models import Cause, Event, Outlier, Treatment
 from planning.cleaning.outliers import BULK_TREATMENTS
@@ -106,14 +107,10 @@ class PastEventSerializer(serializers.ModelSerializer[Event]):
         ]
 
 
-class NewPastEventSerializer(serializers.Serializer[Any]):
+class NewPastEventSerializer(ScopeIdsSerializer):
     portfolio = serializers.PrimaryKeyRelatedField(queryset=Portfolio.objects.all())
     kind = one_of(KINDS, default=Cause.EVENT.value)
     name = serializers.CharField()
-    family = id_field(required=False)
-    product = id_field(required=False)
-    region = id_field(required=False)
-    site = id_field(required=False)
     first_period = serializers.DateField()
     last_period = serializers.DateField()
     treatment = one_of(EVENT_TREATMENTS, default=Treatment.FIT.value)

@@ -9,7 +9,9 @@ from rest_framework.response import Response
 
 from planning.accounts.roles import Role
 from planning.arrays import pack_floats, unpack_floats
-from planning.catalogue.models import Product, Site
+from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.catalogue.models import Customer, Product, Site
+from planning.catalogue.scope import Scope
 from planning.drivers import services
 from planning.drivers.calendars import calendar_values
 from planning.drivers.models import Driver, DriverValues
@@ -38,6 +40,9 @@ class DriverPlaceSerializer(serializers.Serializer):
     )
     site = serializers.PrimaryKeyRelatedField(
         queryset=Site.objects.all(), allow_null=True, default=None, help_text="Null for all."
+    )
+    customer = serializers.PrimaryKeyRelatedField(
+        queryset=Customer.objects.all(), allow_null=True, default=None, help_text="Null for all."
     )
     values = serializers.ListField(child=DriverValueSerializer(), min_length=1, max_length=20_000)
 
@@ -68,15 +73,14 @@ class DriverViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
             values={
                 period_starting(portfolio, one["period"]): one["value"] for one in given["values"]
             },
-            product_id=given["product"] and given["product"].pk,
-            site_id=given["site"] and given["site"].pk,
+            scope=Scope(**{name: given[name].pk for name in DIMENSION_NAMED if given[name]}),
         )
         return Response(DriverSerializer(driver).data)
 
     @extend_schema(responses=DriverPlaceSerializer(many=True))
     @action(["get"], detail=True, filter_backends=[])
     def values(self, request: Request, pk: str) -> Response:
-        """The known values, for each product and site that has its own."""
+        """The known values, for each scope that has its own."""
         driver = self.get_object()
         rows: Any = [_from_calendar(driver)] if driver.calendar else driver.values.order_by("pk")
         page = self.paginate_queryset(rows) or ()
@@ -99,7 +103,7 @@ def _listed(portfolio: Portfolio, row: DriverValues) -> dict[str, Any]:
         for period, value in enumerate(unpack_floats(row.numbers).tolist(), row.first_period)
         if not math.isnan(value)
     ]
-    return {"product": row.product_id, "site": row.site_id, "values": values}
+    return {**row.members, "values": values}
 
 
 VIEWSETS = [("drivers", DriverViewSet, "driver")]

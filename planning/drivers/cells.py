@@ -7,6 +7,7 @@ import pandas as pd
 
 from planning.arrays import Floats, pack_floats, unpack_floats
 from planning.catalogue.bulk import in_batches
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.drivers.models import Driver, DriverValues
 from planning.drivers.selectors import window_of
 
@@ -15,7 +16,7 @@ ALL = 0
 
 @dataclass(frozen=True, eq=False)
 class Overwrite:
-    """`cells` holds the columns product and site (ids, or ALL), period and value (NaN clears)."""
+    """`cells` holds a column for each dimension (ids, or ALL), period and value (NaN clears)."""
 
     cells: pd.DataFrame
     before: Floats
@@ -40,12 +41,12 @@ class Overwrite:
 def overwrite(driver: Driver, cells: pd.DataFrame) -> Overwrite:
     """Works out the change without saving it. The driver need not be saved yet."""
     existing = driver.values.all() if driver.pk else ()
-    stored = {(row.product_id or ALL, row.site_id or ALL): row for row in existing}
+    stored = {tuple(pk or ALL for pk in row.members.values()): row for row in existing}
     all_periods, values = cells["period"].to_numpy(), cells["value"].to_numpy()
     before = np.full(len(cells), np.nan)
     outdated_ids, rows = [], []
-    for (product, site), positions in cells.groupby(["product", "site"]).indices.items():
-        periods, old = all_periods[positions], stored.get((product, site))
+    for members, positions in cells.groupby(list(DIMENSION_NAMED)).indices.items():
+        periods, old = all_periods[positions], stored.get(members)
         first, numbers = _widened(old, int(periods.min()), int(periods.max()))
         before[positions] = numbers[periods - first]
         if np.array_equal(before[positions], values[positions], equal_nan=True):
@@ -57,8 +58,10 @@ def overwrite(driver: Driver, cells: pd.DataFrame) -> Overwrite:
             rows.append(
                 DriverValues(
                     driver=driver,
-                    product_id=int(product) or None,
-                    site_id=int(site) or None,
+                    **{
+                        f"{name}_id": int(pk) or None
+                        for name, pk in zip(DIMENSION_NAMED, members, strict=True)
+                    },
                     first_period=first + int(known[0]),
                     numbers=pack_floats(numbers[known[0] : known[-1] + 1]),
                 )

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from planning.accounts.models import User
 from planning.catalogue.bulk import ids_by_code
-from planning.catalogue.models import Product, Site
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.drivers.cells import ALL, Overwrite, overwrite
 from planning.drivers.models import Driver
 from planning.drivers.services import driver_named
@@ -23,7 +23,7 @@ from planning.reading import PERIOD, PRODUCT, QUANTITY, SITE, Field, ReadingOpti
 from planning.text import Message, Refusal, counted
 from planning.web.spreadsheets import Sheet
 
-_KEYS = ["product", "site", "period"]
+_KEYS = [*DIMENSION_NAMED, "period"]
 _MOST_DRIVERS = 100
 
 
@@ -32,13 +32,14 @@ class DriversKind(ImportKind):
     label = _("Drivers")
     description = _(
         "Outside variables such as price or rain, past and future: a period, and a column for "
-        "each driver. Add a product or a site where values differ between them."
+        "each driver. Add a product, a site or a customer where values differ between them."
     )
     order = 20
     # A sales column is claimed so that sales never become their own driver.
     fields = (
         PRODUCT.optional(),
         SITE,
+        Field("customer", "text", required=False),
         PERIOD,
         Field("driver", "text", required=False),
         Field("value", required=False, synonyms=("valor",), takes_percent=True),
@@ -55,12 +56,12 @@ class DriversKind(ImportKind):
     def read(self, content: bytes, options: ReadingOptions, file_name: str) -> Table:
         table: Table = super().read(content, options, file_name)
         frame = table.frame.copy()
-        for key, model in (("product", Product), ("site", Site)):
+        for key, dimension in DIMENSION_NAMED.items():
             codes = frame[key] if key in frame else pd.Series("", frame.index)
-            ids = {"": ALL} | ids_by_code(model, list(codes.unique()))
+            ids = {"": ALL} | ids_by_code(dimension.model, list(codes.unique()))
             frame[f"{key} id"] = codes.map(ids)
         table = replace(table, frame=frame)
-        for key in ("product", "site"):
+        for key in DIMENSION_NAMED:
             unknown = table.frame[f"{key} id"].isna()
             cause = Message("Nothing has this code yet. Import its sales first.")
             table = rejecting(table, unknown, key, cause)
@@ -73,8 +74,9 @@ class DriversKind(ImportKind):
         names = [driver.name for driver in stored] or ["price"]
         first = shown.current_period if shown.last_period is None else shown.last_period + 1
         days = map(shown.grain.start_of, range(first, first + shown.horizon))
-        rows = [[None, None, day, *[None] * len(names)] for day in days]
-        return Sheet("drivers", [*_KEYS, *names], rows)
+        keys = shown.dimension_names
+        rows = [[*[None] * len(keys), day, *[None] * len(names)] for day in days]
+        return Sheet("drivers", [*keys, "period", *names], rows)
 
     def preview(self, staged: Staged) -> Preview:
         changes, averaged = _changes(staged)
@@ -138,10 +140,11 @@ class DriversKind(ImportKind):
         for driver in portfolio.drivers.all():
             if (rows := kept.get(str(driver.pk))) is None:
                 continue
-            cells = pd.DataFrame(rows[:, :3].astype(np.int64), columns=_KEYS).assign(
-                value=rows[:, 4]
-            )
-            untouched = overwrite(driver, cells).before == rows[:, 3]
+            # An import may be older than some of the dimensions.
+            keys = [*_KEYS[: rows.shape[1] - 3], "period"]
+            cells = pd.DataFrame(rows[:, :-2].astype(np.int64), columns=keys)
+            cells = cells.reindex(columns=_KEYS, fill_value=ALL).assign(value=rows[:, -1])
+            untouched = overwrite(driver, cells).before == rows[:, -2]
             overwrite(driver, cells[untouched]).save()
         portfolio.drivers.filter(pk__in=kept["created"], values=None).delete()
         history_changed(portfolio, actuals=False)
@@ -151,7 +154,9 @@ def _changes(staged: Staged) -> tuple[dict[str, Overwrite], int]:
     """Each driver's change, and how many of its cells were given differing values."""
     changes, averaged = {}, 0
     for name, values in _columns(staged.table).items():
-        ids = staged.table.frame.loc[values.index, ["product id", "site id", "period"]]
+        ids = staged.table.frame.loc[
+            values.index, [*(f"{key} id" for key in DIMENSION_NAMED), "period"]
+        ]
         given = ids.astype(np.int64).set_axis(_KEYS, axis=1).assign(value=values).dropna()
         if len(given):
             cells = given.groupby(_KEYS)["value"].agg(["mean", "min", "max"]).reset_index()

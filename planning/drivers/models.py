@@ -1,7 +1,8 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from planning.catalogue.models import Product, Site
+from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.catalogue.models import Customer, Product, Site
 from planning.portfolios.models import Portfolio
 
 
@@ -29,13 +30,14 @@ class Driver(models.Model):
 class DriverValues(models.Model):
     """Past and future values as little-endian doubles, NaN where unknown.
 
-    No product or no site means all of them. Writers hold the portfolio's lock, which keeps one
-    row for each driver, product and site.
+    No member of a dimension means all of them. Writers hold the portfolio's lock, which keeps one
+    row for each driver and scope.
     """
 
     driver = models.ForeignKey(Driver, models.CASCADE, related_name="values")
     product = models.ForeignKey(Product, models.PROTECT, "+", null=True)
     site = models.ForeignKey(Site, models.PROTECT, "+", null=True)
+    customer = models.ForeignKey(Customer, models.PROTECT, "+", null=True)
     first_period = models.IntegerField()
     numbers = models.BinaryField()
 
@@ -45,3 +47,7 @@ class DriverValues(models.Model):
 
     def __str__(self) -> str:
         return str(self.driver)
+
+    @property
+    def members(self) -> dict[str, int | None]:
+        return {name: getattr(self, f"{name}_id") for name in DIMENSION_NAMED}

@@ -1,20 +1,23 @@
 """Drivers as arrays over any periods, past and future."""
 
 from collections import defaultdict
+from itertools import repeat
 
 import numpy as np
 from django.db.models import Q
 
 from planning.arrays import Buffer, Floats, Ints, unpack_floats
+from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.catalogue.scope import Scope
 from planning.drivers.calendars import calendar_values
 from planning.drivers.models import Driver, DriverValues
 from planning.history.selectors import MOST_IDS_IN_A_QUERY, History
 from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 
-# A product's id and a site's id, each None for all.
-Place = tuple[int | None, int | None]
-EVERYWHERE: Place = (None, None)
+# A member's id in each dimension, or None for all.
+Members = tuple[int | None, ...]
+EVERYWHERE: Members = (None,) * len(DIMENSION_NAMED)
 
 
 def load_drivers(
@@ -22,18 +25,18 @@ def load_drivers(
 ) -> dict[str, Floats]:
     """By name: `count` values shared by all series, or a row of them for each. NaN is unknown.
 
-    In each period the most specific value wins: the series', its product's, its site's, the rest.
+    In each period the most specific value wins: a product's over a site's over a customer's.
     """
     drivers = list(portfolio.drivers.all())
     if not drivers:
         return {}
     index = index_of(portfolio).take(np.asarray(series_ids))
-    stored: dict[int, dict[Place, Floats]] = defaultdict(dict)
+    stored: dict[int, dict[Members, Floats]] = defaultdict(dict)
     rows = DriverValues.objects.filter(_relevant(index), driver__in=drivers)
-    for driver, product, site, first, numbers in rows.values_list(
-        "driver", "product", "site", "first_period", "numbers"
+    for driver, first, numbers, *members in rows.values_list(
+        "driver", "first_period", "numbers", *DIMENSION_NAMED
     ):
-        stored[driver][product, site] = window_of(first, numbers, first_period, count)
+        stored[driver][tuple(members)] = window_of(first, numbers, first_period, count)
     return {
         driver.name: calendar_values(portfolio, driver.calendar, first_period, count)
         if driver.calendar
@@ -42,9 +45,9 @@ def load_drivers(
     }
 
 
-def stored_values(driver: Driver, place: Place, first_period: int, count: int) -> Floats:
-    """The values given for exactly this place, as a form should show them."""
-    row = driver.values.filter(product=place[0], site=place[1]).first()
+def stored_values(driver: Driver, scope: Scope, first_period: int, count: int) -> Floats:
+    """The values given for exactly this scope, as a form should show them."""
+    row = driver.values.filter(**{name: getattr(scope, name) for name in DIMENSION_NAMED}).first()
     if row is None:
         return np.full(count, np.nan)
     return window_of(row.first_period, row.numbers, first_period, count)
@@ -57,20 +60,25 @@ def window_of(first: int, numbers: Buffer, first_period: int, count: int) -> Flo
 
 def _relevant(index: SeriesIndex) -> Q:
     relevant = Q()
-    for name, ids in (("product", index.product_ids), ("site", index.site_ids)):
-        if len(distinct := np.unique(ids)) <= MOST_IDS_IN_A_QUERY // 2:
+    for name, tree in index.trees.items():
+        if len(distinct := np.unique(tree.leaf_ids)) <= MOST_IDS_IN_A_QUERY // len(index.trees):
             relevant &= Q((name, None)) | Q((f"{name}__in", distinct.tolist()))
     return relevant
 
 
-def _spread(by_place: dict[Place, Floats], index: SeriesIndex, count: int) -> Floats:
-    shared = by_place.get(EVERYWHERE, np.full(count, np.nan))
-    if not by_place.keys() - {EVERYWHERE}:
+def _spread(by_members: dict[Members, Floats], index: SeriesIndex, count: int) -> Floats:
+    shared = by_members.get(EVERYWHERE, np.full(count, np.nan))
+    if not by_members.keys() - {EVERYWHERE}:
         return shared
     values = np.tile(shared, (len(index), 1))
-    pairs = zip(index.product_ids.tolist(), index.site_ids.tolist(), strict=True)
-    for row, (product, site) in zip(values, pairs, strict=True):
-        for place in ((None, site), (product, None), (product, site)):
-            if (own := by_place.get(place)) is not None:
+    columns = [
+        index.trees[name].leaf_ids.tolist() if name in index.trees else [None] * len(index)
+        for name in DIMENSION_NAMED
+    ]
+    used = {tuple(pk is not None for pk in members) for members in by_members}
+    for named in sorted(used - {(False,) * len(columns)}):
+        keys = (ids if keep else repeat(None) for ids, keep in zip(columns, named, strict=True))
+        for row, members in zip(values, zip(*keys, strict=False), strict=True):
+            if (own := by_members.get(members)) is not None:
                 np.copyto(row, own, where=~np.isnan(own))
     return values

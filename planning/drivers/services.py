@@ -8,11 +8,14 @@ from django.db import transaction
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
+from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.catalogue.scope import Scope
 from planning.drivers.cells import ALL, overwrite
 from planning.drivers.models import Driver
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.changes import history_changed
 from planning.portfolios.models import Portfolio
+from planning.portfolios.scopes import NO_SERIES
 from planning.text import Conflict, Message, Refusal, counted
 from planning.web.dates import format_period
 
@@ -26,8 +29,7 @@ def set_driver_values(
     portfolio: Portfolio,
     name: str,
     values: Mapping[int, float | None],
-    product_id: int | None = None,
-    site_id: int | None = None,
+    scope: Scope | None = None,
     seen: Mapping[int, float | None] | None = None,
 ) -> Driver:
     """Type values by period, creating the driver if need be. None clears one.
@@ -38,16 +40,15 @@ def set_driver_values(
     portfolio.lock()
     if not all(value is None or abs(value) <= _LARGEST for value in values.values()):
         raise Refusal("A driver's values must be numbers of up to 15 digits.", on="values")
-    place = {"product": product_id, "site": site_id}
+    place = {name: getattr(scope, name, None) for name in DIMENSION_NAMED}
     named = {level: pk for level, pk in place.items() if pk}
     if named and not portfolio.series.filter(**named).exists():
-        raise Refusal("This portfolio has no such product or site.")
+        raise Refusal(NO_SERIES)
     driver = driver_named(portfolio, name)
     driver.save()
     cells = pd.DataFrame(
         {
-            "product": product_id or ALL,
-            "site": site_id or ALL,
+            **{level: pk or ALL for level, pk in place.items()},
             "period": np.array(list(values), dtype=np.int64),
             "value": np.array(list(values.values()), dtype=np.float64),
         }

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from planning.arrays import Ints
-from planning.catalogue.bulk import Coded, check_codes, delete_unused, ids_by_code
-from planning.catalogue.models import Product, Site
+from planning.catalogue.bulk import check_codes, delete_unused, ids_by_code
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.history.merging import Block, Cells, blocks_of, merged, store, stored_span
 from planning.history.selectors import load_history
 from planning.portfolios.changes import history_changed
+from planning.portfolios.dimensions import adopt_dimensions, check_dimensions
 from planning.portfolios.index import index_changed, index_of
 from planning.portfolios.models import Portfolio, Series
 from planning.portfolios.references import held_series
@@ -25,34 +26,36 @@ _USEFUL_DIGITS = 5
 
 @dataclass(frozen=True, eq=False)
 class Sales:
-    """A frame of product, site, period and quantity, one row for each, split by series."""
+    """A frame of codes, period and quantity, one row for each, split by series."""
 
     frame: pd.DataFrame
     span: range
-    keys: list[tuple[str, str]]
+    dimensions: list[str]
+    # Each series' codes, in the order of `dimensions`.
+    keys: list[tuple[str, ...]]
     key_of_row: Ints
 
     @classmethod
     def of(cls, frame: pd.DataFrame, span: range | None = None) -> Sales:
-        product_of_row, products = pd.factorize(frame["product"])
-        site_of_row, sites = pd.factorize(frame["site"])
-        key_of_row, pairs = pd.factorize(product_of_row * len(sites) + site_of_row)
-        products, sites = list(map(str, products)), list(map(str, sites))
-        check_codes([*products, *sites])
-        keys = [(products[pair // len(sites)], sites[pair % len(sites)]) for pair in pairs.tolist()]
+        dimensions = [name for name in DIMENSION_NAMED if name in frame]
+        keys: list[tuple[str, ...]] = [()]
+        key_of_row = np.zeros(len(frame), dtype=np.int64)
+        for name in dimensions:
+            code_of_row, found = pd.factorize(frame[name])
+            codes, count = list(map(str, found)), len(found)
+            check_codes(codes)
+            key_of_row, pairs = pd.factorize(key_of_row * count + code_of_row)
+            keys = [(*keys[pair // count], codes[pair % count]) for pair in pairs.tolist()]
         span = span or range(int(frame["period"].min()), int(frame["period"].max()) + 1)
-        return cls(frame, span, keys, key_of_row)
+        return cls(frame, span, dimensions, keys, key_of_row)
 
-    @property
-    def products(self) -> list[str]:
-        return sorted({product for product, _ in self.keys})
-
-    @property
-    def sites(self) -> list[str]:
-        return sorted({site for _, site in self.keys})
+    def codes(self, dimension: str) -> list[str]:
+        at = self.dimensions.index(dimension)
+        return sorted({key[at] for key in self.keys})
 
     def series_ids(self, portfolio: Portfolio) -> Ints:
         """Each key's series, or a negative number of its own if there is none yet."""
+        check_dimensions(portfolio, self.dimensions)
         known = series_by_codes(portfolio)
         return np.array([known.get(key, -at) for at, key in enumerate(self.keys, 1)], np.int64)
 
@@ -62,11 +65,11 @@ class Sales:
         return Cells(series_ids[self.key_of_row], periods, quantities, self.span)
 
 
-def series_by_codes(portfolio: Portfolio) -> dict[tuple[str, str], int]:
+def series_by_codes(portfolio: Portfolio) -> dict[tuple[str, ...], int]:
     if portfolio.pk is None:
         return {}
-    rows = portfolio.series.values_list("product__code", "site__code", "pk")
-    return {(product, site): pk for product, site, pk in rows}
+    codes = (f"{name}__code" for name in portfolio.dimension_names)
+    return {row[1:]: row[0] for row in portfolio.series.values_list("pk", *codes)}
 
 
 def write_sales(
@@ -106,8 +109,8 @@ def take_back(portfolio: Portfolio, kept: dict[str, Any]) -> None:
         store(ids, span.start, values)
     if "new_series" in kept:
         delete_unused(Series, sorted(set(kept["new_series"]) - held_series(portfolio)))
-        delete_unused(Product, kept["new_products"])
-        delete_unused(Site, kept["new_sites"])
+        for dimension in portfolio.dimensions:
+            delete_unused(dimension.model, kept[f"new_{dimension.name}s"])
         index_changed(portfolio)
     portfolio.save(update_fields=["last_period"])
     history_changed(portfolio, actuals=True)
@@ -127,27 +130,31 @@ def _to_keep(block: Block) -> dict[str, Any]:
 
 
 def _add_series(portfolio: Portfolio, sales: Sales, ids: Ints) -> dict[str, list[int]]:
-    """Creates the series that `ids` lacks, with their products and sites, and fills it in."""
+    """Creates the series that `ids` lacks, with their members, and fills it in."""
     missing = [sales.keys[at] for at in np.flatnonzero(ids < 0)]
     if not missing:
         return {}
+    adopt_dimensions(portfolio, sales.dimensions)
     decimals = _decimals_by_product(sales.frame)
-    products, new_products = _found_or_added(
-        Product, {product: {"decimals": decimals.get(product, 0)} for product, _ in missing}
-    )
-    sites, new_sites = _found_or_added(Site, {site: {} for _, site in missing})
+    added, members = {}, {}
+    for name, codes in zip(sales.dimensions, zip(*missing, strict=True), strict=True):
+        wanted = {
+            code: {"decimals": decimals.get(code, 0)} if name == "product" else {} for code in codes
+        }
+        found, added[f"new_{name}s"] = _found_or_added(DIMENSION_NAMED[name].model, wanted)
+        members[f"{name}_id"] = [found[code] for code in codes]
     series = [
-        Series(portfolio_id=portfolio.pk, product_id=products[product], site_id=sites[site])
-        for product, site in missing
+        Series(portfolio_id=portfolio.pk, **dict(zip(members, key, strict=True)))
+        for key in zip(*members.values(), strict=True)
     ]
     new_series = [one.pk for one in Series.objects.bulk_create(series, batch_size=2000)]
     ids[ids < 0] = new_series
     index_changed(portfolio)
-    return {"new_series": new_series, "new_products": new_products, "new_sites": new_sites}
+    return {"new_series": new_series, **added}
 
 
 def _found_or_added(
-    model: Coded, wanted: dict[str, dict[str, Any]]
+    model: Any, wanted: dict[str, dict[str, Any]]
 ) -> tuple[dict[str, int], list[int]]:
     found = ids_by_code(model, list(wanted))
     codes = sorted(wanted.keys() - found.keys())

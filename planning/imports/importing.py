@@ -38,12 +38,16 @@ class SalesKind(ImportKind):
 
     def template(self, portfolio: Portfolio | None) -> Sheet:
         """A row for each series in the next period due, or a few examples."""
-        header = ["product", "site", "period", "quantity"]
+        header = [*(portfolio or Portfolio()).dimension_names, "period", "quantity"]
         if portfolio is None or portfolio.last_period is None:
             shown = portfolio or Portfolio()
             days = [shown.grain.start_of(shown.current_period - back) for back in (3, 2, 1)]
             product, site = gettext("Example product"), gettext("Example site")
-            return Sheet("sales", header, [[product, site, day, 100] for day in days])
+            return Sheet(
+                "sales",
+                ["product", "site", *header[-2:]],
+                [[product, site, day, 100] for day in days],
+            )
         due = portfolio.grain.start_of(portfolio.last_period + 1)
         return Sheet(
             "sales", header, [[*key, due, None] for key in sorted(series_by_codes(portfolio))]

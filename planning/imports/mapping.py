@@ -9,6 +9,7 @@ from django.forms import BoundField
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from planning.catalogue.dimensions import DIMENSIONS
 from planning.imports.kinds import kind_named
 from planning.imports.models import Import
 from planning.portfolios.models import GRAIN_CHOICES
@@ -17,8 +18,8 @@ from planning.reading.header import heading_stamp
 from planning.reading.options import ROLES
 
 FIELD_LABELS = {
-    "product": _("Product"),
-    "site": _("Site"),
+    **{dimension.name: dimension.label for dimension in DIMENSIONS},
+    **{dimension.group: dimension.group_label for dimension in DIMENSIONS},
     "period": _("Period"),
     "quantity": _("Quantity"),
     "baseline": _("Baseline"),

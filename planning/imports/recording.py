@@ -8,6 +8,7 @@ from django.utils import timezone
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.history.writing import Sales, write_sales
 from planning.imports import parts
 from planning.imports.kinds import Applied
@@ -19,7 +20,7 @@ from planning.text import Message, Refusal, counted
 
 @transaction.atomic
 def import_sales(*, actor: User, portfolio: Portfolio, frame: pd.DataFrame, source: str) -> Import:
-    """Write the columns product, site (codes), period and quantity as complete periods.
+    """Write each dimension's column of codes, period and quantity as complete periods.
 
     Only the given cells are replaced. `source` stands where a file's name would.
     """
@@ -28,12 +29,12 @@ def import_sales(*, actor: User, portfolio: Portfolio, frame: pd.DataFrame, sour
         raise Refusal("There are no sales to import.")
     if np.isinf(frame["quantity"]).any():
         raise Refusal("Quantities must be finite numbers.")
-    twice = frame[frame.duplicated(["product", "site", "period"])]
+    dimensions = [name for name in DIMENSION_NAMED if name in frame]
+    twice = frame[frame.duplicated([*dimensions, "period"])]
     if len(twice):
         raise Refusal(
-            "%(product)s at %(site)s has two quantities for the period starting %(start)s.",
-            product=twice["product"].iloc[0],
-            site=twice["site"].iloc[0],
+            "%(series)s has two quantities for the period starting %(start)s.",
+            series=" · ".join(twice[dimensions].iloc[0]),
             start=portfolio.grain.start_of(twice["period"].iloc[0]),
         )
     portfolio.lock()

@@ -6,7 +6,8 @@ import numpy as np
 
 from planning.arrays import Floats, Ints
 from planning.catalogue.bulk import ids_by_code, in_batches
-from planning.catalogue.models import Product, Site
+from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.catalogue.models import Product
 from planning.history.merging import Block, merged, stored_span
 from planning.history.models import Correction
 from planning.history.writing import Sales
@@ -14,6 +15,12 @@ from planning.imports.previews import Line, Preview
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Message, counted
+
+_NEW = {
+    "product": Message("New products"),
+    "site": Message("New sites"),
+    "customer": Message("New customers"),
+}
 
 
 @dataclass
@@ -166,15 +173,14 @@ def _totals(sales: Sales) -> Floats:
 
 
 def _list_newcomers(preview: Preview, sales: Sales) -> None:
-    products, sites = sales.products, sales.sites
-    known_products, known_sites = ids_by_code(Product, products), ids_by_code(Site, sites)
-    preview.lists = [
-        (Message("New products"), [code for code in products if code not in known_products]),
-        (Message("New sites"), [code for code in sites if code not in known_sites]),
-    ]
+    known = {}
+    for name in sales.dimensions:
+        codes = sales.codes(name)
+        known[name] = ids_by_code(DIMENSION_NAMED[name].model, codes)
+        preview.lists.append((_NEW[name], [code for code in codes if code not in known[name]]))
     units = {
         unit
-        for ids in in_batches(list(known_products.values()))
+        for ids in in_batches(list(known["product"].values()))
         for unit in Product.objects.filter(pk__in=ids)
         .order_by()
         .values_list("unit", flat=True)

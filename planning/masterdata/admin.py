@@ -14,16 +14,15 @@ from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from planning.catalogue.bulk import references
-from planning.catalogue.models import Family, Product, Region, Site
+from planning.catalogue.models import Product
 from planning.masterdata.admin_filters import (
-    FamilyFilter,
     PortfolioFilter,
-    RegionFilter,
     StageFilter,
     UnitFilter,
+    group_filter,
 )
 from planning.masterdata.guarded_admin import GuardedAdmin, GuardedForm
-from planning.masterdata.records import PRODUCTS, SITES, Register
+from planning.masterdata.records import PRODUCTS, REGISTERS, Register
 from planning.masterdata.rules import check_member
 from planning.masterdata.services import delete_member, regroup, save_member
 from planning.masterdata.stages import Stage, with_stage
@@ -106,7 +105,7 @@ class ProductAdmin(CodedAdmin):
     list_select_related = ["family", "successor"]
     list_filter = [
         PortfolioFilter,
-        FamilyFilter,
+        group_filter(PRODUCTS),
         StageFilter,
         UnitFilter,
         ("price", admin.EmptyFieldListFilter),
@@ -133,15 +132,6 @@ class ProductAdmin(CodedAdmin):
         return Stage(product.stage).label
 
 
-@admin.register(Site)
-class SiteAdmin(CodedAdmin):
-    register = SITES
-    list_display = ["code", "name", "region"]
-    list_select_related = ["region"]
-    list_filter = [PortfolioFilter, RegionFilter]
-    autocomplete_fields = ["region"]
-
-
 class GroupAdmin(MemberAdmin):
     list_display = ["name", "parent", "members"]
     list_select_related = ["parent"]
@@ -162,11 +152,15 @@ class GroupAdmin(MemberAdmin):
         )
 
 
-@admin.register(Family)
-class FamilyAdmin(GroupAdmin):
-    register = PRODUCTS
-
-
-@admin.register(Region)
-class RegionAdmin(GroupAdmin):
-    register = SITES
+for _register in REGISTERS.values():
+    admin.site.register(_register.group_model, GroupAdmin, register=_register)
+    if _register is not PRODUCTS:
+        admin.site.register(
+            _register.model,
+            CodedAdmin,
+            register=_register,
+            list_display=["code", "name", _register.group_field],
+            list_select_related=[_register.group_field],
+            list_filter=[PortfolioFilter, group_filter(_register)],
+            autocomplete_fields=[_register.group_field],
+        )

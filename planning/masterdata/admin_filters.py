@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from planning.catalogue.models import Product
-from planning.masterdata.records import PRODUCTS, SITES, Register, path_to
+from planning.masterdata.records import Register, path_to
 from planning.masterdata.stages import Stage
 from planning.portfolios.models import Portfolio, Series
 
@@ -47,12 +47,10 @@ class GroupFilter(admin.SimpleListFilter):
         return queryset.filter(**{f"{field}__name__in": names})
 
 
-class FamilyFilter(GroupFilter):
-    title, parameter_name, register = _("family"), "in_family", PRODUCTS
-
-
-class RegionFilter(GroupFilter):
-    title, parameter_name, register = _("region"), "in_region", SITES
+def group_filter(register: Register) -> type[GroupFilter]:
+    title, parameter = register.group_model._meta.verbose_name, f"in_{register.group_field}"
+    options = {"title": title, "parameter_name": parameter, "register": register}
+    return type("GroupFilter", (GroupFilter,), options)
 
 
 class StageFilter(admin.SimpleListFilter):

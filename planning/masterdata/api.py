@@ -6,28 +6,11 @@ from rest_framework import filters, serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planning.catalogue.models import Family, Product, Region, Site
+from planning.catalogue.dimensions import DIMENSION_NAMED, Dimension
+from planning.catalogue.models import Product
 from planning.masterdata import lifecycle, services
 from planning.portfolios.access import KEEPERS, READERS
 from planning.web.rest import caller
-
-
-class FamilySerializer(serializers.ModelSerializer):
-    class Meta:
-        model = Family
-        fields = ["id", "name", "parent"]
-
-
-class RegionSerializer(serializers.ModelSerializer):
-    class Meta:
-        model = Region
-        fields = ["id", "name", "parent"]
-
-
-class SiteSerializer(serializers.ModelSerializer):
-    class Meta:
-        model = Site
-        fields = ["id", "code", "name", "region"]
 
 
 class ProductSerializer(serializers.ModelSerializer):
@@ -89,36 +72,29 @@ class ProductViewSet(MemberViewSet):
     search_fields = ["code__mentions", "name__mentions"]
 
 
-class SiteViewSet(MemberViewSet):
-    """Admins maintain sites."""
-
-    queryset = Site.objects.all()
-    serializer_class = SiteSerializer
-    filterset_fields = ["code", "region"]
-    search_fields = ["code__mentions", "name__mentions"]
-
-
-class FamilyViewSet(MemberViewSet):
-    """The tree over products."""
-
-    queryset = Family.objects.all()
-    serializer_class = FamilySerializer
-    filterset_fields = ["name", "parent"]
-    search_fields = ["name__mentions"]
+def _viewset(model: Any, link: str, key: str, about: str) -> type[MemberViewSet]:
+    """The routes of a model that has a key, a name and one link up its tree."""
+    texts = list(dict.fromkeys([key, "name"]))
+    meta = type("Meta", (), {"model": model, "fields": ["id", *texts, link]})
+    serializer = type(f"{model.__name__}Serializer", (serializers.ModelSerializer,), {"Meta": meta})
+    options = {
+        "__doc__": about,
+        "queryset": model.objects.all(),
+        "serializer_class": serializer,
+        "filterset_fields": [key, link],
+        "search_fields": [f"{text}__mentions" for text in texts],
+    }
+    return type(f"{model.__name__}ViewSet", (MemberViewSet,), options)
 
 
-class RegionViewSet(MemberViewSet):
-    """The tree over sites."""
+def _routes(dimension: Dimension) -> list[tuple[str, type[MemberViewSet], str]]:
+    name, group = dimension.name, dimension.group
+    members = _viewset(dimension.model, group, "code", f"Admins maintain {name}s.")
+    groups = _viewset(dimension.group_model, "parent", "name", f"The tree over {name}s.")
+    return [
+        (f"{name}s", ProductViewSet if dimension.model is Product else members, name),
+        ("families" if group == "family" else f"{group}s", groups, group),
+    ]
 
-    queryset = Region.objects.all()
-    serializer_class = RegionSerializer
-    filterset_fields = ["name", "parent"]
-    search_fields = ["name__mentions"]
 
-
-VIEWSETS = [
-    ("products", ProductViewSet, "product"),
-    ("sites", SiteViewSet, "site"),
-    ("families", FamilyViewSet, "family"),
-    ("regions", RegionViewSet, "region"),
-]
+VIEWSETS = [route for dimension in DIMENSION_NAMED.values() for route in _routes(dimension)]

@@ -1,11 +1,13 @@
 from decimal import Decimal
+from itertools import product as combinations
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from planning.catalogue.models import Family, Product, Site
+from planning.catalogue.models import Family, Product
+from planning.catalogue.scope import Scope
 from planning.edits import plain
 from planning.masterdata.lifecycle import lifecycle_of
 from planning.masterdata.rules import MOST_DECIMALS, PRICE_CEILING
@@ -13,7 +15,7 @@ from planning.portfolios.models import Portfolio
 from planning.web.edits import EditForm
 from planning.web.forms import DayInput, NumberField
 
-_MOST_SITES_TICKED = 300
+_MOST_TICKED = 300
 
 
 def _by_code(label: Any, hint: Any) -> forms.ModelChoiceField:
@@ -75,22 +77,28 @@ class LaunchForm(forms.Form):
         label=_("Decimal places"), min_value=0, max_value=MOST_DECIMALS, required=False
     )
     price = NumberField(label=_("Price"), min_value=0, max_value=PRICE_CEILING - 1, required=False)
-    sites = forms.ModelMultipleChoiceField(
-        Site.objects.none(),
-        label=_("Sites"),
-        required=False,
-        widget=forms.CheckboxSelectMultiple(attrs={"class": "ticks"}),
-        help_text=_("With none chosen: the sites of the product that it replaces, or else all."),
-    )
 
     def __init__(self, data: Any, portfolio: Portfolio, **options: Any) -> None:
         super().__init__(data, **options)
         self.portfolio = portfolio
-        field: Any = self.fields["sites"]
-        sites = Site.objects.filter(pk__in=portfolio.series.values("site"))
-        if sites.count() > _MOST_SITES_TICKED:
-            field.widget = forms.SelectMultiple(attrs={"size": 12})
-        field.queryset = sites
+        self.dimensions = [one for one in portfolio.dimensions if one.model is not Product]
+        for one in self.dimensions:
+            members = one.model.objects.filter(pk__in=portfolio.series.values(one.name))
+            self.fields[f"{one.name}s"] = forms.ModelMultipleChoiceField(
+                members,
+                label=one.plural,
+                required=False,
+                widget=forms.SelectMultiple(attrs={"size": 12})
+                if members.count() > _MOST_TICKED
+                else forms.CheckboxSelectMultiple(attrs={"class": "ticks"}),
+                help_text=_(
+                    "With none chosen: those of the product that it replaces, or else all."
+                ),
+            )
+
+    @property
+    def place_fields(self) -> list[forms.BoundField]:
+        return [self[f"{one.name}s"] for one in self.dimensions]
 
     def clean(self) -> dict[str, Any]:
         typed = self.cleaned_data
@@ -113,8 +121,17 @@ class LaunchForm(forms.Form):
         )
 
     @property
-    def chosen_sites(self) -> list[Site]:
-        series = self.portfolio.series.all()
+    def places(self) -> list[Scope]:
+        """Only pairs of site and customer that trade already, unless both are chosen."""
+        chosen = {
+            one.name: [member.pk for member in self.cleaned_data[f"{one.name}s"]]
+            for one in self.dimensions
+        }
+        series = self.portfolio.series.filter(
+            **{f"{name}__in": ids for name, ids in chosen.items() if ids}
+        )
         if replaced := self.cleaned_data["replaces"]:
             series = series.filter(product=replaced)
-        return list(self.cleaned_data["sites"] or Site.objects.filter(pk__in=series.values("site")))
+        known = series.order_by(*chosen).values_list(*chosen).distinct()
+        places = combinations(*chosen.values()) if all(chosen.values()) else known
+        return [Scope(**dict(zip(chosen, place, strict=True))) for place in places]

@@ -1,4 +1,4 @@
-"""Products and sites, as kinds of import."""
+"""Each dimension's members, as kinds of import."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +13,7 @@ from planning.accounts.roles import Role
 from planning.imports.kinds import Applied, ImportKind, Staged
 from planning.imports.previews import Preview
 from planning.imports.rejections import rejecting
-from planning.masterdata.records import PRODUCTS, SITES, Record, Register, as_json
+from planning.masterdata.records import PRODUCTS, REGISTERS, Record, Register, as_json
 from planning.masterdata.revisions import Revision, reverse
 from planning.masterdata.rules import MOST_DECIMALS, PRICE_CEILING
 from planning.portfolios.models import Portfolio
@@ -32,8 +32,6 @@ class MasterDataKind(ImportKind):
     switches = {"clear_blanks": _("An empty cell clears what is stored")}
     field_labels = {
         "name": _("Name"),
-        "family": _("Family"),
-        "region": _("Region"),
         "unit": _("Unit"),
         "decimals": _("Decimal places"),
         "price": _("Price"),
@@ -169,8 +167,24 @@ class SitesKind(MasterDataKind):
         "The template holds the sites as they are now."
     )
     order = 85
-    register = SITES
+    register = REGISTERS["site"]
     fields = (Field("site", "text", synonyms=_CODE), _NAME, Field("region", "text", required=False))
+
+
+class CustomersKind(MasterDataKind):
+    name = "customers"
+    label = _("Customers")
+    description = _(
+        "Names and channels, by customer code. Write a channel inside another as “Retail > "
+        "Discounters”. The template holds the customers as they are now."
+    )
+    order = 86
+    register = REGISTERS["customer"]
+    fields = (
+        Field("customer", "text", synonyms=_CODE),
+        _NAME,
+        Field("channel", "text", required=False, synonyms=("canal",)),
+    )
 
 
 @contextmanager
@@ -186,4 +200,4 @@ def _at_row(staged: Staged, row: int) -> Iterator[None]:
         ) from None
 
 
-KINDS = [ProductsKind(), SitesKind()]
+KINDS = [ProductsKind(), SitesKind(), CustomersKind()]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -10,11 +11,13 @@ from django.db import transaction
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.catalogue.bulk import delete_unused, in_batches
-from planning.catalogue.models import Product, Site
+from planning.catalogue.models import Product
+from planning.catalogue.scope import Scope
 from planning.edits import check_unmoved
 from planning.masterdata.services import store_member
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.changes import history_changed
+from planning.portfolios.dimensions import adopt_dimensions
 from planning.portfolios.index import index_changed
 from planning.portfolios.locks import lock_master_data
 from planning.portfolios.models import Portfolio, Series
@@ -56,11 +59,11 @@ def launch_product(
     actor: User,
     portfolio: Portfolio,
     product: Product,
-    sites: Collection[Site],
+    places: Collection[Scope],
     replaces: Product | None = None,
     takes_over_on: date | None = None,
 ) -> list[Series]:
-    """Plan a product, saved or new, at sites where it has no sales yet."""
+    """Plan a product, saved or new, where it has no sales yet. A place names the other members."""
     actor.require(*KEEPERS)
     lock_master_data()
     portfolio.lock()
@@ -70,14 +73,16 @@ def launch_product(
                 "A product already has the code “%(code)s”.", on="code", code=product.code
             )
         store_member(actor, product)
-    planned = set(portfolio.series.filter(product=product).values_list("site", flat=True))
-    added = Series.objects.bulk_create(
-        Series(portfolio=portfolio, product=product, site=site)
-        for site in set(sites)
-        if site.pk not in planned
-    )
-    if not sites:
+    if not places:
         raise Refusal("Choose where it is sold. Sites are created by importing sales.", on="sites")
+    wanted = dict.fromkeys(replace(place, product=product.pk) for place in places)
+    adopt_dimensions(portfolio, next(iter(wanted)).ids)
+    planned = {series.scope for series in portfolio.series.filter(product=product)}
+    added = Series.objects.bulk_create(
+        Series(portfolio=portfolio, **{f"{name}_id": pk for name, pk in scope.ids.items()})
+        for scope in wanted
+        if scope not in planned
+    )
     if replaces:
         replaces.refresh_from_db()
         day_before = takes_over_on - timedelta(days=1) if takes_over_on else None
@@ -91,7 +96,7 @@ def launch_product(
     summary = counted(
         "Added %(name)s to %(portfolio)s at %(count)s site.",
         "Added %(name)s to %(portfolio)s at %(count)s sites.",
-        len(added),
+        len({series.site_id for series in added}),
         name=str(product),
         portfolio=portfolio.name,
     )

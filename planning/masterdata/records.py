@@ -1,8 +1,8 @@
-"""Products and sites as plain records by code, the form in which files bring and take them."""
+"""Members as plain records by code, the form in which files bring and take them."""
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,14 +10,16 @@ from typing import Any
 from django.db.models import QuerySet
 
 from planning.catalogue.bulk import ids_by_code
-from planning.catalogue.models import Family, Product, Region, Site
+from planning.catalogue.dimensions import DIMENSION_NAMED, DIMENSIONS, Dimension
 from planning.web.spreadsheets import Sheet
 
 # Values are JSON: a group by name, a successor by code, dates and prices as text.
 Record = dict[str, Any]
 Parents = dict[str, str | None]
 _STEP = re.compile(r"\s+[>›]\s+")
-_LOOKUPS = {"family": "family__name", "region": "region__name", "successor": "successor__code"}
+_LOOKUPS = {one.group: f"{one.group}__name" for one in DIMENSIONS} | {
+    "successor": "successor__code"
+}
 _TYPES: dict[str, Any] = {
     "price": Decimal,
     "launched_on": date.fromisoformat,
@@ -27,13 +29,30 @@ _TYPES: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Register:
-    """Products with their families, or sites with their regions. `blank` is a new record."""
+    """A dimension's members and groups. `details` are its own fields, as a new member has them."""
 
-    key: str
-    model: Any
-    group_field: str
-    group_model: Any
-    blank: Record
+    dimension: Dimension
+    details: Record = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        return self.dimension.name
+
+    @property
+    def model(self) -> Any:
+        return self.dimension.model
+
+    @property
+    def group_field(self) -> str:
+        return self.dimension.group
+
+    @property
+    def group_model(self) -> Any:
+        return self.dimension.group_model
+
+    @property
+    def blank(self) -> Record:
+        return {"name": "", self.group_field: None, **self.details}
 
     def records(self, members: QuerySet | None = None) -> dict[str, Record]:
         members = self.model.objects.all() if members is None else members
@@ -93,14 +112,11 @@ class Register:
 
 
 PRODUCTS = Register(
-    "product",
-    Product,
-    "family",
-    Family,
-    {"name": "", "family": None, "unit": "", "decimals": 0}
+    DIMENSION_NAMED["product"],
+    {"unit": "", "decimals": 0}
     | dict.fromkeys(("price", "launched_on", "discontinued_on", "successor")),
 )
-SITES = Register("site", Site, "region", Region, {"name": "", "region": None})
+REGISTERS = {one.name: Register(one) for one in DIMENSIONS} | {"product": PRODUCTS}
 
 
 def path_to(name: str | None, parents: Parents) -> list[str]:

@@ -1,19 +1,18 @@
 """What master data must satisfy, whether it comes from a page, the admin, the API or a file."""
 
 from collections.abc import Callable, Hashable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from planning.catalogue.models import Family, Product, Region, Site
+from planning.catalogue.models import Group, Member, Product
 from planning.reading.dates import FIRST_YEAR, LAST_YEAR
 from planning.text import Refusal
 
 Key = TypeVar("Key", bound=Hashable)
-Member = Family | Region | Product | Site
 MOST_DECIMALS = 6
 PRICE_CEILING = 10**12
 
 
-def check_member(member: Member) -> None:
+def check_member(member: Member | Group) -> None:
     if isinstance(member, Product):
         check_product(member, has_successor=member.successor is not None)
         if member.successor:
@@ -23,8 +22,9 @@ def check_member(member: Member) -> None:
             raise Refusal(
                 "%(name)s would end up succeeding itself.", on="successor", name=member.code
             )
-    elif isinstance(member, Family | Region):
-        parents = dict(type(member).objects.values_list("pk", "parent"))
+    elif isinstance(member, Group):
+        model: Any = type(member)
+        parents = dict(model.objects.values_list("pk", "parent"))
         if leads_back(member.pk, member.parent_id, parents.get):
             raise Refusal("%(name)s would end up inside itself.", on="parent", name=member.name)
 

@@ -9,28 +9,29 @@ from planning.accounts.roles import Role
 from planning.audit.models import AuditEntry
 from planning.audit.services import record
 from planning.catalogue.bulk import in_batches, references
-from planning.catalogue.models import Family, Product, Region, Site
-from planning.masterdata.rules import Member, check_member
+from planning.catalogue.dimensions import DIMENSIONS
+from planning.catalogue.models import Group, Member, Product
+from planning.masterdata.rules import check_member
 from planning.masterdata.succession import lifecycles_changed
 from planning.portfolios.changes import master_data_changed
 from planning.portfolios.index import index_changed
 from planning.portfolios.locks import lock_master_data
 from planning.text import Message, Refusal
 
-GROUP_FIELDS: dict[type[Model], str] = {Product: "family", Site: "region"}
+GROUP_FIELDS: dict[type[Model], str] = {one.model: one.group for one in DIMENSIONS}
 LIFECYCLE = {"launched_on", "discontinued_on", "successor_id"}
 
 
 @transaction.atomic
-def save_member(*, actor: User, member: Member) -> None:
-    """Add or change a product, site, family or region."""
+def save_member(*, actor: User, member: Member | Group) -> None:
+    """Add or change a member or a group."""
     actor.require(Role.ADMIN)
     lock_master_data()
     store_member(actor, member)
 
 
 @transaction.atomic
-def delete_member(*, actor: User, member: Member) -> None:
+def delete_member(*, actor: User, member: Member | Group) -> None:
     actor.require(Role.ADMIN)
     lock_master_data()
     if users := sorted(references(type(member), [member.pk])):
@@ -44,8 +45,8 @@ def delete_member(*, actor: User, member: Member) -> None:
 
 
 @transaction.atomic
-def regroup(*, actor: User, members: QuerySet, group: Family | Region | None) -> int:
-    """Move products to a family, or sites to a region. Returns how many moved."""
+def regroup(*, actor: User, members: QuerySet, group: Group | None) -> int:
+    """Move members to a group. Returns how many moved."""
     actor.require(Role.ADMIN)
     lock_master_data()
     column, target = f"{GROUP_FIELDS[members.model]}_id", group.pk if group else None
@@ -77,10 +78,11 @@ def record_changes(
     AuditEntry.objects.bulk_create(entries, batch_size=2000)
 
 
-def store_member(actor: User, member: Member) -> None:
+def store_member(actor: User, member: Member | Group) -> None:
     """For callers that have checked the role and hold the lock."""
-    stored = type(member).objects.filter(pk=member.pk).first()
-    before = _values(stored or type(member)())
+    model: Any = type(member)
+    stored = model.objects.filter(pk=member.pk).first()
+    before = _values(stored or model())
     changes = {
         name: [before[name], value]
         for name, value in _values(member).items()

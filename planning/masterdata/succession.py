@@ -5,9 +5,12 @@ from collections.abc import Sequence
 from django.db.models import QuerySet
 
 from planning.catalogue.bulk import in_batches
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.portfolios.changes import history_changed
 from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio, Series
+
+_PLACE = ["portfolio_id", *(f"{name}_id" for name in DIMENSION_NAMED if name != "product")]
 
 
 def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
@@ -28,11 +31,11 @@ def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
 
 def _missing_heirs(planned: QuerySet[Series]) -> list[Series]:
     succeeded = planned.exclude(product__successor=None)
-    wanted = set(succeeded.values_list("portfolio", "product__successor", "site"))
+    wanted = set(succeeded.values_list("product__successor", *_PLACE))
     present = Series.objects.filter(product__in=succeeded.values("product__successor"))
-    missing = wanted - set(present.values_list("portfolio", "product", "site"))
+    missing = wanted - set(present.values_list("product", *_PLACE))
     return [
-        Series(portfolio_id=portfolio, product_id=product, site_id=site)
-        for portfolio, product, site in sorted(missing)
+        Series(product_id=product, **dict(zip(_PLACE, place, strict=True)))
+        for product, *place in sorted(missing)
         if product
     ]

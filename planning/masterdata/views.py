@@ -71,7 +71,7 @@ def launch(request: Request, portfolio_id: int) -> HttpResponse:
                 actor=request.user,
                 portfolio=portfolio,
                 product=product,
-                sites=form.chosen_sites,
+                places=form.places,
                 replaces=typed["replaces"],
                 takes_over_on=typed["launched_on"],
             )
@@ -101,7 +101,7 @@ def lifecycle(request: Request, portfolio_id: int, product_id: int) -> HttpRespo
         "suggested": _suggested(portfolio),
         "predecessors": product.predecessors.all(),
         "counts": portfolio.series.filter(product=product).aggregate(
-            sites=Count("pk"), selling=Count("actuals")
+            sites=Count("site", distinct=True), selling=Count("actuals")
         ),
     }
     return render(request, "planning/masterdata/lifecycle.html", context)

@@ -5,6 +5,7 @@ from uuid import uuid4
 
 from django.dispatch import Signal
 
+from planning.catalogue.dimensions import DIMENSIONS
 from planning.portfolios.models import Portfolio
 
 # Sent with `portfolio` and `actuals`, inside the writer's transaction. Receivers only queue jobs.
@@ -22,11 +23,11 @@ def history_changed(portfolio: Portfolio, *, actuals: bool) -> None:
 after_master_data_change = Signal()
 
 
-_REPORTED_BY = {"price", "unit", "family", "region"}
+_REPORTED_BY = {"price", "unit", *(dimension.group for dimension in DIMENSIONS)}
 
 
 def master_data_changed(fields: Iterable[str]) -> None:
-    """Call after changing these fields of existing products or sites."""
+    """Call after changing these fields of existing members."""
     if _REPORTED_BY & {name.removesuffix("_id") for name in fields}:
         for portfolio in Portfolio.objects.exclude(last_period=None):
             after_master_data_change.send(Portfolio, portfolio=portfolio)

@@ -29,18 +29,19 @@ def selling_spans(portfolio: Portfolio, series_ids: Ints) -> tuple[Ints, Ints]:
 
 
 def predecessors_of(index: SeriesIndex, series_ids: Ints) -> tuple[Ints, Ints]:
-    """Pairs of a position in `series_ids` and a series that it succeeded at the same site."""
+    """Pairs of a position in `series_ids` and a series that it succeeded in the same place."""
     succeeded = np.flatnonzero(index.successor_ids)
-    products, next_ones = index.product_ids[succeeded], index.successor_ids[succeeded]
+    places = index.places() if len(succeeded) else []
+    products, next_ones = index.products.leaf_ids[succeeded], index.successor_ids[succeeded]
     successors = dict(zip(products, next_ones, strict=True))
     by_heir = defaultdict(list)
     for row, product in zip(succeeded, products, strict=True):
         line = [product]
         while (heir := successors.get(line[-1])) and heir not in line:
-            by_heir[heir, index.site_ids[row]].append(index.series_ids[row])
+            by_heir[heir, places[row]].append(index.series_ids[row])
             line.append(heir)
     rows = index.rows_of(series_ids) if by_heir else np.empty(0, dtype=np.int64)
-    keys = zip(index.product_ids[rows], index.site_ids[rows], strict=True)
+    keys = ((index.products.leaf_ids[row], places[row]) for row in rows)
     pairs = [(at, one) for at, key in enumerate(keys) for one in by_heir.get(key, ())]
     positions, predecessors = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     return positions, predecessors

@@ -6,7 +6,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from planning.catalogue.models import Product, Site
+from planning.catalogue.dimensions import DIMENSIONS, Dimension
+from planning.catalogue.models import Customer, Product, Site
 from planning.catalogue.scope import Scope
 from planning.periods import Grain
 
@@ -38,6 +39,8 @@ class Portfolio(models.Model):
     )
     # From Monday to Sunday, 1 for a day on which the business sells.
     selling_weekdays = models.CharField(max_length=7, default="1111100", editable=False)
+    # Settled by its first series: history that is summed over customers cannot be split later.
+    has_customers = models.BooleanField(default=False, editable=False)
     is_simulated = models.BooleanField(_("simulated data"), default=False)
     # The last complete period with sales. Forecasts start after it, and scoring ends with it.
     last_period = models.IntegerField(null=True, editable=False)
@@ -61,6 +64,16 @@ class Portfolio(models.Model):
         return Grain(self.grain_name)
 
     @property
+    def dimensions(self) -> tuple[Dimension, ...]:
+        return tuple(
+            one for one in DIMENSIONS if not one.is_optional or getattr(self, f"has_{one.name}s")
+        )
+
+    @property
+    def dimension_names(self) -> list[str]:
+        return [dimension.name for dimension in self.dimensions]
+
+    @property
     def current_period(self) -> int:
         return self.grain.period_of(timezone.localdate(timezone=ZoneInfo(self.time_zone)))
 
@@ -73,6 +86,7 @@ class Series(models.Model):
     portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="series")
     product = models.ForeignKey(Product, models.PROTECT, related_name="series")
     site = models.ForeignKey(Site, models.PROTECT, related_name="series")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="series", null=True)
     abc = models.CharField(max_length=1, blank=True, editable=False)
     xyz = models.CharField(max_length=1, blank=True, editable=False)
     pattern = models.CharField(max_length=20, blank=True, editable=False)
@@ -81,12 +95,20 @@ class Series(models.Model):
         verbose_name = _("series")
         verbose_name_plural = _("series")
         constraints = [
-            models.UniqueConstraint(fields=["portfolio", "product", "site"], name="one_series")
+            models.UniqueConstraint(
+                fields=["portfolio", "product", "site", "customer"], name="one_customer_series"
+            ),
+            # No two nulls are equal, so the one above does not hold without customers.
+            models.UniqueConstraint(
+                fields=["portfolio", "product", "site"],
+                condition=models.Q(customer=None),
+                name="one_series",
+            ),
         ]
 
     def __str__(self) -> str:
-        return f"{self.product} · {self.site}"
+        return " · ".join(str(member) for one in DIMENSIONS if (member := getattr(self, one.name)))
 
     @property
     def scope(self) -> Scope:
-        return Scope(product=self.product_id, site=self.site_id)
+        return Scope(**{one.name: getattr(self, f"{one.name}_id") for one in DIMENSIONS})

@@ -4,6 +4,7 @@ from datetime import date
 
 import django_filters
 
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.periods import Grain
 from planning.portfolios.models import Portfolio, Series
 from planning.text import Refusal
@@ -27,7 +28,8 @@ def period_starting(portfolio: Portfolio, day: date, on: str = "period") -> int:
 class SeriesFilter(django_filters.FilterSet):
     product_code = django_filters.CharFilter("product__code")
     site_code = django_filters.CharFilter("site__code")
+    customer_code = django_filters.CharFilter("customer__code")
 
     class Meta:
         model = Series
-        fields = ["portfolio", "product", "site", "abc", "xyz", "pattern"]
+        fields = ["portfolio", *DIMENSION_NAMED, "abc", "xyz", "pattern"]

@@ -5,15 +5,19 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
-from planning.portfolios.index import SeriesIndex, Side, Tree
+from planning.portfolios.index import SeriesIndex
+from planning.portfolios.trees import Tree
+from planning.text import Message
 
-# With more products or sites than this, a code is typed in place of scrolling a list.
+NO_SERIES = Message("Nothing is sold in this part of the portfolio.")
+# With more members than this, a code is typed in place of scrolling a list.
 _LONGEST_LIST = 1000
 
 
 class ScopeFields(forms.Form):
-    """Adds `products` and `sites` before a form's fields; once valid, `scope` is the choice."""
+    """Puts a field for each dimension first; once valid, `scope` is the choice."""
 
     scope: Scope
 
@@ -23,60 +27,64 @@ class ScopeFields(forms.Form):
         super().__init__(*args, **kwargs)
         self.index = index
         ids = scope.ids if scope else {}
-        products = _fields("products", index.products, ids, _("Products"), _("All products"))
-        sites = _fields("sites", index.sites, ids, _("Sites"), _("All sites"))
-        self.fields = products | sites | self.fields
+        self.scope_fields = {
+            name: field
+            for tree in index.trees.values()
+            for name, field in _fields(tree, ids).items()
+        }
+        self.fields = self.scope_fields | self.fields
 
     def clean(self) -> dict[str, Any]:
         ids = {}
-        for name, tree in (("products", self.index.products), ("sites", self.index.sites)):
+        for dimension, tree in self.index.trees.items():
+            name = f"{dimension}s"
             if code := self.cleaned_data.get(f"{name}_code"):
-                leaf = next((pk for pk, own in tree.leaf_codes.items() if own == code), None)
+                leaf = tree.ids_by_code.get(code)
                 if leaf is None:
                     self.add_error(f"{name}_code", _("This portfolio has no such code."))
                 else:
-                    ids[tree.leaf_level] = leaf
+                    ids[dimension] = leaf
             elif chosen := self.cleaned_data.get(name):
                 level, pk = chosen.split(":")
                 ids[level] = int(pk)
         self.scope = Scope(**ids)
         if not self.index.mask(self.scope).any():
-            self.add_error("sites", _("None of these products is sold at these sites."))
+            self.add_error(name, str(NO_SERIES))
         return self.cleaned_data
 
 
 def drill(index: SeriesIndex, scope: Scope) -> list[dict[str, Any]]:
     """For `web/drill.html`: each tree's name, the steps above `scope`, and where it stands."""
-    sides: list[tuple[Side, str, str]] = [
-        ("product", _("Products"), _("All products")),
-        ("site", _("Sites"), _("All sites")),
-    ]
     return [
         {
-            "title": title,
-            "above": [(index.name(one, side) or top, one) for one in index.ancestors(scope, side)],
-            "here": index.name(scope, side) or top,
+            "title": one.plural,
+            "above": [
+                (index.name(above, one.name) or one.all_label, parameters_of(above))
+                for above in index.ancestors(scope, one.name)
+            ],
+            "here": index.name(scope, one.name) or one.all_label,
         }
-        for side, title, top in sides
+        for one in index.dimensions
     ]
 
 
-def _fields(
-    name: str, tree: Tree, ids: dict[str, int], label: str, everything: str
-) -> dict[str, forms.Field]:
-    used = {group for own in set(tree.leaf_groups.values()) for group in tree.path(own)}
-    paths = {
-        f"{tree.group_level}:{group}": " › ".join(tree.group_names[up] for up in tree.path(group))
-        for group in used
-    }
+def parameters_of(scope: Scope) -> dict[str, int | None]:
+    """For the `requery` tag: moves an address to this scope, and to its first page."""
+    return {**dict.fromkeys((*LEVELS, "page")), **scope.ids}
+
+
+def _fields(tree: Tree, ids: dict[str, int]) -> dict[str, forms.Field]:
+    dimension = tree.dimension
+    name, label, everything = f"{dimension.name}s", dimension.plural, dimension.all_label
+    paths = {f"{dimension.group}:{group}": path for group, path in tree.group_paths.items()}
     groups = sorted(paths.items(), key=lambda item: item[1].casefold())
     is_short = len(tree.leaf_names) <= _LONGEST_LIST
     leaves = sorted(tree.leaf_names.items() if is_short else (), key=lambda one: one[1].casefold())
     sections = [
         (_("Groups"), groups),
-        (label, [(f"{tree.leaf_level}:{pk}", leaf) for pk, leaf in leaves]),
+        (label, [(f"{dimension.name}:{pk}", leaf) for pk, leaf in leaves]),
     ]
-    level = tree.leaf_level if tree.leaf_level in ids else tree.group_level
+    level = dimension.name if dimension.name in ids else dimension.group
     fields: dict[str, forms.Field] = {
         name: forms.ChoiceField(
             label=label,
@@ -89,6 +97,6 @@ def _fields(
         fields[f"{name}_code"] = forms.CharField(
             label=_("Or just this code"),
             required=False,
-            initial=tree.leaf_codes.get(ids.get(tree.leaf_level, 0), ""),
+            initial=tree.leaf_codes.get(ids.get(dimension.name, 0), ""),
         )
     return fields

@@ -6,6 +6,7 @@ from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.masterdata.guarded_admin import GuardedAdmin, GuardedForm
 from planning.portfolios import services
 from planning.portfolios.models import Portfolio, Series
@@ -71,15 +72,12 @@ class PortfolioAdmin(GuardedAdmin):
 class SeriesAdmin(admin.ModelAdmin):
     """For looking up only: series come from sales and launches, and runs depend on them."""
 
-    list_display = ["product", "site", "portfolio", "abc", "xyz"]
+    list_display = [*DIMENSION_NAMED, "portfolio", "abc", "xyz"]
     list_display_links = None
-    list_select_related = ["product", "site", "portfolio"]
+    list_select_related = [*DIMENSION_NAMED, "portfolio"]
     list_filter = ["portfolio", "abc", "xyz"]
     search_fields = [
-        "product__code__mentions",
-        "product__name__mentions",
-        "site__code__mentions",
-        "site__name__mentions",
+        f"{name}__{part}__mentions" for name in DIMENSION_NAMED for part in ("code", "name")
     ]
     ordering = ["pk"]
     show_full_result_count = False

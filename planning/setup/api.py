@@ -3,6 +3,8 @@ from typing import Any
 
 from rest_framework import mixins, serializers, viewsets
 
+from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.catalogue.scope import Scope
 from planning.masterdata.lifecycle import launch_product
 from planning.portfolios import services
 from planning.portfolios.access import KEEPERS, READERS
@@ -29,6 +31,7 @@ class PortfolioSerializer(serializers.ModelSerializer):
             "country",
             "province",
             "is_simulated",
+            "has_customers",
             "last_period",
         ]
         read_only_fields = ["is_simulated"]
@@ -69,6 +72,7 @@ class PortfolioViewSet(viewsets.ModelViewSet):
 class SeriesSerializer(serializers.ModelSerializer):
     product_code = serializers.CharField(source="product.code", read_only=True)
     site_code = serializers.CharField(source="site.code", read_only=True)
+    customer_code = serializers.CharField(source="customer.code", read_only=True, allow_null=True)
 
     class Meta:
         model = Series
@@ -79,18 +83,23 @@ class SeriesSerializer(serializers.ModelSerializer):
             "product_code",
             "site",
             "site_code",
+            "customer",
+            "customer_code",
             "abc",
             "xyz",
             "pattern",
         ]
+        # The service checks for a twin. The constraints would make `customer` required.
+        validators: list[Any] = []
+        extra_kwargs = {"customer": {"required": False}}
 
 
 class SeriesViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
-    """One product at one site. Sales create series; create one here to plan it before it sells."""
+    """Sales create series; create one here to plan it before it sells."""
 
     roles = READERS
     writers = KEEPERS
-    queryset = Series.objects.select_related("product", "site").order_by("pk")
+    queryset = Series.objects.select_related(*DIMENSION_NAMED).order_by("pk")
     serializer_class = SeriesSerializer
     filterset_class = SeriesFilter
 
@@ -100,7 +109,7 @@ class SeriesViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
             actor=caller(self.request),
             portfolio=given["portfolio"],
             product=given["product"],
-            sites=[given["site"]],
+            places=[Scope(**{name: given[name].pk for name in DIMENSION_NAMED if given.get(name)})],
         )
 
 

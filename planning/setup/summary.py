@@ -47,9 +47,8 @@ class Summary:
         return _totals(one, one.history_stamp, one.index_stamp) if len(self.index) else None
 
     @property
-    def counts(self) -> dict[str, int]:
-        products, sites = self.index.products.leaf_codes, self.index.sites.leaf_codes
-        return {"series": len(self.index), "products": len(products), "sites": len(sites)}
+    def counts(self) -> list[tuple[Any, int]]:
+        return [(tree.dimension.plural, len(tree.leaf_codes)) for tree in self.index.trees.values()]
 
     @property
     def span(self) -> str:
@@ -105,7 +104,7 @@ def _totals(portfolio: Portfolio, _history_stamp: UUID, _index_stamp: UUID) -> T
         by_period += np.nansum(values, axis=0)
         is_known |= ~np.isnan(values).all(axis=0)
         recent.append(np.nansum(values[:, -_periods_in_a_year(portfolio.grain) :], axis=1))
-    product_ids, positions = np.unique(index.product_ids[rows], return_inverse=True)
+    product_ids, positions = np.unique(index.products.leaf_ids[rows], return_inverse=True)
     return Totals(
         unit=str(units[counts.argmax()]),
         is_partial=len(units) > 1,

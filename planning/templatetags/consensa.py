@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import template
+from django.template.defaulttags import querystring
 
 from planning.web import dates, menus, numbers
 from planning.web.charts import Chart
@@ -68,3 +69,9 @@ def menu(context: template.Context, name: menus.Menu, subject: Any = None) -> li
 def _or_none(value: Any) -> Any:
     # A template gives "" for a variable that is not there.
     return None if isinstance(value, str) and not value else value
+
+
+@register.simple_tag(takes_context=True)
+def requery(context: template.Context, changes: dict[str, Any]) -> str:
+    """Django's `querystring`, with the changes in a mapping."""
+    return querystring(context, **changes)

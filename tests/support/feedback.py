@@ -18,9 +18,9 @@ def sell(planner, portfolio, quantities, period=None):
     portfolio.refresh_from_db()
     index = index_of(portfolio)
     sales = {
-        (index.products.leaf_codes[product], index.sites.leaf_codes[site]): [quantity]
+        (index.products.leaf_codes[product], index.trees["site"].leaf_codes[site]): [quantity]
         for product, site, quantity in zip(
-            index.product_ids, index.site_ids, quantities, strict=True
+            index.products.leaf_ids, index.trees["site"].leaf_ids, quantities, strict=True
         )
     }
     entry = add_sales(planner, portfolio, sales, period or portfolio.last_period + 1)

@@ -8,7 +8,8 @@ from adjustments.factors.services import add_factor
 from adjustments.workflow.services import go_to_meeting, open_cycle
 from forecasting.runs.selectors import latest_run
 from planning.accounts.models import User
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from tests.support.builders import make_user
 from tests.support.runs import make_run
 

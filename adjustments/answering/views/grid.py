@@ -13,6 +13,7 @@ from adjustments.estimates import services
 from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.questions import is_answerable
 from planning.accounts.roles import Role
+from planning.catalogue.dimensions import Dimension
 from planning.catalogue.scope import Scope
 from planning.text import Refusal
 from planning.web.spreadsheets import xlsx_download
@@ -104,12 +105,13 @@ def _report_saved(request: Request, count: int) -> None:
 
 def _groups(
     expert_round: ExpertRound, scope: Scope
-) -> list[tuple[str, list[tuple[int, str, bool]]]]:
+) -> list[tuple[Dimension, list[tuple[int, str, bool]]]]:
     """For each tree, the groups that hold any of the expert's series, and which is chosen."""
     index, choices = expert_round.cycle_baseline.index, []
-    for tree, ids in ((index.products, index.family_ids), (index.sites, index.region_ids)):
+    for tree in index.trees.values():
+        ids = tree.group_ids
         used = {group for own in set(ids[expert_round.asked].tolist()) for group in tree.path(own)}
-        chosen = getattr(scope, tree.group_level)
+        chosen = getattr(scope, tree.dimension.group)
         named = [(group, tree.group_names[group], group == chosen) for group in used]
-        choices.append((tree.group_level, sorted(named, key=lambda one: one[1].casefold())))
+        choices.append((tree.dimension, sorted(named, key=lambda one: one[1].casefold())))
     return choices

@@ -26,7 +26,10 @@ def expert_scorecards(books: Books, coverage: float) -> Iterator[ExpertScorecard
         asked, asked_on_factors = books.asked[expert].tolist()
         is_own = answers["expert"] == expert
         cases = ledger.cases_of(is_own & answers["is_last"])
-        groupings = {"kind": cases.tags["kind"], "family": books.index.family_ids[cases.series]}
+        groupings = {
+            "kind": cases.tags["kind"],
+            "family": books.index.products.group_ids[cases.series],
+        }
         report = full_report(cases, first.take(first.tags["expert"] == expert), coverage, groupings)
         report["by"]["round"] = _by_round(books, expert)
         yield ExpertScorecard(

@@ -55,8 +55,10 @@ def _stairs(
         "overall": stairstep.overall() | {"adjusted": int(cases.is_adjusted.sum())},
         "by": {
             **{name: stairstep.by(values) for name, values in keys.items()},
-            "family": stairstep.by(books.index.family_ids[cases.series]),
-            "region": stairstep.by(books.index.region_ids[cases.series]),
+            **{
+                tree.dimension.group: stairstep.by(tree.group_ids[cases.series])
+                for tree in books.index.trees.values()
+            },
             "abc": with_names(stairstep.by(_classes(portfolio, books)[cases.series]), _ABC),
             "kind": stairstep.by(cases.tags["kind"]),
             "direction": with_names(stairstep.by(directions(cases)), DIRECTIONS),

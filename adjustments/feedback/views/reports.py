@@ -29,6 +29,9 @@ from adjustments.feedback.views.story import verdict_shares
 from adjustments.feedback.views.workbooks import portfolio_tables
 from adjustments.track_record.steps import STEPS, stairs
 from planning.accounts.roles import Role
+from planning.portfolios.columns import (
+    member_columns,
+)
 from planning.portfolios.models import Portfolio
 from planning.web.charts import Chart
 from planning.web.dates import format_period
@@ -210,8 +213,7 @@ def cases(request: Request, cycle_id: int) -> HttpResponse:
     periods = {str(one): format_period(cycle.grain, one) for one in selectors.sold_periods(cycle)}
     period = _chosen(request, "period", periods)
     columns = [
-        Column("product", _("Product")),
-        Column("site", _("Site")),
+        *member_columns(cycle.portfolio.dimensions),
         Column("unit", _("Unit")),
         *(Column(name, label, "number") for name, label in STEPS.items()),
         Column("actual", _("Actual"), "number"),
@@ -222,7 +224,7 @@ def cases(request: Request, cycle_id: int) -> HttpResponse:
         selectors.cases_in_period(cycle, int(period)) if period else [],
         columns,
         f"{cycle} {periods.get(period, '')}",
-        search=["product", "site"],
+        search=cycle.portfolio.dimension_names,
         empty=gettext("No sales have been imported for this plan's periods yet."),
     )
     context = {"cycle": cycle, "periods": periods, "period": period}

@@ -17,7 +17,9 @@ from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import meeting_state_of
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.lens import lenses_on
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
+from planning.catalogue.serializers import ScopeIdsSerializer
 from planning.portfolios.parameters import period_starting
 from planning.web.rest import caller
 from planning.web.serializers import PeriodStart, one_of, parsed
@@ -44,13 +46,9 @@ class DecisionSerializer(serializers.ModelSerializer):
         return decision.undone_in is not None
 
 
-class ProposalSerializer(serializers.Serializer):
+class ProposalSerializer(ScopeIdsSerializer):
     cycle = serializers.PrimaryKeyRelatedField(queryset=Cycle.objects.select_related("portfolio"))
     kind = one_of(DecisionKind.values)
-    family = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
-    product = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
-    region = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
-    site = serializers.IntegerField(allow_null=True, default=None, min_value=1, max_value=2**62)
     first_period = serializers.DateField(required=False, help_text="By default the cycle's first.")
     last_period = serializers.DateField(required=False, help_text="By default the cycle's last.")
     value = serializers.FloatField(
@@ -140,7 +138,7 @@ def _proposal(given: dict[str, Any]) -> Proposal:
         period_starting(cycle.portfolio, given[name]) if name in given else cycle.periods[end]
         for name, end in (("first_period", 0), ("last_period", -1))
     )
-    scope = Scope(**{level: given[level] for level in LEVELS})
+    scope = Scope(**{level: given.get(level) for level in LEVELS})
     if given["kind"] == DecisionKind.CAP and given["value"] is None:
         return cap_at_capacity(meeting_state_of(cycle), scope, range(first, last + 1))
     return Proposal(

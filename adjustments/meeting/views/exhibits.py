@@ -86,10 +86,10 @@ class Exhibit:
         old, new = lens.by_series(before, columns), lens.by_series(after, columns)
         if np.array_equal(before, after):
             return []
-        for side in ("product", "site"):
-            if len(parts := parts_of(lens, side, np.abs(new - old))) > 1:
+        for dimension in lens.index.trees:
+            if len(parts := parts_of(lens, dimension, np.abs(new - old))) > 1:
                 return [
-                    (lens.index.name(scope, side), old[rows].sum(), new[rows].sum())
+                    (lens.index.name(scope, dimension), old[rows].sum(), new[rows].sum())
                     for scope, rows in parts[:_PARTS_SHOWN]
                 ]
         labels = (

@@ -8,12 +8,13 @@ from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from planning.accounts.roles import Role
+from planning.portfolios.columns import (
+    series_columns,
+)
 from planning.portfolios.models import Portfolio
 from planning.web.dates import format_period
 from planning.web.listing import Column
 from planning.web.views import Request
-
-SEARCHED = [f"series__{side}__{part}" for side in ("product", "site") for part in ("code", "name")]
 
 
 def series_path(portfolio_id: int, series_id: int, period: int) -> str:
@@ -23,7 +24,7 @@ def series_path(portfolio_id: int, series_id: int, period: int) -> str:
 def cell_columns(
     request: Request, portfolio: Portfolio, can_tick: Callable[[Any], bool] = lambda row: True
 ) -> list[Column]:
-    """Product, site and period, after a tick box for planners."""
+    """The series' members and the period, after a tick box for planners."""
     exporting = "export" in request.GET
 
     def box(row: Any) -> str:
@@ -36,16 +37,10 @@ def cell_columns(
         return grain.start_of(row.period) if exporting else format_period(grain, row.period)
 
     columns = [
-        Column(
-            "series__product__code",
-            _("Product"),
-            value=lambda row: row.series.product.code if exporting else str(row.series.product),
+        *series_columns(
+            portfolio.dimensions,
             link=lambda row: series_path(portfolio.pk, row.series_id, row.period),
-        ),
-        Column(
-            "series__site__code",
-            _("Site"),
-            value=lambda row: row.series.site.code if exporting else str(row.series.site),
+            as_codes=exporting,
         ),
         Column("period", _("Period"), value=period),
     ]

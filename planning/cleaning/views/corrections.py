@@ -10,8 +10,12 @@ from planning.cleaning.events import KINDS
 from planning.cleaning.forms import choices, ticked
 from planning.cleaning.models import Cause, Treatment
 from planning.cleaning.selectors import corrected_actual, corrections_of
-from planning.cleaning.views.columns import SEARCHED, cell_columns
+from planning.cleaning.views.columns import cell_columns
 from planning.portfolios.access import READERS
+from planning.portfolios.columns import (
+    SERIES_RELATED,
+    SERIES_SEARCHED,
+)
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal, counted
 from planning.web.listing import Column, Filter, Listing
@@ -38,7 +42,7 @@ def made(request: Request, portfolio_id: int) -> HttpResponse:
 
 
 def _listing(request: Request, portfolio: Portfolio) -> Listing:
-    related = ("series__product", "series__site", "series__actuals", "author")
+    related = (*SERIES_RELATED, "series__actuals", "author")
     treatments, causes = dict(choices(Treatment)), dict(choices(Cause))
     columns = [
         *cell_columns(request, portfolio, lambda row: row.cause not in KINDS),
@@ -55,7 +59,7 @@ def _listing(request: Request, portfolio: Portfolio) -> Listing:
         corrections_of(portfolio).select_related(*related),
         columns,
         name=f"{portfolio} {_('Corrections')}",
-        search=[*SEARCHED, "reason"],
+        search=[*SERIES_SEARCHED, "reason"],
         filters=[Filter("cause", _("Cause"), choices(Cause)), *class_filters("series__")],
         empty=_("Nothing is corrected. Start with the outliers, or mark a stock-out."),
     )

@@ -10,7 +10,8 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from planning.accounts.roles import Role
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.cleaning.bulk import mark_or_queue
 from planning.cleaning.events import KINDS, undo_event
 from planning.cleaning.forms import EventForm, choices, ticked

@@ -9,9 +9,13 @@ from planning.cleaning import outliers
 from planning.cleaning.bulk import accept_or_queue
 from planning.cleaning.forms import AcceptForm, RuleForm, ticked
 from planning.cleaning.selectors import rule_of, uncorrected_outliers
-from planning.cleaning.views.columns import SEARCHED, cell_columns
+from planning.cleaning.views.columns import cell_columns
 from planning.jobs.models import Job
 from planning.portfolios.access import READERS
+from planning.portfolios.columns import (
+    SERIES_RELATED,
+    SERIES_SEARCHED,
+)
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal, counted
 from planning.web.edits import edit_of
@@ -88,10 +92,10 @@ def _listing(request: Request, portfolio: Portfolio, kept: bool) -> Listing:
     ]
     return Listing(
         request,
-        found.select_related("series__product", "series__site"),
+        found.select_related(*SERIES_RELATED),
         columns,
         name=f"{portfolio} {_('Outliers')}",
-        search=SEARCHED,
+        search=SERIES_SEARCHED,
         filters=[direction, *class_filters("series__")],
         empty=_("No outlier was kept as sold.")
         if kept

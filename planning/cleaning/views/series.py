@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from planning.accounts.roles import Role
+from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.cleaning.corrections import correct, undo_corrections
 from planning.cleaning.events import KINDS
 from planning.cleaning.forms import CorrectionForm, ticked
@@ -31,7 +32,7 @@ _FEWEST_SHOWN = 72
 def detail(request: Request, portfolio_id: int, series_id: int) -> HttpResponse:
     if request.method == "POST":
         request.user.require(Role.PLANNER)
-    everything = Series.objects.select_related("portfolio", "product", "site", "actuals")
+    everything = Series.objects.select_related("portfolio", *DIMENSION_NAMED, "actuals")
     series = get_object_or_404(everything, pk=series_id, portfolio=portfolio_id)
     portfolio, rule = series.portfolio, rule_of(series.portfolio)
     seen = survey(portfolio, rule, np.array([series.pk]))

@@ -11,6 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planning.accounts.roles import Role
+from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.catalogue.serializers import CodesSerializer
 from planning.history.selectors import load_history
 from planning.imports.api.files import ImportSerializer
 from planning.imports.recording import import_sales
@@ -29,16 +31,16 @@ class ActualSerializer(serializers.Serializer):
     quantity = serializers.FloatField(allow_null=True, help_text="Null where sales are unknown.")
 
 
-class SeriesActualsSerializer(serializers.Serializer):
-    series = serializers.IntegerField()
-    product = serializers.CharField()
-    site = serializers.CharField()
+class SeriesActualsSerializer(CodesSerializer):
     actuals = ActualSerializer(many=True)
 
 
 class SaleSerializer(serializers.Serializer):
     product = serializers.CharField(max_length=200)
     site = serializers.CharField(max_length=200, default="all")
+    customer = serializers.CharField(
+        max_length=200, required=False, help_text="In every row, or in none."
+    )
     period = serializers.DateField(help_text="The day on which the period starts.")
     quantity = serializers.FloatField(min_value=-1e15, max_value=1e15)
 
@@ -52,7 +54,7 @@ class SalesSerializer(serializers.Serializer):
 
 class ActualsView(generics.GenericAPIView):
     roles = READERS
-    queryset = Series.objects.select_related("product", "site").order_by("pk")
+    queryset = Series.objects.select_related(*DIMENSION_NAMED).order_by("pk")
     serializer_class = SeriesActualsSerializer
     filterset_class = SeriesFilter
 
@@ -67,13 +69,15 @@ class ActualsView(generics.GenericAPIView):
         history = load_history(portfolio, np.array([series.pk for series in page], dtype=np.int64))
         starts = portfolio.grain.starts_of(history.periods).astype(str).tolist()
         rows = zip(page, history.values.tolist(), strict=True)
-        return self.get_paginated_response([_listed(series, starts, row) for series, row in rows])
+        return self.get_paginated_response(
+            [_listed(portfolio, series, starts, row) for series, row in rows]
+        )
 
     @extend_schema(request=SalesSerializer, responses={201: ImportSerializer})
     def post(self, request: Request, portfolio_id: int) -> Response:
         """Write the given values, all or none, as an import that can be undone.
 
-        Products and sites are created as needed. In a new period, a series with no row counts as
+        Members are created as needed. In a new period, a series with no row counts as
         zero until it gets one, and `warnings` says so. For more than 50,000 rows, import a file.
         """
         caller(request).require(Role.PLANNER)
@@ -82,6 +86,8 @@ class ActualsView(generics.GenericAPIView):
         frame = pd.DataFrame(given["rows"])
         if frame["quantity"].isna().any():
             raise Refusal("Quantities must be finite numbers.", on="rows")
+        if "customer" in frame and frame["customer"].isna().any():
+            raise Refusal("Name a customer in every row, or in none.", on="rows")
         periods = {day: period_starting(portfolio, day) for day in frame["period"].unique()}
         if max(periods.values()) >= portfolio.current_period and not given["count_as_complete"]:
             raise Refusal(
@@ -94,14 +100,15 @@ class ActualsView(generics.GenericAPIView):
         return Response(ImportSerializer(entry).data, status.HTTP_201_CREATED)
 
 
-def _listed(series: Series, starts: list[str], quantities: list[float]) -> dict[str, Any]:
+def _listed(
+    portfolio: Portfolio, series: Series, starts: list[str], quantities: list[float]
+) -> dict[str, Any]:
     pairs = dropwhile(lambda pair: math.isnan(pair[1]), zip(starts, quantities, strict=True))
     actuals = [
         {"period": day, "quantity": None if math.isnan(sold) else sold} for day, sold in pairs
     ]
     return {
         "series": series.pk,
-        "product": series.product.code,
-        "site": series.site.code,
+        **{name: getattr(series, name).code for name in portfolio.dimension_names},
         "actuals": actuals,
     }

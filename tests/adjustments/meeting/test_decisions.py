@@ -205,5 +205,5 @@ def test_both_trees_add_up_through_any_decisions_and_undos(planner, approver, po
             parts = [rows for _, rows in index.children(scope, side)] or [index.rows(scope)]
             assert sum(exact[rows, first : first + 2].sum() for rows in parts) == value
     assert saved > 12
-    whole = index.product_ids != Product.objects.get(code="juice").pk
+    whole = index.products.leaf_ids != Product.objects.get(code="juice").pk
     assert (draft.plan[whole] % 1 == 0).all()

@@ -7,7 +7,8 @@ from django.core.exceptions import PermissionDenied
 from adjustments.targets.importing import TargetImport
 from adjustments.targets.selectors import lines_of
 from adjustments.targets.services import set_target
-from planning.catalogue.scope import LEVELS, Scope
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.scope import Scope
 from planning.imports import parts
 from planning.portfolios.index import index_of
 from planning.text import Refusal

@@ -184,7 +184,12 @@ def test_a_new_product_follows_a_like_one_from_its_launch(planner, run_jobs):
     portfolio = make_portfolio({("cola", "harbour"): [40] * 24, ("cola", "airport"): [80] * 24})
     sites = [Site.objects.get(code="harbour"), Site.objects.create(code="station")]
     tonic = Product(code="tonic", launched_on=date(2026, 2, 1))
-    launch_product(actor=planner, portfolio=portfolio, product=tonic, sites=sites)
+    launch_product(
+        actor=planner,
+        portfolio=portfolio,
+        product=tonic,
+        places=[Scope(site=one.pk) for one in sites],
+    )
     like = series_of(portfolio).product_id
     pin(planner, portfolio, Scope(product=tonic.pk), "analogy", {"scale": 0.5}, like_id=like)
     baseline = baseline_of(run_engine(planner, portfolio, run_jobs, "naive"))

@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from forecasting.runs.waiting import items_for
 from planning.catalogue.models import Family, Product, Region
+from planning.catalogue.scope import Scope
 from planning.history.selectors import load_history
 from planning.imports.services import undo_import
 from planning.masterdata.lifecycle import launch_product
@@ -133,7 +134,10 @@ def test_the_list_searches_filters_sorts_and_exports(portfolio, show):
 def test_a_product_with_no_history_is_offered_a_like_product(portfolio, planner, show):
     site = series_of(portfolio).site
     [new] = launch_product(
-        actor=planner, portfolio=portfolio, product=Product(code="tea"), sites=[site]
+        actor=planner,
+        portfolio=portfolio,
+        product=Product(code="tea"),
+        places=[Scope(site=site.pk)],
     )
     assert "Follow a like product" in show(portfolio, **new.scope.ids).text
     make_run(portfolio)
