@@ -11,6 +11,7 @@ DATA_DIR = env.folder("CONSENSA_DATA_DIR", "~/.consensa")
 
 SECRET_KEY = env.text("CONSENSA_SECRET_KEY") or env.kept_secret(DATA_DIR / "secret-key")
 DEBUG = env.switch("CONSENSA_DEBUG")
+CACHE_BYTES = env.whole_number("CONSENSA_CACHE_MB", 600) * 2**20
 PRIVATE_FEEDBACK = env.switch("CONSENSA_PRIVATE_FEEDBACK")
 
 _site = env.site_address("CONSENSA_SITE_URL", "http://127.0.0.1:8000")

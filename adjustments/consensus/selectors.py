@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
@@ -17,6 +16,7 @@ from adjustments.panel.models import Seat
 from adjustments.rounds.models import Round
 from adjustments.rounds.selectors import final_round
 from planning.arrays import Floats, Ints, Mask, unpack
+from planning.caching import cached
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +76,7 @@ def forecasts_from(
         )
 
 
-@lru_cache(maxsize=4)
+@cached
 def _consensus(stamp: UUID, cycle_baseline: CycleBaseline) -> Consensus:
     stored, name = RoundResult.objects.values_list("consensus", "correction_name").get(stamp=stamp)
     return Consensus.from_arrays(cycle_baseline, unpack(stored), name)

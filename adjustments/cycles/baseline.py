@@ -1,7 +1,6 @@
 """The series, periods and baseline that a cycle froze, as arrays."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
@@ -10,6 +9,7 @@ from adjustments.cycles.models import Cycle, Selection
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of
 from planning.arrays import Floats, Ints, Mask, unpack
+from planning.caching import cached
 from planning.catalogue.scope import Scope
 from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
@@ -45,7 +45,7 @@ def asked_series(cycle: Cycle) -> Mask:
     return np.isin(series_ids, unpack(Selection.objects.get(cycle=cycle).series_ids)["series_ids"])
 
 
-@lru_cache(maxsize=128)
+@cached
 def _group_rows(index: SeriesIndex, scope: Scope) -> Ints:
     """Every page of a round asks for the same few scopes, once for each expert."""
     rows = index.rows(scope)
@@ -53,7 +53,7 @@ def _group_rows(index: SeriesIndex, scope: Scope) -> Ints:
     return rows
 
 
-@lru_cache(maxsize=6)
+@cached
 def _cycle_baseline(
     run: Run, _run_stamp: UUID, portfolio: Portfolio, _index_stamp: UUID
 ) -> CycleBaseline:

@@ -1,6 +1,5 @@
 """The sales that lead up to a cycle, for its charts."""
 
-from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -10,6 +9,7 @@ from django.utils.translation import gettext as _
 from adjustments.cycles.baseline import CycleBaseline, baseline_for
 from adjustments.cycles.models import Cycle
 from planning.arrays import Floats, Ints
+from planning.caching import cached
 from planning.history.selectors import History, load_history
 from planning.periods import Grain
 from planning.portfolios.models import Portfolio
@@ -45,6 +45,6 @@ def chart_of(cycle: Cycle, sales: History, title: Any, stop: int) -> Chart:
     return chart.add("actual", _("Actual"), sales.values[0], start=sales.first_period)
 
 
-@lru_cache(maxsize=2)
+@cached
 def _whole(cycle_baseline: CycleBaseline, portfolio: Portfolio, _stamp: UUID) -> History:
     return load_history(portfolio, cycle_baseline.series_ids)

@@ -1,7 +1,7 @@
 """Where the panel stood on each question when a round closed."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from uuid import UUID
 
 from adjustments.consensus.arithmetic.tallies import FEWEST_FOR_ANONYMITY, Tallies, place
@@ -10,6 +10,7 @@ from adjustments.estimates.answers import Subject
 from adjustments.rounds.models import Round
 from adjustments.rounds.selectors import round_before
 from planning.arrays import unpack
+from planning.caching import cached
 from planning.web.numbers import format_number
 
 STATISTICS = ("lowest", "lower", "median", "upper", "highest")
@@ -94,7 +95,7 @@ def statistics_before(round: Round) -> RoundStatistics | None:
     return statistics_of(last) if last else None
 
 
-@lru_cache(maxsize=12)
+@cached
 def _round_statistics(stamp: UUID) -> RoundStatistics:
     arrays = unpack(RoundResult.objects.values_list("tallies", flat=True).get(stamp=stamp))
     keys, expert_ids = arrays.pop("keys").astype(str), arrays.pop("expert_ids")

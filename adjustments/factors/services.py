@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from adjustments.cycles.baseline import baseline_for
-from adjustments.cycles.edits import changed_first, refuse_stale, required_text
+from adjustments.cycles.edits import required_text
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel
 from adjustments.cycles.models import BEFORE_MEETING, Cycle
 from adjustments.factors.models import Factor, FactorKind, FactorScope
@@ -17,6 +17,7 @@ from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
+from planning.edits import changed_first, refuse_stale
 from planning.inbox.services import notify
 from planning.portfolios.scopes import NO_SERIES
 from planning.text import Conflict, Message, Refusal

@@ -12,6 +12,7 @@ from adjustments.track_record.models import Adoption, Scorecard
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
+from planning.edits import changed_first
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
 from planning.portfolios.models import Portfolio
@@ -47,12 +48,7 @@ def adopt_correction(
     if adoption.correction == correction:
         return adoption
     if adoption.version != version:
-        raise Conflict(
-            "Someone chose “%(stored)s” first, and you chose “%(chosen)s”. "
-            "Save again to keep yours.",
-            stored=stored,
-            chosen=chosen,
-        )
+        raise changed_first(stored=stored, typed=chosen)
     adoption.correction, adoption.version = correction, version + 1
     adoption.save()
     summary = Message("Correction for %(portfolio)s: %(name)s", portfolio=portfolio, name=chosen)
@@ -69,10 +65,7 @@ def note_lesson(*, actor: User, estimate: Estimate, text: str, version: int) -> 
         raise Refusal("Keep the note under %(most)s characters.", on="text", most=LONGEST_LESSON)
     lesson, _ = Lesson.objects.select_for_update().get_or_create(estimate=estimate)
     if lesson.version != version and lesson.text != text:
-        raise Conflict(
-            "This note was changed in another window to “%(stored)s”. Save again to keep yours.",
-            stored=lesson.text,
-        )
+        raise changed_first(stored=lesson.text, typed=text)
     lesson.text, lesson.version = text, lesson.version + 1
     lesson.save()
     record(actor, "lesson.noted", None, Message("Noted a lesson"), planners_only=True)

@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from adjustments.plans.selectors import PlanNumbers, numbers_of, plan_before
 from adjustments.targets.selectors import Lines, lines_of
 from forecasting.monitoring.selectors import open_alerts_by_series
 from planning.arrays import Floats, Ints
+from planning.caching import cached
 from planning.catalogue.scope import Scope
 from planning.text import Message, counted
 
@@ -84,7 +84,7 @@ def settled(meeting_state: MeetingState, items: list[Item]) -> list[bool]:
     return [bool((narrowest[item.rows] <= len(item.rows)).all()) for item in items]
 
 
-@lru_cache(maxsize=3)
+@cached
 def _agenda(
     inputs: MeetingInputs,
     terms: _Terms,

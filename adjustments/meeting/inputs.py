@@ -1,7 +1,6 @@
 """What a meeting starts from: the consensus, the trees, and what was sold."""
 
 from dataclasses import dataclass, field
-from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
@@ -14,6 +13,7 @@ from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS
 from adjustments.meeting.models import MeetingSnapshot
 from adjustments.plans.storage import pack_index, unpack_index
 from planning.arrays import Ints, pack_floats, unpack_floats
+from planning.caching import cached
 from planning.catalogue.scope import Scope
 from planning.history.selectors import cached_history
 from planning.portfolios.index import SeriesIndex, index_of
@@ -67,7 +67,7 @@ def freeze(cycle: Cycle, inputs: MeetingInputs) -> None:
         )
 
 
-@lru_cache(maxsize=3)
+@cached
 def _inputs(key: _Key) -> MeetingInputs:
     cycle = key.cycle
     consensus = final_consensus(cycle)

@@ -1,13 +1,13 @@
 """Every way to group a portfolio's series: one depth of each tree."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
 from adjustments.meeting.arithmetic.ranking import NO_GROUP
 from planning.arrays import Ints
+from planning.caching import cached
 from planning.catalogue.scope import Scope
 from planning.portfolios.index import SeriesIndex
 from planning.portfolios.trees import Tree
@@ -25,7 +25,7 @@ class Level:
         return Scope(**{name: int(ids[row]) for name, ids in self.depths if name})
 
 
-@lru_cache(maxsize=3)
+@cached
 def levels_of(index: SeriesIndex) -> list[Level]:
     """Where two levels hold the same series, the earlier has the more telling name."""
     products, *others = map(_depths, index.trees.values())

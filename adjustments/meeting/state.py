@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from django.db import transaction
 
@@ -15,6 +15,7 @@ from adjustments.meeting.inputs import MeetingInputs, inputs_of
 from adjustments.meeting.models import Approval, Decision, DecisionKind, Meeting, MeetingSettings
 from adjustments.meeting.proposals import Proposal
 from adjustments.plans.selectors import PlanNumbers
+from planning.caching import cached
 from planning.portfolios.models import Portfolio
 from planning.text import Message
 
@@ -133,6 +134,6 @@ def writing_to(cycle: Cycle, state: Cycle.State = Cycle.State.MEETING) -> Iterat
         meeting_state.meeting.save()
 
 
-@lru_cache(maxsize=3)
+@cached
 def _replay(inputs: MeetingInputs, proposals: tuple[Proposal, ...]) -> Draft:
     return Draft(inputs.start, (proposal.move(inputs) for proposal in proposals))

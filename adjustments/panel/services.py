@@ -3,7 +3,7 @@ from collections.abc import Iterable, Mapping
 from django.db import transaction
 
 from adjustments.cycles.baseline import baseline_for
-from adjustments.cycles.edits import changed_first, require_positive, required_text
+from adjustments.cycles.edits import require_positive, required_text
 from adjustments.cycles.locks import lock_cycle_and_panel, require_state
 from adjustments.cycles.models import BEFORE_MEETING, Cycle, WeightScheme
 from adjustments.panel.locks import lock_panelist
@@ -15,6 +15,7 @@ from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.catalogue.dimensions import LEVELS
+from planning.edits import changed_first
 from planning.portfolios.scopes import NO_SERIES
 from planning.text import Message, Refusal
 

@@ -1,7 +1,6 @@
 """Reads approved plans."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -12,6 +11,7 @@ from adjustments.cycles.models import Cycle
 from adjustments.plans.models import Plan, PlanContent
 from adjustments.plans.storage import unpack_index
 from planning.arrays import Floats, Ints, pack, unpack
+from planning.caching import cached
 from planning.portfolios.index import SeriesIndex
 
 
@@ -84,11 +84,11 @@ def _stored(plan_id: int, column: str) -> Any:
     return PlanContent.objects.values_list(column, flat=True).get(pk=plan_id)
 
 
-@lru_cache(maxsize=4)
+@cached
 def _numbers(plan_id: int, _stamp: UUID, first_period: int) -> PlanNumbers:
     return PlanNumbers(first_period, **unpack(_stored(plan_id, "numbers")))
 
 
-@lru_cache(maxsize=4)
+@cached
 def _index(plan_id: int, _stamp: UUID) -> SeriesIndex:
     return unpack_index(_stored(plan_id, "index"))

@@ -27,9 +27,9 @@ def unpack_index(stored: Buffer) -> SeriesIndex:
     dimensions = [one for one in DIMENSIONS if f"{one.name}_ids" in arrays]
     trees = {}
     for one, maps in zip(dimensions, json.loads(arrays.pop("trees").tobytes()), strict=True):
-        by_id: list[Any] = [{int(pk): value for pk, value in each.items()} for each in maps]
-        ids = arrays.pop(f"{one.name}_ids"), arrays.pop(f"{one.group}_ids")
-        trees[one.name] = Tree(one, *[*by_id, *ids])
+        parts: list[Any] = [{int(pk): value for pk, value in each.items()} for each in maps]
+        parts += [arrays.pop(f"{one.name}_ids"), arrays.pop(f"{one.group}_ids")]
+        trees[one.name] = Tree(one, *parts)
     count = len(arrays["series_ids"])
     # Launches and successions shape a baseline; a plan has no more use for them.
     never = np.full(count, "NaT", dtype="datetime64[D]")

@@ -1,13 +1,13 @@
 """Targets and capacity limits, laid over a cycle's series and periods."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
 
 from adjustments.targets.models import Target, TargetBook
 from planning.arrays import Floats, Ints, unpack_floats
+from planning.caching import cached
 from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
 from planning.portfolios.index import SeriesIndex
@@ -63,7 +63,7 @@ def lines_of(portfolio: Portfolio, index: SeriesIndex, periods: range) -> tuple[
     return _lines(portfolio.pk, stamp, index, periods)
 
 
-@lru_cache(maxsize=3)
+@cached
 def _lines(
     portfolio_id: int, _stamp: UUID | None, index: SeriesIndex, periods: range
 ) -> tuple[Lines, Lines]:

@@ -13,9 +13,10 @@ from planning.accounts.roles import Role
 from planning.arrays import pack_floats
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
+from planning.edits import changed_first
 from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
-from planning.text import Conflict, Message, Refusal
+from planning.text import Message, Refusal
 
 WRITERS = (Role.PLANNER, Role.APPROVER)
 # Quantities by period; None stands for none.
@@ -45,13 +46,7 @@ def set_target(
     for period, quantity in quantities.items():
         check_quantity(portfolio, period, quantity)
         if seen is not None and stored.get(period) not in (seen.get(period), quantity):
-            raise Conflict(
-                "Someone changed this to “%(stored)s” while you were setting it to “%(typed)s”. "
-                "Save again to use yours.",
-                on=str(period),
-                stored=stored.get(period, ""),
-                typed="" if quantity is None else quantity,
-            )
+            raise changed_first(stored=stored.get(period), typed=quantity, on=str(period))
     if before := write_targets(portfolio, kind, {scope: quantities}):
         summary = Message("Changed the targets of %(name)s.", name=portfolio.name)
         changes = {

@@ -4,7 +4,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from adjustments.cycles.edits import refuse_stale, require_positive, required_text
+from adjustments.cycles.edits import require_positive, required_text
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel, require_planner
 from adjustments.cycles.models import UNFINISHED, Cycle, JudgmentSettings
 from adjustments.cycles.selectors import cycle_under_way, last_cycle, settings_of
@@ -17,6 +17,7 @@ from forecasting.runs.selectors import latest_run
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
+from planning.edits import refuse_stale
 from planning.inbox.services import notify
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal

@@ -1,12 +1,12 @@
 """How complete each driver of a portfolio is."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
 
 from forecasting.policy.selectors import policy_of
+from planning.caching import cached
 from planning.drivers.models import Driver
 from planning.drivers.selectors import load_drivers
 from planning.portfolios.index import index_of
@@ -40,7 +40,7 @@ def lacking_future(portfolio: Portfolio) -> list[DriverCoverage]:
     return [one for one in coverages(portfolio) if one.is_used and one.lacking]
 
 
-@lru_cache(maxsize=64)
+@cached
 def _gaps(
     portfolio: Portfolio, horizon: int, *_stamps: UUID
 ) -> dict[str, tuple[int, int, int | None]]:

@@ -10,6 +10,7 @@ from forecasting.monitoring.selectors import limits_of
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
+from planning.edits import refuse_stale
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal, counted
 
@@ -41,14 +42,7 @@ def set_limits(
     actor.require(Role.PLANNER)
     portfolio.lock()
     limits = limits_of(portfolio)
-    if version != limits.version:
-        raise Conflict(
-            "Someone saved %(tracking)s MAD, an error of %(error)s%% and an R² of %(r2)s%% while "
-            "you were typing. Save again to replace them.",
-            tracking=limits.tracking,
-            error=100 * limits.error,
-            r2=100 * limits.r2,
-        )
+    refuse_stale(limits, version, {"tracking": tracking, "error": error, "r2": r2})
     if not 1 <= tracking <= 20:
         raise Refusal("The tracking limit must be from 1 to 20 MAD.", on="tracking")
     if not 0 < error <= 10:

@@ -11,6 +11,7 @@ from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
 from planning.drivers.models import Driver
+from planning.edits import changed_first
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
@@ -149,8 +150,4 @@ def _check_pins_unmoved(portfolio: Portfolio, scope: Scope, version: int, mine: 
 
 
 def _stale(theirs: str, mine: str) -> Conflict:
-    return Conflict(
-        "Someone saved %(theirs)s while you were choosing %(mine)s. Save again to replace it.",
-        theirs=METHODS[theirs].label,
-        mine=METHODS[mine].label,
-    )
+    return changed_first(stored=METHODS[theirs].label, typed=METHODS[mine].label)

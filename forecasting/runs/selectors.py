@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from uuid import UUID
 
 import numpy as np
@@ -16,6 +16,7 @@ from forecasting.policy.selectors import policy_of
 from forecasting.runs.models import Run, RunChunk, RunSetup
 from forecasting.runs.storage import join, record_lines
 from planning.arrays import Arrays, Floats, Ints, Mask
+from planning.caching import cached
 from planning.catalogue.scope import Scope
 from planning.jobs.models import Job
 from planning.portfolios.index import index_of
@@ -160,18 +161,18 @@ def _column(run_id: int, column: str) -> Arrays:
     return join(chunks.values_list(column, flat=True))
 
 
-@lru_cache(maxsize=3)
+@cached
 def _cached_column(run_id: int, _stamp: UUID, column: str) -> Arrays:
     return _column(run_id, column)
 
 
-@lru_cache(maxsize=6)
+@cached
 def _baseline(run_id: int, _stamp: UUID, first_period: int) -> Baseline:
     arrays = _column(run_id, "summary")
     return Baseline(first_period, **arrays | {"methods": arrays["methods"].astype(str)})
 
 
-@lru_cache(maxsize=2)
+@cached
 def _preparation(run_id: int, _stamp: UUID) -> Preparation | None:
     stored = RunSetup.objects.filter(run_id=run_id).values_list("preparation", flat=True).first()
     return Preparation.from_bytes(bytes(stored)) if stored else None

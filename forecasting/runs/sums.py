@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from forecasting.runs.models import Run
 from forecasting.runs.place import Place
 from forecasting.runs.selectors import bands_of, baseline_of
 from planning.arrays import Floats, Ints
+from planning.caching import CACHE
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History
 from planning.portfolios.scopes import parameters_of
@@ -23,15 +24,9 @@ Result = TypeVar("Result")
 
 
 def remembered(compute: Callable[[Place], Result]) -> Callable[[Place], Result]:
-    results: dict[tuple[Any, ...], Result] = {}
-
     @wraps(compute)
     def recall(place: Place) -> Result:
-        if (result := results.get(place.key)) is None:
-            if len(results) >= 256:
-                results.clear()
-            result = results[place.key] = compute(place)
-        return result
+        return CACHE.get((compute, *place.key), lambda: compute(place))
 
     return recall
 

@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from functools import lru_cache
 from uuid import UUID
 
 from django.urls import reverse
@@ -9,6 +8,7 @@ from django.utils.translation import ngettext
 from forecasting.policy.selectors import policy_of
 from forecasting.runs.overview import steps_for
 from planning.accounts.models import User
+from planning.caching import cached
 from planning.portfolios.models import Portfolio
 from planning.web.menus import Waiting
 
@@ -32,6 +32,6 @@ def items_for(user: User) -> Iterator[Waiting]:
             )
 
 
-@lru_cache(maxsize=64)
+@cached
 def _count_unguided(portfolio: Portfolio, *_stamps: UUID | None) -> int:
     return portfolio.series.filter(actuals=None, pin=None, product__predecessors=None).count()

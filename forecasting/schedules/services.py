@@ -8,8 +8,9 @@ from forecasting.schedules.models import CHOICES, TIMING, Firing, Schedule
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
+from planning.edits import refuse_stale
 from planning.portfolios.models import Portfolio
-from planning.text import Conflict, Message, Refusal
+from planning.text import Message, Refusal
 
 
 def schedule_of(portfolio: Portfolio) -> Schedule:
@@ -28,11 +29,7 @@ def set_schedule(*, actor: User, portfolio: Portfolio, version: int, **choices: 
     }
     if not changes:
         return schedule
-    if version != schedule.version:
-        raise Conflict(
-            "Someone else has changed this schedule. %(differences)s. Save again to keep yours.",
-            differences=[_difference(schedule, name, value) for name, value in changes.items()],
-        )
+    refuse_stale(schedule, version, changes)
     before = {name: getattr(schedule, name) for name in changes}
     _apply(schedule, changes)
     summary = Message("Changed the schedule of %(portfolio)s", portfolio=portfolio.name)
@@ -64,20 +61,3 @@ def _check(schedule: Schedule) -> None:
         raise Refusal(
             "A cycle is opened after a scheduled run. Schedule the baseline too.", on="opens_cycle"
         )
-
-
-def _difference(schedule: Schedule, name: str, yours: Any) -> Message:
-    field = next(field for field in Schedule._meta.fields if field.name == name)
-    labels = {None: "–"} | dict(field.flatchoices)
-
-    def show(value: Any) -> Any:
-        if isinstance(value, bool):
-            return Message("yes") if value else Message("no")
-        return labels.get(value, value)
-
-    return Message(
-        "“%(field)s” is now %(theirs)s and you chose %(yours)s",
-        field=field.verbose_name,
-        theirs=show(getattr(schedule, name)),
-        yours=show(yours),
-    )

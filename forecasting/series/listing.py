@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from forecasting.runs.place import Place, scope_path
 from forecasting.runs.selectors import baseline_of, method_label
 from planning.arrays import Floats, Ints, Mask
+from planning.caching import cached
 from planning.classes.filters import class_filters
 from planning.classes.models import PATTERN_NAMES
 from planning.history.selectors import MOST_IDS_IN_A_QUERY
@@ -119,7 +120,7 @@ class _Names:
         return np.array([word in text for text in self.texts], dtype=bool)[self.ranks]
 
 
-@lru_cache(maxsize=4)
+@cached
 def _names(index: SeriesIndex) -> dict[str, _Names]:
     return {name: _Names.of(tree) for name, tree in index.trees.items()}
 

@@ -13,13 +13,14 @@ from planning.arrays import Floats, Ints
 from planning.audit.services import record
 from planning.classes import arithmetic
 from planning.classes.models import Basis, ClassRule, SeriesRank
+from planning.edits import refuse_stale
 from planning.history.selectors import MOST_IDS_IN_A_QUERY, load_history
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
 from planning.periods import Grain
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio, Series
-from planning.text import Conflict, Message, Refusal
+from planning.text import Message, Refusal
 
 CLASSIFY_JOB = "classes.classify"
 SETTINGS = ("basis", "years", "a_limit", "b_limit", "x_limit", "y_limit")
@@ -66,15 +67,7 @@ def set_rule(*, actor: User, portfolio: Portfolio, version: int, **settings: Any
     actor.require(Role.PLANNER)
     portfolio.lock()
     rule = rule_of(portfolio)
-    if version != rule.version:
-        raise Conflict(
-            "Someone has just changed these settings: A up to %(a)s%%, B up to %(b)s%%, X up to "
-            "%(x)s, Y up to %(y)s. Save again to use yours.",
-            a=100 * rule.a_limit,
-            b=100 * rule.b_limit,
-            x=rule.x_limit,
-            y=rule.y_limit,
-        )
+    refuse_stale(rule, version, {name: settings[name] for name in SETTINGS if name in settings})
     for name in SETTINGS:
         setattr(rule, name, settings.get(name, getattr(rule, name)))
     _check(portfolio, rule)

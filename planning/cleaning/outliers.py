@@ -20,6 +20,7 @@ from planning.cleaning.corrections import (
 from planning.cleaning.models import Cause, Outlier, OutlierRule, Treatment
 from planning.cleaning.outlier_scan import Survey, in_batches, survey
 from planning.cleaning.selectors import rule_of, uncorrected_outliers
+from planning.edits import refuse_stale
 from planning.history.models import Correction
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
@@ -43,13 +44,7 @@ def set_rule(
         raise Refusal("Choose between 1 and 10 standard deviations.", on="deviations")
     if (deviations, modelled) == (rule.deviations, rule.modelled):
         return rule
-    if version != rule.version:
-        raise Conflict(
-            "Someone has just changed this rule, to %(theirs)s standard deviations. "
-            "Save again to use your %(yours)s.",
-            theirs=rule.deviations,
-            yours=deviations,
-        )
+    refuse_stale(rule, version, {"deviations": deviations, "modelled": modelled})
     rule.deviations, rule.modelled, rule.version = deviations, modelled, version + 1
     rule.save()
     summary = Message("Set the outlier limit to %(limit)s standard deviations.", limit=deviations)

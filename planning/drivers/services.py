@@ -1,4 +1,3 @@
-import math
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -12,12 +11,12 @@ from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.catalogue.scope import Scope
 from planning.drivers.cells import ALL, overwrite
 from planning.drivers.models import Driver
+from planning.edits import changed_first
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.changes import history_changed
 from planning.portfolios.models import Portfolio
 from planning.portfolios.scopes import NO_SERIES
-from planning.text import Conflict, Message, Refusal, counted
-from planning.web.dates import format_period
+from planning.text import Message, Refusal, counted
 
 _LARGEST = 1e15
 
@@ -58,7 +57,7 @@ def set_driver_values(
         for period, stored in zip(
             cells["period"][change.changed], change.before[change.changed], strict=True
         ):
-            _check_unmoved(portfolio, period, stored, seen.get(period), values[period])
+            _check_unmoved(period, stored, seen.get(period), values[period])
     if count := int(change.changed.sum()):
         change.save()
         history_changed(portfolio, actuals=False)
@@ -116,15 +115,8 @@ def driver_named(portfolio: Portfolio, name: str) -> Driver:
     return driver
 
 
-def _check_unmoved(
-    portfolio: Portfolio, period: int, stored: float, seen: float | None, typed: float | None
-) -> None:
+def _check_unmoved(period: int, stored: float, seen: float | None, typed: float | None) -> None:
     if not np.isclose(
         stored, np.nan if seen is None else seen, rtol=1e-9, atol=1e-9, equal_nan=True
     ):
-        raise Conflict(
-            "Someone changed %(period)s to %(stored)s while you were typing %(typed)s.",
-            period=format_period(portfolio.grain, period),
-            stored="–" if math.isnan(stored) else stored,
-            typed="–" if typed is None else typed,
-        )
+        raise changed_first(stored=stored, typed=typed, on=str(period))

@@ -1,13 +1,13 @@
 """Reads sales history as a matrix: one row per series, one column per period."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
 from django.db.models import Q
 
 from planning.arrays import Floats, Ints, unpack_floats
+from planning.caching import cached
 from planning.history.models import Actuals, Correction
 from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale, predecessors_of, selling_spans
@@ -66,7 +66,7 @@ def cached_history(portfolio: Portfolio, series_ids: Ints) -> History:
     return History(series_ids, whole.first_period, whole.values[rows])
 
 
-@lru_cache(maxsize=2)
+@cached
 def _whole(portfolio: Portfolio, *_stamps: UUID) -> History:
     return load_history(portfolio)
 

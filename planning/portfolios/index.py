@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -12,6 +12,7 @@ import numpy as np
 from django.utils.translation import gettext
 
 from planning.arrays import Floats, Ints, Mask
+from planning.caching import cached
 from planning.catalogue.dimensions import DIMENSION_NAMED, DIMENSIONS, Dimension
 from planning.catalogue.models import Product
 from planning.catalogue.scope import Scope
@@ -169,7 +170,7 @@ def index_changed(portfolio: Portfolio | None = None) -> None:
         portfolio.save(update_fields=["index_stamp"])
 
 
-@lru_cache(maxsize=8)
+@cached
 def _load(portfolio_id: int, _stamp: UUID, *names: str) -> SeriesIndex:
     series = Series.objects.filter(portfolio_id=portfolio_id)
     listed = list(series.order_by("pk").values_list("pk", *names))

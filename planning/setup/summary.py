@@ -1,7 +1,7 @@
 """What a portfolio's front page says about its sales."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
@@ -9,6 +9,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from planning.arrays import Floats, Ints
+from planning.caching import cached
 from planning.history.merging import blocks_of, stored_span
 from planning.history.selectors import load_history
 from planning.periods import Grain
@@ -91,7 +92,7 @@ class Summary:
         ]
 
 
-@lru_cache(maxsize=16)
+@cached
 def _totals(portfolio: Portfolio, _history_stamp: UUID, _index_stamp: UUID) -> Totals | None:
     index, periods = index_of(portfolio), stored_span(portfolio)
     if not periods:

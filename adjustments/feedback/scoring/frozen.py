@@ -1,7 +1,6 @@
 """What an approved cycle said, cell by cell. A cell is `row * horizon + column` of its run."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from uuid import UUID
 
 import numpy as np
@@ -15,6 +14,7 @@ from adjustments.plans.models import Plan
 from adjustments.rounds.models import Round
 from forecasting.runs.selectors import Baseline, baseline_of
 from planning.arrays import Arrays, Floats, Ints, Mask
+from planning.caching import cached
 
 # A portfolio is scored again every month; cycles up to this many cells are kept between times.
 _MOST_CACHED_CELLS = 5_000
@@ -61,7 +61,7 @@ def stacked(parts: list[Arrays], table: str) -> Arrays:
     }
 
 
-@lru_cache(maxsize=48)
+@cached
 def _cached(revisions: tuple[Plan, ...], _stamp: UUID) -> Frozen:
     return _read(list(revisions), revisions[-1].horizon)
 

@@ -9,8 +9,8 @@ from django.db import DatabaseError, transaction
 
 from adjustments.meeting.approval import reopen
 from adjustments.meeting.notes import add_action, add_comment, set_attendees
-from adjustments.plans import selectors
 from adjustments.plans.models import Plan, PlanContent
+from planning.caching import CACHE
 from planning.catalogue.models import Family, Site
 from planning.catalogue.scope import Scope
 from planning.text import Refusal
@@ -130,8 +130,7 @@ def test_the_minutes_hold_the_meeting_and_name_no_expert(plan, client):
 
 def test_later_sales_runs_and_master_data_do_not_move_a_plan(plan, planner, portfolio, client):
     def published():
-        selectors._numbers.cache_clear()
-        selectors._index.cache_clear()
+        CACHE.clear()
         sheets = [list(sheet.values) for sheet in workbook(client, plan)]
         totals = client.get(f"/plans/{plan.pk}/?{drinks.query}").context["totals"]["plan"]
         return csv_rows(client.get(f"/plans/{plan.pk}/plan.csv")), sheets, totals
