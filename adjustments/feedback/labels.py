@@ -56,6 +56,10 @@ _CUES = {
 }
 
 
+def breakdowns_in(report: Figures) -> dict[str, Any]:
+    return {name: label for name, label in BREAKDOWNS.items() if name in report["by"]}
+
+
 def labelled(breakdown: str, rows: list[Figures], grain: Grain) -> list[Figures]:
     names = _names(breakdown, [row["key"] for row in rows], grain)
     return [row | {"label": str(names.get(row["key"], "?"))} for row in rows]

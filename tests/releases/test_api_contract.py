@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from django.core.management import call_command
 
-from planning.accounts.tokens import create_token
+from planning.people.tokens import create_token
 from tests.releases.installation import RELEASE_1, unpacked
 from tests.releases.schemas import breaks
 from tests.support.builders import make_user, seasonal_sales

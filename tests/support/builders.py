@@ -29,7 +29,7 @@ def seasonal_sales(level, periods=36, seed=0):
 
 
 def make_portfolio(sales=None, *, name="Shop", grain="month", last=date(2025, 12, 1), horizon=6):
-    """`sales` maps the codes of product, site and any customer to quantities that end with `last`."""
+    """`sales` maps codes (product, site, any customer) to quantities that end with `last`."""
     if sales is None:
         pairs = [(product, site) for product in FAMILIES for site in REGIONS]
         sales = {pair: seasonal_sales(100 * (at + 1), seed=at) for at, pair in enumerate(pairs)}

@@ -37,13 +37,13 @@ def add_sales(actor, portfolio, sales, first_period=JANUARY):
 def sales_of(portfolio, *, cleaned=False):
     """History by product and site codes, with None for what is unknown."""
     portfolio.refresh_from_db()
-    layout, history = index_of(portfolio), load_history(portfolio, cleaned=cleaned)
+    index, history = index_of(portfolio), load_history(portfolio, cleaned=cleaned)
     return {
-        (layout.products.leaf_codes[product], layout.sites.leaf_codes[site]): [
+        (index.products.leaf_codes[product], index.trees["site"].leaf_codes[site]): [
             None if value != value else value for value in row.tolist()
         ]
         for product, site, row in zip(
-            layout.product_ids, layout.site_ids, history.values, strict=True
+            index.products.leaf_ids, index.trees["site"].leaf_ids, history.values, strict=True
         )
     }
 

@@ -19,7 +19,7 @@ from adjustments.cycles.models import Cycle
 from adjustments.feedback import selectors
 from adjustments.feedback.access import REPORT_READERS, sees_names, visible_scorecards
 from adjustments.feedback.forms import AdoptionForm
-from adjustments.feedback.labels import BREAKDOWNS, labelled
+from adjustments.feedback.labels import breakdowns_in, labelled
 from adjustments.feedback.models import ScoredFile
 from adjustments.feedback.services import adopt_correction, start_scoring
 from adjustments.feedback.statistics.cases import Figures
@@ -83,7 +83,7 @@ def index(request: Request) -> HttpResponse:
 def value_added(
     request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
 ) -> HttpResponse:
-    by = _chosen(request, "by", BREAKDOWNS)
+    by = _chosen(request, "by", breakdowns_in(report))
     measure = _chosen(request, "measure", tables.MEASURES)
     table = tables.breakdown_table(report, by, portfolio.grain, measure)
     overall = report["overall"]
@@ -97,7 +97,7 @@ def value_added(
         "stairs": stairs(overall),
         "verdicts": verdict_shares(report["verdicts"]),
         "by": by,
-        "breakdowns": BREAKDOWNS,
+        "breakdowns": breakdowns_in(report),
         "measure": measure,
         "measures": tables.MEASURES,
         "figure": _steps_chart(by, list(table.rows), measure),

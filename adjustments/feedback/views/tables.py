@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.factors.models import Factor
-from adjustments.feedback.labels import BREAKDOWNS, cycle_names, labelled
+from adjustments.feedback.labels import BREAKDOWNS, breakdowns_in, cycle_names, labelled
 from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.statistics.wording import BIAS_NAMES, CORRECTION_NAMES
 from adjustments.track_record.steps import STEPS
@@ -92,7 +92,7 @@ def breakdown_table(report: Figures, by: str, grain: Grain, measure: str = "wape
 def stairstep_table(report: Figures, grain: Grain) -> Table:
     """Every figure of every step in every breakdown, a row each."""
     groups = [(gettext("Total"), report["overall"] | {"label": ""})]
-    for by, title in BREAKDOWNS.items():
+    for by, title in breakdowns_in(report).items():
         groups += [(str(title), row) for row in labelled(by, report["by"][by], grain)]
     rows = [
         {"by": by, "step": step, **group, **group["steps"][name]}

@@ -104,7 +104,7 @@ def test_every_bad_row_is_named_and_nothing_is_saved(download, upload):
     page = upload(sheet)
     assert "mine.xlsx, row 3: column “justification”: Give a justification" in page
     assert "mine.xlsx, row 4: column “quantity”: A quantity cannot be below zero" in page
-    assert "row 2: This portfolio has no product “tea”" in upload(
+    assert "row 2: This portfolio has no “tea" in upload(
         b"product,site,period,quantity\ntea,harbour,2026-01,5"
     )
     assert "lots" in upload(

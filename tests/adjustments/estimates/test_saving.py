@@ -76,7 +76,7 @@ def test_an_expert_answers_only_within_their_territory(
     with pytest.raises(Refusal, match="not asked about this factor"):
         save(Answer.no_effect(elsewhere))
     for scope in (scope_of(site="airport"), scope_of(product="cola"), Scope(product=10**9)):
-        with pytest.raises(Refusal, match="outside the products and sites"):
+        with pytest.raises(Refusal, match="outside the part of the portfolio"):
             save(Answer.no_change(scope, cycle.first_open))
     for outsider in (expert, planner):
         with pytest.raises(PermissionDenied):

@@ -81,7 +81,7 @@ def test_a_factor_that_makes_no_sense_is_refused(planner, cycle, experts):
         make_factor(planner, cycle, periods=range(5, 9))
     with pytest.raises(Refusal, match="two different ones"):
         make_factor(planner, cycle, Scope(), Scope())
-    with pytest.raises(Refusal, match="None of these products"):
+    with pytest.raises(Refusal, match="Nothing is sold"):
         make_factor(planner, cycle, Scope(product=10**9))
     set_panelist(
         actor=planner,
@@ -89,14 +89,16 @@ def test_a_factor_that_makes_no_sense_is_refused(planner, cycle, experts):
         expert=experts[0],
         coverage={"site": [scope_of(site="airport").site]},
     )
-    with pytest.raises(Refusal, match="outside the products and sites"):
+    with pytest.raises(Refusal, match="outside the part of the portfolio"):
         make_factor(experts[0], cycle, scope_of(site="harbour"))
 
 
 def test_an_answered_factor_can_be_reworded_but_not_moved(planner, factor, first_round, experts):
     answer_factor(experts[:1], first_round, factor, [5])
     assert update_factor(actor=planner, factor=factor, name="Two for one").version == 2
-    with pytest.raises(Conflict, match="“Two for one” and you gave “Half price”"):
+    with pytest.raises(
+        Conflict, match="Two for one” while you were setting it to “name: Half price”"
+    ):
         update_factor(actor=planner, factor=factor, version=1, name="Half price")
     with pytest.raises(Refusal, match="already answered"):
         update_factor(actor=planner, factor=factor, scopes=[scope_of(product="cola")])

@@ -108,7 +108,7 @@ def test_someone_added_mid_round_is_invited_and_must_be_an_expert(
 def test_a_stale_change_of_territory_shows_both(planner, cycle, experts):
     north, south = ({"region": [scope_of(region=name).region]} for name in ("North", "South"))
     set_panelist(actor=planner, cycle=cycle, expert=experts[0], coverage=north, version=1)
-    with pytest.raises(Conflict, match="“North”; you chose “South”"):
+    with pytest.raises(Conflict, match="“North” while you were setting it to “South”"):
         set_panelist(actor=planner, cycle=cycle, expert=experts[0], coverage=south, version=1)
 
 

@@ -64,7 +64,7 @@ def test_a_value_changed_meanwhile_is_not_overwritten(shop, planner, client_of):
     set_driver_values(actor=planner, portfolio=shop, name="price", values={period: 7})
     typed = {period: "9", "seen": json.dumps({period: None})}
     page = client_of(planner).post(reverse("causal:values", args=[shop.pk, price.pk]), typed)
-    assert "changed Jan 2026 to 7 while you were typing 9" in page.text
+    assert "“7” while you were setting it to “9”" in page.text
 
 
 def test_a_pin_chooses_its_own_drivers(shop, planner, run_jobs):

@@ -108,7 +108,7 @@ def test_changed_limits_apply_at_once(shop, sell, planner, client_of, run_jobs):
     client.post(path, typed)
     run_jobs()
     assert [alert.kind for alert in Alert.objects.all()] == ["error"]
-    assert "Someone saved 6 MAD" in client.post(path, typed | {"tracking": "3"}).text
+    assert ": 6” while you were setting it to" in client.post(path, typed | {"tracking": "3"}).text
     assert limits_of(shop).tracking == 6
 
 

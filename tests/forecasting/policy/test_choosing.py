@@ -61,7 +61,7 @@ def test_an_impossible_choice_is_refused_at_its_field(portfolio, browser, typed,
 def test_a_stale_edit_shows_both_choices_and_may_be_saved_again(portfolio, planner, browser):
     choose(planner, portfolio, "theta")
     page = save_policy(browser, portfolio, method="brown", alpha="0.3")
-    assert "Someone saved Theta while you were choosing Brown" in page.text
+    assert "“Theta” while you were setting it to “Brown" in page.text
     assert 'value="0.3"' in page.text
     save_policy(browser, portfolio, method="brown", version=page.context["form"]["version"].value())
     assert policy_of(portfolio).method == "brown"
@@ -72,7 +72,7 @@ def test_a_family_is_pinned_at_once_and_one_series_returned(portfolio, browser):
     save_pin(browser, portfolio, drinks, method="mean", reason="Stable", run="")
     assert Pin.objects.filter(method="mean", reason="Stable").count() == 4
     assert active_run(portfolio)
-    assert "Someone saved Mean" in save_pin(browser, portfolio, cola.scope, method="naive").text
+    assert "changed this to “Mean" in save_pin(browser, portfolio, cola.scope, method="naive").text
     save_pin(browser, portfolio, cola.scope, method="mean", version=1, unpin="")
     assert Pin.objects.count() == 3
     assert not Pin.objects.filter(series=cola).exists()

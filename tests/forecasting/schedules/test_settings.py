@@ -34,7 +34,7 @@ def test_a_stale_edit_shows_both_values_and_keeps_what_was_typed(
     schedule(planner, portfolio, frequency="weekly")
     client = client_of(planner)
     refused = client.post(page, TYPED).text
-    assert "is now Every week and you chose Every month" in refused
+    assert "Every week” while you were setting it to" in refused
     assert 'value="07:30"' in refused
     assert 'name="version" value="1"' in refused
     assert schedule_of(portfolio).frequency == "weekly"

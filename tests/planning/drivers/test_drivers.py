@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from planning.catalogue.models import Product, Site
+from planning.catalogue.scope import Scope
 from planning.drivers.selectors import load_drivers
 from planning.drivers.services import set_driver_values, use_calendars
 from planning.periods import Grain
@@ -30,10 +31,12 @@ def test_the_most_specific_value_wins_period_by_period(planner, portfolio):
     cola, harbour = Product.objects.get(code="cola").pk, Site.objects.get(code="harbour").pk
     for place, values in [
         ({}, {JANUARY: 1, JANUARY + 1: 1}),
-        ({"site_id": harbour}, {JANUARY: 2}),
-        ({"product_id": cola, "site_id": harbour}, {JANUARY + 1: 3}),
+        ({"site": harbour}, {JANUARY: 2}),
+        ({"product": cola, "site": harbour}, {JANUARY + 1: 3}),
     ]:
-        set_driver_values(actor=planner, portfolio=portfolio, name="price", values=values, **place)
+        set_driver_values(
+            actor=planner, portfolio=portfolio, name="price", values=values, scope=Scope(**place)
+        )
     assert_array_equal(
         drivers_of(portfolio)["price"][:3], [[2, 3, np.nan], [1, 1, np.nan], [2, 1, np.nan]]
     )
@@ -48,7 +51,7 @@ def test_a_value_that_no_model_could_use_is_refused(planner, portfolio, value):
 def test_typing_over_a_value_that_moved_is_refused(planner, portfolio):
     typing = {"actor": planner, "portfolio": portfolio, "name": "rain"}
     set_driver_values(**typing, values={JANUARY: 5})
-    with pytest.raises(Conflict, match="Jan 2025 to 5 while you were typing 6"):
+    with pytest.raises(Conflict, match="“5” while you were setting it to “6”"):
         set_driver_values(**typing, values={JANUARY: 6}, seen={JANUARY: None})
     set_driver_values(**typing, values={JANUARY: None}, seen={JANUARY: 5})
     assert np.isnan(drivers_of(portfolio)["rain"]).all()

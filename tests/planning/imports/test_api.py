@@ -128,7 +128,7 @@ def test_driver_values_are_set_read_and_deleted(api, portfolio):
     )
     address = f"/api/v1/drivers/{driver.json()['id']}/"
     assert api.get(f"{address}values/").json()["results"] == [
-        {"product": None, "site": None, "values": values}
+        {"product": None, "site": None, "customer": None, "values": values}
     ]
     api.delete(address)
     assert not portfolio.drivers.exists()

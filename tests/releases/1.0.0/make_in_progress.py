@@ -24,6 +24,7 @@ migrate()
 
 from django.db import connection
 from django.test import Client
+from planning.accounts.tokens import create_token
 
 from adjustments.cycles.models import Cycle
 from adjustments.feedback.services import note_lesson, score_file
@@ -31,7 +32,6 @@ from adjustments.meeting.models import MeetingSettings
 from adjustments.meeting.notes import add_action, add_comment, set_attendees
 from consensa.backup.writing import write_backup
 from planning.accounts.models import User
-from planning.accounts.tokens import create_token
 from planning.catalogue.scope import Scope
 from planning.jobs.dispatch import threads_started
 from planning.jobs.execution import execute
