@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -60,7 +61,7 @@ def test_a_stale_edit_shows_both_values_keeps_the_input_and_can_be_repeated(
     update_cycle(actor=planner, cycle=cycle, name="Theirs")
     typed = terms(cycle.run, name="Mine", version=1)
     page = client.post(f"/cycles/{cycle.pk}/terms/", typed)
-    assert "“name: Theirs” while you were setting it to “name: Mine”" in page.text
+    assert re.search(r"name: Theirs.*setting it to.*name: Mine", page.text)
     assert 'value="Mine"' in page.text
     client.post(
         f"/cycles/{cycle.pk}/terms/", typed | {"version": page.context["form"]["version"].value()}

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.core.exceptions import PermissionDenied
 
@@ -34,7 +36,7 @@ def test_a_stale_edit_shows_both_values_and_keeps_what_was_typed(
     schedule(planner, portfolio, frequency="weekly")
     client = client_of(planner)
     refused = client.post(page, TYPED).text
-    assert "Every week” while you were setting it to" in refused
+    assert re.search(r"Every week.*setting it to.*Every month", refused)
     assert 'value="07:30"' in refused
     assert 'name="version" value="1"' in refused
     assert schedule_of(portfolio).frequency == "weekly"

@@ -63,7 +63,7 @@ def test_revenue_needs_prices_and_leaves_the_unpriced_without_a_class(planner, r
     set_rule(actor=planner, portfolio=portfolio, version=0, basis="revenue")
     run_jobs()
     assert classes(portfolio) == {"cola": "BX", "juice": "Y", "crisps": "AZ"}
-    with pytest.raises(Conflict, match="basis: Revenue.*basis: Volume"):
+    with pytest.raises(Conflict, match=r"basis: Revenue.*basis: Volume"):
         set_rule(actor=planner, portfolio=portfolio, version=0, basis="volume")
 
 

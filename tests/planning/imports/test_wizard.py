@@ -254,7 +254,7 @@ def test_a_choice_of_sheets_is_not_reused_for_a_workbook_that_gained_one(wizard)
 
 def test_a_layout_that_was_guessed_wrong_can_be_changed(wizard):
     wizard.upload(table("month,north,south", "2025-01,1,2", "2025-02,3,4"))
-    wizard.confirm(index="sites-across")
+    wizard.confirm(layout="sites-across")
     wizard.apply()
     assert sales_of(Portfolio.objects.get()) == {("all", "north"): [1, 3], ("all", "south"): [2, 4]}
 
