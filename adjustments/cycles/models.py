@@ -95,6 +95,13 @@ class Cycle(SizeLimits):
         default=False,
         help_text=_("Experts list why they could be wrong and answer again. The two are averaged."),
     )
+    carry = models.BooleanField(
+        _("carry on from the last cycle"),
+        default=False,
+        help_text=_(
+            "Answers and decisions stand until someone changes them or their periods pass."
+        ),
+    )
     # Which series go to the experts, such as {"abc": ["A", "B"]}. Empty means all.
     classes = models.JSONField(default=dict, blank=True)
     opened_at = models.DateTimeField(default=timezone.now)

@@ -57,6 +57,10 @@ class Estimate(Scoped):
     submission = models.UUIDField(default=uuid4)
     given_at = models.DateTimeField(default=timezone.now)
     replaced_at = models.DateTimeField(null=True)
+    # A carried answer is a copy that keeps its date and submission, and points to the first one.
+    carried_from = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    # For a carried answer: the round in which its author last gave or confirmed it.
+    confirmed_in = models.ForeignKey(Round, models.SET_NULL, null=True, related_name="+")
 
     objects = EstimateQuerySet.as_manager()
 
@@ -73,6 +77,11 @@ class Estimate(Scoped):
     def __str__(self) -> str:
         # The admin panel prints this when it refuses a deletion, so it names nobody.
         return self.get_kind_display()
+
+    @property
+    def is_unconfirmed(self) -> bool:
+        """Whether it was carried into its round, and its author has not confirmed it there."""
+        return self.confirmed_in_id not in (None, self.round_id)
 
     @property
     def arguments(self) -> dict[str, str]:

@@ -18,7 +18,12 @@ from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
 from planning.text import Conflict, Message, Refusal
 
-_SELF_EXPLAINING = (DecisionKind.CONSENSUS, DecisionKind.LOCK, DecisionKind.REST)
+_SELF_EXPLAINING = (
+    DecisionKind.CONSENSUS,
+    DecisionKind.LAST_PLAN,
+    DecisionKind.LOCK,
+    DecisionKind.REST,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,10 +45,7 @@ class Effect:
 
     @property
     def overrules(self) -> bool:
-        return (
-            self.after.question_statistics()[: len(self.before.moves)]
-            != self.before.question_statistics()
-        )
+        return self.after.standing()[: len(self.before.moves)] != self.before.standing()
 
 
 def effect_of(meeting_state: MeetingState, proposal: Proposal) -> Effect:
@@ -54,7 +56,13 @@ def effect_of(meeting_state: MeetingState, proposal: Proposal) -> Effect:
 
 
 def decide(
-    *, actor: User, cycle: Cycle, proposal: Proposal, version: int, reason: str = ""
+    *,
+    actor: User,
+    cycle: Cycle,
+    proposal: Proposal,
+    version: int,
+    reason: str = "",
+    this_cycle_only: bool = False,
 ) -> Decision:
     """`version` is the meeting's as its author saw it. Changes to other scopes do not matter."""
     actor.require(*DECIDERS)
@@ -80,6 +88,8 @@ def decide(
             value=proposal.value,
             per_period=proposal.per_period,
             limits=list(proposal.limits),
+            plan=proposal.plan,
+            this_cycle_only=this_cycle_only,
             reason=reason.strip(),
             author=actor,
             revision=meeting_state.meeting.revision,
@@ -145,14 +155,13 @@ def _require_unchanged(meeting_state: MeetingState, proposal: Proposal, version:
     if not 0 <= version < meeting_state.meeting.version:
         raise Refusal("This meeting has had no such version.", on="version")
     # Before the first decision, only going back to the experts raises the version.
-    began_at = min(
-        (one.made_in - 1 for one in meeting_state.log), default=meeting_state.meeting.version
-    )
+    changes = (one.undone_in if one.is_carried else one.made_in for one in meeting_state.log)
+    began_at = min(filter(None, changes), default=meeting_state.meeting.version + 1) - 1
     if version < began_at:
         raise Conflict("The experts have been asked again since. Check the effect and save again.")
     move = proposal.move(meeting_state.inputs)
     seen, now = (
-        meeting_state.replay(meeting_state.question_statistics(version)),
+        meeting_state.replay(meeting_state.standing(version)),
         meeting_state.draft,
     )
     since = [one for one in meeting_state.log if max(one.made_in, one.undone_in or 0) > version]

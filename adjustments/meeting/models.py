@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.cycles.models import Cycle
+from adjustments.plans.models import Plan
 from planning.accounts.models import User
 from planning.catalogue.scope import Scoped
 from planning.portfolios.models import Portfolio
@@ -59,6 +60,7 @@ class DecisionKind(models.TextChoices):
     BASELINE = "baseline", _("Take the baseline")
     PESSIMISTIC = "pessimistic", _("Take the pessimistic scenario")
     OPTIMISTIC = "optimistic", _("Take the optimistic scenario")
+    LAST_PLAN = "last_plan", _("Keep the last plan")
     NUMBER = "number", _("Set a number")
     PERCENT = "percent", _("Change by a percentage")
     CAP = "cap", _("Cap the plan")
@@ -73,8 +75,14 @@ class Decision(Scoped):
     last_period = models.IntegerField()
     value = models.FloatField(null=True)
     per_period = models.BooleanField(default=False)
-    # A cap at capacity keeps the limits of its day, so that editing them never moves a plan.
+    # In place of `value`, a quantity for each period: the capacity as it was when the plan was
+    # capped at it, or what a number for several periods came to before it was carried.
     limits = models.JSONField(default=list)
+    # Whose quantities are kept, by "keep the last plan" and by a carried lock.
+    plan = models.ForeignKey(Plan, models.PROTECT, null=True, related_name="+")
+    # A carried decision is a copy that keeps its author and date, and points to the first one.
+    carried_from = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    this_cycle_only = models.BooleanField(default=False)
     reason = models.TextField(blank=True)
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=timezone.now)
@@ -90,6 +98,14 @@ class Decision(Scoped):
 
     def __str__(self) -> str:
         return f"{self.scope_label}: {self.get_kind_display()}"
+
+    @property
+    def is_carried(self) -> bool:
+        return self.carried_from_id is not None
+
+    @property
+    def periods(self) -> range:
+        return range(self.first_period, self.last_period + 1)
 
 
 class Approval(models.Model):

@@ -7,6 +7,10 @@ from typing import Self
 from adjustments.meeting.arithmetic.draft import Move
 from adjustments.meeting.inputs import MeetingInputs
 from adjustments.meeting.models import Decision, DecisionKind
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import numbers_of
+from planning.arrays import Floats
+from planning.caching import cached
 from planning.catalogue.scope import Scope
 from planning.text import Message, Refusal
 
@@ -24,12 +28,13 @@ class Proposal:
     value: float | None = None
     per_period: bool = False
     limits: tuple[float | None, ...] = ()
+    plan: Plan | None = None
+    is_carried: bool = False
 
     @classmethod
     def of(cls, decision: Decision) -> Self:
-        periods = range(decision.first_period, decision.last_period + 1)
-        terms = decision.value, decision.per_period, tuple(decision.limits)
-        return cls(decision.kind, decision.scope, periods, *terms)
+        terms = decision.value, decision.per_period, tuple(decision.limits), decision.plan
+        return cls(decision.kind, decision.scope, decision.periods, *terms, decision.is_carried)
 
     def check(self, inputs: MeetingInputs) -> None:
         if self.kind not in DecisionKind.values:
@@ -42,11 +47,17 @@ class Proposal:
             raise Refusal("Only a number or a cap can be given per period.", on="per_period")
         if self.kind == DecisionKind.REST and (self.scope.ids or self.periods != inputs.periods):
             raise Refusal("Accepting everything else takes no scope and no periods.", on="kind")
+        if self.kind == DecisionKind.LAST_PLAN and self.plan is None:
+            raise Refusal("There is no earlier plan to keep.", on="kind")
         self._check_value()
 
     def move(self, inputs: MeetingInputs) -> Move:
-        rows, columns = inputs.rows(self.scope), inputs.columns(self.periods)
-        return Move(self.kind, rows, columns, self.value or 0, self.per_period, self.limits)
+        # Master data may have emptied the scope of a carried decision.
+        rows = inputs.index.rows(self.scope) if self.is_carried else inputs.rows(self.scope)
+        columns = inputs.columns(self.periods)
+        kept = _planned(self.plan, inputs)[rows, columns] if self.plan else None
+        terms = self.value or 0, self.per_period, self.limits
+        return Move(self.kind, rows, columns, *terms, kept=kept, is_lenient=self.is_carried)
 
     @property
     def signature(self) -> str:
@@ -57,6 +68,8 @@ class Proposal:
     def summary(self) -> Message:
         value, each = self.value or 0, self.per_period and len(self.periods) > 1
         match self.kind:
+            case DecisionKind.NUMBER if self.limits:
+                return Message("Set to %(value)s", value=sum(filter(None, self.limits)))
             case DecisionKind.NUMBER if each:
                 return Message("Set to %(value)s in each period", value=value)
             case DecisionKind.NUMBER:
@@ -87,11 +100,17 @@ class Proposal:
             raise Refusal("A plan cannot be below zero.", on="value")
 
 
+@cached
+def _planned(plan: Plan, inputs: MeetingInputs) -> Floats:
+    return numbers_of(plan).plan_for(inputs.index.series_ids, inputs.periods)
+
+
 _SUMMARIES: dict[str, Message] = {
     DecisionKind.CONSENSUS: Message("Took the consensus"),
     DecisionKind.BASELINE: Message("Took the baseline"),
     DecisionKind.PESSIMISTIC: Message("Took the pessimistic scenario"),
     DecisionKind.OPTIMISTIC: Message("Took the optimistic scenario"),
+    DecisionKind.LAST_PLAN: Message("Kept the last plan"),
     DecisionKind.LOCK: Message("Locked"),
     DecisionKind.REST: Message("Accepted everything else as it stands"),
 }

@@ -47,9 +47,9 @@ class MeetingState:
     @cached_property
     def log(self) -> list[Decision]:
         """Every decision, undone ones included."""
-        return list(self.cycle.decisions.select_related("author"))
+        return list(self.cycle.decisions.select_related("author", "plan"))
 
-    def question_statistics(self, version: int) -> list[Decision]:
+    def standing(self, version: int) -> list[Decision]:
         return [
             one
             for one in self.log
@@ -59,7 +59,7 @@ class MeetingState:
     @cached_property
     def decisions(self) -> list[Decision]:
         # By version, so that a decision saved while a page is being read cannot slip into it.
-        return self.question_statistics(self.meeting.version)
+        return self.standing(self.meeting.version)
 
     @cached_property
     def rest_accepted(self) -> Decision | None:
@@ -74,9 +74,7 @@ class MeetingState:
         """The decisions that later ones have overruled, and how far."""
         return {
             decision: Message("Overruled in part") if share else Message("Overruled")
-            for decision, share in zip(
-                moving(self.decisions), self.draft.question_statistics(), strict=True
-            )
+            for decision, share in zip(moving(self.decisions), self.draft.standing(), strict=True)
             if share < 1
         }
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS, round_forecast, round_to, split
 from planning.arrays import Floats, Ints, Mask
-from planning.text import Refusal
+from planning.text import Message, Refusal
 
 NOBODY = -1
 
@@ -41,15 +41,19 @@ class Start:
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """A decision as rows and columns. `kind` names a forecast, or number, percent, cap or lock."""
+    """A decision as rows and columns. `kind` is the decision's."""
 
     kind: str
     rows: Ints
     columns: slice
     value: float = 0
     per_period: bool = False
-    # For a cap that differs by period; None where there is none.
+    # For a cap or a number that differs by period; None where there is no cap.
     limits: Sequence[float | None] = ()
+    # An earlier plan's quantities for its cells, to keep or to lock at; NaN where it has none.
+    kept: Floats | None = None
+    # Nobody saw its effect on these numbers, so where it cannot be met it is noted, not refused.
+    is_lenient: bool = False
 
     @property
     def cells(self) -> tuple[Ints, slice]:
@@ -82,6 +86,9 @@ class Draft:
         self.moves: list[Move] = []
         # For each move, which of its cells it was free to change.
         self._reached: list[Mask] = []
+        # By position: why a lenient move had no effect, and what a number came to in each period.
+        self.unmet: dict[int, Message] = {}
+        self.period_totals: dict[int, Floats] = {}
         self.unconstrained = start.rounded("consensus").copy()
         # For each cell, the position of the move that decided it, and the plan that a lock holds.
         self.holders = np.full(self.unconstrained.shape, NOBODY, dtype=np.int32)
@@ -94,6 +101,7 @@ class Draft:
         draft = copy(self)
         vars(draft).pop("digest", None)
         draft.moves, draft._reached = list(self.moves), list(self._reached)
+        draft.unmet, draft.period_totals = dict(self.unmet), dict(self.period_totals)
         draft.unconstrained = self.unconstrained.copy()
         draft.holders, draft.locked_at = self.holders.copy(), self.locked_at.copy()
         draft._apply(move)
@@ -106,11 +114,13 @@ class Draft:
             hashlib.sha256(one.tobytes()).digest() for one in (self.plan, self.unconstrained)
         )
 
-    def question_statistics(self) -> list[float]:
+    def standing(self) -> list[float]:
         """For each move, the share of what it decided that no later move has overruled."""
         shares, caps = [1.0] * len(self.moves), Counter(at for at, _, _ in self._caps())
         replaced = np.zeros(self.plan.shape, dtype=bool)
         for at, move in reversed(list(enumerate(self.moves))):
+            if at in self.unmet:
+                continue
             if move.caps:
                 shares[at] = caps[at] / len(move.caps)
             elif move.kind not in ("cap", "lock"):
@@ -119,6 +129,21 @@ class Draft:
                 if move.kind != "percent":
                     replaced[move.cells] |= self._reached[at]
         return shares
+
+    def standing_columns(self) -> list[Mask]:
+        """For each move, the columns in which some of what it decided still stands."""
+        found = [np.zeros(self.plan.shape[1], dtype=bool) for _ in self.moves]
+        for at, span, _ in self._caps():
+            found[at][span] = True
+        replaced = np.zeros(self.plan.shape, dtype=bool)
+        for at, move in reversed(list(enumerate(self.moves))):
+            if move.kind == "lock":
+                found[at][move.columns] = self._reached[at].any(axis=0)
+            elif move.kind != "cap":
+                found[at][move.columns] = (self._reached[at] & ~replaced[move.cells]).any(axis=0)
+                if move.kind != "percent":
+                    replaced[move.cells] |= self._reached[at]
+        return found
 
     def is_decided(self, cells: tuple[Ints, slice]) -> bool:
         return bool((self.holders[cells] != NOBODY).any())
@@ -135,27 +160,53 @@ class Draft:
             return self.locked(move)
         holders = self.holders[move.cells]
         earlier = np.unique(holders[holders != NOBODY]).tolist()
-        question_statistics = [at for at in earlier if not _covers(self.moves[at], move)]
-        return self.locked(move) | np.isin(holders, question_statistics)
+        standing = [at for at in earlier if not _covers(self.moves[at], move)]
+        return self.locked(move) | np.isin(holders, standing)
 
     def _apply(self, move: Move) -> None:
         free = ~self.left_alone(move)
-        if not free.any():
-            raise Refusal("Every series here is already decided or locked in these periods.")
-        if move.kind == "lock":
-            self.locked_at[move.cells] = self._capped()[move.cells]
-        elif move.kind != "cap":
-            self.unconstrained[move.cells] = self._decided(move, free)
-            self.holders[move.cells] = np.where(free, len(self.moves), self.holders[move.cells])
+        try:
+            free = self._change(move, free)
+        except Refusal as refusal:
+            if not move.is_lenient:
+                raise
+            self.unmet[len(self.moves)], free = refusal.message, np.zeros_like(free)
         self.moves.append(move)
         self._reached.append(free)
 
+    def _change(self, move: Move, free: Mask) -> Mask:
+        """Returns the cells that the move reached. A refusal comes before any change."""
+        if not len(move.rows):
+            raise Refusal("This cycle has no series in that scope.")
+        if not free.any():
+            raise Refusal("Every series here is already decided or locked in these periods.")
+        if move.kept is not None:
+            free = free & ~np.isnan(move.kept)
+            if not free.any():
+                raise Refusal("The last plan has no numbers for these series and periods.")
+        if move.kind == "cap":
+            self._require_one_unit(move)
+        elif move.kind == "lock" and move.kept is None:
+            self.locked_at[move.cells] = self._capped()[move.cells]
+        else:
+            self.unconstrained[move.cells] = block = self._decided(move, free)
+            if move.kind == "lock":
+                self.locked_at[move.cells] = np.where(free, block, self.locked_at[move.cells])
+            else:
+                self.holders[move.cells] = np.where(free, len(self.moves), self.holders[move.cells])
+            if move.kind == "number":
+                self.period_totals[len(self.moves)] = block.sum(axis=0)
+        return free
+
     def _decided(self, move: Move, free: Mask) -> Floats:
         block = self.unconstrained[move.cells]
-        if move.kind == "number":
+        if move.kept is not None:
+            block[free] = move.kept[free]
+        elif move.kind == "number":
             self._require_one_unit(move)
-            for span in move.spans:
-                self._set_total(move.rows, block[:, span], free[:, span], move.value, exact=True)
+            for span, total in zip(move.spans, move.limits or repeat(move.value), strict=False):
+                cells = block[:, span], free[:, span]
+                self._set_total(move.rows, *cells, total or 0, exact=not move.is_lenient)
         elif move.kind == "percent":
             self._scale(move, block, free)
         else:
@@ -216,9 +267,10 @@ class Draft:
         plan = np.where(np.isnan(self.locked_at), self.unconstrained, self.locked_at)
         for at, span, limit in self._caps():
             move = self.moves[at]
-            self._require_one_unit(move)
-            block = plan[move.rows, span]
-            self._cut(move.rows, block, np.isnan(self.locked_at[move.rows, span]), limit)
+            block, free = plan[move.rows, span], np.isnan(self.locked_at[move.rows, span])
+            # Locks that already pass a lenient cap leave the rest nothing.
+            least = float(block[~free].sum()) if move.is_lenient else 0
+            self._cut(move.rows, block, free, max(limit, least))
             plan[move.rows, span] = block
         return plan
 
@@ -226,7 +278,7 @@ class Draft:
         """Those in force, with their moves' positions. The last on the same cells stands."""
         caps: dict[tuple[bytes, int, int], tuple[int, slice, float]] = {}
         for at, move in enumerate(self.moves):
-            for span, limit in move.caps:
+            for span, limit in () if at in self.unmet else move.caps:
                 cells = move.rows.tobytes(), span.start, span.stop
                 caps.pop(cells, None)
                 caps[cells] = at, span, limit

@@ -35,9 +35,9 @@ def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
                 return redirect(plan)
             messages.success(request, _("Your approval is recorded."))
         return redirect(request.path)
-    question_statistics = plan_of(cycle)
-    if question_statistics and not meeting_state.is_open and not request.htmx:
-        return redirect(question_statistics)
+    standing = plan_of(cycle)
+    if standing and not meeting_state.is_open and not request.htmx:
+        return redirect(standing)
     totals, approvals = (
         totals_of(meeting_state.inputs.index, meeting_state.numbers),
         meeting_state.approvals(),
@@ -63,11 +63,11 @@ def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
         "has_approved": has_approved,
         "is_outdated": saw != meeting_state.fingerprint,
         "saw": saw,
-        "question_statistics": question_statistics,
+        "standing": standing,
     }
-    if question_statistics:
+    if standing:
         context["changed"] = int(
-            (numbers_of(question_statistics).plan != meeting_state.draft.plan).any(axis=1).sum()
+            (numbers_of(standing).plan != meeting_state.draft.plan).any(axis=1).sum()
         )
     return show(request, meeting_state, "approval", context)
 

@@ -177,15 +177,15 @@ def test_both_trees_add_up_through_any_decisions_and_undos(planner, approver, po
         kind = random.choice(["number", "number", "percent", "cap", "lock", "baseline", "undo"])
         value = {"number": 9000, "cap": 5000, "percent": 40}.get(kind)
         scope, first = scopes[random.integers(len(scopes))], random.integers(5)
-        value, question_statistics = (
+        value, standing = (
             value and int(random.integers(value)),
             meeting_state_now(cycle).decisions,
         )
         try:
-            if kind == "undo" and question_statistics:
+            if kind == "undo" and standing:
                 undo_decision(
                     actor=approver,
-                    decision=question_statistics[random.integers(len(question_statistics))],
+                    decision=standing[random.integers(len(standing))],
                 )
             else:
                 decided(

@@ -204,7 +204,7 @@ def test_children_add_up_to_the_parent_after_any_series_of_decisions(seed, moves
 def test_a_later_cap_on_the_same_cells_replaces_the_earlier():
     low, high = move("cap", ALL, 100), move("cap", ALL, 500)
     assert first_period(THREE, low, high) == [50, 100, 350]
-    assert Draft(THREE, [low, high]).question_statistics() == [0, 1]
+    assert Draft(THREE, [low, high]).standing() == [0, 1]
     assert sum(first_period(THREE, move("cap", [0, 1], 30), high)) == 500
     between = move("cap", [2], 20)
     assert first_period(THREE, low, between, high) == first_period(THREE, between, high)
@@ -212,7 +212,7 @@ def test_a_later_cap_on_the_same_cells_replaces_the_earlier():
 
 def test_what_later_decisions_overrule_is_known():
     moves = [move("number", ALL, 2000), move("number", [0], 5), move("number", [0], 6)]
-    assert Draft(THREE, [*moves, move("lock", [1])]).question_statistics() == [2 / 3, 0, 1, 1]
+    assert Draft(THREE, [*moves, move("lock", [1])]).standing() == [2 / 3, 0, 1, 1]
 
 
 def test_a_number_below_a_locked_series_demand_says_that_caps_do_not_count():
@@ -223,5 +223,5 @@ def test_a_number_below_a_locked_series_demand_says_that_caps_do_not_count():
 def test_a_percentage_builds_on_earlier_decisions_and_overrules_none():
     raises = [move("percent", ALL, 10), move("percent", ALL, 10)]
     assert sum(first_period(THREE, *raises)) == 1210
-    assert Draft(THREE, raises).question_statistics() == [1, 1]
-    assert Draft(THREE, [*raises, move("baseline", ALL)]).question_statistics() == [0, 0, 1]
+    assert Draft(THREE, raises).standing() == [1, 1]
+    assert Draft(THREE, [*raises, move("baseline", ALL)]).standing() == [0, 0, 1]
