@@ -10,10 +10,11 @@ from rest_framework.response import Response
 from adjustments.feedback.access import NAMED_READERS, REPORT_READERS, visible_scorecards
 from adjustments.feedback.labels import BREAKDOWNS, labelled
 from adjustments.feedback.selectors import adoption_of
-from adjustments.feedback.services import adopt_correction
-from adjustments.feedback.statistics.cases import Figures
-from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from adjustments.feedback.services import adopt_refinement
 from adjustments.track_record.models import ExpertScorecard, Scorecard
+from adjustments.track_record.statistics.cases import Figures
+from adjustments.track_record.statistics.formats import current_story
+from adjustments.track_record.statistics.wording import REFINEMENT_NAMES
 from planning.accounts.roles import Role
 from planning.periods import Grain
 from planning.web.rest import caller
@@ -23,6 +24,7 @@ _EXPERT_FIGURES = (
     *("cases", "judgments", "asked", "coverage", "zero_actuals", "mape_baseline", "mape_forecast"),
     *("wape_baseline", "wape_forecast", "gain", "is_gain_clear", "avg_rel_mae", "biases", "tests"),
     *("factor_coverage", "series_left_out", "verdicts", "ranges", "theil", "influences"),
+    *("helped", "rmse_gain", "stock_outs"),
 )
 
 
@@ -63,7 +65,7 @@ class FullReportSerializer(ReportSerializer):
 
 
 class AdoptionSerializer(serializers.Serializer[Any]):
-    correction = serializers.ChoiceField(list(CORRECTION_NAMES), allow_blank=True)
+    correction = serializers.ChoiceField(list(REFINEMENT_NAMES), allow_blank=True)
     version = version_seen()
 
 
@@ -76,8 +78,9 @@ class FeedbackSerializer(serializers.ModelSerializer[ExpertScorecard]):
         fields = ["id", "portfolio", "expert", "expert_name", "report"]
 
     def get_report(self, card: ExpertScorecard) -> dict[str, Any]:
-        figures = {name: card.report[name] for name in _EXPERT_FIGURES}
-        return figures | {"by": _breakdowns(card.report, card.portfolio.grain)}
+        report = current_story(card.report)
+        figures = {name: report[name] for name in _EXPERT_FIGURES}
+        return figures | {"by": _breakdowns(report, card.portfolio.grain)}
 
 
 class ReportViewSet(viewsets.ReadOnlyModelViewSet[Scorecard]):
@@ -94,11 +97,11 @@ class ReportViewSet(viewsets.ReadOnlyModelViewSet[Scorecard]):
     @extend_schema(request=AdoptionSerializer, responses=AdoptionSerializer)
     @action(detail=True, methods=["get", "put"])
     def correction(self, request: Request, pk: str) -> Response:
-        """The correction that the portfolio's rounds get as they close."""
+        """The refinement that the portfolio's rounds get as they close."""
         portfolio = self.get_object().portfolio
         if request.method == "PUT":
             given = parsed(AdoptionSerializer, request)
-            adopt_correction(actor=caller(request), portfolio=portfolio, **given)
+            adopt_refinement(actor=caller(request), portfolio=portfolio, **given)
         return Response(AdoptionSerializer(adoption_of(portfolio)).data)
 
 

@@ -3,7 +3,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.feedback.services import LONGEST_LESSON
-from adjustments.feedback.statistics.wording import CORRECTION_NAMES
+from adjustments.track_record.statistics.wording import REFINEMENT_NAMES
 
 _MOST_MEGABYTES = 200
 
@@ -21,9 +21,9 @@ class LessonForm(forms.Form):
 
 class AdoptionForm(forms.Form):
     correction = forms.ChoiceField(
-        label=_("Correction for coming rounds"),
+        label=_("Refinement for coming rounds"),
         required=False,
-        choices=[("", _("No correction")), *CORRECTION_NAMES.items()],
+        choices=[("", _("No refinement")), *REFINEMENT_NAMES.items()],
         help_text=_("It is applied as each round closes, and shows as a step of the bridge."),
     )
     version = forms.IntegerField(widget=forms.HiddenInput)

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.cycles.models import Cycle
 from adjustments.factors.models import FactorKind
-from adjustments.feedback.statistics.cases import Figures
 from adjustments.track_record.cues import DRIVER
+from adjustments.track_record.statistics.cases import Figures
 from planning.catalogue.dimensions import DIMENSIONS, LEVELS
 from planning.periods import Grain
 from planning.web.dates import format_period

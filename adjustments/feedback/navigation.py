@@ -9,6 +9,6 @@ LINKS = [
     Link("reports", 0, _("Value added"), "feedback:value_added"),
     Link("reports", 10, _("Past plans"), "feedback:plans"),
     Link("reports", 20, _("Factors"), "feedback:factors"),
-    Link("reports", 30, _("Corrections"), "feedback:corrections"),
+    Link("reports", 30, _("Refinements"), "feedback:refinements"),
     Link("reports", 40, _("Experts"), "feedback:experts", lambda user, _: sees_names(user)),
 ]

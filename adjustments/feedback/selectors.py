@@ -12,11 +12,12 @@ from adjustments.estimates.models import Estimate
 from adjustments.feedback.labels import VERDICT_TONES, VERDICTS
 from adjustments.feedback.models import Lesson
 from adjustments.feedback.services import SCORE_PORTFOLIO
-from adjustments.feedback.statistics.cases import Figures, ratio
-from adjustments.feedback.statistics.verdicts import VERDICTS as VERDICT_ORDER
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import numbers_of
 from adjustments.track_record.models import Adoption, ExpertScorecard, Scorecard
+from adjustments.track_record.statistics.cases import Figures, ratio
+from adjustments.track_record.statistics.formats import current_portfolio
+from adjustments.track_record.statistics.verdicts import VERDICTS as VERDICT_ORDER
 from forecasting.runs.selectors import baseline_of
 from planning.arrays import Floats, unpack
 from planning.catalogue.dimensions import LEVELS
@@ -89,7 +90,8 @@ class Outcome:
 
 
 def report_of(portfolio: Portfolio) -> Figures | None:
-    return Scorecard.objects.filter(portfolio=portfolio).values_list("report", flat=True).first()
+    stored = Scorecard.objects.filter(portfolio=portfolio).values_list("report", flat=True).first()
+    return stored and current_portfolio(stored)
 
 
 def adoption_of(portfolio: Portfolio) -> Adoption:

@@ -7,8 +7,8 @@ from django.utils.translation import gettext
 
 from adjustments.estimates.models import Estimate
 from adjustments.feedback.models import Lesson, ScoredFile
-from adjustments.feedback.statistics.wording import CORRECTION_NAMES
 from adjustments.track_record.models import Adoption, Scorecard
+from adjustments.track_record.statistics.wording import REFINEMENT_NAMES
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
@@ -20,7 +20,7 @@ from planning.text import Conflict, Message, Refusal
 
 SCORE_PORTFOLIO, SCORE_FILE = "feedback.portfolio", "feedback.file"
 LONGEST_LESSON = 2000
-_NO_CORRECTION = Message("No correction")
+_NO_REFINEMENT = Message("No refinement")
 
 
 def start_scoring(*, actor: User | None, portfolio: Portfolio) -> Job:
@@ -31,19 +31,19 @@ def start_scoring(*, actor: User | None, portfolio: Portfolio) -> Job:
 
 
 @transaction.atomic
-def adopt_correction(
+def adopt_refinement(
     *, actor: User, portfolio: Portfolio, correction: str, version: int
 ) -> Adoption:
     """It applies to rounds that close from now on. A blank name ends the one in use."""
     actor.require(Role.PLANNER)
-    if correction and correction not in CORRECTION_NAMES:
-        raise Refusal("There is no correction “%(name)s”.", on="correction", name=correction)
+    if correction and correction not in REFINEMENT_NAMES:
+        raise Refusal("There is no refinement “%(name)s”.", on="correction", name=correction)
     portfolio.lock()
     if correction and not Scorecard.objects.filter(portfolio=portfolio).exists():
-        raise Refusal("A correction needs a record. Adopt one when a plan has been scored.")
+        raise Refusal("A refinement needs a record. Adopt one when a plan has been scored.")
     adoption, _ = Adoption.objects.get_or_create(portfolio=portfolio)
     chosen, stored = (
-        CORRECTION_NAMES.get(name, _NO_CORRECTION) for name in (correction, adoption.correction)
+        REFINEMENT_NAMES.get(name, _NO_REFINEMENT) for name in (correction, adoption.correction)
     )
     if adoption.correction == correction:
         return adoption
@@ -51,7 +51,7 @@ def adopt_correction(
         raise changed_first(stored=stored, typed=chosen)
     adoption.correction, adoption.version = correction, version + 1
     adoption.save()
-    summary = Message("Correction for %(portfolio)s: %(name)s", portfolio=portfolio, name=chosen)
+    summary = Message("Refinement for %(portfolio)s: %(name)s", portfolio=portfolio, name=chosen)
     record(actor, "correction.adopted", portfolio, summary, details={"correction": correction})
     return adoption
 

@@ -1,5 +1,6 @@
 """Scoring follows by itself. Its arithmetic is imported only when it runs, to start Django fast."""
 
+from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -10,17 +11,31 @@ from adjustments.feedback.services import SCORE_FILE, SCORE_PORTFOLIO, start_sco
 from adjustments.plans.models import Plan
 from adjustments.plans.signals import after_approval
 from adjustments.track_record.models import Scorecard
+from adjustments.track_record.statistics.formats import FORMAT
 from planning.jobs.models import Job
-from planning.jobs.registry import job_handler
+from planning.jobs.registry import job_handler, periodic
 from planning.jobs.services import report_progress
 from planning.portfolios.changes import after_history_change, after_master_data_change
 from planning.portfolios.models import Portfolio
 
 
 @receiver(after_history_change)
-def _score_new_actuals(portfolio: Portfolio, actuals: bool, **_: Any) -> None:
-    if actuals and Plan.objects.filter(cycle__portfolio=portfolio).exists():
+def _score_new_history(portfolio: Portfolio, actuals: bool, **_: Any) -> None:
+    """Cleaning counts too once a plan has outcomes, since it may have marked a stock-out."""
+    plans = Plan.objects.filter(cycle__portfolio=portfolio)
+    if not actuals:
+        plans = plans.filter(first_period__lte=portfolio.last_period or 0)
+    if plans.exists():
         start_scoring(actor=None, portfolio=portfolio)
+
+
+@periodic(timedelta(hours=1))
+def _score_older_formats() -> None:
+    for portfolio_id, stored in Scorecard.objects.values_list("pk", "report__format"):
+        if (stored or 1) < FORMAT and not any(
+            job.is_active for job in scoring_jobs(portfolio_id)[:1]
+        ):
+            start_scoring(actor=None, portfolio=Portfolio.objects.get(pk=portfolio_id))
 
 
 @receiver(after_master_data_change)

@@ -87,7 +87,8 @@ def _explain_record(record: TrackWeight, panel_size: int) -> Message:
     shares = {"floor": floor, "rest": 100 * record.weight - floor, "cases": record.cases}
     if not record.cases:
         return Message(
-            "%(floor)s%% that everyone gets, plus %(rest)s%% with no outcome known yet.", **shares
+            "%(floor)s%% that everyone gets, plus %(rest)s%% with no outcome to compare yet.",
+            **shares,
         )
     if record.relative_error is None:
         return Message(
@@ -96,7 +97,7 @@ def _explain_record(record: TrackWeight, panel_size: int) -> Message:
         )
     return Message(
         "%(floor)s%% that everyone gets, plus %(rest)s%% for an error of %(error)s times the "
-        "baseline's (cases: %(cases)s).",
+        "panel's on the same cases (%(cases)s).",
         error=record.relative_error,
         **shares,
     )

@@ -1,1 +1,1 @@
-"""How past judgment turned out, as weights, guidance and corrections use it."""
+"""How past judgment turned out, as weights, guidance and refinements use it."""

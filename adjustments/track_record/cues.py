@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import scale_of
+from adjustments.track_record.statistics.cases import scale_of
 from forecasting.runs.selectors import Baseline
-from planning.arrays import Floats, Ints
+from planning.arrays import Floats, Ints, Mask
 from planning.drivers.selectors import load_drivers
 from planning.history.selectors import load_history
 from planning.portfolios.models import Portfolio
@@ -17,7 +17,7 @@ _TREND_PERIODS = 3
 _WIDEST_CUE = 4.0
 
 
-class Surroundings:
+class ActualsAndDrivers:
     """A portfolio's actuals and drivers, read once for all cycles within `periods`."""
 
     def __init__(self, portfolio: Portfolio, periods: range) -> None:
@@ -25,6 +25,8 @@ class Surroundings:
         self._series_ids = history.series_ids
         self._first = periods.start - _DRIVER_MEMORY
         count = periods.stop - self._first
+        has_begun = np.logical_or.accumulate(~np.isnan(history.values), axis=1)
+        self._first_sales = history.first_period + (~has_begun).sum(axis=1)
         self._actuals = history.window(self._first, count)
         drivers = load_drivers(portfolio, history.series_ids, self._first, count)
         self._drivers = {
@@ -34,6 +36,11 @@ class Surroundings:
 
     def actuals(self, series_ids: Ints, first_period: int, count: int) -> Floats:
         return self._window(self._actuals, series_ids, first_period, count)
+
+    def has_sold(self, series_ids: Ints, periods: range) -> Mask:
+        """Whether each series' history had begun by each period."""
+        firsts = self._first_sales[np.searchsorted(self._series_ids, series_ids)]
+        return np.asarray(periods) >= firsts[:, None]
 
     def cues(self, run: Baseline, earlier: Baseline | None, count: int) -> dict[str, Floats]:
         """For the run's first `count` periods. `earlier` is the run of the cycle before."""

@@ -11,7 +11,7 @@ class Scorecard(models.Model):
         Portfolio, models.CASCADE, primary_key=True, related_name="scorecard"
     )
     report = models.JSONField()
-    # Each correction's numbers, fitted on everything scored so far.
+    # Each refinement's numbers, fitted on everything scored so far.
     fitted = models.JSONField()
     # When each period was first scored, so that weights can be had as of any date.
     known_since = models.JSONField()
@@ -42,7 +42,7 @@ class ExpertScorecard(models.Model):
 
 
 class Adoption(models.Model):
-    """The correction that a portfolio's rounds get when they close. Blank means none."""
+    """The refinement that a portfolio's rounds get when they close. Blank means none."""
 
     portfolio = models.OneToOneField(
         Portfolio, models.CASCADE, primary_key=True, related_name="adoption"

@@ -1,4 +1,4 @@
-"""What the record gives back to the month: weights, guidance, a correction and a review."""
+"""What the record gives back to the month: weights, guidance, a refinement and a review."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,12 +9,13 @@ import numpy as np
 from django.conf import settings
 
 from adjustments.cycles.models import Cycle
-from adjustments.feedback.statistics.cases import Figures, sums
-from adjustments.feedback.statistics.corrections import Situation, corrected
-from adjustments.feedback.statistics.weights import TrackRecord, weights_from
-from adjustments.feedback.statistics.wording import CORRECTION_NAMES, record_sentence
-from adjustments.track_record.cues import Surroundings, levels_of
+from adjustments.track_record.cues import ActualsAndDrivers, levels_of
 from adjustments.track_record.models import Adoption, ExpertScorecard, Scorecard
+from adjustments.track_record.statistics.cases import Figures, sums
+from adjustments.track_record.statistics.formats import current_record
+from adjustments.track_record.statistics.refinements import RoundForecasts, refined
+from adjustments.track_record.statistics.weights import TrackRecord, weights_from
+from adjustments.track_record.statistics.wording import REFINEMENT_NAMES, record_sentence
 from adjustments.track_record.steps import stairs
 from forecasting.runs.selectors import baseline_of
 from planning.accounts.models import User
@@ -28,7 +29,7 @@ _RECENT_PERIODS = 6
 
 @dataclass(frozen=True)
 class TrackWeight:
-    """`relative_error` is own error over the baseline's; None with no record, or a private one."""
+    """`relative_error` is own RMSE over the panel's; None with no record, or a private one."""
 
     weight: float
     cases: int
@@ -61,7 +62,9 @@ def track_record_weights(
     known = {int(period) for period in since if datetime.fromisoformat(since[period]) <= as_of}
     stored = dict(portfolio.expert_scorecards.values_list("expert", "report__record"))
     records = [
-        TrackRecord.of([part for part in stored.get(expert) or () if part["period"] in known])
+        TrackRecord.of(
+            [current_record(part) for part in stored.get(expert) or () if part["period"] in known]
+        )
         for expert in expert_ids
     ]
     return {
@@ -108,7 +111,7 @@ def recent_forecasts(
 def adopted_correction(
     cycle: Cycle, baseline: Floats, consensus: Floats, own: Iterable[OwnForecast]
 ) -> tuple[Message, Floats] | None:
-    """The correction's name and the corrected consensus. Call it once, as the round closes."""
+    """The refinement's name and the refined consensus. Call it once, as the round closes."""
     adoptions = Adoption.objects.filter(portfolio=cycle.portfolio_id)
     adopted = adoptions.values_list("correction", "portfolio__scorecard__fitted").first()
     name, fitted = adopted or ("", None)
@@ -119,7 +122,7 @@ def adopted_correction(
     if not answers:
         return None
     counts = [len(cells) for _, cells in answers]
-    now = Situation(
+    now = RoundForecasts(
         baseline=baseline.ravel(),
         consensus=consensus.ravel(),
         level=np.repeat(levels_of(run), baseline.shape[1]),
@@ -129,7 +132,7 @@ def adopted_correction(
         weight=np.repeat([one.weight for one, _ in answers], counts),
         forecast=np.concatenate([one.value.ravel()[cells] for one, cells in answers]),
     )
-    return CORRECTION_NAMES[name], corrected(name, fitted, now).reshape(baseline.shape)
+    return REFINEMENT_NAMES[name], refined(name, fitted, now).reshape(baseline.shape)
 
 
 def last_review(portfolio: Portfolio) -> Figures | None:
@@ -143,7 +146,7 @@ def _cues(cycle: Cycle) -> dict[str, Floats]:
     approved = cycle.portfolio.cycles.filter(state=Cycle.State.APPROVED)
     before = approved.filter(first_period__lt=cycle.first_period).order_by("first_period", "pk")
     earlier = before.last()
-    cues = Surroundings(cycle.portfolio, cycle.periods).cues(
+    cues = ActualsAndDrivers(cycle.portfolio, cycle.periods).cues(
         baseline_of(cycle.run), baseline_of(earlier.run) if earlier else None, cycle.horizon
     )
     return {name: cue.ravel() for name, cue in cues.items()}

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.feedback.statistics.cases import Figures
+from adjustments.track_record.statistics.cases import Figures
 
 STEPS = {
     "naive": _("Naive"),

@@ -1,20 +1,22 @@
 """`consensa score`: the feedback report on a file of past forecasts."""
 
 import argparse
+import io
 import json
 import sys
 from collections.abc import Iterator, Mapping
 
-from adjustments.feedback.statistics import wording
-from adjustments.feedback.statistics.cases import Figures
-from adjustments.feedback.statistics.spreadsheet import FIELDS, published, score_table
+from adjustments.track_record.statistics import wording
+from adjustments.track_record.statistics.cases import Figures
+from adjustments.track_record.statistics.file_rows import FIELDS
+from adjustments.track_record.statistics.spreadsheet import published, score_table
 from consensa.cli.reading_options import add_format_arguments, read_table_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
         "Columns: product, period, baseline, forecast and actual; "
-        "site, expert, pessimistic and optimistic if you have them."
+        "site, customer, expert, cycle, stock_out, pessimistic and optimistic if you have them."
     )
     add_format_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print every figure as JSON")
@@ -24,6 +26,8 @@ def run(arguments: argparse.Namespace) -> None:
     report, warnings = score_table(read_table_from(arguments, FIELDS))
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     if arguments.json:
         print(json.dumps(published(report), indent=2, ensure_ascii=False, allow_nan=False))
     else:
@@ -48,6 +52,8 @@ def _lines(report: Figures) -> Iterator[str]:
     counts = (f"{name.replace('_', ' ')} {count:,}" for name, count in overall["verdicts"].items())
     yield f"Adjustments: {', '.join(counts)}."
     yield "AvgRelMAE is the forecast's error over the baseline's; below 1, adjusting helped."
+    if overall["stock_outs"]:
+        yield f"Stock-outs, left out of the errors: {overall['stock_outs']:,}."
     if overall["zero_actuals"]:
         yield f"Cases with a zero actual, left out of MAPE: {overall['zero_actuals']:,}."
     if overall["series_left_out"]:

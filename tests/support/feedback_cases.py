@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from adjustments.feedback.statistics.spreadsheet import cases_in
+from adjustments.track_record.statistics.file_cases import cases_in
 
 
 def make_cases(baseline, forecast, actual, **columns):

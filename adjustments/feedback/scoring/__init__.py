@@ -1,5 +1,5 @@
 """Turns approved plans and actuals into stored reports.
 
-`frozen` reads what a cycle said, `books` lays cycles beside the actuals, `portfolio` and `experts`
-work out the reports, and `storing` writes them.
+`forecasts` reads what a cycle said, `outcomes` what came of it, and `data` joins the cycles.
+`portfolio` and `experts` work out the reports, and `storing` writes them.
 """

@@ -5,61 +5,73 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjustments.feedback.scoring.books import Books
-from adjustments.feedback.statistics.cases import Cases, Figures, numbered, ratio, sums
-from adjustments.feedback.statistics.panel import beside_the_panel
-from adjustments.feedback.statistics.report import breakdown, full_report
-from adjustments.feedback.statistics.verdicts import verdicts
-from adjustments.feedback.statistics.weights import record_by_period
+from adjustments.feedback.scoring.data import ScoringData
 from adjustments.track_record.models import ExpertScorecard
+from adjustments.track_record.statistics.cases import (
+    Cases,
+    Figures,
+    numbered,
+    of_groups,
+    ratio,
+    sums,
+)
+from adjustments.track_record.statistics.formats import FORMAT
+from adjustments.track_record.statistics.panel import beside_the_panel
+from adjustments.track_record.statistics.panel_history import PanelHistory
+from adjustments.track_record.statistics.report import breakdown, full_report
+from adjustments.track_record.statistics.verdicts import verdicts
 from planning.arrays import Arrays, pack
 
 _MOST_RECENT_CASES = 100_000
 
 
-def expert_scorecards(books: Books, coverage: float) -> Iterator[ExpertScorecard]:
-    """Unsaved, one for everyone who was asked, whether they answered or not."""
-    ledger, answers = books.ledger, books.ledger.answers
-    first = ledger.cases_of(answers["is_first"])
+def expert_scorecards(
+    data: ScoringData, whole: PanelHistory, confidence: float
+) -> Iterator[ExpertScorecard]:
+    """Unsaved, one for everyone who was asked. `whole` has the stock-outs that `data` lacks."""
+    first = whole.cases_of(whole.answers["is_first"])
     first = beside_the_panel(first, first.tags["expert"], first.tags["case"])
-    for expert in sorted(books.asked):
-        asked, asked_on_factors = books.asked[expert].tolist()
-        is_own = answers["expert"] == expert
-        cases = ledger.cases_of(is_own & answers["is_last"])
-        groupings = {
-            "kind": cases.tags["kind"],
-            "family": books.index.products.group_ids[cases.series],
+    history, answers = data.history, data.history.answers
+    for expert in sorted(data.asked):
+        asked, factors_asked, factors_answered = data.asked[expert].tolist()
+        cases = history.cases_of((answers["expert"] == expert) & answers["is_last"])
+        groupings = {"kind": cases.tags["kind"]} | {
+            tree.dimension.group: tree.group_ids[cases.series] for tree in data.index.trees.values()
         }
-        report = full_report(cases, first.take(first.tags["expert"] == expert), coverage, groupings)
-        report["by"]["round"] = _by_round(books, expert)
+        own_first = first.take(first.tags["expert"] == expert)
+        report = full_report(cases, own_first, confidence, groupings)
+        report["by"]["round"] = _by_round(data, expert)
+        is_own = (whole.answers["expert"] == expert) & whole.answers["is_last"]
         yield ExpertScorecard(
             expert_id=expert,
             report=report
             | {
-                "basis": books.basis,
+                "format": FORMAT,
+                "basis": data.basis,
+                "stock_outs": int(is_own.sum()) - len(cases),
                 "asked": asked,
                 "coverage": ratio(len(cases), asked),
-                "factor_coverage": ratio(cases.tags["on_factor"].sum(), asked_on_factors),
-                "panel_gain": _panel_gain(books, cases),
-                "record": record_by_period(cases),
+                "factor_coverage": ratio(factors_answered, factors_asked),
+                "panel_gain": _panel_gain(data, cases),
+                "record": history.records.get(expert, []),
                 "guidance": _guidance(cases),
             },
-            recent=pack(_recent(books, cases)),
-            outcomes=pack(_outcomes(books, expert)),
+            recent=pack(_recent(data, cases)),
+            outcomes=pack(_outcomes(data, expert)),
         )
 
 
-def _by_round(books: Books, expert: int) -> list[Figures]:
+def _by_round(data: ScoringData, expert: int) -> list[Figures]:
     """Only cases answered more than once show what revising did."""
-    answers = books.ledger.answers
+    answers = data.history.answers
     is_own = answers["expert"] == expert
     chosen = is_own & np.isin(answers["case"], answers["case"][is_own & ~answers["is_last"]])
-    return breakdown(books.ledger.cases_of(chosen), answers["round"][chosen])
+    return breakdown(data.history.cases_of(chosen), answers["round"][chosen])
 
 
-def _panel_gain(books: Books, cases: Cases) -> float | None:
+def _panel_gain(data: ScoringData, cases: Cases) -> float | None:
     """The consensus on the same cases."""
-    consensus = books.ledger.cases.forecast[cases.tags["case"]]
+    consensus = data.history.cases.forecast[cases.tags["case"]]
     before, after = (
         np.abs(said - cases.actual) @ cases.worth for said in (cases.baseline, consensus)
     )
@@ -67,12 +79,12 @@ def _panel_gain(books: Books, cases: Cases) -> float | None:
 
 
 def _guidance(cases: Cases) -> Figures:
-    moved = cases.take(cases.is_adjusted)
+    moved = cases.adjusted()
     ways = {"up": moved.take(moved.adjustment > 0), "down": moved.take(moved.adjustment < 0)}
     return {name: breakdown(part, part.tags["kind"]) for name, part in ways.items()}
 
 
-def _recent(books: Books, cases: Cases) -> Arrays:
+def _recent(data: ScoringData, cases: Cases) -> Arrays:
     """The last forecast for each series and period, in whole periods back from the newest."""
     cells, count = numbered(cases.period, cases.series)
     newest = np.zeros(count, dtype=np.int64)
@@ -81,7 +93,7 @@ def _recent(books: Books, cases: Cases) -> Arrays:
         periods = cases.period[newest]
         newest = newest[periods >= min(periods[-_MOST_RECENT_CASES] + 1, periods[-1])]
     return {
-        "series": books.index.series_ids[cases.series[newest]],
+        "series": data.index.series_ids[cases.series[newest]],
         **{
             name: getattr(cases, name)[newest]
             for name in ("period", "baseline", "forecast", "actual")
@@ -89,15 +101,13 @@ def _recent(books: Books, cases: Cases) -> Arrays:
     }
 
 
-def _outcomes(books: Books, expert: int) -> Arrays:
+def _outcomes(data: ScoringData, expert: int) -> Arrays:
     """Totals over the cases that each judgment had a part in, newest judgment first."""
-    is_own = books.ledger.answers["expert"][books.links["answer"]] == expert
-    cases = books.ledger.cases_of(books.links["answer"][is_own])
-    negated, groups = np.unique(-books.links["judgment"][is_own], return_inverse=True)
-    units = numbered(groups, np.unique(books.index.units, return_inverse=True)[1][cases.series])
-    of_group = np.zeros(units[1], dtype=np.int64)
-    of_group[units[0]] = groups
-    is_one_unit = np.bincount(of_group) == 1
+    is_own = data.history.answers["expert"][data.links["answer"]] == expert
+    cases = data.history.cases_of(data.links["answer"][is_own])
+    negated, groups = np.unique(-data.links["judgment"][is_own], return_inverse=True)
+    units = numbered(groups, np.unique(data.index.units, return_inverse=True)[1][cases.series])
+    is_one_unit = np.bincount(of_groups(units[0], groups)) == 1
     cases = replace(cases, worth=np.where(is_one_unit[groups], 1, cases.worth))
     totals = {
         name: sums(groups, getattr(cases, name) * cases.worth)

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from adjustments.feedback.models import ScoredFile
-from adjustments.feedback.statistics.cases import Figures
-from adjustments.feedback.statistics.spreadsheet import FIELDS, score_table
+from adjustments.track_record.statistics.cases import Figures
+from adjustments.track_record.statistics.file_rows import FIELDS
+from adjustments.track_record.statistics.spreadsheet import score_table
 from planning.reading import BadRows, Question, ReadingOptions, read_table
 from planning.text import Message
 

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjustments.feedback.scoring.books import Books
-from adjustments.feedback.statistics.cases import Cases, Figures
-from adjustments.feedback.statistics.factors import factor_figures
-from adjustments.feedback.statistics.report import is_gain_clear
-from adjustments.feedback.statistics.value_added import (
+from adjustments.feedback.scoring.data import ScoringData
+from adjustments.track_record.statistics.cases import Cases, Figures
+from adjustments.track_record.statistics.factors import factor_figures
+from adjustments.track_record.statistics.formats import FORMAT
+from adjustments.track_record.statistics.recommendation import recommended, trials_of
+from adjustments.track_record.statistics.skill import skill_of
+from adjustments.track_record.statistics.value_added import (
     DIRECTIONS,
     SIZES,
     Stairstep,
@@ -16,50 +18,55 @@ from adjustments.feedback.statistics.value_added import (
     sizes,
     with_names,
 )
-from adjustments.feedback.statistics.verdicts import verdict_counts
+from adjustments.track_record.statistics.verdicts import verdict_counts
 from planning.arrays import Floats, Ints
 from planning.portfolios.models import Portfolio
 
 _ABC = ("A", "B", "C", "")
 
 
-def portfolio_report(portfolio: Portfolio, books: Books) -> Figures:
-    cases = replace(books.ledger.cases, forecast=books.steps["consensus"])
-    cycle = cases.tags["cycle"]
-    lead = cases.period - np.array(books.ledger.first_periods)[cycle] + 1
-    cycle_ids = np.array([one.pk for one in books.cycles])[cycle]
-    kinds, factors = factor_figures(books.ledger.cases, books.effects)
+def portfolio_report(portfolio: Portfolio, data: ScoringData) -> Figures:
+    cases = replace(data.history.cases, forecast=data.steps["consensus"])
+    lead = cases.period - cases.origin + 1
+    cycle_ids = np.array([one.pk for one in data.cycles])[cases.tags["cycle"]]
+    kinds, factors = factor_figures(data.history.cases, data.effects)
     return {
-        "basis": books.basis,
-        "unit": books.index.unit(np.unique(cases.series)),
-        "cycles": len(books.cycles),
-        "cycles_left_out": books.cycles_left_out,
+        "format": FORMAT,
+        "basis": data.basis,
+        "unit": data.index.unit(np.unique(cases.series)),
+        "cycles": len(data.cycles),
+        "cycles_left_out": data.cycles_left_out,
         "first_period": int(cases.period.min()),
         "last_period": int(cases.period.max()),
-        **_stairs(portfolio, books, cases, {"lead": lead, "cycle": cycle_ids}, _by_round(books)),
-        "is_gain_clear": is_gain_clear(cases),
+        **_stairs(portfolio, data, cases, {"lead": lead, "cycle": cycle_ids}, _by_round(data)),
+        **skill_of(cases),
+        "leads": np.unique(lead).tolist(),
         "verdicts": verdict_counts(cases),
-        "plans": _plans_by_lead(books, cycle_ids, lead),
+        "plans": _plans_by_lead(data, cycle_ids, lead),
         "factor_kinds": kinds,
         "factors": factors,
-        "corrections": _corrections(books),
-        "review": _review(books),
+        "corrections": _refinements(data),
+        "review": _review(data),
     }
 
 
 def _stairs(
-    portfolio: Portfolio, books: Books, cases: Cases, keys: dict[str, Ints], rounds: list[Figures]
+    portfolio: Portfolio,
+    data: ScoringData,
+    cases: Cases,
+    keys: dict[str, Ints],
+    rounds: list[Figures],
 ) -> Figures:
-    stairstep = Stairstep(cases, books.steps)
+    stairstep = Stairstep(cases, data.steps)
     return {
         "overall": stairstep.overall() | {"adjusted": int(cases.is_adjusted.sum())},
         "by": {
             **{name: stairstep.by(values) for name, values in keys.items()},
             **{
                 tree.dimension.group: stairstep.by(tree.group_ids[cases.series])
-                for tree in books.index.trees.values()
+                for tree in data.index.trees.values()
             },
-            "abc": with_names(stairstep.by(_classes(portfolio, books)[cases.series]), _ABC),
+            "abc": with_names(stairstep.by(_classes(portfolio, data)[cases.series]), _ABC),
             "kind": stairstep.by(cases.tags["kind"]),
             "direction": with_names(stairstep.by(directions(cases)), DIRECTIONS),
             "size": with_names(stairstep.by(sizes(cases)), SIZES),
@@ -69,28 +76,28 @@ def _stairs(
     }
 
 
-def _classes(portfolio: Portfolio, books: Books) -> Ints:
+def _classes(portfolio: Portfolio, data: ScoringData) -> Ints:
     classes = dict(portfolio.series.values_list("pk", "abc"))
-    return np.array([_ABC.index(classes.get(pk, "")) for pk in books.index.series_ids.tolist()])
+    return np.array([_ABC.index(classes.get(pk, "")) for pk in data.index.series_ids.tolist()])
 
 
-def _by_round(books: Books) -> list[Figures]:
+def _by_round(data: ScoringData) -> list[Figures]:
     """The consensus after each round, on the same cases: those of cycles with several rounds."""
-    most = max(map(len, books.rounds))
-    cycles = [at for at, rounds in enumerate(books.rounds) if len(rounds) >= min(most, 2)]
-    chosen = np.isin(books.ledger.cases.tags["cycle"], cycles)
-    cases, steps = books.ledger.cases, dict(books.steps)
+    most = max(map(len, data.rounds))
+    cycles = [at for at, rounds in enumerate(data.rounds) if len(rounds) >= min(most, 2)]
+    chosen = np.isin(data.history.cases.tags["cycle"], cycles)
+    cases, steps = data.history.cases, dict(data.steps)
     if not chosen.all():
         cases, steps = cases.take(chosen), {name: said[chosen] for name, said in steps.items()}
     rows = []
     for number in range(1, most + 1):
-        steps["consensus"] = np.concatenate([books.rounds[at][:number][-1] for at in cycles])
+        steps["consensus"] = np.concatenate([data.rounds[at][:number][-1] for at in cycles])
         rows.append({"key": number, **Stairstep(cases, steps).overall()})
     return rows
 
 
-def _plans_by_lead(books: Books, cycle_ids: Ints, lead: Ints) -> list[Figures]:
-    steps = {name: books.steps[name] for name in ("baseline", "plan")}
+def _plans_by_lead(data: ScoringData, cycle_ids: Ints, lead: Ints) -> list[Figures]:
+    steps = {name: data.steps[name] for name in ("baseline", "plan")}
     span = int(lead.max()) + 1
     return [
         {
@@ -99,29 +106,35 @@ def _plans_by_lead(books: Books, cycle_ids: Ints, lead: Ints) -> list[Figures]:
             "cases": row["cases"],
             **{name: row["steps"][name]["wape"] for name in steps},
         }
-        for row in Stairstep(books.ledger.cases, steps).by(cycle_ids * span + lead)
+        for row in Stairstep(data.history.cases, steps).by(cycle_ids * span + lead)
     ]
 
 
-def _corrections(books: Books) -> Figures | None:
-    """On the cases that judgment moved, since a correction leaves the rest alone."""
-    is_moved = books.ledger.cases.is_adjusted
+def _refinements(data: ScoringData) -> Figures | None:
+    """On the cases that judgment moved, since a refinement leaves the rest alone."""
+    is_moved = data.history.cases.is_adjusted
     if not is_moved.any():
         return None
-    cases = books.ledger.cases.take(is_moved)
-    replayed = {name: said[is_moved] for name, said in books.ledger.replayed().items()}
+    cases = data.history.cases.take(is_moved)
+    replayed = {name: said[is_moved] for name, said in data.history.replayed().items()}
     steps: dict[str, Floats] = {"baseline": cases.baseline, "consensus": cases.forecast}
     stairstep = Stairstep(cases, steps | replayed)
     by_cycle = stairstep.by(cases.tags["cycle"])
+    trials = trials_of(cases, replayed)
     return {
         **stairstep.overall(),
+        "recommended": recommended(trials),
+        "trials": {
+            name: vars(trial) | {"first_led": data.cycles[trial.first_led].pk}
+            for name, trial in trials.items()
+        },
         "is_clear": {
-            name: is_gain_clear(replace(cases, baseline=cases.forecast, forecast=said))
+            name: skill_of(replace(cases, baseline=cases.forecast, forecast=said))["is_gain_clear"]
             for name, said in replayed.items()
         },
         "by_cycle": [
             {
-                "cycle": books.cycles[row["key"]].pk,
+                "cycle": data.cycles[row["key"]].pk,
                 "gain": {name: row["steps"][name]["gain"]["consensus"] for name in replayed},
             }
             for row in by_cycle
@@ -129,18 +142,18 @@ def _corrections(books: Books) -> Figures | None:
     }
 
 
-def _review(books: Books) -> Figures:
-    chosen = books.ledger.cases.tags["cycle"] == len(books.cycles) - 1
-    cases = books.ledger.cases.take(chosen)
-    steps = {name: forecast[chosen] for name, forecast in books.steps.items()}
-    is_addable = books.basis != "level"
+def _review(data: ScoringData) -> Figures:
+    chosen = data.history.cases.tags["cycle"] == len(data.cycles) - 1
+    cases = data.history.cases.take(chosen)
+    steps = {name: forecast[chosen] for name, forecast in data.steps.items()}
+    is_addable = data.basis != "level"
     return {
         **Stairstep(cases, steps).overall(),
-        "cycle": books.cycles[-1].pk,
+        "cycle": data.cycles[-1].pk,
         "first_period": int(cases.period.min()),
         "last_period": int(cases.period.max()),
-        "basis": books.basis,
-        "unit": books.index.unit(np.unique(cases.series)),
+        "basis": data.basis,
+        "unit": data.index.unit(np.unique(cases.series)),
         "planned": float(steps["plan"] @ cases.worth) if is_addable else None,
         "sold": float(cases.actual @ cases.worth) if is_addable else None,
     }

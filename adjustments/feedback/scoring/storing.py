@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from adjustments.cycles.selectors import settings_of
-from adjustments.feedback.scoring.books import open_books
+from adjustments.feedback.scoring.data import load_scoring_data
 from adjustments.feedback.scoring.experts import expert_scorecards
 from adjustments.feedback.scoring.portfolio import portfolio_report
 from adjustments.track_record.models import ExpertScorecard, Scorecard
@@ -25,15 +25,16 @@ def score_portfolio(portfolio_id: int, progress: Callable[[float], None] = lambd
     portfolio = Portfolio.objects.filter(pk=portfolio_id).first()
     if portfolio is None:
         return
-    books = open_books(portfolio, lambda fraction: progress(0.4 * fraction))
-    if books is None:
+    data = load_scoring_data(portfolio, lambda fraction: progress(0.4 * fraction))
+    if data is None:
         _store(portfolio, started, None, [])
         return
-    report = portfolio_report(portfolio, books)
+    whole, data = data.history, data.in_stock()
+    report = portfolio_report(portfolio, data) | {"stock_outs": int(whole.cases.stock_out.sum())}
     scorecard = Scorecard(portfolio=portfolio, report=report, scored_at=started)
-    scorecard.fitted = books.ledger.fitted()
+    scorecard.fitted = data.history.fitted()
     progress(0.7)
-    cards = list(expert_scorecards(books, settings_of(portfolio).range_confidence / 100))
+    cards = list(expert_scorecards(data, whole, settings_of(portfolio).range_confidence / 100))
     _store(portfolio, started, scorecard, cards)
 
 

@@ -16,6 +16,7 @@ from adjustments.feedback.services import note_lesson
 from adjustments.feedback.views.story import Story
 from adjustments.feedback.views.workbooks import outcomes_table, story_tables
 from adjustments.track_record.models import ExpertScorecard, Scorecard
+from adjustments.track_record.statistics.cases import Figures
 from adjustments.track_record.steps import stairs
 from planning.accounts.roles import Role
 from planning.web.edits import edit_of
@@ -34,13 +35,24 @@ def mine(request: Request) -> HttpResponse:
         return render(request, "adjustments/feedback/no_feedback.html")
     asked = (card for card in cards if str(card.portfolio_id) == request.GET.get("portfolio"))
     fullest = max(cards, key=lambda card: card.report["judgments"])
-    return _report(request, next(asked, fullest), cards)
+    return _summary(request, next(asked, fullest), cards)
 
 
 @roles(*NAMED_READERS)
 def expert(request: Request, scorecard_id: int) -> HttpResponse:
     card = get_object_or_404(visible_scorecards(request.user), pk=scorecard_id)
-    return _report(request, card, [])
+    return _summary(request, card, [])
+
+
+@roles(*NAMED_READERS)
+def evidence(request: Request, scorecard_id: int) -> HttpResponse:
+    card = get_object_or_404(visible_scorecards(request.user), pk=scorecard_id)
+    panel = Scorecard.objects.values_list("report__overall", flat=True).get(pk=card.portfolio_id)
+    more = {
+        "latest": outcomes_of(card, request.user.pk, _LATEST_ESTIMATES),
+        "stairs": stairs(panel),
+    }
+    return _respond(request, card, "expert_evidence", more)
 
 
 @roles(*NAMED_READERS)
@@ -72,21 +84,21 @@ def lesson(request: Request, estimate_id: int) -> HttpResponse:
     return render(request, "adjustments/feedback/lesson.html", context)
 
 
-def _report(request: Request, card: ExpertScorecard, cards: list[ExpertScorecard]) -> HttpResponse:
+def _summary(request: Request, card: ExpertScorecard, cards: list[ExpertScorecard]) -> HttpResponse:
+    return _respond(request, card, "expert", {"cards": cards})
+
+
+def _respond(request: Request, card: ExpertScorecard, page: str, more: Figures) -> HttpResponse:
     portfolio = card.portfolio
     story = Story(card.report, portfolio.grain, is_mine=card.expert == request.user)
     if request.GET.get("export") == "xlsx":
         past = outcomes_table(outcomes_of(card, request.user.pk), portfolio.grain)
         sheets = (table.sheet for table in (*story_tables(story), past))
         return xlsx_download(f"{portfolio} {card.expert}", sheets)
-    panel = Scorecard.objects.values_list("report__overall", flat=True).get(portfolio=portfolio)
     context = {
         "card": card,
-        "cards": cards,
         "story": story,
         "is_mine": story.is_mine,
         "is_private": settings.PRIVATE_FEEDBACK,
-        "latest": outcomes_of(card, request.user.pk, _LATEST_ESTIMATES),
-        "stairs": stairs(panel),
     }
-    return render(request, "adjustments/feedback/expert.html", context)
+    return render(request, f"adjustments/feedback/{page}.html", context | more)

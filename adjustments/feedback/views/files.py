@@ -13,10 +13,10 @@ from adjustments.feedback.access import REPORT_READERS, sees_names
 from adjustments.feedback.forms import FileForm
 from adjustments.feedback.models import ScoredFile
 from adjustments.feedback.services import answer_file_question, delete_file, score_file
-from adjustments.feedback.statistics.cases import Figures
 from adjustments.feedback.views.story import Story
 from adjustments.feedback.views.tables import Table, in_full, judged_table
 from adjustments.feedback.views.workbooks import story_tables
+from adjustments.track_record.statistics.cases import Figures
 from planning.accounts.roles import Role
 from planning.periods import Grain
 from planning.text import Message

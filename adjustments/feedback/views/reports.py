@@ -19,14 +19,14 @@ from adjustments.cycles.models import Cycle
 from adjustments.feedback import selectors
 from adjustments.feedback.access import REPORT_READERS, sees_names, visible_scorecards
 from adjustments.feedback.forms import AdoptionForm
-from adjustments.feedback.labels import breakdowns_in, labelled
+from adjustments.feedback.labels import breakdowns_in, cycle_names, labelled
 from adjustments.feedback.models import ScoredFile
-from adjustments.feedback.services import adopt_correction, start_scoring
-from adjustments.feedback.statistics.cases import Figures
-from adjustments.feedback.statistics.wording import verdict_on
+from adjustments.feedback.services import adopt_refinement, start_scoring
 from adjustments.feedback.views import tables
 from adjustments.feedback.views.story import verdict_shares
 from adjustments.feedback.views.workbooks import portfolio_tables
+from adjustments.track_record.statistics.cases import Figures
+from adjustments.track_record.statistics.wording import verdict_on
 from adjustments.track_record.steps import STEPS, stairs
 from planning.accounts.roles import Role
 from planning.portfolios.columns import (
@@ -42,13 +42,14 @@ from planning.web.views import Request, View, roles
 
 _FOLDER = "adjustments/feedback"
 _MOST_BARS = 12
-_CORRECTION_MEANINGS = {
+_REFINEMENT_MEANINGS = {
+    "median": _("The middle one of the experts' own forecasts, whatever their weights."),
     "average": _("The mean of the baseline and the consensus."),
-    "theil": _("Theil's correction: each expert's changes are resized by their own record."),
-    "theil_average": _("Theil's correction, then the mean with the baseline."),
+    "theil": _("Theil's method: each expert's changes are resized by their own record."),
+    "theil_average": _("Theil's method, then the mean with the baseline."),
     "regression": _("Granger and Ramanathan's regression of the actual on both forecasts."),
     "expert_model": _("The expert gives the direction; the size is what they usually say."),
-    "track_record": _("Not a correction: choose it as the weights when you open a cycle."),
+    "track_record": _("Not a refinement: choose it as the weights when you open a cycle."),
 }
 
 
@@ -87,13 +88,9 @@ def value_added(
     measure = _chosen(request, "measure", tables.MEASURES)
     table = tables.breakdown_table(report, by, portfolio.grain, measure)
     overall = report["overall"]
-    judged = {
-        "gain": overall["steps"]["consensus"]["gain"]["baseline"],
-        "adjusted": overall["adjusted"],
-        "is_gain_clear": report["is_gain_clear"],
-    }
+    gain = overall["steps"]["consensus"]["gain"]["baseline"]
     context |= {
-        "verdict": verdict_on(judged),
+        "verdict": verdict_on(report | {"gain": gain, "adjusted": overall["adjusted"]}),
         "stairs": stairs(overall),
         "verdicts": verdict_shares(report["verdicts"]),
         "by": by,
@@ -134,31 +131,23 @@ def factors(
 
 @roles(*REPORT_READERS)
 @_with_report
-def corrections(
+def refinements(
     request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
 ) -> HttpResponse:
     adoption = selectors.adoption_of(portfolio)
     form = AdoptionForm(request.POST or None, initial=vars(adoption))
     if form.is_valid():
         with edit_of(form, adoption.version):
-            adopt_correction(actor=request.user, portfolio=portfolio, **form.cleaned_data)
+            adopt_refinement(actor=request.user, portfolio=portfolio, **form.cleaned_data)
             messages.success(
                 request, gettext("Saved. It applies to rounds that close from now on.")
             )
             return redirect(request.path)
-    scored = report["corrections"]
-    context["form"] = form
-    context["candidates"] = [
-        scored["steps"][name]
-        | {"label": label, "meaning": _CORRECTION_MEANINGS[name]}
-        | {"is_clear": scored["is_clear"][name], "is_adopted": name == adoption.correction}
-        for name, label in tables.correction_labels().items()
-        if scored
-    ]
-    listing = tables.corrections_table(report).listing(
+    context |= {"form": form, "candidates": _candidates(report["corrections"], adoption.correction)}
+    listing = tables.refinements_table(report).listing(
         request, portfolio, empty=gettext("No adjustment has reached its outcome yet.")
     )
-    return listing.respond(f"{_FOLDER}/corrections.html", context)
+    return listing.respond(f"{_FOLDER}/refinements.html", context)
 
 
 @roles(Role.PLANNER)
@@ -174,7 +163,7 @@ def experts(
         (card.report | {"label": str(card.expert), "pk": card.pk} for card in cards),
         Column("label", _("Expert"), link=lambda row: reverse("feedback:expert", args=[row["pk"]])),
         Column("factor_coverage", _("Factors answered"), "percent"),
-        Column("coverage", _("Coverage"), "percent", hint=_("Of all cases in their area.")),
+        Column("coverage", _("Cases answered"), "percent", hint=_("Of all cases in their area.")),
         Column("ranges__held", _("Ranges that held"), "percent"),
     )
     listing = table.listing(
@@ -229,6 +218,26 @@ def cases(request: Request, cycle_id: int) -> HttpResponse:
     )
     context = {"cycle": cycle, "periods": periods, "period": period}
     return listing.respond(f"{_FOLDER}/cases.html", context)
+
+
+def _candidates(scored: Figures | None, adopted: str) -> list[Figures]:
+    if scored is None:
+        return []
+    led_in = cycle_names(trial["first_led"] for trial in scored["trials"].values())
+    return [
+        scored["steps"][name]
+        | {
+            "label": label,
+            "meaning": _REFINEMENT_MEANINGS[name],
+            "is_clear": scored["is_clear"][name],
+            "is_adopted": name == adopted,
+            "is_recommended": name == scored["recommended"],
+            "trial": (trial := scored["trials"].get(name)),
+            "first_led": trial and led_in.get(trial["first_led"]),
+        }
+        for name, label in tables.refinement_labels().items()
+        if name in scored["steps"]
+    ]
 
 
 def _chosen(request: Request, parameter: str, offered: dict[str, Any]) -> str:

@@ -1,13 +1,17 @@
 """One set of judged forecasts, told as an expert reads it: sentences first, then the evidence."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from operator import itemgetter
+from typing import Any
 
 from django.utils.translation import gettext
 
 from adjustments.feedback.labels import VERDICT_TONES, VERDICTS, cue_label, labelled
-from adjustments.feedback.statistics import wording
-from adjustments.feedback.statistics.cases import Figures
+from adjustments.track_record.statistics import wording
+from adjustments.track_record.statistics.cases import FEWEST_JUDGMENTS, Figures, ratio
+from adjustments.track_record.statistics.formats import current_story
+from planning.catalogue.dimensions import DIMENSIONS
 from planning.periods import Grain
 from planning.text import Message
 from planning.web.charts import Chart
@@ -16,13 +20,13 @@ from planning.web.charts import Chart
 _FEWEST_JUDGMENTS = 5
 _WORTH_TELLING = 0.05
 _PERIODS_SHOWN = 24
+# A role, a name, and how to read a period's value.
+_Line = tuple[str, str, Callable[[Figures], float | None]]
 
 
-@dataclass(frozen=True)
 class Story:
-    report: Figures
-    grain: Grain
-    is_mine: bool = False
+    def __init__(self, report: Figures, grain: Grain, *, is_mine: bool = False) -> None:
+        self.report, self.grain, self.is_mine = current_story(report), grain, is_mine
 
     @property
     def verdict(self) -> wording.Verdict:
@@ -32,32 +36,58 @@ class Story:
     def tables(self) -> dict[str, list[Figures]]:
         return {name: labelled(name, rows, self.grain) for name, rows in self.report["by"].items()}
 
+    @property
+    def groups(self) -> list[tuple[str, list[Figures]]]:
+        """The results by each tree in which more than one group was answered."""
+        tables = ((one.group_label, self.tables.get(one.group, [])) for one in DIMENSIONS)
+        return [(label, rows) for label, rows in tables if len(rows) > 1]
+
     @cached_property
-    def places(self) -> list[Message]:
-        """Where adjusting did the most good, and the most harm."""
+    def parts(self) -> list[Figures]:
+        """The parts of the record that are large enough to single out, the worst first."""
         rows = [
             row
-            for name in ("kind", "family", "direction", "size")
+            for name in ("kind", *(one.group for one in DIMENSIONS), "direction", "size")
             for row in self.tables.get(name, ())
-            if row["key"] and row["gain"] is not None
+            if row["key"] and None not in (row["gain"], row["rmse_gain"])
             if row["judgments"] >= _FEWEST_JUDGMENTS and row["cases"] < self.report["cases"]
         ]
-        if not rows or self.report["gain"] is None:
-            return [Message("There are too few estimates to say.")]
-        rows.sort(key=lambda row: row["gain"])
-        best, worst, usual = rows[-1], rows[0], self.report["gain"]
-        places = []
-        if best["gain"] >= max(usual, 0) + _WORTH_TELLING:
-            values = {"place": best["label"], "size": wording.percent(best["gain"])}
-            places.append(
-                Message("It helped most on “%(place)s”, with %(size)s%% less error.", **values)
+        # By the gain that both measures agree on: the one nearer to zero, or none.
+        return sorted(rows, key=lambda row: sorted((0, row["gain"], row["rmse_gain"]))[1])
+
+    @property
+    def to_keep(self) -> Message:
+        best, ranges = self.parts[-1:], self.report["ranges"]
+        if self.report["is_enough"]:
+            if best and min(best[0]["gain"], best[0]["rmse_gain"]) >= _WORTH_TELLING:
+                return Message(
+                    "The judgment on “%(place)s”: %(size)s%% less error than the baseline.",
+                    place=best[0]["label"],
+                    size=wording.percent(best[0]["gain"]),
+                )
+            if self.report["helped"] == "yes":
+                return Message("The way of adjusting: it has beaten the baseline.")
+            if ranges["count"] >= FEWEST_JUDGMENTS and abs(ranges["held"] - ranges["asked"]) < 0.1:
+                return Message(
+                    "The ranges: they held %(size)s%% of the time, about as they should.",
+                    size=wording.percent(ranges["held"]),
+                )
+        return Message("Writing down the reason for each estimate, to set beside its outcome.")
+
+    @property
+    def to_try(self) -> Message:
+        if self.habits:
+            return wording.ADVICE[self.habits[0]["bias"]]
+        worst = self.parts[:1] if self.report["is_enough"] else []
+        if worst and max(worst[0]["gain"], worst[0]["rmse_gain"]) <= -_WORTH_TELLING:
+            return Message(
+                "Look again at “%(place)s”: so far, %(size)s%% more error than the baseline.",
+                place=worst[0]["label"],
+                size=wording.percent(-worst[0]["gain"]),
             )
-        if worst["gain"] <= min(usual, 0) - _WORTH_TELLING:
-            values = {"place": worst["label"], "size": wording.percent(-worst["gain"])}
-            places.append(
-                Message("It cost most on “%(place)s”, with %(size)s%% more error.", **values)
-            )
-        return places or [Message("The result was much the same everywhere.")]
+        if self.report["helped"] == "yes":
+            return Message("Before the next round, read the estimate that missed most.")
+        return Message("Adjust when you know something that past sales cannot show, and say what.")
 
     @cached_property
     def habits(self) -> list[Figures]:
@@ -75,18 +105,6 @@ class Story:
     @property
     def no_habit(self) -> Message:
         return wording.no_habit(self.report["tests"])
-
-    @property
-    def advice(self) -> Message:
-        if self.habits:
-            return wording.ADVICE[self.habits[0]["bias"]]
-        for row in self.tables["size"]:
-            is_costly = row["gain"] is not None and row["gain"] <= -_WORTH_TELLING
-            if row["key"] == "small" and is_costly and row["judgments"] >= _FEWEST_JUDGMENTS:
-                return Message("Leave out the small changes: so far they have added error.")
-        if self.verdict.tone == "good":
-            return Message("Carry on as you are, and keep writing down your reasons.")
-        return Message("Adjust when you know something that past sales cannot show, and say what.")
 
     @property
     def tests(self) -> list[Figures]:
@@ -107,18 +125,32 @@ class Story:
 
     @property
     def over_time(self) -> Chart:
+        lines = [
+            ("actual", gettext("Actual"), itemgetter("actual")),
+            ("baseline", gettext("Baseline"), itemgetter("baseline")),
+            ("own", self.forecast_name, itemgetter("forecast")),
+        ]
+        return self._by_period(gettext("Forecast and actual over time"), lines)
+
+    @property
+    def errors(self) -> Chart:
+        if "forecast_missed" not in self.report["over_time"][0]:  # Format 1
+            return self.over_time
+        lines = [
+            ("baseline", gettext("Baseline error"), partial(_error, "baseline")),
+            ("own", self.error_name, partial(_error, "forecast")),
+        ]
+        return self._by_period(gettext("Error in each period"), lines, percent=True, size="small")
+
+    def _by_period(self, title: str, lines: Sequence[_Line], **options: Any) -> Chart:
         rows = {row["period"]: row for row in self.report["over_time"]}
         periods = range(min(rows), max(rows) + 1)
-        title = gettext("Forecast and actual over time")
-        chart = Chart.over_time(title, self.grain, periods, shown=_PERIODS_SHOWN)
-        for role, key, name in (
-            ("actual", "actual", gettext("Actual")),
-            ("baseline", "baseline", gettext("Baseline")),
-            ("own", "forecast", self.forecast_name),
-        ):
-            values = [rows[period][key] if period in rows else None for period in periods]
-            # A line needs two neighbours, which occasional estimates do not have.
-            chart.add(role, name, values, kind="line" if 2 * len(rows) > len(periods) else "points")
+        chart = Chart.over_time(title, self.grain, periods, shown=_PERIODS_SHOWN, **options)
+        # A line needs two neighbours, which occasional estimates do not have.
+        is_line = len(rows) > 2 and 2 * len(rows) > len(periods)
+        for role, name, read in lines:
+            values = [read(rows[period]) if period in rows else None for period in periods]
+            chart.add(role, name, values, kind="line" if is_line else "bar")
         return chart
 
     @property
@@ -137,8 +169,16 @@ class Story:
         return chart.add("limit", gettext("Exactly right"), made)
 
     @property
+    def error_name(self) -> str:
+        return gettext("My error") if self.is_mine else gettext("Adjusted error")
+
+    @property
     def forecast_name(self) -> str:
         return gettext("My forecast") if self.is_mine else gettext("Adjusted forecast")
+
+
+def _error(step: str, period: Figures) -> float | None:
+    return ratio(period[f"{step}_missed"], abs(period["actual"]))
 
 
 def verdict_shares(counts: dict[str, int]) -> list[Figures]:

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.factors.models import Factor
 from adjustments.feedback.labels import BREAKDOWNS, breakdowns_in, cycle_names, labelled
-from adjustments.feedback.statistics.cases import Figures
-from adjustments.feedback.statistics.wording import BIAS_NAMES, CORRECTION_NAMES
+from adjustments.track_record.statistics.cases import Figures
+from adjustments.track_record.statistics.wording import BIAS_NAMES, REFINEMENT_NAMES
 from adjustments.track_record.steps import STEPS
 from planning.periods import Grain
 from planning.web.listing import Column, Listing
@@ -171,24 +171,24 @@ def factors_table(report: Figures) -> Table:
     return Table(_("Factors"), rows, columns)
 
 
-def correction_labels() -> dict[str, Any]:
-    return {**CORRECTION_NAMES, "track_record": _("Track-record weights")}
+def refinement_labels() -> dict[str, Any]:
+    return {**REFINEMENT_NAMES, "track_record": _("Track-record weights")}
 
 
-def corrections_table(report: Figures) -> Table:
+def refinements_table(report: Figures) -> Table:
     """Each one's gain over the consensus, in all and cycle by cycle."""
-    scored, labels = report["corrections"], correction_labels()
+    scored, labels = report["corrections"], refinement_labels()
     rows = []
     if scored:
         names = cycle_names(row["cycle"] for row in scored["by_cycle"])
-        gains = {name: scored["steps"][name]["gain"]["consensus"] for name in labels}
+        gains = {name: scored["steps"][name]["gain"]["consensus"] for name in scored["is_clear"]}
         rows.append({"label": gettext("Total"), "gain": gains})
         rows += [row | {"label": names[row["cycle"]]} for row in reversed(scored["by_cycle"])]
     columns = [
         Column("label", _("Cycle"), sortable=False),
         *(Column(f"gain__{name}", label, "percent_change") for name, label in labels.items()),
     ]
-    return Table(_("Corrections"), rows, columns)
+    return Table(_("Refinements"), rows, columns)
 
 
 def judged_table(title: Any, rows: Iterable[Figures], *first: Column) -> Table:

@@ -6,11 +6,11 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.feedback.labels import BREAKDOWNS
 from adjustments.feedback.selectors import Outcome
-from adjustments.feedback.statistics.cases import Figures
-from adjustments.feedback.statistics.wording import ADVICE
 from adjustments.feedback.views import tables
 from adjustments.feedback.views.story import Story
 from adjustments.feedback.views.tables import Table
+from adjustments.track_record.statistics.cases import Figures
+from adjustments.track_record.statistics.wording import ADVICE
 from planning.periods import Grain
 from planning.web.listing import Column
 
@@ -20,7 +20,7 @@ def portfolio_tables(report: Figures, grain: Grain) -> Iterator[Table]:
     yield tables.plans_table(report, grain)
     yield tables.factor_kinds_table(report, grain)
     yield tables.factors_table(report)
-    yield tables.corrections_table(report)
+    yield tables.refinements_table(report)
 
 
 def story_tables(story: Story) -> Iterator[Table]:
@@ -34,7 +34,7 @@ def story_tables(story: Story) -> Iterator[Table]:
         Column("judgments", _("Judgments")),
         *tables.JUDGED_COLUMNS,
         Column("factor_coverage", _("Factors answered"), "percent"),
-        Column("coverage", _("Coverage"), "percent"),
+        Column("coverage", _("Cases answered"), "percent"),
         Column("ranges__held", _("Ranges that held"), "percent"),
     ]
     yield tables.in_full(Table(_("Results"), rows, columns))

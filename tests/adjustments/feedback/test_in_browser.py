@@ -20,7 +20,10 @@ def test_an_expert_reads_feedback_on_a_phone_and_a_planner_acts_on_the_report(
 
     page = visit(make_experts()[0], width=375)
     page.goto("/feedback/")
-    expect(page.get_by_text("So far yes, but it could still be luck.")).to_be_visible()
+    expect(page.get_by_text("It is too early to tell.")).to_be_visible()
+    expect(page.locator(".plot svg").first).to_be_visible()
+    assert page.locator(".summary").evaluate("card => card.getBoundingClientRect().bottom") <= 740
+    page.get_by_role("link", name="See why").click()
     page.get_by_text("The statistics behind this page").click()
     assert_usable(page)
     page.get_by_role("link", name="All past estimates").click()
@@ -35,8 +38,8 @@ def test_an_expert_reads_feedback_on_a_phone_and_a_planner_acts_on_the_report(
     page.get_by_role("link", name="Family", exact=True).click()
     expect(page.get_by_role("cell", name="Drinks")).to_be_visible()
     assert_usable(page)
-    page.get_by_role("link", name="Corrections").click()
-    page.get_by_label("Correction for coming rounds").select_option("theil")
+    page.get_by_role("link", name="Refinements").click()
+    page.get_by_label("Refinement for coming rounds").select_option("theil")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_text("In use")).to_be_visible()
 

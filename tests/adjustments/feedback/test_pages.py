@@ -34,14 +34,21 @@ def words_of(response):
 
 def named_paths(user):
     card = user.scorecards.get().pk
-    pages = [f"/feedback/{card}/", f"/feedback/{card}/estimates/"]
-    return [*pages, *(f"{page}?export=xlsx" for page in pages), f"/api/v1/feedback/{card}/"]
+    pages = [f"/feedback/{card}/{page}" for page in ("evidence/", "estimates/")]
+    return [
+        *pages,
+        *(f"{page}?export=xlsx" for page in pages),
+        f"/feedback/{card}/",
+        f"/api/v1/feedback/{card}/",
+    ]
 
 
 def test_my_feedback_opens_with_plain_sentences(owner, client_of):
     page = client_of(owner).get("/feedback/").text
-    assert "So far yes, but it could still be luck." in page
+    assert "It is too early to tell." in page
     assert "The error was 40% smaller than the baseline" in page
+    assert all(part in page for part in ("One thing to keep", "One thing to try"))
+    page = client_of(owner).get(f"/feedback/{owner.scorecards.get().pk}/evidence/").text
     assert "Not enough cases yet to tell a habit from luck." in page
     assert "Argument A" in page
     assert not any(other in page for other in ("Argument B", "expert2"))
@@ -143,7 +150,7 @@ def test_a_stale_lesson_is_refused_with_both_texts(owner, client_of):
     assert Lesson.objects.get().text == "First thought"
 
 
-def test_a_planner_adopts_a_correction_by_page_or_api(cycle, planner, viewer, report, client_of):
+def test_a_planner_adopts_a_refinement_by_page_or_api(cycle, planner, viewer, report, client_of):
     page, api = f"{report}corrections/", f"/api/v1/reports/{cycle.portfolio_id}/correction/"
     choice = {"correction": "theil", "version": 0}
     assert client_of(viewer).post(page, choice).status_code == 403

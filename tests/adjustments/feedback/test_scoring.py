@@ -5,7 +5,7 @@ import pytest
 
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
-from adjustments.feedback.scoring import books
+from adjustments.feedback.scoring import data as data
 from adjustments.feedback.selectors import outcomes_of, report_of
 from adjustments.meeting.approval import reopen
 from adjustments.track_record.models import ExpertScorecard
@@ -132,7 +132,7 @@ def test_silence_shows_as_coverage_and_not_as_accuracy(planner, portfolio, finis
     finish(cycle, BASELINE * 1.25)
     reports = [card_of(one.username).report for one in (keen, choosy, silent)]
     assert [one["coverage"] for one in reports] == pytest.approx([1, 1 / 6, 0])
-    assert [one["factor_coverage"] for one in reports] == [1, 0.5, 0]
+    assert [one["factor_coverage"] for one in reports] == [0, 0, 0]
     assert [one["gain"] for one in reports] == [0, 1, None]
     json.dumps(reports, allow_nan=False)
 
@@ -194,7 +194,7 @@ def test_unlike_units_are_never_added(planner, portfolio, finish, price, basis, 
 def test_past_the_limit_the_oldest_plans_are_left_out_and_counted(
     planner, approver, portfolio, run_jobs, monkeypatch
 ):
-    monkeypatch.setattr(books, "MOST_ENTRIES", 30)
+    monkeypatch.setattr(data, "MOST_ENTRIES", 30)
     cycles = [play_month(planner, approver, portfolio, (10, 20, 30), 1.1) for _ in range(3)]
     run_jobs()
     report = report_of(portfolio)
@@ -212,7 +212,13 @@ def test_zeros_give_pages_without_nan(planner, portfolio, finish, client_of, bas
     card, report = card_of("expert1"), f"/reports/portfolios/{portfolio.pk}/"
     paths = [f"{report}{tab}" for tab in ("", "plans/", "factors/", "corrections/", "experts/")]
     client = client_of(planner)
-    for path in (*paths, f"/feedback/{card.pk}/", f"/reports/cycles/{cycle.pk}/", "/"):
+    for path in (
+        *paths,
+        f"/feedback/{card.pk}/",
+        f"/feedback/{card.pk}/evidence/",
+        f"/reports/cycles/{cycle.pk}/",
+        "/",
+    ):
         page = client.get(path)
         assert page.status_code == 200
         assert not {"nan", "NaN", "None", "inf"} & set(

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import Cases, numbered, sums
-from adjustments.feedback.statistics.resampling import FEWEST_JUDGMENTS, Sample
+from adjustments.track_record.statistics.cases import FEWEST_JUDGMENTS, Cases, numbered, sums
+from adjustments.track_record.statistics.resampling import Sample
 from planning.arrays import Floats, Ints
 
 # Cues that say how an answer compares with the panel, not what the expert could see.
@@ -24,14 +24,14 @@ def beside_the_panel(cases: Cases, experts: Ints, cells: Ints) -> Cases:
     colleagues = _mean_of_others(cases.adjustment, cells)
     departure, share = np.full((2, len(cases)), np.nan)
     for expert in np.unique(experts):
-        rows = np.flatnonzero((experts == expert) & ~np.isnan(colleagues))
-        sample = Sample(cases.judgment[rows], cases.period[rows])
+        rows = np.flatnonzero((experts == expert) & ~np.isnan(colleagues) & cases.is_adjusted)
+        sample = Sample(cases.take(rows))
         own = cases.adjustment[rows]
         if sample.judgments < FEWEST_JUDGMENTS or np.ptp(own) < 1e-9:
             continue
         seen = [colleagues[rows], *(cue[rows] for cue in cases.cues.values())]
         departure[rows] = sample.residuals(own, seen)
-        variance = np.average(sample.centred(own) ** 2, weights=sample.weights)
+        variance = sample.average(sample.centred(own) ** 2)
         share[rows] = departure[rows] ** 2 / variance
     scatter = share - _mean_of_others(share, cells)
     return replace(cases, cues=cases.cues | {DEPARTURE: departure, SCATTER: scatter})

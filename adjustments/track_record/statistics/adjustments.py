@@ -2,25 +2,23 @@
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import (
+from adjustments.track_record.statistics.cases import (
     NEGLIGIBLE,
     Cases,
     Figures,
     numbered,
-    once_each,
     ratio,
     sums,
 )
-from adjustments.feedback.statistics.panel import DEPARTURE, SCATTER
-from adjustments.feedback.statistics.resampling import Measured, Sample
+from adjustments.track_record.statistics.panel import DEPARTURE, SCATTER
+from adjustments.track_record.statistics.resampling import Measured, Sample
 
 _MOST_POINTS = 300
 
 
 def theil_split(cases: Cases) -> Figures:
     """The shares of the mean squared error that are mean bias, regression bias and noise."""
-    weights = once_each(cases.judgment)
-    weights /= weights.sum() or 1
+    weights = cases.weights / (cases.weights.sum() or 1)
     total, lean = weights @ cases.error**2, weights @ cases.error
     made = cases.adjustment - weights @ cases.adjustment
     spread = weights @ made**2
@@ -34,7 +32,7 @@ def theil_split(cases: Cases) -> Figures:
 
 def made_and_needed(cases: Cases) -> list[list[float]]:
     """A point for each of the latest judgments that moved the baseline."""
-    moved = cases.take(cases.is_adjusted)
+    moved = cases.adjusted()
     # One judgment can push two scopes opposite ways, which must not cancel out.
     groups, count = numbered(moved.judgment, (moved.adjustment > 0).astype(np.int64))
     size = sums(groups, moved.scale * moved.worth)
@@ -51,7 +49,7 @@ def influences(cases: Cases) -> list[Figures]:
 
     Both are regressions on all the cues together, so each cue is held apart from the others.
     """
-    sample = Sample.of(cases)
+    sample = Sample(cases)
     cues = {
         name: cue
         for name, cue in cases.cues.items()
@@ -60,7 +58,7 @@ def influences(cases: Cases) -> list[Figures]:
     rows = []
     for name, cue in cues.items():
         others = [values for other, values in cues.items() if other != name]
-        swing = np.average(sample.centred(cue) ** 2, weights=sample.weights) ** 0.5
+        swing = sample.average(sample.centred(cue) ** 2) ** 0.5
         own_part = sample.residuals(cue, others) / swing
         if np.ptp(own_part) < 1e-4:
             continue

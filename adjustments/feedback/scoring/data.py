@@ -7,13 +7,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adjustments.cycles.models import Cycle
-from adjustments.feedback.scoring.frozen import Frozen, frozen_cycle
-from adjustments.feedback.statistics.cases import Cases, sums
-from adjustments.feedback.statistics.ledger import Ledger
+from adjustments.feedback.scoring.forecasts import CycleForecasts, forecasts_of_cycle
+from adjustments.feedback.scoring.outcomes import (
+    held_to_a_cap,
+    marked_stock_outs,
+    with_unsold_launches,
+)
 from adjustments.plans.models import Plan
-from adjustments.track_record.cues import Surroundings, levels_of
+from adjustments.track_record.cues import ActualsAndDrivers, levels_of
+from adjustments.track_record.statistics.cases import Cases, sums
+from adjustments.track_record.statistics.panel_history import PanelHistory
 from forecasting.runs.selectors import baseline_of
-from planning.arrays import Arrays, Floats, Ints
+from planning.arrays import Arrays, Floats, Ints, Mask
 from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
 
@@ -22,8 +27,8 @@ MOST_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
-    """One cycle's cases. Answers, links and effects are `Frozen`'s, for these cases only."""
+class CycleCases:
+    """One cycle's cases, with the answers, links and effects that belong to them."""
 
     cycle: Cycle
     cases: Cases
@@ -36,39 +41,60 @@ class Entry:
 
 
 @dataclass(frozen=True, eq=False)
-class Books:
+class ScoringData:
     """All entries as one. A case's series is a row of `index`."""
 
     index: SeriesIndex
     cycles: list[Cycle]
-    ledger: Ledger
+    history: PanelHistory
     steps: dict[str, Floats]
     rounds: list[list[Floats]]
     links: Arrays
     effects: Arrays
-    # By expert: how many cases they were asked about, and how many of those were under a factor.
+    # By expert: the cases that they were asked about, the factors, and the factors answered.
     asked: dict[int, Ints]
     # How quantities are added: in "units", in "money", or each as a share of its "level".
     basis: str
     cycles_left_out: int
 
+    def in_stock(self) -> "ScoringData":
+        """Without the cases where supply held sales back."""
+        cases, is_kept = self.history.cases, ~self.history.cases.stock_out
+        if is_kept.all():
+            return self
+        case_of = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
+        answers, answer_of = _known(self.history.answers, "case", case_of, "case")
+        return replace(
+            self,
+            history=PanelHistory(cases.take(is_kept), answers, self.history.first_periods),
+            steps={name: said[is_kept] for name, said in self.steps.items()},
+            rounds=[
+                [said[is_kept[cases.tags["cycle"] == at]] for said in rounds]
+                for at, rounds in enumerate(self.rounds)
+            ],
+            links=_known(self.links, "answer", answer_of, "answer")[0],
+            effects=_known(self.effects, "case", case_of, "case")[0],
+        )
 
-def open_books(portfolio: Portfolio, progress: Callable[[float], None]) -> Books | None:
+
+def load_scoring_data(
+    portfolio: Portfolio, progress: Callable[[float], None]
+) -> ScoringData | None:
     """None while no approved plan has an outcome."""
     due = _revisions_with_outcomes(portfolio)
     if not due:
         return None
     first, last = due[0][0].first_period, portfolio.last_period or 0
-    surroundings = Surroundings(portfolio, range(first, last + 1))
-    entries: list[Entry] = []
+    known = ActualsAndDrivers(portfolio, range(first, last + 1))
+    entries: list[CycleCases] = []
     unread = list(due)
     while unread and sum(len(e.cases) + len(e.answers["case"]) for e in entries) < MOST_ENTRIES:
         revisions = unread.pop()
         before = [one[0].cycle for one in unread if one[0].first_period < revisions[0].first_period]
-        entries.insert(0, _entry(revisions, before[-1] if before else None, surroundings))
+        entries.insert(0, _cycle_cases(revisions, before[-1] if before else None, known))
         progress(len(entries) / len(due))
-    entries = [entry for entry in entries if len(entry.cases)]
-    return _bound(entries, index_of(portfolio), len(unread)) if entries else None
+    entries = [entry for entry in entries if not entry.cases.stock_out.all()]
+    return _joined(entries, index_of(portfolio), len(unread)) if entries else None
 
 
 def _revisions_with_outcomes(portfolio: Portfolio) -> list[list[Plan]]:
@@ -83,61 +109,80 @@ def _revisions_with_outcomes(portfolio: Portfolio) -> list[list[Plan]]:
     return list(by_cycle.values())
 
 
-def _entry(revisions: list[Plan], before: Cycle | None, surroundings: Surroundings) -> Entry:
+def _cycle_cases(
+    revisions: list[Plan], before: Cycle | None, known: ActualsAndDrivers
+) -> CycleCases:
     cycle = revisions[-1].cycle
     sold = min(cycle.horizon, (cycle.portfolio.last_period or 0) + 1 - cycle.first_period)
-    frozen = frozen_cycle(revisions, sold)
-    run = frozen.run
-    actuals = surroundings.actuals(run.series_ids, cycle.first_period, sold)
+    forecasts = forecasts_of_cycle(revisions, sold)
+    run = forecasts.run
+    actuals = with_unsold_launches(
+        known.actuals(run.series_ids, cycle.first_period, sold),
+        known.has_sold(run.series_ids, cycle.periods[:sold]),
+        _is_forecast(forecasts)[:, :sold],
+    )
+    stock_outs = marked_stock_outs(cycle.portfolio, run.series_ids, cycle.periods[:sold])
+    stock_outs |= held_to_a_cap(revisions[-1], actuals)
     rows, columns = np.nonzero(~np.isnan(actuals))
     cells = rows * cycle.horizon + columns
     case_of = np.full(run.mean.size, -1)
     case_of[cells] = np.arange(len(cells))
-    answers, kept = _known(frozen.answers, "cell", case_of, "case")
-    effects, _ = _known(frozen.effects, "cell", case_of, "case")
-    cues = surroundings.cues(run, baseline_of(before.run) if before else None, sold)
+    answers, kept = _known(forecasts.answers, "cell", case_of, "case")
+    effects, _ = _known(forecasts.effects, "cell", case_of, "case")
+    cues = known.cues(run, baseline_of(before.run) if before else None, sold)
     baseline = run.mean[rows, columns]
     no_range = np.full(len(cells), np.nan)
     moves = answers["weight"] * (answers["forecast"] - baseline[answers["case"]])
     cases = Cases(
         series=index_of(cycle.portfolio).rows_of(run.series_ids)[rows],
         period=cycle.first_period + columns,
+        origin=np.full(len(cells), cycle.first_period),
         judgment=_of_largest(answers, "judgment", moves, np.full(len(cells), -cycle.pk)),
         baseline=baseline,
-        forecast=frozen.uncorrected[cells],
+        forecast=forecasts.unrefined[cells],
         actual=actuals[rows, columns],
+        stock_out=stock_outs[rows, columns],
         level=levels_of(run)[rows],
         worth=np.ones(len(cells)),
         low=no_range,
         high=no_range,
         cues={name: cue[rows, columns] for name, cue in cues.items()},
-        tags={
-            "kind": _of_largest(effects, "kind", effects["amount"], np.zeros_like(cells)),
-            "on_factor": frozen.on_factor[cells].astype(np.int8),
-        },
+        tags={"kind": _of_largest(effects, "kind", effects["amount"], np.zeros_like(cells))},
     )
-    return Entry(
+    return CycleCases(
         cycle,
         cases,
-        _steps(frozen, rows, cells),
-        [consensus[cells] for consensus in frozen.rounds],
+        _steps(forecasts, rows, cells),
+        [consensus[cells] for consensus in forecasts.rounds],
         answers,
-        _known(frozen.links, "answer", kept, "answer")[0],
+        _known(forecasts.links, "answer", kept, "answer")[0],
         effects,
-        {
-            expert: np.array([asked[cells].sum(), (asked & frozen.on_factor)[cells].sum()])
-            for expert, asked in frozen.asked.items()
-        },
+        _asked(forecasts, cells[~cases.stock_out], sold),
     )
 
 
-def _steps(frozen: Frozen, rows: Ints, cells: Ints) -> dict[str, Floats]:
+def _is_forecast(forecasts: CycleForecasts) -> Mask:
+    """Where any step, or any expert, expected sales."""
+    expected = (forecasts.run.mean.ravel() > 0) | (forecasts.plan > 0)
+    expected[forecasts.answers["cell"][forecasts.answers["forecast"] > 0]] = True
+    return np.asarray(expected.reshape(forecasts.run.mean.shape))
+
+
+def _asked(forecasts: CycleForecasts, cells: Ints, sold: int) -> dict[int, Ints]:
+    counts = {one: np.array([asked[cells].sum(), 0, 0]) for one, asked in forecasts.asked.items()}
+    for (expert, _), (first_column, is_answered) in forecasts.factors_asked.items():
+        if first_column < sold:
+            counts[expert] += (0, 1, is_answered)
+    return counts
+
+
+def _steps(forecasts: CycleForecasts, rows: Ints, cells: Ints) -> dict[str, Floats]:
     return {
         # With no past, the naive forecast is that nothing sells.
-        "naive": np.nan_to_num(frozen.run.naive)[rows],
-        "baseline": frozen.run.mean.ravel()[cells],
-        "consensus": frozen.consensus[cells],
-        "plan": frozen.plan[cells],
+        "naive": np.nan_to_num(forecasts.run.naive)[rows],
+        "baseline": forecasts.run.mean.ravel()[cells],
+        "consensus": forecasts.consensus[cells],
+        "plan": forecasts.plan[cells],
     }
 
 
@@ -158,7 +203,7 @@ def _of_largest(table: Arrays, column: str, amounts: Floats, otherwise: Ints) ->
     return otherwise
 
 
-def _bound(entries: list[Entry], index: SeriesIndex, left_out: int) -> Books:
+def _joined(entries: list[CycleCases], index: SeriesIndex, left_out: int) -> ScoringData:
     sizes = [len(entry.cases) for entry in entries]
     cases = Cases.joined([entry.cases for entry in entries])
     basis, worth = _worth(cases, index)
@@ -170,10 +215,10 @@ def _bound(entries: list[Entry], index: SeriesIndex, left_out: int) -> Books:
     for entry in entries:
         for expert, counts in entry.asked.items():
             asked[expert] = asked.get(expert, 0) + counts
-    return Books(
+    return ScoringData(
         index=index,
         cycles=[entry.cycle for entry in entries],
-        ledger=Ledger(cases, answers, [entry.cycle.first_period for entry in entries]),
+        history=PanelHistory(cases, answers, [entry.cycle.first_period for entry in entries]),
         steps=_chained([entry.steps for entry in entries]),
         rounds=[entry.rounds for entry in entries],
         links=_chained([entry.links for entry in entries], "answer", answered),

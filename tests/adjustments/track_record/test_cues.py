@@ -1,6 +1,6 @@
 import pytest
 
-from adjustments.track_record.cues import Surroundings
+from adjustments.track_record.cues import ActualsAndDrivers
 from forecasting.runs.selectors import baseline_of
 from planning.drivers.services import set_driver_values
 from tests.support.builders import make_portfolio
@@ -17,7 +17,7 @@ def test_cues_hold_what_could_be_seen_and_no_later_sale(planner):
     prices = {now - 2: 9, now - 1: 11, now: 12}
     set_driver_values(actor=planner, portfolio=portfolio, name="price", values=prices)
     sell(planner, portfolio, [9999])
-    cues = Surroundings(portfolio, run.periods).cues(run, earlier, 1)
+    cues = ActualsAndDrivers(portfolio, run.periods).cues(run, earlier, 1)
     assert {name: cue[0, 0] for name, cue in cues.items()} == pytest.approx(
         {
             "surprise": 30 / level,

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from adjustments.feedback.statistics.cases import Figures
+from adjustments.track_record.statistics.cases import FEWEST_CYCLES, FEWEST_JUDGMENTS, Figures
 from planning.text import Message
 
-CORRECTION_NAMES = {
+REFINEMENT_NAMES = {
+    "median": Message("The median of the experts"),
     "average": Message("Halfway to the baseline"),
     "theil": Message("Each expert's habits taken out"),
     "theil_average": Message("Habits taken out, then halfway"),
@@ -71,6 +72,7 @@ TESTS = {
 }
 # A gain or loss smaller than this share of the baseline's error reads as no difference.
 _EVEN = 0.005
+_WIDEST_LEAN = 0.5
 
 
 @dataclass(frozen=True)
@@ -82,26 +84,32 @@ class Verdict:
 
 def verdict_on(report: Figures) -> Verdict:
     """Did judgment help? Says so firmly only where luck is an unlikely cause."""
-    gain, is_clear = report["gain"], report["is_gain_clear"]
+    gain = report["gain"]
     if not report["adjusted"]:
         same = Message("The baseline was left as it stood, so the two have the same error.")
         return Verdict("", Message("There is nothing to judge yet."), same)
     if gain is None:
         exact = Message("The baseline was exactly right, so any change could only add error.")
         return Verdict("", Message("It could not have."), exact)
-    if abs(gain) < _EVEN:
-        even = Message("The adjusted forecasts were as close to the actuals as the baseline.")
-        return Verdict("", Message("It made no difference."), even)
     size = percent(abs(gain))
-    if gain > 0:
-        better = Message("The error was %(size)s%% smaller than the baseline's.", size=size)
-        if is_clear:
-            return Verdict("good", Message("Yes."), better)
-        return Verdict("", Message("So far yes, but it could still be luck."), better)
+    better = Message("The error was %(size)s%% smaller than the baseline's.", size=size)
     worse = Message("The error was %(size)s%% larger than the baseline's.", size=size)
-    if is_clear:
-        return Verdict("warn", Message("Not yet."), worse)
-    return Verdict("", Message("Not so far, but it could be bad luck."), worse)
+    even = Message("The adjusted forecasts were as close to the actuals as the baseline.")
+    if report["helped"] == "yes":
+        return Verdict("good", Message("Yes."), better)
+    if gain >= _EVEN and not is_real_gain(report):
+        better = Message("Some misses shrank, but the large ones, which cost most, grew.")
+    sentence = even if abs(gain) < _EVEN else better if gain > 0 else worse
+    if report["helped"] == "no":
+        return Verdict("warn", Message("Not yet."), sentence)
+    if not report["is_enough"]:
+        return Verdict("", Message("It is too early to tell."), sentence)
+    return Verdict("", Message("Not clearly: the difference could be luck."), sentence)
+
+
+def is_real_gain(row: Figures) -> bool:
+    """A gain in absolute error counts only if the squared error did not grow to pay for it."""
+    return (row["gain"] or 0) > 0 and (row["rmse_gain"] or 0) > 0
 
 
 def named(tests: list[Figures]) -> list[Figures]:
@@ -114,9 +122,15 @@ def finding(test: Figures) -> Message:
     size = percent(abs(test["size"]))
     match test["bias"]:
         case "optimism":
-            return Message("Forecasts ran high, by %(size)s%% of usual sales.", size=size)
+            return Message(
+                "Where the baseline was changed, forecasts ran high by %(size)s%% of usual sales.",
+                size=size,
+            )
         case "pessimism":
-            return Message("Forecasts ran low, by %(size)s%% of usual sales.", size=size)
+            return Message(
+                "Where the baseline was changed, forecasts ran low by %(size)s%% of usual sales.",
+                size=size,
+            )
         case "anchoring":
             return Message(
                 "The direction was right, but the changes were too timid: for every 10 units of "
@@ -154,6 +168,13 @@ def evidence(test: Figures) -> Message:
             "%(high)s%%, over %(cases)s cases in %(judgments)s judgments.",
             **values | counts,
         )
+    if test["test"] == "lean" and test["error"] is not None:
+        return Message(
+            "The lean is %(size)s%%, likely between %(low)s%% and %(high)s%%, in misses that "
+            "averaged %(error)s%%, over %(cases)s changed cases in %(judgments)s judgments.",
+            error=percent(test["error"]),
+            **values | counts,
+        )
     return Message(
         "Measured at %(size)s%%, likely between %(low)s%% and %(high)s%%, over %(cases)s cases "
         "in %(judgments)s judgments.",
@@ -162,9 +183,23 @@ def evidence(test: Figures) -> Message:
 
 
 def no_habit(tests: list[Figures]) -> Message:
-    if all(test["size"] is None for test in tests):
-        return Message("Not enough cases yet to tell a habit from luck.")
-    return Message("No habit stands out from ordinary luck.")
+    """What stands in place of a habit: why none could be seen, or how large it had to be."""
+    lean = next(test for test in tests if test["test"] == "lean")
+    if lean["size"] is None:
+        return Message(
+            "Not enough cases yet to tell a habit from luck. That takes %(judgments)s changes "
+            "over %(cycles)s cycles.",
+            judgments=FEWEST_JUDGMENTS,
+            cycles=FEWEST_CYCLES,
+        )
+    if lean["detectable"] is None:
+        return Message("No habit stands out from ordinary luck.")
+    if lean["detectable"] > _WIDEST_LEAN:
+        return Message("No habit stands out, but this record could still hide even a large one.")
+    return Message(
+        "No habit stands out from ordinary luck. Running %(size)s%% high or low would have shown.",
+        size=percent(lean["detectable"]),
+    )
 
 
 def record_sentence(row: Figures, *, is_raise: bool) -> Message | None:

@@ -17,12 +17,16 @@ Figures = dict[str, Any]
 
 # A smaller share of the level is rounding, not an adjustment.
 NEGLIGIBLE = 1e-6
+# Nobody is judged on less.
+FEWEST_JUDGMENTS, FEWEST_CYCLES = 10, 3
 
 
 @dataclass(frozen=True, eq=False)
 class Cases:
     """One entry per case. Cases with the same `judgment` came from one estimate.
 
+    `origin` is the period in which the forecast was made. Where `stock_out` is set, supply held
+    sales back, so the actual is only a lower bound of demand.
     `level` is the series' usual size as known beforehand. `worth` makes quantities addable.
     `low` and `high` are NaN where no range was given. `cues` hold what could be seen, each as a
     share of the level or in standard deviations: surprise, trend, held, and any drivers.
@@ -31,10 +35,12 @@ class Cases:
 
     series: Ints
     period: Ints
+    origin: Ints
     judgment: Ints
     baseline: Floats
     forecast: Floats
     actual: Floats
+    stock_out: Mask
     level: Floats
     worth: Floats
     low: Floats
@@ -69,6 +75,19 @@ class Cases:
     @cached_property
     def judgments(self) -> int:
         return len(np.unique(self.judgment))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Every judgment counts once, and is shared among its cases by their size."""
+        numbers, _ = numbered(self.judgment)
+        size = self.scale * self.worth
+        return size / sums(numbers, size)[numbers]
+
+    def adjusted(self) -> Cases:
+        return self if self.is_adjusted.all() else self.take(self.is_adjusted)
+
+    def in_stock(self) -> Cases:
+        return self.take(~self.stock_out) if self.stock_out.any() else self
 
     def take(self, chosen: Ints | Mask) -> Cases:
         chosen = positions(chosen)
@@ -135,6 +154,13 @@ def numbered(*keys: Ints) -> tuple[Ints, int]:
             distinct, numbers = np.unique(numbers, return_inverse=True)
             count = len(distinct)
     return numbers, count
+
+
+def of_groups(groups: Ints, values: Ints) -> Ints:
+    """For each of the numbered groups, the value that its members share."""
+    found = np.zeros(int(groups.max(initial=-1)) + 1, dtype=np.int64)
+    found[groups] = values
+    return found
 
 
 def sums(groups: Ints, values: Floats | Mask, count: int = 0) -> Floats:

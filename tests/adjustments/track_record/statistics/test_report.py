@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adjustments.feedback.statistics import wording
-from adjustments.feedback.statistics.adjustments import theil_split
-from adjustments.feedback.statistics.report import full_report
-from adjustments.feedback.statistics.spreadsheet import cases_in
-from adjustments.feedback.statistics.value_added import Stairstep
-from adjustments.feedback.statistics.verdicts import VERDICTS, verdicts
+from adjustments.track_record.statistics import wording
+from adjustments.track_record.statistics.adjustments import theil_split
+from adjustments.track_record.statistics.file_cases import cases_in
+from adjustments.track_record.statistics.report import full_report
+from adjustments.track_record.statistics.value_added import Stairstep
+from adjustments.track_record.statistics.verdicts import VERDICTS, verdicts
 from benchmarks.simulated_experts import forecasts_of, make_market
 from tests.support.feedback_cases import make_cases
 from tests.support.shared import worked_example
@@ -103,8 +103,20 @@ def test_what_moves_an_expert_is_set_beside_what_moved_demand():
 def test_a_lucky_start_is_not_called_skill():
     few = full_report(make_cases(100.0, 118.0, [120.0, 119.0]))
     many = full_report(make_cases(100.0, 118.0, 120 + np.sin(np.arange(30))))
-    assert str(wording.verdict_on(few).answer) == "So far yes, but it could still be luck."
+    assert str(wording.verdict_on(few).answer) == "It is too early to tell."
     assert str(wording.verdict_on(many).answer) == "Yes."
+
+
+def test_zeros_on_slow_movers_are_not_told_that_the_error_was_smaller():
+    report = full_report(make_cases(0.4, 0.0, np.tile([0.0, 0, 1, 0, 1], 24)))
+    verdict = wording.verdict_on(report)
+    assert (report["gain"] > 0, report["helped"]) == (True, "no")
+    assert "smaller" not in str(verdict.sentence)
+
+
+def test_stock_outs_are_counted_and_left_out_of_the_errors():
+    report = full_report(make_cases(100.0, 110.0, [110.0, 20.0], stock_out=[False, True]))
+    assert (report["cases"], report["stock_outs"], report["wape_forecast"]) == (1, 1, 0)
 
 
 @pytest.mark.filterwarnings("error")

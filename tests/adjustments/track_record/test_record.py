@@ -7,7 +7,7 @@ from django.utils import timezone
 from adjustments.consensus.selectors import final_consensus
 from adjustments.factors.selectors import kind_named
 from adjustments.feedback.selectors import report_of
-from adjustments.feedback.services import adopt_correction
+from adjustments.feedback.services import adopt_refinement
 from adjustments.track_record import record
 from planning.portfolios.index import index_of
 from planning.text import Conflict, Refusal
@@ -33,7 +33,7 @@ def test_a_year_of_cycles_names_habits_and_feeds_weights_and_guidance(
     assert 1 / 6 < weights[optimist.pk].weight < weights[timid.pk].weight < weights[fair.pk].weight
     earlier = record.track_record_weights(portfolio, ids, timezone.now() - timedelta(hours=1))
     assert [(one.weight, one.cases) for one in earlier.values()] == [(pytest.approx(1 / 3), 0)] * 3
-    adopt_correction(actor=planner, portfolio=portfolio, correction="expert_model", version=0)
+    adopt_refinement(actor=planner, portfolio=portfolio, correction="expert_model", version=0)
     cycle = play_month(planner, approver, portfolio, (1, 2, 3), 1, weight_scheme="record")
     # These experts' rises have all been far larger than that.
     assert (final_consensus(cycle).correction[:, 0] > 0.1 * BASELINE).all()
@@ -72,9 +72,9 @@ def test_the_review_says_what_was_planned_and_sold(planner, approver, portfolio,
     assert (review["planned"], review["sold"]) == (2520, 2625)
 
 
-def test_an_adopted_correction_is_a_step_of_later_bridges(planner, approver, portfolio, run_jobs):
+def test_an_adopted_refinement_is_a_step_of_later_bridges(planner, approver, portfolio, run_jobs):
     before = scored_cycle(planner, approver, portfolio, run_jobs)
-    adopt_correction(actor=planner, portfolio=portfolio, correction="average", version=0)
+    adopt_refinement(actor=planner, portfolio=portfolio, correction="average", version=0)
     after = final_consensus(play_month(planner, approver, portfolio, (10, 20, 30), 1.1))
     assert after.consensus[:, 0] == pytest.approx(BASELINE * 1.1)
     assert after.correction[:, 0] == pytest.approx(BASELINE * -0.1)
@@ -86,11 +86,11 @@ def test_an_adopted_correction_is_a_step_of_later_bridges(planner, approver, por
 
 
 @pytest.mark.parametrize("name", ["theil", "regression"])
-def test_a_correction_in_use_does_what_its_replay_promised(
+def test_a_refinement_in_use_does_what_its_replay_promised(
     name, planner, approver, portfolio, run_jobs
 ):
     scored_cycle(planner, approver, portfolio, run_jobs, sold=1.05)
-    adopt_correction(actor=planner, portfolio=portfolio, correction=name, version=0)
+    adopt_refinement(actor=planner, portfolio=portfolio, correction=name, version=0)
     play_month(planner, approver, portfolio, (10, 20, 30), 1.0)
     run_jobs()
     report = report_of(portfolio)
@@ -103,10 +103,10 @@ def test_adopting_needs_a_planner_a_record_and_the_latest_version(
 ):
     terms = {"portfolio": portfolio, "version": 0}
     with pytest.raises(Refusal, match="needs a record"):
-        adopt_correction(actor=planner, correction="theil", **terms)
+        adopt_refinement(actor=planner, correction="theil", **terms)
     scored_cycle(planner, approver, portfolio, run_jobs)
     with pytest.raises(PermissionDenied):
-        adopt_correction(actor=approver, correction="theil", **terms)
-    adopt_correction(actor=planner, correction="average", **terms)
-    with pytest.raises(Conflict, match=r"Halfway to the baseline.*No correction"):
-        adopt_correction(actor=planner, correction="", **terms)
+        adopt_refinement(actor=approver, correction="theil", **terms)
+    adopt_refinement(actor=planner, correction="average", **terms)
+    with pytest.raises(Conflict, match=r"Halfway to the baseline.*No refinement"):
+        adopt_refinement(actor=planner, correction="", **terms)

@@ -1,17 +1,20 @@
 """Whether factors turned out real: the effect that the panel expected beside the one seen."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from adjustments.feedback.statistics.cases import (
+from adjustments.track_record.statistics.cases import (
     NEGLIGIBLE,
     Cases,
     Figures,
     numbered,
+    of_groups,
     once_each,
     ratio,
     sums,
 )
-from adjustments.feedback.statistics.resampling import Sample
+from adjustments.track_record.statistics.resampling import Sample
 from planning.arrays import Arrays, Floats
 
 _FEWEST_FACTORS = 5
@@ -38,13 +41,13 @@ def factor_figures(cases: Cases, effects: Arrays) -> tuple[list[Figures], list[F
 def _of_kind(touched: Cases, effects: Arrays, seen: Floats, chosen: np.ndarray) -> Figures:
     factor, expected = effects["factor"][chosen], effects["amount"][chosen]
     weights = once_each(factor) * np.abs(expected) / touched.scale[chosen]
-    sample = Sample(factor, touched.period[chosen], weights, _FEWEST_FACTORS)
+    sample = Sample(replace(touched.take(chosen), judgment=factor), weights, _FEWEST_FACTORS)
     shares = seen[chosen] / expected
     measured = sample.mean(shares)
     low, high = measured.interval(_RISK) if measured else (None, None)
     return {
         "factors": sample.judgments,
-        "cases": sample.cases,
+        "cases": len(factor),
         "came_true": ratio(weights @ shares, weights.sum()),
         "low": low,
         "high": high,
@@ -59,9 +62,8 @@ def _verdict(low: float, high: float) -> str:
 
 
 def _of_factors(touched: Cases, effects: Arrays, seen: Floats) -> list[Figures]:
-    groups, count = numbered(effects["factor"], (effects["amount"] > 0).astype(np.int64))
-    factors = np.zeros(count, dtype=np.int64)
-    factors[groups] = effects["factor"]
+    groups, _ = numbered(effects["factor"], (effects["amount"] > 0).astype(np.int64))
+    factors = of_groups(groups, effects["factor"])
     cases = np.bincount(groups).tolist()
     baseline, expected, happened = (
         sums(groups, values * touched.worth)

@@ -4,11 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from adjustments.feedback.statistics import adjustments, biases
-from adjustments.feedback.statistics.cases import Cases, Figures, finite, numbered, ratio, sums
-from adjustments.feedback.statistics.ranges import USUAL_COVERAGE, range_figures, ranges_of
-from adjustments.feedback.statistics.resampling import Sample
-from adjustments.feedback.statistics.value_added import (
+from adjustments.track_record.statistics import adjustments, biases
+from adjustments.track_record.statistics.cases import (
+    Cases,
+    Figures,
+    finite,
+    numbered,
+    of_groups,
+    ratio,
+    sums,
+)
+from adjustments.track_record.statistics.ranges import USUAL_CONFIDENCE, range_figures, ranges_of
+from adjustments.track_record.statistics.skill import skill_of
+from adjustments.track_record.statistics.value_added import (
     DIRECTIONS,
     SIZES,
     Stairstep,
@@ -16,19 +24,29 @@ from adjustments.feedback.statistics.value_added import (
     sizes,
     with_names,
 )
-from adjustments.feedback.statistics.verdicts import verdict_counts
-from adjustments.feedback.statistics.wording import named
+from adjustments.track_record.statistics.verdicts import verdict_counts
+from adjustments.track_record.statistics.wording import named
 from planning.arrays import Ints
 
 
-def summary(cases: Cases, first: Cases | None = None, coverage: float = USUAL_COVERAGE) -> Figures:
+def summary(
+    cases: Cases, first: Cases | None = None, confidence: float = USUAL_CONFIDENCE
+) -> Figures:
     """Accuracy and habits. Habits are read from `first`, the answers given before any revision."""
-    tests = biases.run_tests(cases if first is None else first, coverage)
+    tests = biases.run_tests(cases if first is None else first, confidence)
+    scored = cases.in_stock()
+    figures = _flat(_stairstep(scored).overall()) | skill_of(scored)
+    for test in tests:
+        # Adjustments that cut the error did know something, whatever their slope.
+        if test["bias"] == "no_signal" and (figures["gain"] or 0) > 0:
+            test |= {"bias": None, "cost": None}
     return {
-        **_flat(_stairstep(cases).overall()),
-        "judgments": cases.judgments,
-        "adjusted": int(cases.is_adjusted.sum()),
-        "mean_error": ratio((cases.forecast - cases.actual).sum(), len(cases)),
+        **figures,
+        "stock_outs": len(cases) - len(scored),
+        "judgments": scored.judgments,
+        "cycles": numbered(scored.origin)[1],
+        "adjusted": int(scored.is_adjusted.sum()),
+        "mean_error": ratio((scored.forecast - scored.actual).sum(), len(scored)),
         "biases": [test["bias"] for test in named(tests)],
         "tests": tests,
     }
@@ -37,23 +55,24 @@ def summary(cases: Cases, first: Cases | None = None, coverage: float = USUAL_CO
 def full_report(
     cases: Cases,
     first: Cases | None = None,
-    coverage: float = USUAL_COVERAGE,
+    confidence: float = USUAL_CONFIDENCE,
     groupings: Mapping[str, Ints] | None = None,
 ) -> Figures:
-    stairstep = _stairstep(cases)
-    every = {"direction": directions(cases), "size": sizes(cases), **(groupings or {})}
-    by = {name: breakdown(cases, keys, stairstep) for name, keys in every.items()}
+    scored = cases.in_stock()
+    stairstep = _stairstep(scored)
+    every = {"direction": directions(scored), "size": sizes(scored)}
+    every |= {name: keys[~cases.stock_out] for name, keys in (groupings or {}).items()}
+    by = {name: breakdown(scored, keys, stairstep) for name, keys in every.items()}
     by["direction"] = with_names(by["direction"], DIRECTIONS)
     by["size"] = with_names([_upward(row) for row in by["size"]], SIZES)
     return {
-        **summary(cases, first, coverage),
-        "is_gain_clear": is_gain_clear(cases),
-        "verdicts": verdict_counts(cases),
-        "theil": adjustments.theil_split(cases),
-        "ranges": range_figures(ranges_of(cases), coverage),
-        "influences": adjustments.influences(cases if first is None else first),
-        "points": adjustments.made_and_needed(cases),
-        "over_time": over_time(cases),
+        **summary(cases, first, confidence),
+        "verdicts": verdict_counts(scored),
+        "theil": adjustments.theil_split(scored),
+        "ranges": range_figures(ranges_of(scored), confidence),
+        "influences": adjustments.influences(scored if first is None else first.in_stock()),
+        "points": adjustments.made_and_needed(scored),
+        "over_time": over_time(scored),
         "by": by,
     }
 
@@ -62,10 +81,8 @@ def breakdown(cases: Cases, keys: Ints, stairstep: Stairstep | None = None) -> l
     """Baseline against forecast for each key, with how far the forecast moved and should have."""
     rows = (stairstep or _stairstep(cases)).by(keys)
     groups, count = numbered(keys)
-    pairs, pair_count = numbered(groups, cases.judgment)
-    group_of = np.zeros(pair_count, dtype=np.int64)
-    group_of[pairs] = groups
-    judgments = np.bincount(group_of, minlength=count).tolist()
+    pairs, _ = numbered(groups, cases.judgment)
+    judgments = np.bincount(of_groups(pairs, groups), minlength=count).tolist()
     change, due = ((said - cases.baseline) * cases.worth for said in (cases.forecast, cases.actual))
     # Rises and cuts in one group are turned the same way, so that they do not cancel out.
     way = np.where(sums(groups, change) < 0, -1, 1)[groups]
@@ -73,12 +90,16 @@ def breakdown(cases: Cases, keys: Ints, stairstep: Stairstep | None = None) -> l
     baseline, made, needed = (
         sums(groups, values) for values in (cases.baseline * cases.worth, change * turn, due * turn)
     )
+    before, after = (
+        sums(groups, cases.weights * miss**2) ** 0.5 for miss in (cases.needed, cases.error)
+    )
     return [
         {
             "key": row["key"],
             "judgments": judgments[at],
             "made": ratio(made[at], baseline[at]),
             "needed": ratio(needed[at], baseline[at]),
+            "rmse_gain": ratio(before[at] - after[at], before[at]),
             **_flat(row),
         }
         for at, row in enumerate(rows)
@@ -86,14 +107,18 @@ def breakdown(cases: Cases, keys: Ints, stairstep: Stairstep | None = None) -> l
 
 
 def over_time(cases: Cases) -> list[Figures]:
-    """Totals by period. Where several forecasts met one actual, they are averaged."""
+    """Totals and misses by period. Where several forecasts met one actual, they are averaged."""
     cells, _ = numbered(cases.series, cases.period)
     weights = cases.worth / np.bincount(cells)[cells]
     periods, groups = np.unique(cases.period, return_inverse=True)
     names = ("baseline", "forecast", "actual")
     totals = {name: sums(groups, getattr(cases, name) * weights) for name in names}
+    for name in names[:2]:
+        totals[f"{name}_missed"] = sums(
+            groups, np.abs(getattr(cases, name) - cases.actual) * weights
+        )
     return [
-        {"period": period, **{name: finite(totals[name][at]) for name in names}}
+        {"period": period, **{name: finite(total[at]) for name, total in totals.items()}}
         for at, period in enumerate(periods.tolist())
     ]
 
@@ -119,13 +144,3 @@ def _flat(row: Figures) -> Figures:
         "avg_rel_mae": forecast["avg_rel_mae"],
         "series_left_out": forecast["series_left_out"],
     }
-
-
-def is_gain_clear(cases: Cases) -> bool:
-    """Whether the gain, or the loss, is more than luck would give one time in ten."""
-    saved = np.abs(cases.needed) - np.abs(cases.error)
-    gain = Sample.of(cases, cases.scale * cases.worth).mean(saved)
-    if gain is None:
-        return False
-    low, high = gain.interval(0.1)
-    return low > 0 or high < 0

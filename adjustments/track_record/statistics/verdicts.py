@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import NEGLIGIBLE, Cases
+from adjustments.track_record.statistics.cases import NEGLIGIBLE, Cases
 from planning.arrays import Floats, Ints
 
 VERDICTS = ("wrong_direction", "too_small", "exact", "too_large", "overshoot", "unchanged")

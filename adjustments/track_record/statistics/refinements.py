@@ -1,4 +1,4 @@
-"""Mechanical corrections of a consensus, each fitted on the record as it stood.
+"""Mechanical refinements of a consensus, each fitted on the record as it stood.
 
 All work on departures from the baseline as shares of the level, so that series of any size pool.
 They change only cells that somebody adjusted, and with no record they leave the answers alone.
@@ -9,18 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import (
+from adjustments.track_record.statistics.cases import (
     NEGLIGIBLE,
     Cases,
     Figures,
     least_squares,
-    once_each,
     scale_of,
     sums,
 )
 from planning.arrays import Floats, Ints
 
-CORRECTIONS = ("average", "theil", "theil_average", "regression", "expert_model")
+REFINEMENTS = ("median", "average", "theil", "theil_average", "regression", "expert_model")
 # In cycles: how old a case is when it counts half.
 _HALF_LIFE = 12
 # A fit on this many judgments is believed by half; an expert's model needs at least as many.
@@ -29,7 +28,7 @@ _STEEPEST_SLOPE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class RoundForecasts:
     """A round's cells, and the answers about them: `cell` is each answer's position in those."""
 
     baseline: Floats
@@ -49,8 +48,18 @@ class Situation:
         mean = np.divide(total, weights, out=self.consensus.astype(float), where=weights > 0)
         return np.maximum(mean, 0)
 
+    def median(self) -> Floats:
+        """Of the answers in each cell, or the consensus where nobody answered."""
+        cell, forecast = self.cell[self.weight > 0], self.forecast[self.weight > 0]
+        ranked = forecast[np.lexsort((forecast, cell))]
+        cells, counts = np.unique(cell, return_counts=True)
+        starts = np.cumsum(counts) - counts
+        result = self.consensus.astype(float)
+        result[cells] = (ranked[starts + (counts - 1) // 2] + ranked[starts + counts // 2]) / 2
+        return np.maximum(result, 0)
 
-def fit_corrections(experts: Iterable[tuple[int, Cases]], consensus: Cases) -> Figures:
+
+def fit_refinements(experts: Iterable[tuple[int, Cases]], consensus: Cases) -> Figures:
     """From cases that moved the baseline, whose tag "cycle" counts upward in time."""
     newest = int(consensus.tags["cycle"].max(initial=0))
     theil, models = {}, {}
@@ -64,12 +73,14 @@ def fit_corrections(experts: Iterable[tuple[int, Cases]], consensus: Cases) -> F
     return {"theil": theil, "expert_model": models, "regression": regression}
 
 
-def corrected(name: str, fitted: Figures, now: Situation) -> Floats:
+def refined(name: str, fitted: Figures, now: RoundForecasts) -> Floats:
     match name:
+        case "median":
+            return now.median()
         case "average":
             return (now.baseline + now.consensus) / 2
         case "theil_average":
-            return (now.baseline + corrected("theil", fitted, now)) / 2
+            return (now.baseline + refined("theil", fitted, now)) / 2
         case "regression":
             change = now.consensus - now.baseline
             scale = scale_of(now.level, change)
@@ -77,7 +88,7 @@ def corrected(name: str, fitted: Figures, now: Situation) -> Floats:
             result = constant * scale + of_baseline * now.baseline + of_consensus * now.consensus
             is_adjusted = np.abs(change) > NEGLIGIBLE * scale
             return np.where(is_adjusted, np.maximum(result, 0), now.consensus)
-    return now.combined(_corrected_answers(fitted[name], now))
+    return now.combined(_refined_answers(fitted[name], now))
 
 
 def granger_ramanathan(actual: Floats, forecasts: Floats, weights: Floats) -> Floats:
@@ -90,7 +101,7 @@ def granger_ramanathan(actual: Floats, forecasts: Floats, weights: Floats) -> Fl
     return coefficients
 
 
-def _corrected_answers(models: Figures, now: Situation) -> Floats:
+def _refined_answers(models: Figures, now: RoundForecasts) -> Floats:
     """Each model gives an expert's new adjustment from their own one and from the cues."""
     baseline = now.baseline[now.cell]
     scale = scale_of(now.level[now.cell], now.forecast - baseline)
@@ -131,7 +142,7 @@ def _regression(cases: Cases, weights: Floats) -> list[float]:
 
 
 def _recent(cases: Cases, newest: int) -> Floats:
-    return once_each(cases.judgment) * 0.5 ** ((newest - cases.tags["cycle"]) / _HALF_LIFE)
+    return cases.weights * 0.5 ** ((newest - cases.tags["cycle"]) / _HALF_LIFE)
 
 
 def _belief(weights: Floats) -> float:

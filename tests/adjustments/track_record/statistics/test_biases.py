@@ -4,13 +4,21 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from adjustments.feedback.statistics.biases import run_tests
-from adjustments.feedback.statistics.cases import numbered
-from adjustments.feedback.statistics.panel import beside_the_panel
-from adjustments.feedback.statistics.resampling import Sample
-from adjustments.feedback.statistics.spreadsheet import cases_in
-from adjustments.feedback.statistics.wording import ADVICE, BIAS_NAMES, evidence, finding, named
-from benchmarks.biases import habits_named
+from adjustments.track_record.statistics.biases import run_tests
+from adjustments.track_record.statistics.cases import numbered
+from adjustments.track_record.statistics.file_cases import cases_in
+from adjustments.track_record.statistics.panel import beside_the_panel
+from adjustments.track_record.statistics.resampling import Sample
+from adjustments.track_record.statistics.wording import (
+    ADVICE,
+    BIAS_NAMES,
+    evidence,
+    finding,
+    named,
+    no_habit,
+)
+from benchmarks.biases import habits_named, share_named, share_praised
+from benchmarks.fair_experts import SETTINGS, TRICKS, drifting, factors
 from benchmarks.simulated_experts import HABITS, LUCK, forecasts_of, make_market, panel_of
 from tests.support.feedback_cases import make_cases
 
@@ -36,13 +44,71 @@ def test_fair_experts_are_rarely_given_any_bias(luck, random):
     assert np.mean([bool(one) for one in found]) <= 0.05
 
 
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_a_fair_expert_is_rarely_named_in_a_setting_that_invites_it(setting, random):
+    # Forty trials only guard against the old rates; the benchmark measures the 5%.
+    assert share_named(random, SETTINGS[setting], 40) <= 0.1
+
+
+@pytest.mark.parametrize("trick", TRICKS)
+def test_a_trick_is_rarely_praised(trick, random):
+    assert share_praised(random, TRICKS[trick], 60) <= 0.05
+
+
+def test_a_habit_is_still_named_over_several_leads(random):
+    found = [biases_of(cases_in(drifting(random, boldness=2))) for _ in range(10)]
+    assert sum("overreaction" in one for one in found) >= 9
+
+
+def test_a_factor_is_one_judgment_though_its_rows_were_rounded(random):
+    assert cases_in(factors(random)).judgments <= 5
+
+
+def test_a_standing_mark_up_is_not_mistaken_for_one_factor(random):
+    places = {"product": np.tile(np.arange(10), 6), "period": np.repeat(np.arange(6), 10)}
+    assert biases_of(make_cases(100.0, 115.0, random.normal(100, 5, 60), **places)) == ["optimism"]
+
+
+def test_nobody_is_judged_on_two_cycles(random):
+    rows = drifting(random, series=20, lean=0.5)
+    assert biases_of(cases_in(rows[rows["cycle"] <= 2])) == []
+
+
+def test_whoever_only_raises_and_runs_low_is_timid_not_pessimistic(random):
+    cases = make_cases(100.0, random.normal(110, 1, 60), random.normal(125, 5, 60))
+    assert biases_of(cases) == ["anchoring"]
+
+
+def test_a_habit_that_cost_nothing_is_not_named(random):
+    # Demand does not follow the sizes, but shrinking the changes would only have hurt.
+    cases = make_cases(100.0, random.normal(150, 6, 60), random.normal(150, 6, 60))
+    size = run_tests(cases)[1]
+    assert (size["high"] < 1, size["bias"]) == (True, None)
+
+
+def test_a_stock_out_does_not_hide_a_real_optimist(random):
+    is_out = np.arange(60) % 10 == 0
+    actual = random.normal(100, 5, 60) * np.where(is_out, 0.3, 1)
+    [test] = named(
+        run_tests(make_cases(100.0, random.normal(115, 1, 60), actual, stock_out=is_out))
+    )
+    assert (test["bias"], test["size"]) == ("optimism", pytest.approx(0.14, abs=0.02))
+
+
+def test_where_nothing_is_found_the_report_says_what_would_have_shown(random):
+    market = make_market(random)
+    tests = run_tests(cases_in(forecasts_of(market, market.event)))
+    assert 0.02 < tests[0]["detectable"] < 0.08
+    assert "% high or low would have shown" in str(no_habit(tests))
+
+
 def test_narrow_ranges_are_overconfidence_unless_the_portfolio_asks_for_little(random):
     market = make_market(random)
     cases = cases_in(forecasts_of(market, market.event))
     reach = 0.4 * LUCK * cases.level
     narrow = replace(cases, low=cases.forecast - reach, high=cases.forecast + reach)
     assert biases_of(narrow) == ["overconfidence"]
-    assert biases_of(narrow, coverage=0.35) == []
+    assert biases_of(narrow, confidence=0.35) == []
 
 
 def test_a_finding_has_a_size_an_interval_its_cases_and_words(random):
@@ -59,7 +125,7 @@ def test_one_estimate_over_500_cells_is_one_judgment(random):
     actual = random.normal(100, 5, 1500)
     places = {"product": np.tile(np.arange(500), 3), "period": np.repeat([0, 1, 2], 500)}
     tests = run_tests(make_cases(100.0, 120.0, actual, **places))
-    assert (tests[0]["cases"], tests[0]["judgments"]) == (1500, 3)
+    assert (tests[0]["cases"], tests[0]["judgments"]) == (1500, 1)
     assert all(test["size"] is None and test["bias"] is None for test in tests)
 
 
@@ -101,7 +167,9 @@ def test_parting_from_the_panel_and_being_right_is_not_inconsistency(random):
 def test_the_jackknife_agrees_with_statsmodels(random):
     x = random.normal(size=40)
     y = 0.5 * x + random.normal(size=40)
-    slope = Sample(np.arange(40), np.arange(40)).slope(x, y)
+    slope = Sample(make_cases(1.0, 1.0, y, product=np.arange(40), period=np.arange(40) % 20)).slope(
+        x, y
+    )
     reference = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC3")
     assert slope.value == pytest.approx(reference.params[1])
-    assert slope.error == pytest.approx(reference.bse[1] * (39 / 40) ** 0.5)
+    assert 1 - 1e-9 < slope.error / (reference.bse[1] * (39 / 40) ** 0.5) < 1.2

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import (
+from adjustments.track_record.statistics.cases import (
     NEGLIGIBLE,
     Cases,
     Figures,
     numbered,
+    of_groups,
     ratio,
     sums,
 )
@@ -38,8 +39,7 @@ class Stairstep:
     def by(self, keys: Ints) -> list[Figures]:
         """A row for each key that occurs, in their order."""
         groups, count = numbered(keys)
-        found = np.zeros(count, dtype=np.int64)
-        found[groups] = keys
+        found = of_groups(groups, keys)
         rows = self._rows(groups, count)
         return [{"key": key, **row} for key, row in zip(found.tolist(), rows, strict=True)]
 
@@ -77,9 +77,8 @@ class Stairstep:
         self, groups: Ints, count: int
     ) -> dict[str, tuple[list[float | None], list[int]]]:
         """AvgRelMAE (Davydenko and Fildes, 2013), and the series left out for a zero MAE."""
-        parts, part_count = numbered(groups, self._series)
-        group_of = np.zeros(part_count, dtype=np.int64)
-        group_of[parts] = groups
+        parts, _ = numbered(groups, self._series)
+        group_of = of_groups(parts, groups)
         cases = np.bincount(parts)
         zero = sums(parts, self._sold) * _ROUNDING
         totals = {name: sums(parts, miss) for name, miss in self._misses.items()}

@@ -9,13 +9,15 @@ from adjustments.consensus.results import Consensus
 from adjustments.consensus.selectors import answers_of, consensus_of, own_forecasts
 from adjustments.cycles.models import Cycle
 from adjustments.feedback.selectors import plan_as_scored
-from adjustments.feedback.statistics.cases import numbered
 from adjustments.plans.models import Plan
 from adjustments.rounds.models import Round
+from adjustments.track_record.statistics.cases import numbered
 from forecasting.runs.selectors import Baseline, baseline_of
 from planning.arrays import Arrays, Floats, Ints, Mask
 from planning.caching import cached
 
+# By expert and factor effect that was put to them: its first column, and whether they answered it.
+FactorsAsked = dict[tuple[int, int], tuple[int, bool]]
 # A portfolio is scored again every month; cycles up to this many cells are kept between times.
 _MOST_CACHED_CELLS = 5_000
 _COLUMNS: dict[str, dict[str, type]] = {
@@ -29,12 +31,12 @@ _COLUMNS: dict[str, dict[str, type]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Frozen:
+class CycleForecasts:
     run: Baseline
     consensus: Floats
-    uncorrected: Floats
+    unrefined: Floats
     plan: Floats
-    # The consensus of each round that had answers, before any correction.
+    # The consensus of each round that had answers, before any refinement.
     rounds: list[Floats]
     answers: Arrays
     # Which answers each judgment had a part in. Overlapping factors share answers.
@@ -42,11 +44,10 @@ class Frozen:
     effects: Arrays
     # By expert, the cells that they were asked about.
     asked: dict[int, Mask]
-    # The cells under a factor that was put to the panel.
-    on_factor: Mask
+    factors_asked: FactorsAsked
 
 
-def frozen_cycle(revisions: list[Plan], columns: int) -> Frozen:
+def forecasts_of_cycle(revisions: list[Plan], columns: int) -> CycleForecasts:
     """Answers and effects beyond the first `columns` periods may be left out."""
     last = revisions[-1]
     if last.series_count * last.horizon <= _MOST_CACHED_CELLS:
@@ -62,11 +63,11 @@ def stacked(parts: list[Arrays], table: str) -> Arrays:
 
 
 @cached
-def _cached(revisions: tuple[Plan, ...], _stamp: UUID) -> Frozen:
+def _cached(revisions: tuple[Plan, ...], _stamp: UUID) -> CycleForecasts:
     return _read(list(revisions), revisions[-1].horizon)
 
 
-def _read(revisions: list[Plan], columns: int) -> Frozen:
+def _read(revisions: list[Plan], columns: int) -> CycleForecasts:
     cycle = revisions[-1].cycle
     run = baseline_of(cycle.run)
     closed = list(cycle.rounds.filter(closed_at__isnull=False))
@@ -76,26 +77,26 @@ def _read(revisions: list[Plan], columns: int) -> Frozen:
     asked: dict[int, Mask] = {}
     answers: list[Arrays] = []
     links: list[Arrays] = []
-    on_factor = np.zeros(run.mean.size, dtype=bool)
+    factors_asked: FactorsAsked = {}
     for round in closed:
         said = _answers(round, columns, asked)
         if round not in answered[-1:]:
             said["weight"][:] = 0
-        link = _links(round, said, on_factor)
+        link = _links(round, said, factors_asked)
         link["answer"] += sum(len(part["cell"]) for part in answers)
         answers.append(said)
         links.append(link)
-    return Frozen(
+    return CycleForecasts(
         run=run,
         consensus=(results[-1].consensus if results else run.mean).ravel(),
-        uncorrected=rounds[-1] if rounds else run.mean.ravel(),
+        unrefined=rounds[-1] if rounds else run.mean.ravel(),
         plan=plan_as_scored(revisions).ravel(),
         rounds=rounds,
         answers=_with_order(stacked(answers, "answers")),
         links=stacked(links, "links"),
         effects=stacked(_effects(cycle, results[-1], columns) if results else [], "effects"),
         asked=asked,
-        on_factor=on_factor,
+        factors_asked=factors_asked,
     )
 
 
@@ -137,8 +138,8 @@ def _judgments(round: Round) -> tuple[Ints, Ints, Ints]:
     return estimate_ids, judgments, kinds
 
 
-def _links(round: Round, said: Arrays, on_factor: Mask) -> Arrays:
-    """Also marks in `on_factor` the cells under this round's factors."""
+def _links(round: Round, said: Arrays, factors_asked: FactorsAsked) -> Arrays:
+    """Also adds to `factors_asked` this round's factors."""
     direct = np.flatnonzero(said["kind"] == 0)
     parts = [{"answer": direct, "judgment": said["judgment"][direct]}]
     given = answers_of(round)
@@ -149,10 +150,16 @@ def _links(round: Round, said: Arrays, on_factor: Mask) -> Arrays:
     for position, effect in enumerate(given.effects):
         inside = np.zeros((len(given.asked), round.cycle.horizon), dtype=bool)
         inside[given.rows(effect["group"]), effect["start"] : effect["stop"]] = True
-        on_factor |= inside.ravel()
         ranges = given.ranges[given.ranges["effect"] == position]
         by_seat = np.zeros(len(experts), dtype=np.int64)
         by_seat[ranges["expert"]] = ranges["id"]
+        for seat in np.flatnonzero(given.covers[:, given.rows(effect["group"])].any(axis=1)):
+            key = int(experts[seat]), int(effect["id"])
+            is_answered = by_seat[seat] not in (0, given.rests[seat])
+            factors_asked[key] = (
+                effect["start"],
+                is_answered or factors_asked.get(key, (0, False))[1],
+            )
         touched = np.flatnonzero(inside.ravel()[said["cell"]] & (by_seat[seats] > 0))
         parts.append({"answer": touched, "judgment": by_seat[seats[touched]]})
     return stacked(parts, "links")

@@ -6,22 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from adjustments.feedback.statistics.cases import NEGLIGIBLE, Cases, Figures, positions
-from adjustments.feedback.statistics.corrections import (
-    CORRECTIONS,
-    Situation,
-    corrected,
-    fit_corrections,
+from adjustments.track_record.statistics.cases import NEGLIGIBLE, Cases, Figures, positions
+from adjustments.track_record.statistics.refinements import (
+    REFINEMENTS,
+    RoundForecasts,
+    fit_refinements,
+    refined,
 )
-from adjustments.feedback.statistics.weights import TrackRecord, record_by_period, weights_from
+from adjustments.track_record.statistics.weights import TrackRecord, records_by_period, weights_from
 from planning.arrays import Arrays, Floats, Ints, Mask
 
 TRACK_RECORD = "track_record"
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
-    """The cases' forecast is the consensus before any correction, and their tag "cycle" is a
+class PanelHistory:
+    """The cases' forecast is the consensus before any refinement, and their tag "cycle" is a
     position in `first_periods`.
 
     `answers` has one entry per expert, round and case: case, expert, judgment, kind, forecast,
@@ -42,7 +42,7 @@ class Ledger:
         return replace(cases, **own, tags=cases.tags | tags)
 
     def fitted(self, is_known: Mask | None = None) -> Figures:
-        """The corrections, fitted on these cases or on all. One expert is in memory at a time."""
+        """The refinements, fitted on these cases or on all. One expert is in memory at a time."""
         is_known = np.ones(len(self.cases), dtype=bool) if is_known is None else is_known
         case, expert = self.answers["case"], self.answers["expert"]
         usable = self._moves & is_known[case]
@@ -50,23 +50,23 @@ class Ledger:
             (one, self.cases_of(usable & (expert == one)))
             for one in np.unique(expert[usable]).tolist()
         )
-        return fit_corrections(experts, self.cases.take(self.cases.is_adjusted & is_known))
+        return fit_refinements(experts, self.cases.take(self.cases.is_adjusted & is_known))
 
     def replayed(self) -> dict[str, Floats]:
-        """What each correction, and track-record weights, would have said of every case.
+        """What each refinement, and track-record weights, would have said of every case.
 
         Each cycle sees only earlier cycles, and of those only the periods sold by then.
         """
-        records, cycles = self._records(), self.cases.tags["cycle"]
+        records, cycles = self.records, self.cases.tags["cycle"]
         said: dict[str, Floats] = defaultdict(self.cases.forecast.copy)
         for cycle, first_period in enumerate(self.first_periods):
             rows = np.flatnonzero(cycles == cycle)
             now = self._situation(rows)
             fitted = self.fitted((cycles < cycle) & (self.cases.period < first_period))
-            for name in CORRECTIONS:
-                said[name][rows] = corrected(name, fitted, now)
+            for name in REFINEMENTS:
+                said[name][rows] = refined(name, fitted, now)
             experts, seats = np.unique(now.expert, return_inverse=True)
-            weights = weights_from([_before(records[one], first_period) for one in experts])
+            weights = weights_from([_before(records.get(one, []), first_period) for one in experts])
             said[TRACK_RECORD][rows] = now.combined(now.forecast, weights[seats])
         return dict(said)
 
@@ -77,17 +77,18 @@ class Ledger:
         is_moved = np.abs(self.answers["forecast"] - baseline) > NEGLIGIBLE * baseline
         return np.asarray(self.answers["is_last"] & is_moved)
 
-    def _records(self) -> dict[int, list[dict[str, float]]]:
-        expert, is_last = self.answers["expert"], self.answers["is_last"]
-        return {
-            one: record_by_period(self.cases_of(is_last & (expert == one)))
-            for one in np.unique(expert).tolist()
-        }
+    @cached_property
+    def records(self) -> dict[int, list[Figures]]:
+        """By expert, their track record in each period."""
+        last = (
+            self.answers[name][self.answers["is_last"]] for name in ("case", "expert", "forecast")
+        )
+        return records_by_period(self.cases, *last)
 
-    def _situation(self, rows: Ints) -> Situation:
+    def _situation(self, rows: Ints) -> RoundForecasts:
         cells, answers = self.cases.take(rows), self.answers
         counted = np.flatnonzero((answers["weight"] > 0) & np.isin(answers["case"], rows))
-        return Situation(
+        return RoundForecasts(
             cells.baseline,
             cells.forecast,
             cells.level,
@@ -97,5 +98,5 @@ class Ledger:
         )
 
 
-def _before(periods: list[dict[str, float]], first_period: int) -> TrackRecord:
+def _before(periods: list[Figures], first_period: int) -> TrackRecord:
     return TrackRecord.of([part for part in periods if part["period"] < first_period])
