@@ -5,12 +5,12 @@ from django.utils import translation
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect
 
-from consensa.demo.loading import load_demo
 from planning.accounts.models import User
 from tests.support.browser import chromium, log_in, open_page
-from tests.support.builders import PASSWORD, make_portfolio, make_user
+from tests.support.builders import make_portfolio, make_user
+from tests.support.demo import put_demo_in_database
 
-pytest_plugins = ["tests.support.postgres", "tests.support.flush"]
+pytest_plugins = ["tests.support.passes", "tests.support.postgres", "tests.support.flush"]
 
 settings.register_profile(
     "seeded",
@@ -52,7 +52,7 @@ def portfolio(db):
 @pytest.fixture
 def demo(db):
     """The demo with one past cycle in place of twelve. Gives the accounts by username."""
-    load_demo(PASSWORD, past_cycles=1)
+    put_demo_in_database()
     return {user.username: user for user in User.objects.all()}
 
 

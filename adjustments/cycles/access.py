@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from adjustments.cycles.models import Cycle
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 
@@ -18,7 +19,7 @@ def sees_names(user: User) -> bool:
 
 
 def visible_cycles(user: User) -> QuerySet[Cycle]:
-    cycles = Cycle.objects.select_related("portfolio", "run")
+    cycles = visible(user, Cycle.objects.select_related("portfolio", "run"))
     return cycles if user.has_role(*LEADERS) else cycles.filter(pk__in=own_cycles(user))
 
 

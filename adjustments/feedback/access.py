@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from adjustments.track_record.models import ExpertScorecard
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 
@@ -19,4 +20,5 @@ def visible_scorecards(user: User) -> QuerySet[ExpertScorecard]:
     cards = ExpertScorecard.objects.select_related("portfolio", "expert").defer(
         "recent", "outcomes"
     )
+    cards = visible(user, cards)
     return (cards if sees_names(user) else cards.filter(expert=user)).order_by("pk")

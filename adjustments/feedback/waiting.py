@@ -7,6 +7,7 @@ from django.utils.translation import gettext
 
 from adjustments.feedback.access import REPORT_READERS
 from adjustments.track_record.models import Scorecard
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.web.menus import Waiting
@@ -17,7 +18,8 @@ _FRESH = timedelta(days=21)
 
 
 def items_for(user: User) -> Iterator[Waiting]:
-    fresh = Scorecard.objects.filter(renewed_at__gte=timezone.now() - _FRESH).order_by("portfolio")
+    scorecards = visible(user, Scorecard.objects.order_by("portfolio"))
+    fresh = scorecards.filter(renewed_at__gte=timezone.now() - _FRESH)
     if user.has_role(Role.EXPERT):
         own = user.scorecards.filter(portfolio__scorecard__in=fresh, report__cases__gt=0)
         for pk, name in own.values_list("portfolio", "portfolio__name"):

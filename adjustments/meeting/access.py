@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 
 from adjustments.meeting.models import Action
 from adjustments.plans.access import DECIDERS
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 
@@ -11,5 +12,5 @@ READERS = (*DECIDERS, Role.ADMIN)
 
 
 def actions_for(user: User) -> QuerySet[Action]:
-    actions = Action.objects.select_related("owner", "cycle__portfolio")
+    actions = visible(user, Action.objects.select_related("owner", "cycle__portfolio"))
     return actions if user.has_role(*READERS) else actions.filter(owner=user)

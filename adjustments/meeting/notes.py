@@ -16,6 +16,7 @@ from adjustments.meeting.models import Action, Comment
 from adjustments.meeting.state import writing_to
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.selectors import plan_before
+from planning.accounts.access import require_admitted
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
@@ -58,6 +59,7 @@ def add_action(*, actor: User, cycle: Cycle, text: str, owner: User, due_on: dat
         raise Refusal("Say what is to be done.", on="text")
     if not owner.is_active:
         raise Refusal("%(name)s can no longer log in.", on="owner", name=owner)
+    require_admitted(owner, cycle.portfolio_id, on="owner")
     with writing_to(cycle):
         action = cycle.actions.create(text=text.strip(), owner=owner, due_on=due_on)
         summary = Message("Gave %(owner)s an action in %(cycle)s.", owner=owner, cycle=cycle)

@@ -4,6 +4,7 @@ from typing import Any
 from django.db import transaction
 
 from adjustments.meeting.state import settings_of
+from planning.accounts.access import admitted_to
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.edits import differences
@@ -24,7 +25,7 @@ def change_meeting_settings(
     portfolio.lock()
     settings = settings_of(portfolio)
     changed = differences(settings, changes, seen)
-    most = max(User.objects.filter(is_active=True, is_approver=True).count(), 1)
+    most = max(admitted_to(portfolio.pk).filter(is_approver=True).count(), 1)
     if "approvals_required" in changed and not 1 <= changes["approvals_required"] <= most:
         raise Refusal(
             "This can be at most %(most)s, the number of people who may approve.",

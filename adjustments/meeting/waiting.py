@@ -7,16 +7,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from adjustments.cycles.models import Cycle
+from adjustments.meeting.access import actions_for
 from adjustments.meeting.state import meeting_state_of
 from adjustments.plans.access import DECIDERS
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.web.menus import Waiting
 
 
 def items_for(user: User) -> Iterator[Waiting]:
-    yield from meetings_for(user, Cycle.objects.all())
-    for action in user.meeting_actions.filter(done_at=None).select_related("cycle__portfolio"):
+    yield from meetings_for(user, visible(user, Cycle.objects.all()))
+    for action in actions_for(user).filter(owner=user, done_at=None):
         yield Waiting(
             action.text,
             _("An action from the meeting of %(cycle)s.") % {"cycle": action.cycle},

@@ -9,7 +9,7 @@ from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.panel.models import Panelist
 from adjustments.panel.weights import manual_amounts
-from planning.accounts.models import User
+from planning.accounts.access import admitted_to
 from planning.catalogue.dimensions import LEVELS
 from planning.portfolios.trees import Tree
 from planning.web.edits import version_field
@@ -45,8 +45,8 @@ class PanelistForm(forms.Form):
     def __init__(self, data: Any, cycle: Cycle, panelist: Panelist | None) -> None:
         super().__init__(data, initial=panelist.coverage if panelist else {})
         if panelist is None:
-            others = User.objects.filter(is_expert=True, is_active=True).exclude(
-                panels__cycle=cycle
+            others = (
+                admitted_to(cycle.portfolio_id).filter(is_expert=True).exclude(panels__cycle=cycle)
             )
             self.fields["expert"] = forms.ModelChoiceField(
                 others, label=_("Expert"), empty_label=None

@@ -11,6 +11,7 @@ from adjustments.panel.models import Panelist
 from adjustments.panel.selectors import coverage_label
 from adjustments.panel.weights import manual_amounts
 from adjustments.rounds.notices import announce_territory, invite
+from planning.accounts.access import admitted_to, require_admitted
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
@@ -26,10 +27,11 @@ def seat_panel(cycle: Cycle, last: Cycle | None, experts: Iterable[User] | None)
     """Fill a new cycle's panel. Those who sat on the last one keep their territory and ratings."""
     before = {one.expert: one for one in last.panel.select_related("expert")} if last else {}
     if experts is None:
-        experts = [expert for expert in before if expert.has_role(Role.EXPERT)]
+        admitted = set(admitted_to(cycle.portfolio_id).filter(is_expert=True))
+        experts = [expert for expert in before if expert in admitted]
     panel = []
     for expert in dict.fromkeys(experts):
-        _require_expert(expert, on="experts")
+        _require_expert(expert, cycle, on="experts")
         earlier = before.get(expert, Panelist())
         kept = {name: getattr(earlier, name) for name in ("coverage", "manual_weight", "ratings")}
         panel.append(Panelist(cycle=cycle, expert=expert, **kept))
@@ -48,7 +50,7 @@ def set_panelist(
     """Put an expert on the panel, or change what they cover."""
     actor.require(Role.PLANNER)
     cycle = lock_cycle_and_panel(cycle)
-    _require_expert(expert, on="expert")
+    _require_expert(expert, cycle, on="expert")
     wanted = _checked_coverage(cycle, coverage or {})
     index = baseline_for(cycle).index
     panelist, is_new = cycle.panel.get_or_create(expert=expert, defaults={"coverage": wanted})
@@ -136,9 +138,10 @@ def rate_peers(*, actor: User, cycle: Cycle, ratings: Mapping[int, int]) -> None
     record(actor, "panel.rate", cycle, summary, details=typed, planners_only=True)
 
 
-def _require_expert(user: User, on: str) -> None:
+def _require_expert(user: User, cycle: Cycle, on: str) -> None:
     if not user.has_role(Role.EXPERT):
         raise Refusal("%(name)s is not an active expert.", on=on, name=user)
+    require_admitted(user, cycle.portfolio_id, on=on)
 
 
 def _checked_coverage(cycle: Cycle, coverage: Coverage) -> dict[str, list[int]]:

@@ -20,11 +20,12 @@ from adjustments.plans.models import Plan
 from adjustments.plans.sales import sales_chart, total_sales
 from adjustments.plans.selectors import all_plans, index_of_plan, minutes_of, numbers_of, plan_of
 from adjustments.plans.workbook import xlsx_export
+from planning.accounts.access import visible
 from planning.catalogue.scope import Scope
+from planning.portfolios.access import visible_portfolios
 from planning.portfolios.columns import (
     member_columns,
 )
-from planning.portfolios.models import Portfolio
 from planning.portfolios.scopes import drill
 from planning.web.charts import Chart
 from planning.web.dates import format_span
@@ -49,10 +50,10 @@ def plan_list(request: Request) -> HttpResponse:
             badge=lambda plan: "good" if plan.is_current else "",
         ),
     ]
-    portfolios = Portfolio.objects.filter(cycles__plans__isnull=False).distinct()
+    portfolios = visible_portfolios(request.user).filter(cycles__plans__isnull=False).distinct()
     listing = Listing(
         request,
-        all_plans(),
+        visible(request.user, all_plans()),
         columns,
         "plans",
         search=["cycle_name", "portfolio_name"],

@@ -20,6 +20,7 @@ from adjustments.workflow import services
 from adjustments.workflow.forms import CancelForm, OpeningForm, SettingsForm, TermsForm, class_name
 from forecasting.runs.selectors import finished_runs, latest_run
 from planning.accounts.roles import Role
+from planning.portfolios.access import visible_portfolios
 from planning.portfolios.models import Portfolio
 from planning.web.dates import format_span
 from planning.web.edits import edit_of
@@ -41,6 +42,7 @@ def cycle_list(request: Request) -> HttpResponse:
         Column("round_count", _("Rounds"), "number"),
         Column("opened_at", _("Opened"), "day"),
     ]
+    portfolios = visible_portfolios(request.user)
     listing = Listing(
         request,
         visible_cycles(request.user).annotate(round_count=Count("rounds")).order_by("-pk"),
@@ -48,7 +50,7 @@ def cycle_list(request: Request) -> HttpResponse:
         "cycles",
         search=["name", "portfolio__name"],
         filters=[
-            Filter("portfolio", _("Portfolio"), Portfolio.objects.values_list("pk", "name")),
+            Filter("portfolio", _("Portfolio"), portfolios.values_list("pk", "name")),
             Filter("state", _("State"), Cycle.State.choices),
         ],
         empty=_("No cycles yet. A planner opens one once a portfolio has a baseline."),
@@ -58,7 +60,7 @@ def cycle_list(request: Request) -> HttpResponse:
 
 @roles(Role.PLANNER)
 def choose_portfolio(request: Request) -> HttpResponse:
-    portfolios = list(Portfolio.objects.all())
+    portfolios = list(visible_portfolios(request.user))
     if len(portfolios) == 1:
         return redirect("cycles:open", portfolios[0].pk)
     return render(request, "adjustments/workflow/choose.html", {"portfolios": portfolios})

@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 from adjustments.cycles.models import Cycle
 from adjustments.plans.models import Plan
 from forecasting.runs.selectors import latest_run
-from planning.portfolios.models import Portfolio
+from planning.accounts.access import visible
+from planning.accounts.models import User
+from planning.portfolios.access import visible_portfolios
 
 
 @dataclass(frozen=True)
@@ -19,12 +21,12 @@ class Step:
     path: str
 
 
-def first_plan_steps() -> list[Step]:
+def first_plan_steps(user: User) -> list[Step]:
     """Empty once a plan has been approved."""
     if Plan.objects.exists():
         return []
-    cycle = Cycle.objects.exclude(state=Cycle.State.CANCELLED).order_by("pk").last()
-    with_sales = Portfolio.objects.exclude(last_period=None).order_by("pk")
+    cycle = visible(user, Cycle.objects.exclude(state=Cycle.State.CANCELLED)).order_by("pk").last()
+    with_sales = visible_portfolios(user).exclude(last_period=None).order_by("pk")
     portfolio = cycle.portfolio if cycle else with_sales.last()
     return [
         Step(

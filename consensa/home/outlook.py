@@ -7,6 +7,8 @@ from django.utils.translation import gettext as _
 
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import index_of_plan, latest_plans, numbers_of
+from planning.accounts.access import visible
+from planning.accounts.models import User
 from planning.setup.summary import Summary
 from planning.web.charts import Chart
 
@@ -19,8 +21,9 @@ class Outlook:
     chart: Chart | None
 
 
-def latest_outlooks() -> list[Outlook]:
-    shown = latest_plans().select_related("cycle__portfolio").order_by("-pk")[:_MOST_PLANS]
+def latest_outlooks(user: User) -> list[Outlook]:
+    plans = visible(user, latest_plans())
+    shown = plans.select_related("cycle__portfolio").order_by("-pk")[:_MOST_PLANS]
     return [Outlook(plan, _chart(plan)) for plan in shown]
 
 

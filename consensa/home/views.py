@@ -11,11 +11,11 @@ from planning.web.views import Request
 def home(request: Request) -> HttpResponse:
     user = request.user
     waiting = [item for topic in topic_modules("waiting") for item in topic.items_for(user)]
-    steps = first_plan_steps() if user.is_planner else []
+    steps = first_plan_steps(user) if user.is_planner else []
     context = {
         "waiting": sorted(waiting, key=lambda item: item.order),
         "steps": steps,
         "next_step": next((step for step in steps if not step.is_done), None),
-        "outlooks": latest_outlooks() if user.has_role(*READERS) else [],
+        "outlooks": latest_outlooks(user) if user.has_role(*READERS) else [],
     }
     return render(request, "consensa/home/page.html", context)

@@ -5,13 +5,13 @@ from django.utils.translation import gettext as _
 
 from forecasting.causal.selectors import lacking_future
 from planning.accounts.models import User
-from planning.portfolios.models import Portfolio
+from planning.portfolios.access import visible_portfolios
 from planning.web.menus import Waiting
 
 
 def items_for(user: User) -> Iterator[Waiting]:
-    driven = Portfolio.objects.filter(drivers__calendar="").exclude(last_period=None).distinct()
-    for portfolio in driven if user.is_planner else ():
+    driven = visible_portfolios(user).filter(drivers__calendar="").exclude(last_period=None)
+    for portfolio in driven.distinct() if user.is_planner else ():
         if lacking := lacking_future(portfolio):
             yield Waiting(
                 _("Drivers of %(portfolio)s lack future values") % {"portfolio": portfolio.name},

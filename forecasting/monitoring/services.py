@@ -7,6 +7,7 @@ from django.utils import timezone
 from forecasting.monitoring.models import Alert, Limits
 from forecasting.monitoring.refresh import queue_refresh
 from forecasting.monitoring.selectors import limits_of
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
@@ -21,7 +22,9 @@ def acknowledge(*, actor: User, alert_ids: Collection[int], note: str = "") -> i
     actor.require(Role.PLANNER)
     if not alert_ids:
         raise Refusal("Tick at least one alert.")
-    count = Alert.objects.filter(pk__in=alert_ids, acknowledged_at=None).update(
+    alerts = visible(actor, Alert.objects.filter(pk__in=alert_ids, acknowledged_at=None))
+    ticked = list(alerts.values_list("portfolio", "pk"))
+    count = alerts.update(
         acknowledged_at=timezone.now(),
         acknowledged_by=actor,
         acknowledged_value=F("value"),
@@ -29,9 +32,13 @@ def acknowledge(*, actor: User, alert_ids: Collection[int], note: str = "") -> i
     )
     if not count:
         raise Conflict("These alerts have already been acknowledged, or have cleared.")
-    summary = counted("Acknowledged %(count)s alert.", "Acknowledged %(count)s alerts.", count)
-    details = {"alerts": sorted(alert_ids), "note": note}
-    record(actor, "alert.acknowledged", None, summary, details=details)
+    for portfolio in Portfolio.objects.filter(pk__in={owner for owner, _ in ticked}):
+        ids = sorted(pk for owner, pk in ticked if owner == portfolio.pk)
+        summary = counted(
+            "Acknowledged %(count)s alert.", "Acknowledged %(count)s alerts.", len(ids)
+        )
+        details = {"alerts": ids, "note": note}
+        record(actor, "alert.acknowledged", portfolio, summary, details=details)
     return count
 
 

@@ -11,9 +11,10 @@ from forecasting.monitoring.models import Alert
 from forecasting.monitoring.selectors import alert_after, limits_of, open_alerts
 from forecasting.monitoring.services import acknowledge, set_limits
 from forecasting.runs.place import Place, scope_path
+from planning.accounts.access import visible
 from planning.accounts.roles import Role
 from planning.classes.filters import class_filters
-from planning.portfolios.access import READERS
+from planning.portfolios.access import READERS, visible_portfolios
 from planning.portfolios.columns import (
     SERIES_RELATED,
     SERIES_SEARCHED,
@@ -30,7 +31,8 @@ def alert_list(request: Request) -> HttpResponse:
         _acknowledge(request)
         return redirect(request.get_full_path())
     is_open = request.GET.get("state") != "acknowledged"
-    alerts = Alert.objects.filter(acknowledged_at__isnull=is_open)
+    alerts = visible(request.user, Alert.objects.filter(acknowledged_at__isnull=is_open))
+    portfolios = visible_portfolios(request.user)
     listing = Listing(
         request,
         alerts.prefetch_related("portfolio", *SERIES_RELATED, "acknowledged_by"),
@@ -38,7 +40,7 @@ def alert_list(request: Request) -> HttpResponse:
         "alerts",
         search=SERIES_SEARCHED,
         filters=[
-            Filter("portfolio", _("Portfolio"), list(Portfolio.objects.values_list("pk", "name"))),
+            Filter("portfolio", _("Portfolio"), list(portfolios.values_list("pk", "name"))),
             Filter("kind", _("Kind"), Alert.Kind.choices),
             *class_filters("series__"),
         ],

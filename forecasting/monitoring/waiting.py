@@ -6,13 +6,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from forecasting.monitoring.models import Alert
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.web.menus import Waiting
 from planning.web.numbers import format_number
 
 
 def items_for(user: User) -> Iterator[Waiting]:
-    alerts = Alert.objects.filter(acknowledged_at=None).order_by("portfolio")
+    alerts = visible(user, Alert.objects.filter(acknowledged_at=None)).order_by("portfolio")
     counts = alerts.values_list("portfolio", "portfolio__name").annotate(count=Count("pk"))
     for portfolio_id, name, count in counts if user.is_planner else ():
         title = ngettext(

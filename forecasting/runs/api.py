@@ -17,6 +17,7 @@ from forecasting.runs import exports
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import bands_of, baseline_of, records_of, rows_in
 from forecasting.runs.services import cancel_run, delete_run, start_run
+from planning.accounts.access import require_visible
 from planning.accounts.roles import Role
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
@@ -91,6 +92,7 @@ class RunViewSet(
 
     def perform_create(self, serializer: Any) -> None:
         portfolio = serializer.validated_data["portfolio"]
+        require_visible(caller(self.request), portfolio)
         serializer.instance = start_run(actor=caller(self.request), portfolio=portfolio)
 
     def perform_destroy(self, instance: Run) -> None:

@@ -9,12 +9,13 @@ from forecasting.policy.selectors import policy_of
 from forecasting.runs.overview import steps_for
 from planning.accounts.models import User
 from planning.caching import cached
+from planning.portfolios.access import visible_portfolios
 from planning.portfolios.models import Portfolio
 from planning.web.menus import Waiting
 
 
 def items_for(user: User) -> Iterator[Waiting]:
-    for portfolio in Portfolio.objects.exclude(last_period=None) if user.is_planner else ():
+    for portfolio in visible_portfolios(user).exclude(last_period=None) if user.is_planner else ():
         yield from steps_for(user, portfolio)
         stamps = portfolio.history_stamp, portfolio.index_stamp, policy_of(portfolio).stamp
         if count := _count_unguided(portfolio, *stamps):

@@ -69,6 +69,22 @@ class User(AbstractUser):
             )
 
 
+class Membership(models.Model):
+    """Names someone for a portfolio. A portfolio that names anyone is hidden from all others."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="memberships")
+    # No foreign key: the audit entries and jobs of a deleted portfolio must stay hidden.
+    portfolio_id = models.BigIntegerField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["portfolio_id", "user"], name="one_membership")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
 class ApiToken(models.Model):
     """Only a digest is kept, so a copy of the database gives nobody a working token."""
 

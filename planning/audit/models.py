@@ -15,6 +15,7 @@ class AuditEntry(models.Model):
     summary = MessageField()
     subject_type = models.CharField(max_length=60, blank=True)
     subject_id = models.BigIntegerField(null=True)
+    portfolio_id = models.BigIntegerField(null=True)
     details = models.JSONField(default=dict)
     planners_only = models.BooleanField(default=False)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import Model
 
+from planning.accounts.access import portfolio_of
 from planning.accounts.models import User
 from planning.audit.models import AuditEntry
 from planning.text import Message
@@ -28,6 +29,7 @@ def record(
         summary=summary,
         subject_type=subject._meta.label_lower if subject else "",
         subject_id=subject.pk if subject else None,
+        portfolio_id=portfolio_of(subject) if subject else None,
         details=json.loads(json.dumps(dict(details or {}), default=str)),
         planners_only=planners_only,
     )

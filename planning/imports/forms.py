@@ -5,8 +5,10 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from planning.accounts.models import User
 from planning.imports.kinds import ImportKind
 from planning.imports.models import Import
+from planning.portfolios.access import visible_portfolios
 from planning.portfolios.models import Portfolio
 
 
@@ -17,7 +19,7 @@ class UploadForm(forms.Form):
             "CSV, TSV, XLSX, XLS or ODS, as it is. Nothing is saved before you have seen a preview."
         ),
     )
-    portfolio = forms.ModelChoiceField(Portfolio.objects.all(), label=_("Portfolio"))
+    portfolio = forms.ModelChoiceField(None, label=_("Portfolio"))
     name = forms.CharField(
         label=_("Name of the new portfolio"),
         max_length=120,
@@ -25,14 +27,15 @@ class UploadForm(forms.Form):
         help_text=_("Leave it empty to use the file's name."),
     )
 
-    def __init__(self, *args: Any, kind: ImportKind, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, kind: ImportKind, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         portfolio: Any = self.fields["portfolio"]
+        portfolio.queryset = visible_portfolios(user)
         portfolio.required = not kind.creates_portfolio
         portfolio.empty_label = _("A new portfolio") if kind.creates_portfolio else _("Choose one")
         if not kind.creates_portfolio:
             del self.fields["name"]
-        if not kind.needs_portfolio or (kind.creates_portfolio and not Portfolio.objects.exists()):
+        if not kind.needs_portfolio or (kind.creates_portfolio and not portfolio.queryset.exists()):
             del self.fields["portfolio"]
 
     @property

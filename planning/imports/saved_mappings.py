@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.imports.models import Import
 from planning.imports.staging import Examined, examine
@@ -27,11 +28,11 @@ def examine_as_before(actor: User, entry: Import, content: bytes) -> Examined:
     return replace(examined, reading={**examined.reading, "remembered": like is not None})
 
 
-def likely_portfolio(entry: Import) -> Portfolio | None:
+def likely_portfolio(user: User, entry: Import) -> Portfolio | None:
     """For a file bound for a new portfolio: one that was filled from a file with its columns."""
     if entry.portfolio or not entry.new_portfolio_name:
         return None
-    earlier = _done(entry).select_related("portfolio")[:_LOOKED_BACK]
+    earlier = visible(user, _done(entry)).select_related("portfolio")[:_LOOKED_BACK]
     return next((one.portfolio for one in earlier if _is_alike(one, entry.reading)), None)
 
 

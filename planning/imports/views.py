@@ -20,7 +20,7 @@ from planning.imports.reports import Report
 from planning.imports.saved_mappings import likely_portfolio
 from planning.imports.steps import later_import
 from planning.jobs.models import Job
-from planning.portfolios.access import READERS
+from planning.portfolios.access import READERS, visible_portfolios
 from planning.portfolios.models import Portfolio
 from planning.reading import ReadingOptions
 from planning.web.spreadsheets import csv_download, xlsx_download
@@ -37,7 +37,7 @@ def upload(request: Request) -> HttpResponse:
     kind = _kind(request, request.GET.get("kind") or kinds[0].name)
     portfolio = _asked_portfolio(request)
     data = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = UploadForm(*data, kind=kind, initial={"portfolio": portfolio})
+    form = UploadForm(*data, kind=kind, user=request.user, initial={"portfolio": portfolio})
     if form.is_valid():
         file = form.cleaned_data["file"]
         with refusals_on(form):
@@ -91,7 +91,9 @@ def columns(request: Request, import_id: int) -> HttpResponse:
         with refusals_on(form):
             services.read_again(actor=request.user, entry=entry, options=form.chosen_options)
             return redirect(entry)
-    return _page(request, "columns", entry, form=form, step=2, likely=likely_portfolio(entry))
+    return _page(
+        request, "columns", entry, form=form, step=2, likely=likely_portfolio(request.user, entry)
+    )
 
 
 @roles(*READERS)
@@ -126,7 +128,7 @@ def switch(request: Request, import_id: int) -> HttpResponse:
 @require_POST
 def use_existing(request: Request, import_id: int) -> HttpResponse:
     entry = _entry(request, import_id)
-    if portfolio := likely_portfolio(entry):
+    if portfolio := likely_portfolio(request.user, entry):
         with refusals_on(request):
             services.redirect_import(actor=request.user, entry=entry, portfolio=portfolio)
     return redirect(entry)
@@ -203,4 +205,4 @@ def _kind(request: Request, name: str) -> ImportKind:
 def _asked_portfolio(request: Request) -> Portfolio | None:
     asked = request.GET.get("portfolio", "")
     is_id = asked.isascii() and asked.isdigit() and len(asked) < 19
-    return Portfolio.objects.filter(pk=asked).first() if is_id else None
+    return visible_portfolios(request.user).filter(pk=asked).first() if is_id else None

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from planning.accounts.access import members_of, portfolio_at
 from planning.accounts.models import User
 from planning.inbox.models import Notice
 from planning.jobs.services import start_job
@@ -14,11 +15,15 @@ from planning.text import Message
 def notify(
     recipients: Iterable[User], subject: Message, *, body: Message | None = None, path: str = ""
 ) -> None:
-    """Put a notice in each inbox and, where there is a mail server, mail it after the commit."""
+    """Put a notice in each inbox and, where there is a mail server, mail it after the commit.
+
+    Only those who may see the portfolio that `path` leads to are told.
+    """
+    members = members_of(portfolio_at(path))
     notices = Notice.objects.bulk_create(
         Notice(recipient=recipient, subject=subject, body=body, path=path)
         for recipient in recipients
-        if recipient.is_active
+        if recipient.is_active and (not members or recipient.pk in members)
     )
     to_mail = [notice.pk for notice in notices if notice.recipient.email]
     if to_mail and settings.MAIL_ENABLED:

@@ -2,6 +2,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.utils.translation import gettext
 
+from planning.accounts.access import visible
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.jobs.models import Job
@@ -10,7 +11,7 @@ from planning.jobs.registry import KINDS
 
 def visible_jobs(user: User) -> QuerySet[Job]:
     """Planners and admins see all work, and everyone else what they started."""
-    jobs = Job.objects.filter(parent=None)
+    jobs = visible(user, Job.objects.filter(parent=None))
     return jobs if user.has_role(Role.PLANNER, Role.ADMIN) else jobs.filter(actor=user)
 
 

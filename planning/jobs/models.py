@@ -28,6 +28,7 @@ class Job(models.Model):
     title = MessageField()
     arguments = models.JSONField(default=dict)
     actor = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    portfolio_id = models.BigIntegerField(null=True)
     state = models.CharField(max_length=12, choices=State, default=State.QUEUED, db_index=True)
     progress = models.FloatField(default=0)
     step = MessageField(blank=True)

@@ -5,6 +5,7 @@ from typing import Any
 from django.db import connection, transaction
 from django.utils import timezone
 
+from planning.accounts.access import portfolio_named_in
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.jobs import states
@@ -29,7 +30,12 @@ def start_job(
 ) -> Job:
     """Queue work for after the commit. Its page moves on to `next_path` when it is done."""
     job = Job.objects.create(
-        kind=kind, title=title, actor=actor, arguments=dict(arguments), next_path=next_path
+        kind=kind,
+        title=title,
+        actor=actor,
+        arguments=dict(arguments),
+        portfolio_id=portfolio_named_in(arguments),
+        next_path=next_path,
     )
     send_after_commit([job])
     return job

@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from planning.catalogue.models import Product
 from planning.masterdata.records import Register, path_to
 from planning.masterdata.stages import Stage
-from planning.portfolios.models import Portfolio, Series
+from planning.portfolios.access import visible_portfolios
+from planning.portfolios.models import Series
 
 _NONE = "-"
 _MOST_GROUPS_LISTED = 60
@@ -79,11 +80,13 @@ class UnitFilter(admin.SimpleListFilter):
 class PortfolioFilter(admin.SimpleListFilter):
     title, parameter_name = _("portfolio"), "portfolio"
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [(str(pk), name) for pk, name in Portfolio.objects.values_list("pk", "name")]
+    def lookups(self, request: Any, model_admin: Any) -> list[tuple[str, Any]]:
+        return [(str(one.pk), one.name) for one in visible_portfolios(request.user)]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
         if self.value() not in dict(self.lookup_choices):
             return queryset
         planned = Series.objects.filter(portfolio=int(self.value() or 0))
+        if queryset.model is Series:
+            return queryset.filter(pk__in=planned)
         return queryset.filter(pk__in=planned.values(queryset.model._meta.model_name))

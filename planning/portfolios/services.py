@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 from django.db import IntegrityError, transaction
 from django.db.models import ManyToOneRel
 
-from planning.accounts.models import User
+from planning.accounts.models import Membership, User
 from planning.audit.services import record
 from planning.edits import differences
 from planning.periods import Grain
@@ -42,6 +42,8 @@ def create_portfolio(
     horizon = USUAL_HORIZONS[grain] if horizon is None else horizon
     portfolio = Portfolio(name=name.strip(), grain_name=grain.value, horizon=horizon, **rest)
     _save(portfolio)
+    # After a restore, a new portfolio can get the id of a limited one that was deleted.
+    Membership.objects.filter(portfolio_id=portfolio.pk).delete()
     summary = Message("Created the portfolio %(name)s.", name=portfolio.name)
     record(actor, "portfolio.create", portfolio, summary)
     return portfolio

@@ -6,7 +6,9 @@ from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from planning.accounts.access import visible
 from planning.catalogue.dimensions import DIMENSION_NAMED
+from planning.masterdata.admin_filters import PortfolioFilter
 from planning.masterdata.guarded_admin import GuardedAdmin, GuardedForm
 from planning.portfolios import services
 from planning.portfolios.models import Portfolio, Series
@@ -33,8 +35,10 @@ class PortfolioAdmin(GuardedAdmin):
     search_fields = ["name__mentions", "description__mentions"]
     ordering = ["name"]
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet:
-        return super().get_queryset(request).annotate(series_count=Count("series"))
+    def get_queryset(self, request: Any) -> QuerySet:
+        return visible(request.user, super().get_queryset(request)).annotate(
+            series_count=Count("series")
+        )
 
     def get_readonly_fields(self, request: HttpRequest, obj: Portfolio | None = None) -> list[str]:
         return ["grain_name"] if obj and services.is_grain_fixed(obj) else []
@@ -75,13 +79,16 @@ class SeriesAdmin(admin.ModelAdmin):
     list_display = [*DIMENSION_NAMED, "portfolio", "abc", "xyz"]
     list_display_links = None
     list_select_related = [*DIMENSION_NAMED, "portfolio"]
-    list_filter = ["portfolio", "abc", "xyz"]
+    list_filter = [PortfolioFilter, "abc", "xyz"]
     search_fields = [
         f"{name}__{part}__mentions" for name in DIMENSION_NAMED for part in ("code", "name")
     ]
     ordering = ["pk"]
     show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
+
+    def get_queryset(self, request: Any) -> QuerySet:
+        return visible(request.user, super().get_queryset(request))
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

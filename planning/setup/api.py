@@ -3,6 +3,7 @@ from typing import Any
 
 from rest_framework import mixins, serializers, viewsets
 
+from planning.accounts.access import require_visible
 from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.catalogue.scope import Scope
 from planning.masterdata.lifecycle import launch_product
@@ -105,6 +106,7 @@ class SeriesViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
 
     def perform_create(self, serializer: Any) -> None:
         given = serializer.validated_data
+        require_visible(caller(self.request), given["portfolio"])
         [serializer.instance] = launch_product(
             actor=caller(self.request),
             portfolio=given["portfolio"],

@@ -7,4 +7,5 @@ LINKS = [
     Link("portfolio", 0, _("Overview"), "portfolios:detail"),
     Link("portfolio", 90, _("Settings"), "portfolios:settings"),
     Link("settings", 0, _("General"), "portfolios:settings"),
+    Link("settings", 95, _("Access"), "portfolios:members"),
 ]

@@ -6,9 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from planning.accounts.access import hidden_portfolios
 from planning.drivers.services import use_calendars
 from planning.imports.access import imports_for
-from planning.portfolios.access import KEEPERS, READERS
+from planning.portfolios.access import KEEPERS, READERS, visible_portfolios
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio
 from planning.portfolios.services import (
     change_portfolio,
@@ -39,17 +40,18 @@ def portfolio_list(request: Request) -> HttpResponse:
             badge=lambda row: "warn",
         ),
     ]
-    portfolios = Portfolio.objects.annotate(series_count=Count("series")).order_by("name")
+    portfolios = visible_portfolios(request.user).annotate(series_count=Count("series"))
     listing = Listing(
         request,
-        portfolios,
+        portfolios.order_by("name"),
         columns if portfolios.filter(is_simulated=True).exists() else columns[:-1],
         "portfolios",
         search=["name", "description"],
         filters=[Filter("grain_name", _("Grain"), GRAIN_CHOICES)],
         empty=_("No portfolios yet. A planner gets the first one by importing a sales file."),
     )
-    return listing.respond("planning/setup/list.html")
+    may_join = request.user.is_admin and hidden_portfolios(request.user)
+    return listing.respond("planning/setup/list.html", {"may_join": may_join})
 
 
 @roles(*KEEPERS)

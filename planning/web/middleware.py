@@ -1,10 +1,12 @@
 from collections.abc import Callable
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
 
+from planning.accounts.access import require_visible_address
 from planning.text import Refusal
 
 # Charts set styles on their elements, and the API's docs draw icons from data addresses.
@@ -29,6 +31,11 @@ class PageMiddleware:
         if request.user.is_authenticated and "Cache-Control" not in response:
             add_never_cache_headers(response)
         return response
+
+    def process_view(self, request: Any, view: Any, args: Any, kwargs: dict[str, Any]) -> None:
+        # The API learns its caller later, and checks there.
+        if request.user.is_authenticated and not hasattr(view, "cls"):
+            require_visible_address(request.user, kwargs)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):

@@ -3,9 +3,10 @@
 import json
 from typing import Any, cast
 
-from rest_framework import exceptions, pagination, parsers, permissions
+from rest_framework import exceptions, filters, pagination, parsers, permissions
 from rest_framework.request import Request
 
+from planning.accounts.access import require_visible_address, visible
 from planning.accounts.models import User
 
 
@@ -23,7 +24,14 @@ class HasRole(permissions.IsAuthenticated):
         writers = getattr(view, "writers", None)
         if writers and request.method not in permissions.SAFE_METHODS:
             caller(request).require(*writers)
+        rows = getattr(view, "queryset", None)
+        require_visible_address(caller(request), view.kwargs, None if rows is None else rows.model)
         return True
+
+
+class VisibleRows(filters.BaseFilterBackend):
+    def filter_queryset(self, request: Request, queryset: Any, view: Any) -> Any:
+        return visible(caller(request), queryset)
 
 
 class JSONParser(parsers.JSONParser):

@@ -9,6 +9,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from planning.accounts.access import require_visible
+from planning.web.rest import caller
+
 _LARGEST_ID = 2**63 - 1
 
 
@@ -41,4 +44,5 @@ def version_seen(**options: Any) -> serializers.IntegerField:
 def parsed(serializer: type[serializers.Serializer[Any]], request: Request) -> dict[str, Any]:
     given = serializer(data=request.data)
     given.is_valid(raise_exception=True)
+    require_visible(caller(request), *given.validated_data.values())
     return dict(given.validated_data)

@@ -7,8 +7,6 @@ from django.conf import settings
 
 from tests.support import servers
 
-pytest_plugins = ["tests.support.passes"]
-
 
 @pytest.fixture(scope="session")
 def postgres_server():

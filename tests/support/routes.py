@@ -10,6 +10,7 @@ from adjustments.factors.evidence import attach_evidence
 from adjustments.feedback.services import score_file
 from adjustments.workflow.services import update_cycle
 from forecasting.policy.models import Pin
+from planning.catalogue.models import Channel, Customer
 from planning.cleaning.events import mark_event
 from planning.jobs.models import Job
 from planning.people.tokens import create_token
@@ -60,6 +61,7 @@ class World:
             last_period=past,
             name="Strike",
         )
+        Customer.objects.create(code="Shop", channel=Channel.objects.create(name="Retail"))
         create_token(actor=expert, name="script")
         self.own = {
             "cycle": cycle,
@@ -76,8 +78,8 @@ class World:
             ),
             "scoredfile": score_file(actor=planner, name="past.csv", content=SCORED),
             "notice": self.one("notice", recipient=expert),
-            "auditentry": self.one("auditentry", planners_only=False),
-            "job": Job.objects.filter(actor=planner).first(),
+            "auditentry": self.one("auditentry", planners_only=False, action="cycle.open"),
+            "job": Job.objects.filter(actor=planner, kind="run").first(),
         }
         self.at_the_meeting = {
             "cycle": meeting,
@@ -98,19 +100,22 @@ class World:
         assert found, f"The demo has no {model}"
         return found
 
+    def row(self, route, word):
+        """The row that this route's parameter or field of that name should be given."""
+        chosen = self.own | (self.at_the_meeting if AT_THE_MEETING.match(route) else {})
+        chosen |= self.special.get(route, {})
+        word = self._prefix(route) if word == "pk" else word.removesuffix("_id")
+        model = MODELS.get(word, word.replace("_", ""))
+        return chosen.get(model) or self.one(model)
+
+    def named_rows(self, name, pattern):
+        words = pattern.pattern.regex.groupindex.keys() - {"uidb64", "token"}
+        return {word: self.row(name, word) for word in words}
+
     def address(self, name, pattern):
-        chosen = self.own | (self.at_the_meeting if AT_THE_MEETING.match(name) else {})
-        chosen |= self.special.get(name, {})
-        arguments = {}
-        for parameter in pattern.pattern.regex.groupindex:
-            if parameter in ("uidb64", "token"):
-                arguments[parameter] = "spent"
-                continue
-            word = parameter.removesuffix("_id")
-            word = self._prefix(name) if parameter == "pk" else word
-            model = MODELS.get(word, word)
-            arguments[parameter] = (chosen.get(model) or self.one(model)).pk
-        return reverse(name, kwargs=arguments)
+        ids = {word: row.pk for word, row in self.named_rows(name, pattern).items()}
+        spent = dict.fromkeys(pattern.pattern.regex.groupindex, "spent")
+        return reverse(name, kwargs=spent | ids)
 
     def _prefix(self, name):
         basename = name.removeprefix("api:")

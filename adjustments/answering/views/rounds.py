@@ -16,7 +16,7 @@ from adjustments.estimates.listing import answers_listing
 from adjustments.estimates.questions import Checklist, Question
 from adjustments.estimates.wording import said
 from adjustments.panel.selectors import owes_ratings
-from adjustments.rounds.models import Round
+from adjustments.rounds.access import visible_rounds
 from adjustments.rounds.selectors import final_round
 from planning.accounts.roles import Role
 from planning.web.views import Request, refusals_on, roles
@@ -26,7 +26,7 @@ _PAST_ROUNDS = 12
 
 @roles(Role.EXPERT)
 def question_list(request: Request) -> HttpResponse:
-    past = Round.objects.filter(cycle__panel__expert=request.user, respondents__gt=0)
+    past = visible_rounds(request.user).filter(cycle__panel__expert=request.user, respondents__gt=0)
     context = {
         "asks": list(asks_of(request.user)),
         "past": past.select_related("cycle__portfolio").order_by("-closed_at")[:_PAST_ROUNDS],

@@ -1,11 +1,8 @@
 """Every route, tried by every role. A new route fails until `table.txt` says who may use it."""
 
-import copy
-from pathlib import Path
-
-from django.db import transaction
 from django.test import Client
 
+from tests.consensa.routes.table import TABLE, is_admitted, tried
 from tests.support.routes import World, all_routes
 
 ACCOUNTS = {
@@ -19,11 +16,6 @@ ACCOUNTS = {
 OPEN_TO_ANYONE = {
     *(f"accounts:{name}" for name in ("login", "setup", "forgotten", "choose")),
     "health:healthz",
-}
-LINES = (Path(__file__).parent / "table.txt").read_text().splitlines()
-TABLE = {
-    name: dict(rule.split("=") for rule in rules)
-    for name, *rules in (line.split() for line in LINES if line and not line.startswith("#"))
 }
 
 
@@ -58,13 +50,7 @@ def test_each_route_admits_exactly_the_roles_in_the_table(demo, run_jobs, client
 
 
 def admits(client, method, address):
-    """Leaves no trace, not even of logging out. A crash fails the test."""
-    cookies = copy.deepcopy(client.cookies)
-    with transaction.atomic():
-        response = client.generic(method, address)
-        transaction.set_rollback(True)
-    client.cookies = cookies
+    response = tried(client, method, address)
     assert response.status_code != 405, f"{method} {address}"
     assert "script-src 'self';" in response.headers["Content-Security-Policy"], address
-    to_login = "/login/?next=" in response.headers.get("Location", "")
-    return not to_login and response.status_code not in (401, 403, 404)
+    return is_admitted(response)

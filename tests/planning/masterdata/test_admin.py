@@ -83,7 +83,7 @@ def test_selected_sites_move_to_a_region(client, portfolio):
 
 @pytest.mark.parametrize("model", ["product", "site", "family", "region", "portfolio", "series"])
 def test_lists_search_in_a_few_queries(client, portfolio, model, django_assert_max_num_queries):
-    with django_assert_max_num_queries(9):
+    with django_assert_max_num_queries(11):
         page = client.get(
             reverse(f"admin:planning_{model}_changelist"),
             {"q": "r" if model != "portfolio" else "s"},
