@@ -1,42 +1,69 @@
 """Has the database itself refuse to change or delete a model's rows, whatever code asks."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.apps import AppConfig
-from django.db import connections
+from django.db import connection, transaction
 from django.db.models import Model
 from django.db.models.signals import post_migrate
+from django.dispatch import receiver
+
+_REASONS: dict[str, str] = {}
 
 
 def keep_unchanged(model: type[Model], reason: str) -> None:
-    table = model._meta.db_table
-
-    # After every migration, because SQLite drops a table's triggers when it rebuilds it.
-    def create_triggers(app_config: AppConfig, using: str, **_: Any) -> None:
-        connection = connections[using]
-        is_ours = app_config.label == model._meta.app_label
-        if is_ours and table in connection.introspection.table_names():
-            with connection.cursor() as cursor:
-                for statement in _statements(connection.vendor, table, reason):
-                    cursor.execute(statement)
-
-    post_migrate.connect(create_triggers, weak=False)
+    _REASONS[model._meta.db_table] = reason
 
 
-def _statements(vendor: str, table: str, reason: str) -> Iterator[str]:
-    if vendor == "sqlite":
-        for verb in ("update", "delete"):
-            yield (
-                f"CREATE TRIGGER IF NOT EXISTS {table}_no_{verb} BEFORE {verb} ON {table} "
-                f"BEGIN SELECT RAISE(ABORT, '{reason}'); END"
-            )
-    else:
-        yield (
-            "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS "
-            "$$ BEGIN RAISE EXCEPTION USING MESSAGE = TG_ARGV[0]; END $$"
+def restore_triggers() -> list[str]:
+    """Create those that are missing or disabled. Returns the tables that were unguarded."""
+    tables, working = connection.introspection.table_names(), _working_triggers()
+    unguarded = [
+        table for table in _REASONS if table in tables and _definitions(table).keys() - working
+    ]
+    for table in unguarded:
+        with transaction.atomic(), connection.cursor() as cursor:
+            if connection.vendor == "postgresql":
+                # Processes that start together would otherwise fail on each other's function.
+                cursor.execute("SELECT pg_advisory_xact_lock(hashtext('consensa triggers'))")
+                cursor.execute(
+                    "CREATE OR REPLACE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql "
+                    "AS $$ BEGIN RAISE EXCEPTION USING MESSAGE = TG_ARGV[0]; END $$"
+                )
+            for statement in _definitions(table).values():
+                cursor.execute(statement)
+    return unguarded
+
+
+@receiver(post_migrate)
+def _after_migrating(app_config: AppConfig, **_: Any) -> None:
+    # SQLite drops a table's triggers when a migration rebuilds it.
+    if app_config.label == "planning":
+        restore_triggers()
+
+
+def _working_triggers() -> set[str]:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+            if connection.vendor == "sqlite"
+            else "SELECT tgname FROM pg_trigger "
+            "WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)"
         )
-        yield (
-            f"CREATE OR REPLACE TRIGGER {table}_unchangeable BEFORE UPDATE OR DELETE ON {table} "
-            f"FOR EACH ROW EXECUTE FUNCTION refuse_change('{reason}')"
-        )
+        return {name for (name,) in cursor.fetchall()}
+
+
+def _definitions(table: str) -> dict[str, str]:
+    """The statement that creates each of a table's triggers, by its name."""
+    reason = _REASONS[table]
+    if connection.vendor == "sqlite":
+        return {
+            f"{table}_no_{verb}": f"CREATE TRIGGER IF NOT EXISTS {table}_no_{verb} "
+            f"BEFORE {verb} ON {table} BEGIN SELECT RAISE(ABORT, '{reason}'); END"
+            for verb in ("update", "delete")
+        }
+    return {
+        f"{table}_unchangeable": f"CREATE OR REPLACE TRIGGER {table}_unchangeable "
+        f"BEFORE UPDATE OR DELETE ON {table} "
+        f"FOR EACH ROW EXECUTE FUNCTION refuse_change('{reason}')"
+    }

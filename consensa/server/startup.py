@@ -1,5 +1,6 @@
 """Brings Django and the database up for a command. Importing this loads neither."""
 
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ from django.db.migrations.executor import MigrationExecutor
 
 from consensa.environment import BadSetting
 from planning.text import Refusal
+
+logger = logging.getLogger(__name__)
 
 
 def load_django(data_dir: Path | None = None) -> None:
@@ -41,6 +44,15 @@ def migrate() -> None:
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             print("Preparing the database…", file=sys.stderr, flush=True)
             call_command("migrate", interactive=False, verbosity=0)
+        check_triggers()
+
+
+def check_triggers() -> None:
+    """A failed restore, an interrupted migration or a person may have left a table unguarded."""
+    from planning.triggers import restore_triggers
+
+    if tables := restore_triggers():
+        logger.warning("Restored the triggers that forbid changes to %s", ", ".join(tables))
 
 
 def first_admin_invitation() -> str | None:

@@ -16,7 +16,7 @@ from planning.history.merging import Block, Cells, blocks_of, merged, store, sto
 from planning.history.selectors import load_history
 from planning.portfolios.changes import history_changed
 from planning.portfolios.dimensions import adopt_dimensions, check_dimensions
-from planning.portfolios.index import index_changed, index_of
+from planning.portfolios.index import index_changed, index_of, series_added
 from planning.portfolios.models import Portfolio, Series
 from planning.portfolios.references import held_series
 
@@ -149,7 +149,7 @@ def _add_series(portfolio: Portfolio, sales: Sales, ids: Ints) -> dict[str, list
     ]
     new_series = [one.pk for one in Series.objects.bulk_create(series, batch_size=2000)]
     ids[ids < 0] = new_series
-    index_changed(portfolio)
+    series_added(portfolio)
     return {"new_series": new_series, **added}
 
 

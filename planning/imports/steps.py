@@ -10,7 +10,7 @@ from planning.imports.models import Import
 from planning.imports.parts import Purpose
 from planning.imports.recording import note_applied
 from planning.imports.staging import Examined
-from planning.portfolios.locks import lock_master_data
+from planning.portfolios.locks import lock_all_portfolios
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import create_portfolio
 from planning.text import Conflict, Message
@@ -66,7 +66,7 @@ def check_undoable(entry: Import) -> None:
 
 def _locked(entry: Import) -> Portfolio:
     if entry.portfolio is None:
-        lock_master_data()
+        lock_all_portfolios()
         return Portfolio()
     entry.portfolio.lock()
     return entry.portfolio

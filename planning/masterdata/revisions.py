@@ -14,6 +14,7 @@ from planning.masterdata.rules import check_product, check_same_unit, leads_back
 from planning.masterdata.services import record_changes
 from planning.masterdata.succession import lifecycles_changed
 from planning.portfolios.changes import master_data_changed
+from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 
 _LIFECYCLE = {"launched_on", "discontinued_on", "successor"}
@@ -116,7 +117,8 @@ class Revision:
         record_changes(actor, register.group_model, moved)
         relived = [ids[code] for code, one in changes.items() if one.keys() & _LIFECYCLE]
         new_series = lifecycles_changed(relived)
-        master_data_changed(name for one in changes.values() for name in one)
+        fields = (name for one in changes.values() for name in one)
+        master_data_changed(Portfolio.objects.all(), fields)
         return {
             "changes": changes,
             "moves": self.moves,

@@ -15,7 +15,7 @@ from planning.masterdata.rules import check_member
 from planning.masterdata.succession import lifecycles_changed
 from planning.portfolios.changes import master_data_changed
 from planning.portfolios.index import index_changed
-from planning.portfolios.locks import lock_master_data
+from planning.portfolios.locks import lock_all_portfolios, lock_master_data, lock_portfolios_with
 from planning.text import Message, Refusal
 
 GROUP_FIELDS: dict[type[Model], str] = {one.model: one.group for one in DIMENSIONS}
@@ -33,7 +33,7 @@ def save_member(*, actor: User, member: Member | Group) -> None:
 @transaction.atomic
 def delete_member(*, actor: User, member: Member | Group) -> None:
     actor.require(Role.ADMIN)
-    lock_master_data()
+    lock_all_portfolios()
     if users := sorted(references(type(member), [member.pk])):
         raise Refusal(
             "%(name)s cannot be deleted: it is used by %(users)s.", name=str(member), users=users
@@ -52,11 +52,11 @@ def regroup(*, actor: User, members: QuerySet, group: Group | None) -> int:
     column, target = f"{GROUP_FIELDS[members.model]}_id", group.pk if group else None
     listed = members.order_by().values_list("pk", "code", column)
     moves = [(pk, code, {column: [old, target]}) for pk, code, old in listed if old != target]
+    portfolios = lock_portfolios_with(members.model, [pk for pk, _, _ in moves])
     for batch in in_batches(moves):
         members.model.objects.filter(pk__in=[pk for pk, _, _ in batch]).update(**{column: target})
     record_changes(actor, members.model, moves)
-    index_changed()
-    master_data_changed([column] if moves else [])
+    master_data_changed(portfolios, [column])
     return len(moves)
 
 
@@ -91,13 +91,12 @@ def store_member(actor: User, member: Member | Group) -> None:
     if not changes:
         return
     check_member(member)
+    portfolios = lock_portfolios_with(model, [member.pk] if stored else [])
     member.save()
     if isinstance(member, Product) and changes.keys() & LIFECYCLE:
         lifecycles_changed([member.pk])
-    else:
-        index_changed()
+    master_data_changed(portfolios, changes if stored else [])
     if stored:
-        master_data_changed(changes)
         summary = Message("Changed %(name)s in the master data.", name=str(member))
     else:
         summary = Message("Added %(name)s to the master data.", name=str(member))

@@ -7,14 +7,16 @@ from django.db.models import QuerySet
 from planning.catalogue.bulk import in_batches
 from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.portfolios.changes import history_changed
-from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio, Series
 
 _PLACE = ["portfolio_id", *(f"{name}_id" for name in DIMENSION_NAMED if name != "product")]
 
 
 def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
-    """Puts successors wherever these products are planned, and returns the series added."""
+    """Puts successors wherever these products are planned, and returns the series added.
+
+    The caller has locked those portfolios, and calls `master_data_changed` next.
+    """
     added: list[int] = []
     portfolio_ids: set[int] = set()
     for batch in in_batches(product_ids):
@@ -23,7 +25,6 @@ def lifecycles_changed(product_ids: Sequence[int]) -> list[int]:
         while heirs := _missing_heirs(planned):
             added += [series.pk for series in Series.objects.bulk_create(heirs)]
             planned = Series.objects.filter(product__in={heir.product_id for heir in heirs})
-    index_changed()
     for portfolio in Portfolio.objects.filter(pk__in=portfolio_ids):
         history_changed(portfolio, actuals=False)
     return added

@@ -14,6 +14,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from planning.accounts.models import ApiToken, User
 from planning.audit.services import record
 from planning.text import Message
+from planning.waits import unless_locked
 
 _NOTE_USE_EVERY = timedelta(minutes=5)
 
@@ -45,7 +46,9 @@ class TokenAuthentication(BaseAuthentication):
         if token is None:
             raise AuthenticationFailed(gettext("This token is unknown or was revoked."))
         if token.used_at is None or token.used_at < timezone.now() - _NOTE_USE_EVERY:
-            ApiToken.objects.filter(pk=token.pk).update(used_at=timezone.now())
+            # A read must not wait for a writer; a later call will note the use.
+            with unless_locked():
+                ApiToken.objects.filter(pk=token.pk).update(used_at=timezone.now())
         return token.user, token
 
     def authenticate_header(self, request: Any) -> str:

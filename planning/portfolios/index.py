@@ -9,6 +9,7 @@ from typing import Any
 from uuid import UUID, uuid4
 
 import numpy as np
+from django.db import transaction
 from django.utils.translation import gettext
 
 from planning.arrays import Floats, Ints, Mask
@@ -16,6 +17,7 @@ from planning.caching import cached
 from planning.catalogue.dimensions import DIMENSION_NAMED, DIMENSIONS, Dimension
 from planning.catalogue.models import Product
 from planning.catalogue.scope import Scope
+from planning.portfolios.locks import lock_master_data
 from planning.portfolios.models import Portfolio, Series
 from planning.portfolios.trees import NO_GROUP, Tree
 
@@ -161,13 +163,28 @@ def index_of(portfolio: Portfolio) -> SeriesIndex:
 
 
 def index_changed(portfolio: Portfolio | None = None) -> None:
-    """Call after adding series to a portfolio, or with none after changing master data."""
-    stamp = uuid4()
+    """Call after changing a portfolio's series or their members. None stands for every one."""
     if portfolio is None:
-        Portfolio.objects.update(index_stamp=stamp)
-    else:
-        portfolio.index_stamp = stamp
-        portfolio.save(update_fields=["index_stamp"])
+        Portfolio.objects.update(index_stamp=uuid4())
+        return
+    portfolio.index_stamp = uuid4()
+    portfolio.save(update_fields=["index_stamp"])
+
+
+def series_added(portfolio: Portfolio) -> None:
+    """Call in place of `index_changed` if master data is not locked.
+
+    Someone who edits a member meanwhile cannot see that this portfolio now plans it, so the stamp
+    is renewed once more after both have committed.
+    """
+
+    @transaction.atomic
+    def renew() -> None:
+        lock_master_data()
+        index_changed(portfolio)
+
+    index_changed(portfolio)
+    transaction.on_commit(renew, robust=True)
 
 
 @cached

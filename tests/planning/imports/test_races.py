@@ -1,14 +1,17 @@
 from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
+from contextlib import closing, contextmanager
+from threading import Barrier, Event
 
 import pytest
-from django.db import connection
+from django.db import OperationalError, connection, transaction
 
 from planning.catalogue.models import Family
 from planning.masterdata.services import save_member
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.portfolios.services import create_portfolio
 from planning.text import Refusal
+from planning.waits import lock_wait
 from tests.support.imports import add_sales, sales_of
 
 pytestmark = [pytest.mark.postgres, pytest.mark.django_db(transaction=True)]
@@ -54,3 +57,55 @@ def test_two_families_cannot_be_put_inside_each_other_at_once(admin, portfolio):
 
     assert refusals_among(nest, [("Drinks", "Snacks"), ("Snacks", "Drinks")]) == 1
     assert Family.objects.filter(parent=None).count() == 1
+
+
+@contextmanager
+def uncommitted(work):
+    """Another connection does the work, and commits when the block ends."""
+    worked, leave = Event(), Event()
+
+    def hold():
+        with closing(connection), transaction.atomic():
+            work()
+            worked.set()
+            leave.wait(60)
+
+    with ThreadPoolExecutor() as pool:
+        held = pool.submit(hold)
+        try:
+            assert worked.wait(60)
+            yield
+        finally:
+            leave.set()
+    held.result()
+
+
+def rename(admin, product, name):
+    product.name = name
+    with lock_wait(0.2):
+        save_member(actor=admin, member=product)
+
+
+def test_editing_a_product_waits_only_for_the_portfolios_that_plan_it(admin, planner, portfolio):
+    other = create_portfolio(actor=planner, name="Other")
+    product = portfolio.series.first().product
+    with uncommitted(other.lock):
+        rename(admin, product, "Renamed")
+    with uncommitted(portfolio.lock), pytest.raises(OperationalError, match="lock timeout"):
+        rename(admin, product, "Never")
+    portfolio.refresh_from_db()
+    assert index_of(portfolio).products.leaf_names[product.pk] == "Renamed"
+
+
+def test_an_edit_reaches_a_portfolio_that_was_just_importing_the_product(admin, planner, portfolio):
+    other = create_portfolio(actor=planner, name="Other")
+    product = portfolio.series.first().product
+
+    def import_and_look():
+        add_sales(planner, other, {(product.code, "x"): [1]})
+        index_of(other)
+
+    with uncommitted(import_and_look):
+        rename(admin, product, "Renamed")
+    other.refresh_from_db()
+    assert index_of(other).products.leaf_names[product.pk] == "Renamed"
