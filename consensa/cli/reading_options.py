@@ -15,11 +15,16 @@ from planning.reading import (
     Layout,
     Question,
     ReadingOptions,
+    RowsQuestion,
     Source,
+    Spread,
     Table,
+    Treatment,
+    WeekOne,
     read_history,
     read_table,
 )
+from planning.reading.findings import LARGE_SHARE
 from planning.reading.options import ROLES
 from planning.text import Refusal
 
@@ -29,7 +34,7 @@ _ROLE_HELP = {
     "revenue": "read the revenue beside the quantity",
     "price": "read the revenue as this unit price times the quantity",
 }
-_FLAGS = {"drivers": "driver", "sheets": "sheet", "leave_out": "leave-out"}
+_FLAGS = {"drivers": "driver", "sheets": "sheet"}
 
 
 def add_format_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +51,9 @@ def add_format_arguments(parser: argparse.ArgumentParser) -> None:
             help=f"03/04 is {day}",
         )
     add("--encoding", metavar="NAME", help="when it is not Unicode or Windows-1252")
-    add("--leave-out", action="append", metavar="NAME", help="a product or site to leave out")
+    add("--fiscal-start", metavar="YYYY-MM", help="when the file's first fiscal year begins")
+    add("--week-one", choices=[one.value for one in WeekOne], help="the day that week 1 holds")
+    add("--leave-out", action="append", metavar="NAME", help="leave out the rows with this value")
     add("--keep-totals", action="store_true", help="read a product or site called Total as sales")
     add("--skip-bad-rows", action="store_true", help="list unreadable rows and go on without them")
 
@@ -61,11 +68,25 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         add(f"--{role}", action="append", metavar="COL", help=_ROLE_HELP.get(role))
     add("--grain", choices=[grain.value for grain in Grain], help="sum to this grain")
     add("--layout", choices=[layout.value for layout in Layout])
+    add = parser.add_argument_group(
+        "what the rows mean", "A NAME is a cell's text, or COL=TEXT for one column only."
+    ).add_argument
+    add("--keep", action="append", metavar="NAME", help="add up the rows with this value")
+    add("--subtract", action="append", metavar="NAME", help="take them off, as returns")
+    add("--count-rows", action="store_true", help="each row is one unit")
+    add("--negate", action=argparse.BooleanOptionalAction, help="sales are written as negatives")
+    add(
+        "--spread",
+        choices=[how.value for how in Spread],
+        help="dates that are weeks apart start their periods, end them, or are single days",
+    )
 
 
-def read_history_from(arguments: argparse.Namespace) -> History:
+def read_history_from(arguments: argparse.Namespace, *, only_shown: bool = False) -> History:
     with _naming_flags(arguments):
         history = read_history(_source(arguments), _options(arguments), name=arguments.file)
+        if not only_shown:
+            history.check_signs()
     grain, rows = history.grain, "row" if history.rows_read == 1 else "rows"
     _say(
         f"Read {history.rows_read:,} {rows}: {history.series_count:,} series by {grain}, "
@@ -89,7 +110,13 @@ def _source(arguments: argparse.Namespace) -> Source:
 
 def _options(arguments: argparse.Namespace) -> ReadingOptions:
     names = [option.name for option in dataclass_fields(ReadingOptions)]
-    return ReadingOptions.from_json({name: getattr(arguments, name, None) for name in names})
+    treat = {
+        entry: how
+        for how in (Treatment.KEEP, Treatment.SUBTRACT)
+        for entry in getattr(arguments, how, None) or ()
+    }
+    given = {name: getattr(arguments, name, None) for name in names}
+    return ReadingOptions.from_json({**given, "treat": treat})
 
 
 def _say(line: object) -> None:
@@ -99,8 +126,9 @@ def _say(line: object) -> None:
 def _report(result: History | Table) -> None:
     for note in result.notes:
         _say(note)
+    advice = {doubt.message: f" {_see(doubt.option)}" for doubt in result.doubts}
     for warning in result.warnings:
-        _say(f"Warning: {warning}")
+        _say(f"Warning: {warning}{advice.get(warning, '')}")
     for line in _listed(result.bad_rows, result.bad_row_count):
         _say(line)
 
@@ -123,12 +151,29 @@ def _naming_flags(arguments: argparse.Namespace) -> Iterator[None]:
 def _advice(refusal: Refusal, arguments: argparse.Namespace) -> list[str]:
     if isinstance(refusal, BadRows):
         others = _listed(refusal.rows[1:], refusal.count - 1)
+        if refusal.count > 1 and refusal.share > LARGE_SHARE:
+            return [
+                *others,
+                f"That is {refusal.share:.0%} of the rows, which --skip-bad-rows would lose. "
+                "Check that each column has the right role, or mend the file.",
+            ]
         return [*others, "Mend the file, or pass --skip-bad-rows to go on without them."]
+    if isinstance(refusal, RowsQuestion):
+        apart = f'Or keep them apart, by giving "{refusal.column}" to --site or --customer.'
+        return [*_flags(refusal), apart]
     if not hasattr(arguments, refusal.field or ""):
         return [f"Head that column “{refusal.field}”."] if isinstance(refusal, Question) else []
     if isinstance(refusal, Question):
-        return ["Pass one of:"] + [
-            f"  {choice.flag}" + (f"  ({choice.label})" if choice.label != choice.value else "")
-            for choice in refusal.choices
-        ]
-    return [f"See --{_FLAGS.get(str(refusal.field), refusal.field)}."]
+        return _flags(refusal)
+    return [_see(str(refusal.field))]
+
+
+def _see(option: str) -> str:
+    return f"See --{_FLAGS.get(option, option.replace('_', '-'))}."
+
+
+def _flags(question: Question) -> list[str]:
+    return ["Pass one of:"] + [
+        f"  {choice.flag}" + (f"  ({choice.label})" if choice.label != choice.value else "")
+        for choice in question.choices
+    ]

@@ -5,16 +5,36 @@ A file passes through `source` (bytes to sheets), `header` and `grid` (sheets to
 a `table`.
 """
 
-from planning.reading.fields import CUSTOMER, PERIOD, PRICE, PRODUCT, QUANTITY, REVENUE, SITE, Field
-from planning.reading.findings import BadRow, BadRows, Choice, ColumnSample, Question
+from planning.reading.fields import (
+    CUSTOMER,
+    DETAILS,
+    PERIOD,
+    PRICE,
+    PRODUCT,
+    QUANTITY,
+    REVENUE,
+    SITE,
+    Field,
+)
+from planning.reading.findings import BadRow, BadRows, Choice, ColumnSample, Question, RowsQuestion
 from planning.reading.grid import Outline
 from planning.reading.history import History, Matrix, read_history
-from planning.reading.options import DIMENSIONS, SHEET, DateOrder, Layout, ReadingOptions
+from planning.reading.options import (
+    DIMENSIONS,
+    SHEET,
+    DateOrder,
+    Layout,
+    ReadingOptions,
+    Spread,
+    Treatment,
+    WeekOne,
+)
 from planning.reading.source import Source
 from planning.reading.table import Table, outline, read_table
 
 __all__ = [
     "CUSTOMER",
+    "DETAILS",
     "DIMENSIONS",
     "PERIOD",
     "PRICE",
@@ -35,8 +55,12 @@ __all__ = [
     "Outline",
     "Question",
     "ReadingOptions",
+    "RowsQuestion",
     "Source",
+    "Spread",
     "Table",
+    "Treatment",
+    "WeekOne",
     "outline",
     "read_history",
     "read_table",

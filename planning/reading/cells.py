@@ -22,6 +22,7 @@ Floats = NDArray[np.float64]
 
 _PADDING = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u202f\u200b\u200e\u200f\u3000\ufeff"
 _SAMPLED_ROWS = 400
+_EXAMPLES = 4
 
 
 def text_of(cell: Cell) -> str:
@@ -74,6 +75,16 @@ class Column:
     def take(self, rows: Integers | Mask | slice) -> Column:
         return Column(self.codes[rows], self.values)
 
+    def part(self, rows: Integers) -> Column:
+        """Like `take`, without the values that only other rows use."""
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Column(codes.astype(np.int32), [self.values[code] for code in used])
+
+    def replaced(self, other: Column) -> Column:
+        """The other column's cells, and this one's where those are empty."""
+        codes = np.where(other.filled, other.codes + len(self.values), self.codes)
+        return Column(codes, [*self.values, *other.values])
+
     def where(self, test: Callable[[str], object]) -> Mask:
         labels = self.labels
         return np.array([bool(test(text)) for text in labels.values], dtype=bool)[labels.codes]
@@ -88,6 +99,11 @@ class Column:
         distinct = Column.of(self.values)
         texts = Column.of([text_of(value) for value in distinct.values])
         return Labels(texts.codes[distinct.codes][self.codes], [str(v) for v in texts.values])
+
+    def examples(self) -> tuple[str, ...]:
+        """A few different values, to show to a user."""
+        rows = [*range(min(len(self), 3)), *range(0, len(self), max(1, len(self) // 40))]
+        return tuple(text for text in dict.fromkeys(map(self.text, rows)) if text)[:_EXAMPLES]
 
     def sample(self) -> list[Cell]:
         """Filled cells from all over the column."""
@@ -104,6 +120,10 @@ class Labels:
 
     def take(self, rows: Integers | Mask) -> Labels:
         return Labels(self.codes[rows], self.values)
+
+    @property
+    def filled(self) -> Mask:
+        return np.array([bool(text) for text in self.values], dtype=bool)[self.codes]
 
     def used(self) -> list[str]:
         counts = np.bincount(self.codes, minlength=len(self.values))

@@ -37,9 +37,10 @@ _MARKERS = {
     **dict.fromkeys(["w", "wk", "week", "cw", "kw", "sem", "semana"], "W"),
     **dict.fromkeys(["q", "qtr", "quarter", "t", "tri", "trim", "trimestre"], "Q"),
     **dict.fromkeys(["m", "month", "mes"], "m"),
+    **dict.fromkeys(["p", "per", "period", "periodo"], "m"),
 }
 _FILLER = re.compile(
-    r"de|del|of|st|nd|rd|th|o|er|fy|(mon|tues?|wed|wednes|thu|thurs|fri|sat|satur|sun)(day)?"
+    r"de|del|of|st|nd|rd|th|o|er|(mon|tues?|wed|wednes|thu|thurs|fri|sat|satur|sun)(day)?"
     r"|seg(unda)?|ter(ca)?|qua(rta)?|qui(nta)?|sex(ta)?|sab(ado)?|dom(ingo)?|feira"
     r"|lun(es)?|martes|mie(rcoles)?|jue(ves)?|vie(rnes)?"
 )
@@ -50,6 +51,8 @@ _TIME = re.compile(
 )
 _SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?")
 _DECIMAL = re.compile(r"[-+(].*|\d+[.,]\d|\d{1,3}[.,]\d{2,3}|.*[$€£%].*")
+_FISCAL = re.compile(r"(?<![a-z])(fy|p)[ '-]?\d", re.IGNORECASE)
+_FISCAL_YEAR = re.compile(r"fy[ '-]?(\d{4}|\d\d)(?!\d)", re.IGNORECASE)
 _EXCEL_EPOCH = date(1899, 12, 30)
 # Y is a year, n a number of one or two digits, M a month's name; W, Q and m are markers.
 # Each shape names its numbers in order: year, unit (month, week or quarter) and day.
@@ -76,6 +79,8 @@ class Stamp(NamedTuple):
     day: int
     either_order: bool = False
     short_year: bool = False
+    named: bool = False  # The month is written in letters.
+    fiscal: bool = False  # Written with "FY" or "P".
 
     @property
     def is_numbered_month(self) -> bool:
@@ -113,10 +118,16 @@ def stamp_of(text: str, part: str | None = None) -> Stamp | None:
     text = re.sub(r"^(\d{4}|\d{6}|\d{8})[.,]0+$", r"\1", text)
     if _DECIMAL.fullmatch(text):
         return None
+    fiscal = bool(_FISCAL.search(text))
+    if fiscal:
+        text = _FISCAL_YEAR.sub(lambda year: f" {full_year(int(year[1]))} ", text)
+    # SAP writes the third period of 2024 as 003.2024.
+    text, sap = re.subn(r"^0(\d\d)[./](\d{4})$", r"\2 m\1", text)
     shape, numbers = _tokens(_spaced(text))
     if part in ("week", "quarter") and shape in ("Yn", "nY"):
         shape = shape.replace("n", "Wn" if part == "week" else "Qn")
-    if shape not in _SHAPES:
+    # On its own, "P01" is a product's code more often than a period.
+    if shape not in _SHAPES or (fiscal and shape == "mn" and part is None):
         return None
     grain, order = _SHAPES[shape]
     named = dict(zip(order, numbers, strict=True))
@@ -127,10 +138,13 @@ def stamp_of(text: str, part: str | None = None) -> Stamp | None:
     year = full_year(int(named["y"])) if "y" in named else 0
     unit, day_number = int(named.get("u", 1)), int(named.get("d", 1))
     either_order = shape in ("nnY", "nnn")
-    stamp = Stamp(grain, year, unit, day_number, either_order, len(named.get("y", "")) == 2)
-    trial = stamp._replace(year=year or 2020)  # A year with a 53rd week.
-    possible = FIRST_YEAR <= trial.year <= LAST_YEAR and (trial.start() or trial.start(True))
-    return stamp if possible else None
+    short_year, fiscal = len(named.get("y", "")) == 2, fiscal or bool(sap)
+    stamp = Stamp(grain, year, unit, day_number, either_order, short_year, "M" in shape, fiscal)
+    trial = stamp._replace(year=year or 2020)
+    # Other calendars have weeks 0 and 54, and a thirteenth period.
+    beyond = unit <= 54 if "W" in shape else unit == 13 and "m" in shape
+    possible = beyond or trial.start() or trial.start(True)
+    return stamp if possible and FIRST_YEAR <= trial.year <= LAST_YEAR else None
 
 
 def _spaced(text: str) -> str:
@@ -158,22 +172,25 @@ def _tokens(text: str) -> tuple[str, list[str]]:
 
 def stamp_of_parts(parts: list[tuple[str, str | None]]) -> Stamp | None:
     """A period spread over several cells, each with the part that its header calls it."""
-    year, unit, day = 0, None, None
+    year, unit, day, fiscal = 0, None, None, False
     for text, part in parts:
         text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
-        if re.fullmatch("[0-9]{1,2}", text):
+        if part == "year" and (span := re.fullmatch(r"(?i:fy)? ?(\d{4})[-/](\d\d)?\d\d", text)):
+            year, fiscal = int(span[1]), True
+            continue
+        if re.fullmatch("0?[0-9]{1,2}", text):
             if part == "year":
                 year = full_year(int(text))
                 continue
             if part == "day" or (part is None and unit):
                 day = int(text)
                 continue
-            text = {"week": "w", "quarter": "q"}.get(part or "", "m") + text
-        stamp = stamp_of(text, part)
+            text = {"week": "w", "quarter": "q"}.get(part or "", "m") + text[-2:]
+        stamp = stamp_of(text, part or "month")
         if stamp is None:
             return None
         if stamp.grain is Grain.YEAR:
-            year = stamp.year
+            year, fiscal = stamp.year, stamp.fiscal
         else:
             unit = stamp
     if unit is None:
@@ -182,7 +199,7 @@ def stamp_of_parts(parts: list[tuple[str, str | None]]) -> Stamp | None:
         unit = unit._replace(grain=Grain.DAY, day=day)
     if year and unit.is_numbered_month:
         return unit._replace(year=year, short_year=False)
-    return unit._replace(year=unit.year or year)
+    return unit._replace(year=unit.year or year, fiscal=unit.fiscal or fiscal)
 
 
 def unit_of(text: str, part: str) -> int | None:

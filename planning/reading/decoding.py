@@ -18,7 +18,11 @@ _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbc\x81\x83\x87\x89\x8d\x93\x94\x95\x9a]
 _ACCENTED_WORD = re.compile(r"\w*[^\x00-\x7f]\w*")
 # Whole words of accents, or signs inside a word, betray another code page.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[a-zA-Z][‚ƒ„†‡ˆ‰‹¡¢¤¥§¶¸][a-zA-Z]")
-_OTHER_ENCODINGS = ("cp1252", "cp850", "mac-roman", "cp1250", "cp1251", "shift-jis", "gb18030")
+_OTHER_ENCODINGS = (
+    *("cp949", "shift-jis", "gb18030", "big5"),  # Korean, Japanese and Chinese.
+    *("cp1252", "cp850", "mac-roman", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
+    "cp874",
+)
 
 
 def find_encoding(data: bytes, chosen: str | None, findings: Findings) -> str:
@@ -76,5 +80,6 @@ def _legacy_encoding(data: bytes, first_accent: int, findings: Findings) -> str:
         [
             Choice(name, line.decode(name, "replace"), f"--encoding {name}")
             for name in _OTHER_ENCODINGS
+            if _first_fault(data, name) is None
         ],
     )

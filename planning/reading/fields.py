@@ -26,3 +26,10 @@ PERIOD = Field("period", "period")
 QUANTITY = Field("quantity")
 REVENUE = Field("revenue", required=False)
 PRICE = Field("price", required=False)
+
+GROUPS = {"product": "family", "site": "region", "customer": "channel"}
+DETAILS = tuple(
+    Field(name, "text", required=False)
+    for name in (*(f"{dimension}_name" for dimension in GROUPS), *GROUPS.values(), "unit")
+)
+"""What a sales file can say of its members. Several columns for a group are levels of its tree."""

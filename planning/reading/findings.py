@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from planning.reading.options import ReadingOptions
 from planning.text import Message, Refusal, counted
 
 MOST_BAD_ROWS = 10_000
+LARGE_SHARE = 0.05  # Of bad rows: more suggest a column that is misread.
 _EXAMPLES = 5
 
 
@@ -16,6 +18,15 @@ _EXAMPLES = 5
 class ColumnSample:
     name: str
     samples: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class RoleSample:
+    """The first rows of a column, under the role that it was given."""
+
+    role: str
+    column: str
+    cells: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,11 @@ class Findings:
     warnings: list[Message] = field(default_factory=list)
     bad_rows: list[BadRow] = field(default_factory=list)
     bad_row_count: int = 0
+    doubts: list[Question] = field(default_factory=list)  # The warnings that an option settles.
+
+    def doubt(self, question: Question) -> None:
+        self.warnings.append(question.message)
+        self.doubts.append(question)
 
 
 @dataclass(frozen=True)
@@ -58,21 +74,30 @@ class Choice:
 class Question(Refusal):
     """The file can be read in more than one way. `options.answered(option, value)` settles it."""
 
+    # The options with the columns that were found before the question came up, if any were.
+    settled: ReadingOptions | None = None
+
     def __init__(self, message: Message, option: str, choices: Sequence[Choice]) -> None:
         super().__init__(message, on=option)
         self.option = option
         self.choices = tuple(choices)
 
-    def to_json(self) -> dict[str, Any]:
-        choices = [
-            {"value": choice.value, "label": str(choice.label), "flag": choice.flag}
-            for choice in self.choices
-        ]
-        return {"question": str(self), "option": self.option, "choices": choices}
+
+class RowsQuestion(Question):
+    """What becomes of each value of `column`. `values` gives the number of rows for each."""
+
+    def __init__(
+        self, message: Message, choices: Sequence[Choice], column: str, values: dict[str, int]
+    ) -> None:
+        super().__init__(message, "treat", choices)
+        self.column = column
+        self.values = values
 
 
 class BadRows(Refusal):
-    def __init__(self, rows: Sequence[BadRow], count: int) -> None:
+    """`share` is the part of the file's rows that they are, where that is known."""
+
+    def __init__(self, rows: Sequence[BadRow], count: int, share: float = 0.0) -> None:
         super().__init__(
             counted(
                 "%(count)s row cannot be read. %(first)s",
@@ -83,6 +108,7 @@ class BadRows(Refusal):
         )
         self.rows = tuple(rows)
         self.count = count
+        self.share = share
 
 
 def some(items: Sequence[Any], most: int = _EXAMPLES) -> list[Any]:

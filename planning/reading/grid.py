@@ -3,25 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
-from planning.reading.cells import Column, Integers, Mask, Sheet, text_of
+from planning.reading.cells import Column, Integers, Mask, Sheet
 from planning.reading.findings import Choice, ColumnSample, Findings, Question, clipped, some
 from planning.reading.header import Block, find_block, heading_stamp
-from planning.reading.options import ROLES, SHEET, ReadingOptions
+from planning.reading.options import ROLES, ROWS, SHEET, TABLE, ReadingOptions
 from planning.reading.source import Source, open_sheets
+from planning.reading.stacking import distinct_titles, tables_in
 from planning.reading.vocabulary import fold, is_total, meaning
 from planning.text import Message, Refusal, counted
-
-_SAMPLES = 4
 
 
 @dataclass(frozen=True)
 class Outline:
     columns: list[ColumnSample]
     sheets: list[str]
+
+
+class Grouping(Enum):
+    """How a report wrote what has become a column of the grid."""
+
+    UNTITLED = auto()  # Tables under one another, known only by where they start.
+    HEADING = auto()  # A table's title, or a heading among the names.
+    MARGIN = auto()  # A heading in a column of its own.
+    PIVOT = auto()  # The outer level of a pivot table.
 
 
 @dataclass(frozen=True)
@@ -36,17 +46,36 @@ class Grid:
     separator: str
     all_sheets: list[str]
     sheets_alike: int  # How many sheets have this table's shape, chosen or not.
+    groups: dict[str, Grouping]  # The columns made of titles and headings, outermost first.
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __getitem__(self, name: str) -> Column:
+        if name == ROWS:
+            return self._ones
         return self.sheet if name == SHEET else self.columns[name]
+
+    @cached_property
+    def _ones(self) -> Column:
+        """A footnote, which fills one cell of several, is not a sale."""
+        filled = sum(column.filled.astype(np.int32) for column in self.columns.values())
+        return Column(np.asarray(filled >= min(2, len(self.columns)), dtype=np.int32), ["", 1.0])
+
+    def take(self, rows: Integers | Mask) -> Grid:
+        return replace(
+            self,
+            columns={name: column.take(rows) for name, column in self.columns.items()},
+            rows=self.rows[rows],
+            overlong=self.overlong[rows],
+            sheet=self.sheet.take(rows),
+            year=self.year.take(rows),
+        )
 
     def find(self, asked: str, option: str) -> str:
         """The column that a user means: by its name, in any case, or by its position."""
         names = [*self.columns, SHEET] if self.all_sheets else list(self.columns)
-        if asked in names:
+        if asked in (*names, ROWS):
             return asked
         if found := [name for name in names if fold(name) == fold(asked)]:
             return found[0]
@@ -62,38 +91,57 @@ class Grid:
 
     def outline(self) -> Outline:
         names = [*self.columns, SHEET] if len(self.all_sheets) > 1 else self.columns
-        return Outline([ColumnSample(n, _samples(self[n])) for n in names], self.all_sheets)
-
-
-def _samples(column: Column) -> tuple[str, ...]:
-    step = max(1, len(column) // 40)
-    rows = [*range(min(len(column), 3)), *range(0, len(column), step)]
-    texts = dict.fromkeys(text_of(column.cell(row)) for row in rows)
-    return tuple(clipped(text) for text in texts if text)[:_SAMPLES]
+        samples = [ColumnSample(n, tuple(map(clipped, self[n].examples()))) for n in names]
+        return Outline(samples, self.all_sheets)
 
 
 def load_grid(
-    source: Source, options: ReadingOptions, findings: Findings, headers: Collection[str] = ()
+    source: Source,
+    options: ReadingOptions,
+    findings: Findings,
+    headers: Collection[str] = (),
+    *,
+    stacked: bool = False,
 ) -> Grid:
+    """With `stacked`, tables under one another are told apart by the column `TABLE`."""
     sheets = open_sheets(source, options, findings)
     named = [*(options.columns_of(role) or () for role in ROLES), *options.columns.values()]
     expected = {fold(name) for names in (headers, *named) for name in names if not name.isdigit()}
     blocks = [block for sheet in sheets if (block := find_block(sheet, expected))]
     chosen = _choose(blocks, sheets, options.sheets, findings)
     _report_titles(chosen, findings)
-    columns, headings = _stack(chosen)
+    alike = sum(_shape(block) == _shape(chosen[0]) for block in blocks if len(block.rows))
+    by_name = {sheet.name: sheet for sheet in sheets}
+    tables = [t for b in chosen for t in (tables_in(b, by_name[b.sheet]) if stacked else [b])]
+    columns, headings = _stack(tables)
+    groups = {}
+    if len(tables) > len(chosen):
+        titles = distinct_titles(tables)
+        groups[TABLE] = Grouping.HEADING if any(titles) else Grouping.UNTITLED
+        titles = [title or f"#{number}" for number, title in enumerate(titles, 1)]
+        columns, headings = (
+            {TABLE: _for_each_row(tables, titles), **columns},
+            {TABLE: "", **headings},
+        )
+        findings.notes.append(Message("Repeats of the header were skipped."))
     return Grid(
         columns=columns,
         headings=headings,
-        rows=np.concatenate([block.rows for block in chosen]),
-        overlong=np.concatenate([block.overlong for block in chosen]),
-        sheet=Column.stacked([Column.repeating(b.sheet, len(b.rows)) for b in chosen]),
-        year=Column.stacked([Column.repeating(b.year, len(b.rows)) for b in chosen]),
+        rows=np.concatenate([table.rows for table in tables]),
+        overlong=np.concatenate([table.overlong for table in tables]),
+        sheet=_for_each_row(tables, [table.sheet for table in tables]),
+        year=_for_each_row(tables, [table.year for table in tables]),
         has_header=chosen[0].has_header,
         separator=sheets[0].separator,
         all_sheets=[sheet.name for sheet in sheets if sheet.name],
-        sheets_alike=sum(_shape(block) == _shape(chosen[0]) for block in blocks if len(block.rows)),
+        sheets_alike=alike,
+        groups=groups,
     )
+
+
+def _for_each_row(tables: Sequence[Block], texts: Sequence[str]) -> Column:
+    column = Column.of(texts)
+    return Column(np.repeat(column.codes, [len(table.rows) for table in tables]), column.values)
 
 
 def _shape(block: Block) -> tuple[frozenset[str], bool]:
@@ -136,7 +184,8 @@ def _choose(
 
 def _is_dated(block: Block) -> bool:
     return any(
-        heading_stamp(heading) or any(heading_stamp(text) for text in _samples(block.columns[name]))
+        heading_stamp(heading)
+        or any(heading_stamp(text) for text in block.columns[name].examples())
         for name, heading in block.headings.items()
     )
 

@@ -10,13 +10,16 @@ import pandas as pd
 from planning.periods import Grain
 from planning.reading import calendars, limits
 from planning.reading.cells import Floats, Integers
-from planning.reading.findings import BadRow, ColumnSample, Findings
-from planning.reading.grid import load_grid
-from planning.reading.options import ReadingOptions
+from planning.reading.findings import BadRow, ColumnSample, Findings, Question, RoleSample
+from planning.reading.matching import Matching
+from planning.reading.members import read_members
+from planning.reading.options import ROLES, ReadingOptions
+from planning.reading.reports import load_report
 from planning.reading.rows import Rows
 from planning.reading.sales import Figures, read_figures
 from planning.reading.sales_columns import match_sales
 from planning.reading.source import Source, naming_the_file
+from planning.reading.spreading import spread_out
 from planning.reading.summing import sum_by_period
 from planning.text import Message, Refusal
 
@@ -39,6 +42,8 @@ class History:
     frame: pd.DataFrame  # Sorted, with inner gaps as zeros.
     unknown: pd.DataFrame  # The dimensions and period, where the file says "no data".
     drivers: dict[str, pd.DataFrame]  # The dimensions, period and value: the mean of its rows.
+    # By dimension and code, any of name, group (a path from the top), unit and price.
+    members: dict[str, pd.DataFrame]
     currency: str  # The revenue's ISO code, if the file shows it.
     grain: Grain
     first_period: int
@@ -48,11 +53,13 @@ class History:
     rows_read: int
     options: ReadingOptions
     columns: list[ColumnSample]
+    first_rows: list[RoleSample]
     sheets: list[str]
     notes: list[Message]
     warnings: list[Message]
     bad_rows: list[BadRow]
     bad_row_count: int
+    doubts: list[Question]
 
     @property
     def last_complete_period(self) -> int:
@@ -65,6 +72,12 @@ class History:
     @property
     def series_count(self) -> int:
         return int(np.count_nonzero(np.diff(self._series(self.frame)))) + 1
+
+    def check_signs(self) -> None:
+        """Asks what a preview only warns of, before a ledger's negatives are planned on."""
+        for doubt in self.doubts:
+            if doubt.option == "negate":
+                raise doubt
 
     def matrix(self, complete_only: bool = True, ahead: int = 0) -> Matrix:
         """A series with no rows up to the file's end sold nothing in that time."""
@@ -116,13 +129,32 @@ def read_history(
 
 
 def _read(source: Source, options: ReadingOptions, findings: Findings) -> History:
-    grid = load_grid(source, options, findings)
+    grid = load_report(source, options, findings)
     matching = match_sales(grid, options, findings)
     rows = Rows(grid, options, findings)
+    try:
+        return _summed(rows, matching)
+    except Question as question:
+        question.settled = _resolved(options, matching)
+        raise
+
+
+def _resolved(options: ReadingOptions, matching: Matching) -> ReadingOptions:
+    """Options that read the same way with nothing left to find."""
+    options = replace(options, layout=matching.layout, master_data=None, count_rows=False)
+    for role, columns in matching.found.items():
+        if columns or role in ROLES:
+            options = options.answered(role, columns)
+    return options
+
+
+def _summed(rows: Rows, matching: Matching) -> History:
+    grid, options, findings = matching.grid, rows.options, rows.findings
     figures = read_figures(rows, matching)
-    days = np.sort(pd.unique(figures.day[~np.isnan(figures.quantity)]))
-    if not len(days):
-        raise Refusal("The file has no quantities.")
+    members = read_members(rows, matching, figures.keys, figures.row, figures.day)
+    days = _days_with_figures(figures)
+    if (spread := spread_out(figures, days, options, findings)) is not figures:
+        figures, days = spread, _days_with_figures(spread)
     source_grain, grain = _settle_grain(figures, days, options.grain, findings)
     frame, unknown, drivers = sum_by_period(figures, source_grain, grain, matching, findings)
     first, last = (int(period) for period in calendars.placed(days[[0, -1]], source_grain, grain))
@@ -137,12 +169,12 @@ def _read(source: Source, options: ReadingOptions, findings: Findings) -> Histor
             )
         )
     outline = grid.outline()
-    resolved = {**rows.options.to_json(), **matching.found, "layout": matching.layout}
     return History(
         dimensions=tuple(figures.keys),
         frame=frame,
         unknown=unknown,
         drivers=drivers,
+        members=members,
         currency=figures.currency,
         grain=grain,
         first_period=first,
@@ -150,11 +182,19 @@ def _read(source: Source, options: ReadingOptions, findings: Findings) -> Histor
         first_incomplete=late_start,
         last_incomplete=early_end,
         rows_read=int(rows.live.sum()),
-        options=replace(ReadingOptions.from_json(resolved), grain=grain, skip_bad_rows=False),
+        options=replace(_resolved(rows.options, matching), grain=grain, skip_bad_rows=False),
         columns=outline.columns,
+        first_rows=matching.first_rows(rows.grid, rows.live),
         sheets=outline.sheets,
         **vars(findings),
     )
+
+
+def _days_with_figures(figures: Figures) -> Integers:
+    days: Integers = np.sort(pd.unique(figures.day[~np.isnan(figures.quantity)]))
+    if not len(days):
+        raise Refusal("The file has no quantities.")
+    return days
 
 
 def _settle_grain(

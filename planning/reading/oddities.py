@@ -10,12 +10,12 @@ from planning.reading.cells import Column, Integers
 from planning.reading.findings import Findings, some
 from planning.reading.grid import which_sheet
 from planning.reading.matching import Matching
-from planning.reading.options import DIMENSIONS
+from planning.reading.options import DIMENSIONS, ROWS
 from planning.reading.sales import Figures
 from planning.reading.slots import Slots
 from planning.reading.totals import warn_of_hidden_total
 from planning.reading.vocabulary import meaning
-from planning.text import Message, Refusal, counted
+from planning.text import Message, counted
 
 
 def report_no_data(figures: Figures, matching: Matching, findings: Findings) -> None:
@@ -59,11 +59,12 @@ def report_sums(
         grain = calendars.GRAIN_NAMES[numbering.grain]
         findings.notes.append(Message("Rows were summed by %(grain)s.", grain=grain))
         repeats = repeats[figures.day[order[repeats]] == figures.day[order[repeats + 1]]]
+    repeats = repeats[figures.row[order[repeats]] != figures.row[order[repeats + 1]]]
     if not len(repeats):
         return
     earlier, later = figures.row[order[repeats]], figures.row[order[repeats + 1]]
     sheets = grid.sheet.codes
-    if not matching.sheets_chosen and (sheets[earlier] != sheets[later]).any():
+    if not matching.options.sheets and (sheets[earlier] != sheets[later]).any():
         raise which_sheet(
             Message(
                 "Several sheets have figures for the same series and period. Choose the sheets "
@@ -74,11 +75,11 @@ def report_sums(
     differing = [
         name
         for name in matching.free()
-        if (meaning(name) in DIMENSIONS or not matching.is_numeric(name))
+        if (meaning(name) in DIMENSIONS or not matching[name].is_numeric)
         and _differ(grid[name], earlier, later)
     ]
-    if len(figures.headers) and not differing:
-        _refuse_stacked_tables(figures, earlier, later, matching)
+    if matching.found["quantity"] == (ROWS,):
+        return
     findings.warnings.append(
         counted(
             "%(count)s repeat of a product, site and period was summed: %(first)s (rows %(rows)s).",
@@ -101,24 +102,6 @@ def report_sums(
 
 def _differ(column: Column, earlier: Integers, later: Integers) -> bool:
     return bool((column.labels.codes[earlier] != column.labels.codes[later]).any())
-
-
-def _refuse_stacked_tables(
-    figures: Figures, earlier: Integers, later: Integers, matching: Matching
-) -> None:
-    """Under a repeated header, the same series and periods again are another year or measure."""
-    above, below = (np.searchsorted(figures.headers, rows) for rows in (earlier, later))
-    grid = matching.grid
-    invoices = (grid[name] for name in matching.free() if meaning(name) == "remark")
-    if (above == below).any() or any(_differ(column, earlier, later) for column in invoices):
-        return
-    table = below.min()
-    if 2 * (below == table).sum() >= (np.searchsorted(figures.headers, figures.row) == table).sum():
-        raise Refusal(
-            "Another table starts in row %(row)s, with the same series and periods. Put each table "
-            "on a sheet of its own, or add a column that tells them apart.",
-            row=str(grid.rows[figures.headers[table - 1]]),
-        )
 
 
 def report_idle_end(
@@ -153,7 +136,8 @@ def report_oddities(
         )
     covered = np.flatnonzero(np.bincount(periods - numbering.first)) + numbering.first
     steps = np.diff(covered)
-    if len(steps) and steps.max() > max(numbering.grain.season, len(covered) / 2, 3):
+    most_of_a_year = 300 if numbering.grain is Grain.DAY else numbering.grain.season
+    if len(steps) and steps.max() > max(most_of_a_year, len(covered) / 2, 3):
         findings.warnings.append(
             Message(
                 "The file has nothing between %(start)s and %(end)s. Is a year mistyped?",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
@@ -13,6 +15,15 @@ from planning.text import Refusal
 SHEET = "(sheet)"
 """A column that every workbook has: the name of the sheet that a row stands on."""
 
+TABLE = "(table)"
+"""Where tables stand under one another on a sheet, the title of each row's table."""
+
+PERIODS = "(period)"
+"""Where each period heads several columns, the period."""
+
+ROWS = "(rows)"
+"""A column that holds 1 in every row. As the quantity, it counts them."""
+
 DIMENSIONS = ("product", "site", "customer")
 ROLES = (*DIMENSIONS, "period", "quantity", "revenue", "price")
 
@@ -22,6 +33,33 @@ class Layout(StrEnum):
     PERIODS_ACROSS = "periods-across"
     PRODUCTS_ACROSS = "products-across"
     SITES_ACROSS = "sites-across"
+
+
+KEY_ACROSS = {Layout.PRODUCTS_ACROSS: "product", Layout.SITES_ACROSS: "site"}
+
+
+class Treatment(StrEnum):
+    """What becomes of the rows that hold a value, such as "Credit note"."""
+
+    KEEP = "keep"
+    LEAVE_OUT = "leave-out"
+    SUBTRACT = "subtract"
+
+
+class Spread(StrEnum):
+    """Which days a date stands for, where dates are several weeks apart."""
+
+    FORWARD = "forward"
+    BACKWARD = "backward"
+    NONE = "none"
+
+
+class WeekOne(StrEnum):
+    """The day that a year's first week holds."""
+
+    ISO = "iso"
+    JANUARY_1 = "january-1"
+    FIRST_MONDAY = "first-monday"
 
 
 class DateOrder(StrEnum):
@@ -52,10 +90,20 @@ class ReadingOptions:
     date_order: DateOrder | None = None
     encoding: str | None = None
     leave_out: tuple[str, ...] = ()
+    treat: Mapping[str, Treatment] = field(default_factory=dict)  # By VALUE or COLUMN=VALUE.
+    master_data: bool | None = None  # Find the customer, the money, names and trees too.
+    count_rows: bool = False
+    negate: bool | None = None
+    fiscal_start: str | None = None  # YYYY-MM
+    fiscal_year: int | None = None  # The one that starts then; otherwise the file's first.
+    spread: Spread | None = None
+    week_one: WeekOne | None = None
     keep_totals: bool = False
     skip_bad_rows: bool = False
 
     def columns_of(self, name: str) -> tuple[str, ...] | None:
+        if name == "quantity" and self.count_rows:
+            return (ROWS,)
         # Options stored for a table of products hold its price among `columns`.
         own = getattr(self, name) if name in ROLES else None
         return self.columns.get(name) if own is None else own
@@ -90,7 +138,7 @@ class ReadingOptions:
                 ) from None
         return ReadingOptions(**values)
 
-    def answered(self, option: str, value: str | list[str]) -> ReadingOptions:
+    def answered(self, option: str, value: Any) -> ReadingOptions:
         """These options with the answer to a `Question`."""
         if option in _CONVERTERS:
             return ReadingOptions.from_json({**self.to_json(), option: value})
@@ -100,7 +148,7 @@ class ReadingOptions:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {name: list(columns) for name, columns in value.items()}
+        return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, StrEnum):
         return value.value
     return list(value) if isinstance(value, tuple) else value
@@ -115,7 +163,19 @@ def _encoding(name: str) -> str:
     return name
 
 
-_switch = {True: True, False: False}.__getitem__
+def _month(text: str) -> str:
+    if not re.fullmatch(r"(19|20)\d\d-(0[1-9]|1[0-2])", text):
+        raise ValueError(text)
+    return text
+
+
+def _treatments(value: Any) -> dict[str, Treatment]:
+    """A question's choices are texts, so JSON will do too."""
+    given = json.loads(value) if isinstance(value, str) else value
+    return {name: Treatment(how) for name, how in given.items()}
+
+
+_switch = {True: True, False: False, "true": True, "false": False}.__getitem__
 _CONVERTERS: dict[str, Any] = {
     **dict.fromkeys((*ROLES, "drivers", "sheets", "leave_out"), _names),
     "columns": lambda value: {name: _names(columns) for name, columns in value.items()},
@@ -124,6 +184,12 @@ _CONVERTERS: dict[str, Any] = {
     "decimal": {",": ",", ".": "."}.__getitem__,
     "date_order": DateOrder,
     "encoding": _encoding,
-    "keep_totals": _switch,
-    "skip_bad_rows": _switch,
+    "treat": _treatments,
+    "fiscal_start": _month,
+    "fiscal_year": lambda year: range(2101)[int(year)],
+    "spread": Spread,
+    "week_one": WeekOne,
+    **dict.fromkeys(
+        ("master_data", "count_rows", "negate", "keep_totals", "skip_bad_rows"), _switch
+    ),
 }

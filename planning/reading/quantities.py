@@ -25,8 +25,12 @@ _DRESSED = re.compile(
 )
 _SIGNS = str.maketrans("−–—’\u202f\u2009０１２３４５６７８９．", "---'  0123456789.")
 _DASH = re.compile(rf"{CURRENCY}? *- *{CURRENCY}?")
+# Statistical offices put a letter in brackets for a figure that they withhold.
 _NO_DATA = re.compile(
-    r"\.{1,4}|…|--+|\?|x|#?n[./]?[ad]\.?|s/d|nan|null|none|nil|\\n|<na>|missing", re.IGNORECASE
+    r"\.{1,4}|…|--+|[?x:]|\*{1,3}|#?n[./]?[ad]\.?|s/[di]|nan|null|none|nil|\\n|<na>|missing"
+    r"|[(\[]([a-z]{1,2}|n[./][ad]\.?|[.…*]+)[)\]]|no data|not available|suppressed|withheld"
+    r"|sem dados?|sem informa[cç][aã]o|n[aã]o dispon[ií]vel|sin datos?",
+    re.IGNORECASE,
 )
 _SPELLINGS = {
     mark: re.compile(
@@ -128,6 +132,11 @@ class Numbers:
         """NaN where there is no number that is usable with this decimal mark."""
         values = self.readings[:, 1 if decimal == "," else 0]
         return np.where(np.abs(values) <= LARGEST, values + 0.0, nan)[self.column.codes]
+
+    def signs(self) -> Floats:
+        """NaN where a cell is empty, and 0 where it holds something other than a number."""
+        signs = np.nan_to_num(np.sign(np.fmax(self.readings[:, 0], self.readings[:, 1])))
+        return np.where(self.readings[:, 2] == Content.BLANK, nan, signs)[self.column.codes]
 
     def evidence(self, rows: Mask) -> tuple[int, int, str | None]:
         """How many cells need a point, how many a comma, and one that could be either."""

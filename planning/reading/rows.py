@@ -5,20 +5,27 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
 
 import numpy as np
 
 from planning.reading import limits
-from planning.reading.cells import Column, Floats, Integers, Mask
-from planning.reading.findings import MOST_BAD_ROWS, BadRow, BadRows, Findings, clipped, some
+from planning.reading.cells import Column, Floats, Mask
+from planning.reading.findings import (
+    LARGE_SHARE,
+    MOST_BAD_ROWS,
+    BadRow,
+    BadRows,
+    Findings,
+    clipped,
+    some,
+)
 from planning.reading.grid import Grid
 from planning.reading.options import ReadingOptions
 from planning.reading.quantities import Content, Numbers, settle_decimal
 from planning.reading.vocabulary import fold, meaning
 from planning.text import Message, Refusal, counted
 
-_MONEY = ("price", "cost", "quantity")
+_MONEY = ("price", "cost", "quantity", "revenue")
 
 
 class Rows:
@@ -56,15 +63,20 @@ class Rows:
         )
         faults = [fault for _, fault in sorted(self._faults, key=lambda pair: pair[0])]
         count = int(self._bad.sum())
+        share = count / max(count, int(self.live.sum()), 1)
         self.live &= ~self._bad
         if count and not (self.options.skip_bad_rows and self.live.any()):
-            raise BadRows(faults[:MOST_BAD_ROWS], count)
+            raise BadRows(faults[:MOST_BAD_ROWS], count, share)
         if not self.live.any():
             raise Refusal("The file has a header but no rows of data under it.")
         self.findings.bad_rows, self.findings.bad_row_count = faults[:MOST_BAD_ROWS], count
         if count:
             self.findings.warnings.append(
                 counted("%(count)s bad row is left out.", "%(count)s bad rows are left out.", count)
+            )
+        if count > 1 and share > LARGE_SHARE:
+            self.findings.warnings.append(
+                Message("That is %(share)s%% of the file's rows.", share=round(100 * share))
             )
 
     def skip_remarks(self, rows: Mask) -> None:
@@ -102,10 +114,10 @@ class Rows:
             "“%(text)s” (row %(row)s)", text=clipped(first, 40), row=str(self.grid.rows[row])
         )
 
-    def skip_repeated_headers(self) -> Integers:
-        """Pages of a report, or files pasted together, bring their header along. Gives where."""
+    def skip_repeated_headers(self) -> None:
+        """Pages of a report, or files pasted together, bring their header along."""
         repeats = self.live.copy()
-        headed = {name: text for name, text in self.grid.headings.items() if text}
+        headed = {name: text for name in self.grid.columns if (text := self.grid.headings[name])}
         for name, heading in headed.items():
             if repeats.any():
                 repeats &= self.grid[name].where(heading.__eq__)
@@ -113,14 +125,13 @@ class Rows:
         if repeats.any():
             self.live &= ~repeats
             self.findings.notes.append(Message("Repeats of the header were skipped."))
-        return np.flatnonzero(repeats)
 
     def leave_out(self, columns: Sequence[str], headings: Sequence[str] = ()) -> None:
         """Drops the rows that hold a value to be left out in one of these columns."""
         for value in self.options.leave_out:
             holds = np.zeros(len(self.grid), dtype=bool)
             for name in columns:
-                holds |= self.grid[name].where(partial(same_name, value))
+                holds |= self.grid[name].where(partial(names_value, value, name))
             self.live &= ~holds
             if holds.any() or any(same_name(heading, value) for heading in headings):
                 self.findings.notes.append(Message("“%(name)s” was left out.", name=value))
@@ -128,25 +139,6 @@ class Rows:
                 self.findings.warnings.append(
                     Message("“%(name)s” was to be left out, but is not in the file.", name=value)
                 )
-
-    def fill_down(self, name: str) -> Column:
-        """Repeats names that are written once per group, as in pivot tables and merged cells."""
-        column = self.grid[name]
-        filled = column.filled[self.live]
-        if not len(filled) or filled.mean() > 0.6 or not filled[0]:
-            return column
-        names = column.labels.codes[self.live][filled]
-        left = takewhile(lambda other: other != name, self.grid.columns)
-        gaps = self.live & ~column.filled
-        # Within a group the outer names are empty too; if not, this one is simply missing.
-        outer = any(self.grid[o].filled[gaps].any() for o in left if self.grid.headings[o])
-        if outer or (names[1:] == names[:-1]).any():
-            return column
-        self.findings.warnings.append(
-            Message("Empty cells in “%(column)s” take the value above them.", column=name)
-        )
-        above = np.where(column.filled & self.live, np.arange(len(column)), 0)
-        return column.take(np.maximum.accumulate(above))
 
     def check_names(self, name: str, column: Column, *, required: bool) -> None:
         if required:
@@ -185,6 +177,11 @@ class Rows:
             value=value,
             mark=self.options.decimal or ".",
         )
+
+
+def names_value(entry: str, column: str, text: str) -> bool:
+    """An option names a cell's text as VALUE, or as COLUMN=VALUE."""
+    return same_name(entry, text) or same_name(entry, f"{column}={text}")
 
 
 def same_name(one: str, other: str) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -11,16 +12,19 @@ from planning.periods import Grain
 from planning.reading import totals
 from planning.reading.calendars import NO_DAY
 from planning.reading.cells import Column, Floats, Integers, Labels, Mask, joined
+from planning.reading.findings import Choice, Question
 from planning.reading.matching import Matching
-from planning.reading.options import DIMENSIONS, SHEET, Layout
+from planning.reading.options import DIMENSIONS, KEY_ACROSS, SHEET, Layout, Treatment
 from planning.reading.quantities import Content, Numbers
+from planning.reading.repeating import filled_down
 from planning.reading.revenue import read_currency, read_revenue
 from planning.reading.rows import Rows, same_name
-from planning.reading.sales_columns import KEY_ACROSS
 from planning.reading.timing import Timing
-from planning.text import Message, Refusal
+from planning.reading.treatments import ask_about_unlike_rows, telling_columns, treated
+from planning.text import Message, Refusal, counted
 
 EVERYTHING = "all"
+UNNAMED = "(none)"
 _MOST_FOOTNOTES = 1000
 
 
@@ -35,11 +39,10 @@ class Figures:
     currency: str
     drivers: dict[str, Floats]  # For each row of the grid.
     row: Integers  # Its place in the grid.
-    headers: Integers  # The places in the grid where the header is repeated.
     written_grain: Grain
     timed: bool
 
-    def take(self, kept: Mask) -> Figures:
+    def take(self, kept: Mask | Integers) -> Figures:
         return replace(
             self,
             keys={dimension: key.take(kept) for dimension, key in self.keys.items()},
@@ -55,29 +58,41 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     dimensions = [one for one in DIMENSIONS if one != "customer" or found.get(one)]
     key_columns = [name for dimension in dimensions for name in found[dimension]]
     wide = matching.layout is Layout.PERIODS_ACROSS
-    headers = rows.skip_repeated_headers()
-    names = _quantity_columns(rows, matching, key_columns)
-    numbers = {name: Numbers.of(rows.grid[name]) for name in names}
+    rows.skip_repeated_headers()
+    numbers = {name: Numbers.of(rows.grid[name]) for name in _quantity_columns(rows, matching)}
     contents = np.column_stack([column.contents() for column in numbers.values()])
-    timing = Timing(rows, found["period"], names if wide else ())
+    has_number = (contents == Content.NUMBER).any(axis=1)
+    labelled, telling = [*key_columns, *found["period"]], telling_columns(matching)
+    written = (contents != Content.BLANK).any(axis=1) & rows.live
+    rows.grid = filled_down(rows.grid, labelled, written, rows.findings, telling)
+    subtracted = _treat_rows(rows, [*labelled, *telling])
+    timing = Timing(rows, found["period"], list(numbers) if wide else ())
     unnamed = _unnamed(rows, key_columns)
     skip_remarks_and_totals(rows, contents, timing.undated(), unnamed, wide=wide)
+    keys = _read_keys(rows, key_columns)
+    ask_about_unlike_rows(rows, matching, list(keys.values()), timing.codes, numbers, ~subtracted)
+
     money = [*found.get("revenue", ()), *found.get("price", ())][:1]
     beside = {n: Numbers.of(rows.grid[n], n not in money) for n in [*money, *found["drivers"]]}
     read = dict(zip(beside | numbers, rows.values(beside | numbers), strict=True))
-    values = np.column_stack([read[name] for name in names])
-    _skip_bare_total(rows, values, (unnamed & wide) | timing.undated())
-    days = timing.days((contents == Content.NUMBER).any(axis=1))
-    keys = _read_keys(rows, key_columns, grouped=len(key_columns) + len(found["period"]) > 1)
+    values = np.column_stack([read.pop(name) for name in numbers])
+    _skip_bare_totals(rows, values, (unnamed & wide) | timing.undated())
+    other_dates = [
+        n for n in matching.free() if matching[n].is_dated and not matching[n].is_numeric
+    ]
+    days = timing.days(has_number, beside=other_dates)
     if wide and keys and not rows.options.keep_totals:
         labels = joined(list(keys.values()), len(rows.grid))
         sheets = rows.grid.sheet.codes.astype(np.int64)
         rows.skip_totals(totals.outline_totals(labels, values, sheets, rows.live))
+    values = _signed(values, rows, subtracted)
     revenue, currency = None, ""
     for name in money:
         per_unit = not found.get("revenue")
-        revenue = read_revenue(rows, name, read[name], values, per_unit=per_unit)
+        amounts = read[name] if per_unit else _signed_revenue(read[name], rows, subtracted)
+        revenue = read_revenue(rows, name, amounts, values, per_unit=per_unit)
         currency = read_currency(rows, name)
+    _check_keys(rows, keys, found["product"])
     rows.close()
 
     # In a cross table an empty cell is no row at all; in a list it is a row without a figure.
@@ -85,18 +100,16 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     row, column = np.nonzero(present & rows.live[:, None] & (days != NO_DAY))
     parts = {role: [keys[name].take(row) for name in found[role]] for role in dimensions}
     if matching.layout in KEY_ACROSS:
-        headings = Column.of([rows.grid.headings[name] or name for name in names]).labels
+        headings = Column.of([rows.grid.headings[name] or name for name in numbers]).labels
         parts[KEY_ACROSS[matching.layout]].append(headings.take(column))
-    everything = [Column.repeating(EVERYTHING, len(row)).labels]
     figures = Figures(
-        keys={role: joined(own or everything, len(row)) for role, own in parts.items()},
+        keys={role: _names(own, len(row)) for role, own in parts.items()},
         day=days[row, column if wide else 0],
         quantity=values[row, column],
         revenue=None if revenue is None else revenue[row, column],
         currency=currency,
         drivers={name: read[name] for name in found["drivers"]},
         row=row,
-        headers=headers,
         written_grain=timing.written_grain,
         timed=timing.timed,
     )
@@ -107,16 +120,60 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     return figures.take(~summed) if summed.any() else figures
 
 
-def _quantity_columns(rows: Rows, matching: Matching, key_columns: list[str]) -> list[str]:
-    """Those that remain once the user's values are left out, along with their rows."""
-    names = list(matching.across or matching.found["quantity"])
-    if left_out := rows.options.leave_out:
-        remarks = [name for name in matching.free() if not matching.is_numeric(name)]
-        rows.leave_out([*key_columns, *remarks], list(rows.grid.columns))
-        names = [name for name in names if not any(same_name(name, one) for one in left_out)]
+def _quantity_columns(rows: Rows, matching: Matching) -> list[str]:
+    names = [
+        name
+        for name in matching.across or matching.found["quantity"]
+        if not (matching.across and any(same_name(name, one) for one in rows.options.leave_out))
+    ]
     if not names:
         raise Refusal("Every column of quantities was left out.", on="leave_out")
     return names
+
+
+def _treat_rows(rows: Rows, columns: list[str]) -> Mask:
+    """Drops the rows that are to be left out, and gives those that are to be subtracted."""
+    rows.leave_out(columns, list(rows.grid.columns))
+    rows.live &= ~treated(rows, columns, Treatment.LEAVE_OUT)
+    return treated(rows, columns, Treatment.SUBTRACT)
+
+
+def _signed(values: Floats, rows: Rows, subtracted: Mask) -> Floats:
+    if rows.options.negate:
+        values = 0.0 - values
+    values[subtracted] = 0.0 - np.abs(values[subtracted])
+    negative, positive = (
+        int((side & rows.live[:, None]).sum()) for side in (values < 0, values > 0)
+    )
+    if rows.options.negate is None and negative > max(1, 3 * positive):
+        message = Message(
+            "Most quantities are negative. A ledger writes sales so, as stock going out. "
+            "Should the signs be turned round?"
+        )
+        choices = [
+            Choice("true", Message("Yes: sales are written as negatives"), "--negate"),
+            Choice("false", Message("No: they are returns"), "--no-negate"),
+        ]
+        rows.findings.doubt(Question(message, "negate", choices))
+    return values
+
+
+def _signed_revenue(amounts: Floats, rows: Rows, subtracted: Mask) -> Floats:
+    """A ledger that writes quantities as negatives may write their revenue either way."""
+    if rows.options.negate and np.nansum(amounts[rows.live]) < 0:
+        amounts = 0.0 - amounts
+    return np.where(subtracted, 0.0 - np.abs(amounts), amounts)
+
+
+def _names(parts: list[Labels], length: int) -> Labels:
+    if not parts:
+        return Column.repeating(EVERYTHING, length).labels
+    names = joined(parts, length)
+    return (
+        names
+        if all(names.values)
+        else Column(names.codes, [n or UNNAMED for n in names.values]).labels
+    )
 
 
 def skip_remarks_and_totals(
@@ -152,33 +209,41 @@ def _unnamed(rows: Rows, key_columns: list[str]) -> Mask:
     return ~np.logical_or.reduce(filled) if filled else np.zeros(len(rows.grid), dtype=bool)
 
 
-def _skip_bare_total(rows: Rows, values: Floats, unlabelled: Mask) -> None:
-    """A last row that holds nothing but the sum of each column."""
-    live = np.flatnonzero(rows.live)
-    if len(live) > 1 and unlabelled[live[-1]]:
-        above = np.nansum(values[live[:-1]], axis=0)
-        if totals.adds_up(np.nan_to_num(values[live[-1]]), above, len(live)):
-            rows.skip_totals(np.arange(len(values)) == live[-1])
+def _skip_bare_totals(rows: Rows, values: Floats, unlabelled: Mask) -> None:
+    """Rows that hold nothing but the sum of their group, or of all the rows above them."""
+    suspects = np.flatnonzero(unlabelled & rows.live)[:_MOST_FOOTNOTES]
+    if not len(suspects):
+        return
+    sums = np.cumsum(np.nan_to_num(values) * (rows.live & ~unlabelled)[:, None], axis=0)
+    found = np.zeros(len(values), dtype=bool)
+    for previous, row in pairwise([-1, *suspects.tolist()]):
+        group = sums[row] - sums[previous] * (previous >= 0)
+        closes = row + 1 == len(values) or row - previous > 2
+        total = np.nan_to_num(values[row])
+        found[row] = closes and any(totals.adds_up(total, one, row) for one in (group, sums[row]))
+    rows.skip_totals(found)
 
 
-def _read_keys(rows: Rows, names: list[str], *, grouped: bool) -> dict[str, Labels]:
+def _read_keys(rows: Rows, names: list[str]) -> dict[str, Labels]:
     grid = rows.grid
     # A subtotal's row leaves the finer names, to its right, empty.
     in_order = [name for name in grid.columns if name in names]
     for outer, inner in pairwise(in_order):
         rows.skip_totals(totals.says_total([grid[outer]], ~grid[inner].filled & rows.live))
-    columns = {name: rows.fill_down(name) if grouped else grid[name] for name in names}
-    for name, column in columns.items():
-        rows.check_names(name, column, required=True)
-        if heading := grid.headings.get(name):
-            rows.reject(column.where(heading.__eq__) & _heads_numbers(rows), name, _second_table)
-    return {name: column.labels for name, column in columns.items()}
+    return {name: grid[name].labels for name in names}
 
 
-def _heads_numbers(rows: Rows) -> bool:
-    """Under years or serial dates, a second header would pass for a row of quantities."""
-    return any(heading.isdigit() for heading in rows.grid.headings.values())
-
-
-def _second_table(_: str) -> Message:
-    return Message("Another table starts here. Put each table on a sheet of its own.")
+def _check_keys(rows: Rows, keys: dict[str, Labels], products: Sequence[str]) -> None:
+    """A sale must say what was sold. It is still a sale if it does not say where, or to whom."""
+    for name, labels in keys.items():
+        rows.check_names(name, rows.grid[name], required=name in products)
+        if name not in products and (count := int((rows.live & ~labels.filled).sum())):
+            rows.findings.warnings.append(
+                counted(
+                    "%(count)s row has nothing in “%(column)s”. It is kept, as “%(name)s”.",
+                    "%(count)s rows have nothing in “%(column)s”. They are kept, as “%(name)s”.",
+                    count,
+                    column=name,
+                    name=UNNAMED,
+                )
+            )

@@ -13,11 +13,14 @@ from planning.periods import Grain
 from planning.reading import calendars
 from planning.reading.cells import Integers, joined
 from planning.reading.fields import Field
-from planning.reading.findings import BadRow, ColumnSample, Findings
+from planning.reading.findings import BadRow, ColumnSample, Findings, Question, RoleSample
 from planning.reading.grid import Outline, load_grid
 from planning.reading.matching import Matching
 from planning.reading.options import DIMENSIONS, ReadingOptions
+from planning.reading.period_columns import find_period, find_periods_across
 from planning.reading.quantities import Content, Numbers
+from planning.reading.repeating import filled_down
+from planning.reading.reports import load_report
 from planning.reading.rows import Rows
 from planning.reading.sales import skip_remarks_and_totals
 from planning.reading.source import Source, naming_the_file
@@ -33,20 +36,25 @@ class Table:
     grain: Grain | None
     options: ReadingOptions
     columns: list[ColumnSample]
+    first_rows: list[RoleSample]
     sheets: list[str]
     notes: list[Message]
     warnings: list[Message]
     bad_rows: list[BadRow]
     bad_row_count: int
+    doubts: list[Question]
 
     def has(self, field: str) -> bool:
         return field in self.frame
 
 
-def outline(source: Source, options: ReadingOptions | None = None, *, name: str = "") -> Outline:
+def outline(
+    source: Source, options: ReadingOptions | None = None, *, name: str = "", sales: bool = False
+) -> Outline:
     """A file's columns and sheets, for choosing among them."""
     with naming_the_file(name):
-        return load_grid(source, options or ReadingOptions(), Findings()).outline()
+        load = load_report if sales else load_grid
+        return load(source, options or ReadingOptions(), Findings()).outline()
 
 
 def read_table(
@@ -77,6 +85,7 @@ def read_table(
         grain=grain,
         options=replace(rows.options, grain=grain, skip_bad_rows=False),
         columns=seen.columns,
+        first_rows=matching.first_rows(rows.grid, rows.live),
         sheets=seen.sheets,
         **vars(findings),
     )
@@ -90,13 +99,13 @@ def _match(matching: Matching, fields: Sequence[Field]) -> list[Field]:
     lone = figures[0] if len(figures) == 1 and not matching.found.get(figures[0].name) else None
     if period:
         if lone:
-            matching.find_periods_across()
-        matching.find_period(period)
+            find_periods_across(matching)
+        find_period(matching, period)
     matching.by_header([field for field in fields if field.required], loosely=True)
     if lone and matching.across:
         matching.found[lone.name] = ()
     elif lone and lone.required and period and lone.name not in matching.found:
-        candidates = [name for name in matching.free() if matching.is_numeric(name)]
+        candidates = [name for name in matching.free() if matching[name].is_numeric]
         if len(candidates) == 1:
             matching.found[lone.name] = (candidates[0],)
     across = (period, lone) if matching.across else ()
@@ -104,7 +113,7 @@ def _match(matching: Matching, fields: Sequence[Field]) -> list[Field]:
     for field in fields:
         if field.required and field not in found:
             free = matching.free()
-            fitting = [n for n in free if field.kind != "number" or matching.is_numeric(n)]
+            fitting = [n for n in free if field.kind != "number" or matching[n].is_numeric]
             raise matching.question(field.name, fitting)
     return found
 
@@ -120,7 +129,7 @@ def _match_rest(
         Field(name, kind, required=False, takes_percent=True)
         for name in matching.free()
         if kind and name not in reserved and matching.grid.headings[name]
-        if kind == "text" or matching.is_numeric(name)
+        if kind == "text" or matching[name].is_numeric
     ]
     matching.found.update({field.name: (field.name,) for field in others})
     if unused := matching.free():
@@ -141,6 +150,8 @@ def _read_rows(
     }
     key_columns = [name for key in DIMENSIONS for name in found.get(key, ())]
     rows.skip_repeated_headers()
+    if period and len(found[period.name]) > 1:
+        rows.grid = grid = filled_down(grid, found[period.name], rows.live, rows.findings)
     rows.leave_out(key_columns)
     timing = Timing(rows, found[period.name], across) if period else None
     if timing and numbers:
@@ -186,8 +197,7 @@ def _texts(rows: Rows, field: Field, names: Sequence[str]) -> np.ndarray:
     grid = rows.grid
     labels = joined([grid[name].labels for name in names], len(grid))
     if field.required:
-        empty = np.array([not text for text in labels.values])[labels.codes]
-        rows.reject(empty, names[0], lambda _: Message("The cell is empty."))
+        rows.reject(~labels.filled, names[0], lambda _: Message("The cell is empty."))
     for name in names if field.name in DIMENSIONS else ():
         rows.check_names(name, grid[name], required=False)
     return labels.texts()

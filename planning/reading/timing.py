@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from planning.reading.calendars import NO_DAY
 from planning.reading.cells import Column, Integers, Labels, Mask, combinations
 from planning.reading.dates import Stamp, stamp_of, stamp_of_parts, without_time
 from planning.reading.header import heading_stamp
+from planning.reading.numbering import date_beside, looks_fiscal, on_the_calendar
 from planning.reading.options import DateOrder
 from planning.reading.rows import Rows
 from planning.reading.vocabulary import period_part
@@ -29,12 +31,9 @@ class Timing:
         self.written_grain = Grain.DAY
         grid = rows.grid
         self._parts = [period_part(grid.headings.get(name, "")) for name in columns]
-        cells = [
-            rows.fill_down(name) if len(columns) > 1 and index == 0 else grid[name]
-            for index, name in enumerate(columns)
-        ]
+        cells = [grid[name] for name in columns]
         labels = [*map(_dates_only, cells), grid.year.labels]
-        self._codes, self._texts = combinations(labels, len(grid))
+        self.codes, self._texts = combinations(labels, len(grid))
         self._headings = [heading_stamp(grid.headings[name]) for name in across]
         self.timed = any(map(_has_times, cells))
         self._year_from_title = False
@@ -51,18 +50,25 @@ class Timing:
         return stamps
 
     def undated(self) -> Mask:
-        return np.array([not any(stamps) for stamps in self._stamps])[self._codes]
+        return np.array([not any(stamps) for stamps in self._stamps])[self.codes]
 
-    def days(self, figures: Mask | None = None, *, required: bool = True) -> Integers:
+    def days(
+        self, figures: Mask | None = None, *, required: bool = True, beside: Sequence[str] = ()
+    ) -> Integers:
         """The first day of each cell's period (rows by headings); rejects rows that have none.
 
-        Only rows marked in `figures` have a say in how the dates are read.
+        Only rows marked in `figures` have a say in how the dates are read. The columns `beside`
+        hold other dates, which can show that the periods are fiscal.
         """
         rows = self._rows
         deciding = rows.live if figures is None else rows.live & figures
-        counts = np.bincount(self._codes[deciding], minlength=len(self._stamps))
+        counts = np.bincount(self.codes[deciding], minlength=len(self._stamps))
         written = self._written(counts)
-        self._check_years(written)
+        headers = [rows.grid.headings.get(name, "") for name in self._columns]
+        self._check_years(written, headers)
+        meant = on_the_calendar(written, headers, rows, self._dates_beside(beside))
+        written = {meant.get(stamp, stamp): text for stamp, text in written.items()}
+        meaning = [[s and meant.get(s, s) for s in stamps] for stamps in self._stamps]
         self._warn_if_half_converted(written)
         if rows.options.date_order is None:
             rows.options = replace(rows.options, date_order=calendars.settle_order(written))
@@ -70,11 +76,21 @@ class Timing:
         month_first = rows.options.date_order is DateOrder.MONTH_FIRST
         self.written_grain = _usual_grain(written, month_first)
         table = np.array(
-            [[self._day(stamp, month_first) for stamp in stamps] for stamps in self._stamps],
+            [[self._day(stamp, month_first) for stamp in stamps] for stamps in meaning],
             dtype=np.int64,
         )
         self._reject_undated(table, required)
-        return table[self._codes]
+        return table[self.codes]
+
+    def _dates_beside(self, names: Sequence[str]) -> dict[Stamp, date]:
+        if self._across or not names:
+            return {}
+        codes, firsts = np.unique(self.codes, return_index=True)
+        found = (
+            (self._stamps[code][0], date_beside(self._rows.grid[names[0]].text(row)))
+            for code, row in zip(codes, firsts, strict=True)
+        )
+        return {stamp: day for stamp, day in found if stamp and day}
 
     def _written(self, counts: Integers) -> dict[Stamp, str]:
         return {
@@ -91,7 +107,7 @@ class Timing:
             start = start if is_month and start.day == 1 else None
         return calendars.day_number(start)
 
-    def _check_years(self, written: dict[Stamp, str]) -> None:
+    def _check_years(self, written: dict[Stamp, str], headers: Sequence[str]) -> None:
         if written and not any(stamp.year for stamp in written):
             raise Refusal(
                 "Periods such as “%(example)s” have no year. Add it to them, or give it in a "
@@ -100,14 +116,23 @@ class Timing:
                 example=next(iter(written.values())),
             )
         calendars.check_short_years(written, self._rows.options.date_order is not None)
-        repeated = [s for s, count in Counter(self._headings).items() if count > 1]
+        headings = [s and s._replace(short_year=False, named=False) for s in self._headings]
+        repeated = [s for s, count in Counter(headings).items() if count > 1]
         if repeated:
             raise Refusal(
                 "More than one column is headed “%(heading)s”. Keep one column for each period.",
-                heading=self._across[self._headings.index(repeated[0])],
+                heading=self._across[headings.index(repeated[0])],
             )
-        units = [stamp.unit for stamp in self._headings if stamp and not stamp.year]
-        if units not in (sorted(units), sorted(units, reverse=True)):
+        # Later tables add their columns after the first one's, whatever their order.
+        grid = self._rows.grid
+        first_table = grid.year.labels.codes == grid.year.labels.codes[0]
+        units = [
+            stamp.unit
+            for name, stamp in zip(self._across, self._headings, strict=True)
+            if stamp and not stamp.year and grid[name].filled[first_table].any()
+        ]
+        fiscal = self._rows.options.fiscal_start or looks_fiscal(written, headers)
+        if units not in (sorted(units), sorted(units, reverse=True)) and not fiscal:
             raise Refusal("The columns run past the end of a year. Add the year to each heading.")
         if self._year_from_title:
             years = sorted(set(filter(None, self._rows.grid.year.labels.values)))
@@ -140,7 +165,7 @@ class Timing:
     def _reject_undated(self, table: Integers, required: bool) -> None:
         rows = self._rows
         for index in np.flatnonzero((table == NO_DAY).any(axis=0)).tolist():
-            faulty = (table[:, index] == NO_DAY)[self._codes]
+            faulty = (table[:, index] == NO_DAY)[self.codes]
             if self._across:
                 faulty &= rows.grid[self._across[index]].filled
             elif not required:
@@ -176,8 +201,13 @@ def _completed(heading: Stamp | None, own: Stamp | None, has_columns: bool) -> S
     if own is None:
         return None
     if heading.grain is Grain.YEAR:
-        return None if own.year else own._replace(year=heading.year)
-    return heading._replace(year=heading.year or own.year) if own.grain is Grain.YEAR else None
+        return (
+            None
+            if own.year
+            else own._replace(year=heading.year, fiscal=heading.fiscal or own.fiscal)
+        )
+    whole = heading._replace(year=heading.year or own.year, fiscal=heading.fiscal or own.fiscal)
+    return whole if own.grain is Grain.YEAR else None
 
 
 def _usual_grain(written: dict[Stamp, str], month_first: bool) -> Grain:

@@ -11,7 +11,7 @@ from planning.reading.findings import Findings, some
 from planning.reading.vocabulary import fold, is_total, may_be_total
 from planning.text import Message
 
-_MOST_OUTLINE_ROWS = 50_000
+MOST_OUTLINE_ROWS = 50_000
 _LEVELS = (1, 2, 3, 4)  # Subtotals and a grand total count each sale once per level.
 
 
@@ -19,6 +19,44 @@ def adds_up(total: Floats | float, parts: Floats | float, count: int = 1) -> boo
     """Equal, but for the rounding of `count` printed figures."""
     slack = np.minimum(0.5 * count, 0.002 * np.abs(total)) + 1e-9 * np.abs(total)
     return bool(np.any(total) and np.all(np.abs(np.subtract(total, parts)) <= slack))
+
+
+def may_head_a_group(figures: Floats) -> bool:
+    """A quick test for `outline`: the first figure is the sum of some that follow, once a level."""
+    sums = np.cumsum(figures[1:])
+    near = (np.abs(sums - n * figures[:1]) <= 0.01 * np.abs(sums) for n in _LEVELS)
+    return len(figures) > 2 and any(hits.any() for hits in near)
+
+
+def outline(values: Floats, grand_totals: Floats, most_levels: int) -> list[int]:
+    """Each row's level, 0 for the innermost, if every row is in a group headed by its sum."""
+    for level in range(most_levels, 0, -1):
+        depths: list[int] = []
+        while len(depths) < len(values) and _add_group(values, depths, level):
+            pass
+        leaves = np.array(depths) == 0
+        # Rows that are merely equal, two by two, are no groups.
+        if len(depths) == len(values) and leaves[-1] and (leaves[1:] & leaves[:-1]).any():
+            whole = values[leaves].sum(axis=0)
+            if all(adds_up(total, whole, len(values)) for total in grand_totals[-1:]):
+                return depths
+    return []
+
+
+def _add_group(values: Floats, depths: list[int], level: int) -> bool:
+    """Takes the next row as a heading, with the rows that make its sum, or else takes none."""
+    start = len(depths)
+    depths.append(level)
+    rest, count = np.zeros(values.shape[1]), 0
+    while level and not adds_up(values[start], rest, count):
+        member = len(depths)
+        if member == len(values) or not _add_group(values, depths, level - 1):
+            del depths[start:]
+            return False
+        rest, count = rest + values[member], count + 1
+    while level == 1 and len(depths) < len(values) and not values[len(depths)].any():
+        depths.append(0)
+    return True
 
 
 def outline_totals(names: Labels, values: Floats, sheets: Integers, live: Mask) -> Mask:
@@ -30,7 +68,7 @@ def outline_totals(names: Labels, values: Floats, sheets: Integers, live: Mask) 
     called = np.array([may_be_total(name) for name in names.values])[names.codes] & live
     found: set[str] = set()
     namesakes = np.zeros(len(live), dtype=bool)
-    if called.any() and live.sum() <= _MOST_OUTLINE_ROWS:
+    if called.any() and live.sum() <= MOST_OUTLINE_ROWS:
         for sheet in np.unique(sheets[called]):
             rows = np.flatnonzero(live & (sheets == sheet))
             own = np.nan_to_num(values[rows])
@@ -45,7 +83,7 @@ def outline_totals(names: Labels, values: Floats, sheets: Integers, live: Mask) 
 
 
 def _sums_above(values: Floats, called: Mask) -> list[int]:
-    """As in a pivot table: each group's sum heads it, and the grand total comes last."""
+    """Groups headed by their sum, among rows that are in no group, and a grand total last."""
     order = np.array([*range(len(values) - 2, -1, -1), len(values) - 1])
     for fewest in (2, 1):
         sums = _confirmed_sums(values[order], called[order], fewest)

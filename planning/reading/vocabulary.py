@@ -15,7 +15,8 @@ _HEADERS = {
         "item id, item number, item no, item nbr, sku code, sku id, part number, part no,"
         "material number, material code, article number, article code, unique id, codigo produto,"
         "cod produto, id produto, codigo item, cod item, codigo producto, cod producto,"
-        "id producto, codigo articulo, cod articulo, produto, producto",
+        "id producto, codigo articulo, cod articulo, produto, producto, item sku, product sku,"
+        "variant sku",
         "products, produtos, productos, item, items, article, articulo, artigo, material, part,"
         "mercadoria, artikel, produkt, produit",
         "code, codigo, cod, ean, gtin, upc, referencia, series, serie, ingredient",
@@ -27,7 +28,9 @@ _HEADERS = {
         "location id, location code, codigo loja, cod loja, codigo filial, cod filial",
         "sites, location, store, shop, branch, warehouse, depot, plant, outlet, local, loja,"
         "filial, deposito, armazem, localidade, tienda, sucursal, almacen, bodega, ubicacion,"
-        "sitio, localidad, planta, standort, filiale, magasin, site name, store name",
+        "sitio, localidad, planta, standort, filiale, magasin, site name, store name, dc, cd,"
+        "distribution centre, distribution center, centro, centro distribuicao, facility, factory,"
+        "fabrica, sales office, ship from, estabelecimento, ponto venda, pdv",
         "state, province, unidade federacao, uf, estado, provincia",
         "city, cidade, municipio, ciudad",
         "region, regiao, territory, market, mercado, zona",
@@ -46,7 +49,7 @@ _HEADERS = {
         "year week, week start, week starting, week ending, week commencing, timestamp, datetime",
         "order date, data pedido, fecha pedido, ship date, delivery date, dt, time",
     ),
-    "year": ("year, years, yr, ano, anos, anio, jahr, annee",),
+    "year": ("year, years, yr, ano, anos, anio, jahr, annee, fy, exercicio",),
     "quarter": ("quarter, qtr, trimestre, trim",),
     "month": ("month, months, mes, meses, monat, mois, month number, month name",),
     "week": ("week, weeks, wk, iso week, week number, week no, semana, semanas, woche",),
@@ -58,7 +61,13 @@ _HEADERS = {
         "units, unidades, volume, volumen, demand, demanda, sales volume",
         "sales, vendas, venda, ventas, venta, sold, actual, actuals, realizado, consumo,"
         "consumption, shipments, y, absatz",
-        "value, valor, amount, revenue, turnover, receita, faturamento, importe, ingresos",
+        "value, values, valor, amount",
+    ),
+    "revenue": (
+        "revenue, net revenue, net sales, net amount, net value, sales amount, sales value,"
+        "turnover, receita, receita liquida, faturamento, valor liquido, valor total, valor venda,"
+        "importe, ingresos, umsatz",
+        "gross revenue, gross sales, receita bruta, line total, line amount, total price, amount",
     ),
     "baseline": (
         "baseline, linha base, linea base, base, statistical forecast, previsao base,"
@@ -82,7 +91,11 @@ _HEADERS = {
     "channel": ("channel, canal, sales channel, canal venda, canal vendas, canal venta",),
     "currency": ("currency, currency code, curr, ccy, moeda, moneda",),
     "unit": ("unit, unidade, unidad, uom, unit measure, unidade medida, unidad medida",),
-    "price": ("price, unit price, preco, preco unitario, precio, precio unitario",),
+    "price": (
+        "price, unit price, preco, preco unitario, precio, precio unitario,"
+        "price each, sales price, selling price, list price, item price, valor unitario,"
+        "preco venda",
+    ),
     "cost": ("cost, unit cost, custo, custo unitario, costo, coste",),
     "name": ("name, nome, nombre", "description, descricao, descripcion"),
     "remark": (
@@ -94,35 +107,92 @@ _HEADERS = {
     "driver": ("driver, variable, variavel, indicador",),
 }
 _FILLERS = frozenset(["of", "de", "do", "da", "del", "the"])
+
+Sort = Literal["return", "plan", "other", "money", "goods"]
+Sense = Literal["goods", "count", "sales", "amount", "money", "identifier", "other"]
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_MONEY = _set(
+    """price preco precio cost custo costo coste revenue turnover receita faturamento importe
+    ingresos umsatz freight frete shipping tax imposto icms vat discount desconto margin margem
+    profit lucro fee charge tip paid payment subtotal spend spent usd eur brl gbp dollars reais"""
+)
+_AMOUNTS = _set("amount amt valor vlr vl value total gross bruto liquido")
 # A header with one of these is about a product or a sale, but is not the thing itself.
-_ATTRIBUTES = frozenset(
-    re.findall(
-        r"\w+",
-        """price preco precio cost custo costo coste family familia category categoria group grupo
-        type tipo class classe line linha linea tax discount desconto margin margem stock estoque
-        forecast previsao pronostico target meta budget plan rep person manager per por size weight
-        peso returned percent last previous anterior""",
-    )
+_ATTRIBUTES = (_MONEY - {"shipping", "paid", "payment"}) | _set(
+    """family familia category categoria group grupo type tipo class classe line linha linea stock
+    estoque forecast previsao pronostico target meta budget plan rep person manager per por size
+    weight peso returned devolvida percent last previous anterior available hand pack case"""
+)
+_DOCUMENTS = _set(
+    """invoice receipt ticket transaction txn order document doc bill voucher nota nf nfe pedido
+    cupom recibo documento transacao lancamento factura folio"""
+)
+_IDENTIFIERS = _DOCUMENTS | _set(
+    """id no nr nbr num number numero code codigo cod key ref reference line linha seq row index zip
+    postcode cep phone cpf cnpj batch lote hour hora age idade rating"""
 )
 # Not headers of their own, because "Cases" and "Pallets" can also be products.
-_MEASURES = frozenset(
-    re.findall(
-        r"\w+",
-        """quantity qty quantidade qtd qtde cantidad cant units unidades unid uds volume volumen
-        pcs pieces pecas piezas cases boxes cartons pallets caixas cajas kg kilos tons tonnes
-        toneladas liters litres litros""",
-    )
+_MEASURES = _set(
+    """quantity qty quantidade qtd qtde cantidad cant units unidades unid uds volume volumen pcs
+    pieces pecas piezas cases boxes cartons pallets caixas cajas kg kilos tons tonnes toneladas
+    liters litres litros"""
 )
-_OF_SALES = frozenset(
-    re.findall(
-        r"\w+",
-        """sold sales shipped invoiced billed delivered ordered net total in em en vendida vendidas
-        vendido vendidos faturada faturadas faturado facturada facturadas entregue entregada
-        pedida""",
-    )
+_OF_SALES = _set(
+    """sold sales shipped invoiced billed delivered ordered net total in em en vendida vendidas
+    vendido vendidos faturada faturadas faturado facturada facturadas entregue entregada pedida
+    sum soma item order line lines product"""
 )
-# By a header's group under "quantity" above.
-_SOUND_OF_RANK: dict[int, Literal["money", "sales"]] = {2: "sales", 3: "money"}
+# Columns that divide sales into parts, which add up.
+_PARTS = _set(
+    """product produto producto item sku description descricao customer cliente client channel
+    canal segment segmento payment pagamento pago tender rep salesperson seller vendedor cashier
+    employee size tamanho shade colour color cor variant brand marca family familia group grupo
+    department departamento region regiao site store loja filial warehouse city cidade country
+    pais uf promo promotion promocao shift turno hour hora time weekday gender supplier vendor
+    fornecedor batch lote mode carrier memo comment comments notes obs"""
+)
+_KINDS = _set("type tipo kind status situacao version versao scenario cenario measure movement")
+_DESCRIPTIONS = _set("description desc descricao descripcion")
+_NAMES = _DESCRIPTIONS | _set("name nome nombre razao")
+_MEMBERS = {
+    "product": _set("product produto producto item material sku article"),
+    "site": _set("site store loja filial warehouse depot branch location plant"),
+    "customer": _set("customer cliente client razao"),
+}
+_LEVELS = {
+    "product": _set("family familia brand marca department departamento"),
+    "site": _set(
+        """region regiao regional area zone zona territory district state estado uf province city
+        cidade country pais"""
+    ),
+    "customer": _set("channel canal"),
+}
+_GROUPINGS = _set("category categoria group grupo class classe line linha type tipo range")
+_SORTS: dict[Sort, frozenset[str]] = {
+    "return": _set(
+        """return returns returned refund refunds refunded credit cn rma devolucao devolucoes
+        devolvido devolvida estorno credito devolucion"""
+    ),
+    "plan": _set(
+        """budget bud forecast fcst plan planned target goal estimate orcamento orcado previsao
+        previsto meta planejado presupuesto ly py"""
+    ),
+    "other": _set(
+        """cancelled canceled cancellation void voided cancelado cancelada cancelamento anulado
+        quote quotation cotacao draft stock inventory estoque purchase purchases compra compras
+        entrada transfer transferencia adjustment adjmt ajuste scrap waste perda"""
+    ),
+    "money": (_MONEY - {"paid", "payment", "shipping"}) | {"amount", "value", "valor"},
+    "goods": _MEASURES,
+}
+_KNOWN = _MONEY | _AMOUNTS | _ATTRIBUTES | _IDENTIFIERS | _MEASURES | _OF_SALES | _PARTS | _KINDS
+_KNOWN |= {"date", "name", "each", "unit"}
+_SIGN = re.compile("[$€£¥₹]")
 _TOTAL = r"(grand |gran |sub ?)?(total|totals|totais|totales)( geral| general)?"
 _EXACT_TOTAL = re.compile(f"{_TOTAL}|sum|soma|suma|average|promedio")
 _LIKE_TOTAL = re.compile(
@@ -144,7 +214,16 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=4096)
 def _words(header: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=.)[(\[].*[)\]]", "", header))
-    return tuple(word for word in fold(spaced).split() if word not in _FILLERS)
+    words = re.sub(r"\bline ?item", "item ", fold(spaced)).split()
+    return tuple(part for word in words if word not in _FILLERS for part in _unglued(word))
+
+
+def _unglued(word: str) -> tuple[str, ...]:
+    """QUANTITYORDERED is two words."""
+    halves = ((word[:at], word[at:]) for at in range(3, min(len(word), 20) - 1))
+    return next(
+        (pair for pair in halves if _KNOWN.issuperset(pair) and word not in _KNOWN), (word,)
+    )
 
 
 _RANKS = {
@@ -174,18 +253,87 @@ def rank(header: str, field: str, synonyms: Sequence[str] = ()) -> int | None:
     return LOOSE + min(ranks) if ranks and len(words) <= 4 else None
 
 
-def counts_goods(header: str) -> bool:
-    """True for "Qty shipped" and "Litres", but not for "Pack qty" or "Qty available"."""
+def sense(header: str) -> Sense | None:
+    """What a header says of the numbers under it. "Sales" and an "amount" may be in money.
+
+    "Qty shipped" and "Litres" count goods; "Qty (gross)" is a count of something, probably goods;
+    "Pack qty" is something other than sales.
+    """
+    words, known = set(_words(header)), rank(header, "quantity")
+    exact = known if known is not None and known < LOOSE else None
+    if (exact is not None and exact < 2) or (words & _MEASURES and words <= _MEASURES | _OF_SALES):
+        return "goods"
+    if _MONEY & {*words, *fold(header).split()} or _SIGN.search(header):
+        return "money"
+    if exact is not None:
+        return "sales" if exact == 2 else "amount"
+    if words & _ATTRIBUTES or meaning(header) not in (None, "revenue") or "%" in header:
+        return "identifier" if words <= _IDENTIFIERS else "other"
+    if known is not None and known < LOOSE + 2:
+        return "count"
+    # "Number of orders" counts them, and "Order number" names one.
+    if words & _IDENTIFIERS and not any(word.endswith("s") or word == "sold" for word in words):
+        return "amount" if words & _AMOUNTS else "identifier"
+    if words & _AMOUNTS:
+        return "amount" if known is None or "amount" not in words else "money"
+    return None if known is None else "sales"
+
+
+def names_documents(header: str) -> bool:
+    """True for "Invoice" and "Order no", but not for "Order type"."""
     words = set(_words(header))
-    return bool(words & _MEASURES) and words <= _MEASURES | _OF_SALES
+    return bool(words & _DOCUMENTS) and words <= _IDENTIFIERS | {"fiscal", "sales", "n"}
 
 
-def sounds_like(header: str) -> Literal["money", "sales"] | None:
-    """A column of amounts is in money, and one of sales may be."""
-    found = rank(header, "quantity")
-    if found is None or found < 0 or counts_goods(header):
-        return None
-    return _SOUND_OF_RANK.get(found % LOOSE)
+def names_parts(header: str) -> bool:
+    """True for "Customer" and "Payment type", whose values are all sales."""
+    named = meaning(header) in (*DIMENSIONS, "family", "channel", "currency")
+    return named or names_documents(header) or not _PARTS.isdisjoint(_words(header))
+
+
+def names_codes(header: str) -> bool:
+    return not (_IDENTIFIERS - _DOCUMENTS - {"line", "linha"} | {"sku"}).isdisjoint(_words(header))
+
+
+def names_names(header: str) -> bool:
+    return not _NAMES.isdisjoint(_words(header))
+
+
+def dimension_of(header: str) -> str | None:
+    """Whose name or unit a column holds. A bare "Description" is the product's."""
+    words = set(_words(header))
+    named = (one for one in DIMENSIONS if not words.isdisjoint(_MEMBERS[one]))
+    is_products = meaning(header) == "unit" or (len(words) == 1 and words <= _DESCRIPTIONS)
+    return next(named, "product" if is_products else None)
+
+
+def tree_of(header: str) -> str | None:
+    """The dimension whose tree a header such as "Subcategory" or "Customer group" is a level of."""
+    words = {word.removeprefix("sub") for word in _words(header)}
+    if own := next((one for one in DIMENSIONS if not words.isdisjoint(_LEVELS[one])), None):
+        return own
+    if words & _GROUPINGS:
+        return dimension_of(header) or ("product" if words <= _GROUPINGS - _KINDS | {""} else None)
+    return None
+
+
+def is_subdivision(header: str) -> bool:
+    return any(word.startswith("sub") for word in _words(header))
+
+
+def names_kinds(header: str) -> bool:
+    return not _KINDS.isdisjoint(_words(header))
+
+
+def sort_of(text: str) -> Sort | None:
+    """What a value such as "Credit note" or "Budget 2025" says of the rows that hold it."""
+    words = _words(text)
+    sorts = (sort for sort, known in _SORTS.items() if not known.isdisjoint(words))
+    return next(sorts, "money" if _SIGN.search(text) else None) if len(words) <= 4 else None
+
+
+def is_fiscal(header: str) -> bool:
+    return not {"fiscal", "fy", "financial", "exercicio", "accounting"}.isdisjoint(_words(header))
 
 
 def meaning(header: str) -> str | None:

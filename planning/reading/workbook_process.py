@@ -44,13 +44,17 @@ def _encoded(cells: tuple[Any, ...]) -> tuple[list[int], list[str | float]]:
     return [seen.setdefault(_plain(cell), len(seen)) for cell in cells], list(seen)
 
 
+def _shows_percent(code: str) -> bool:
+    # A quoted or escaped sign is only a label: the number is not shown a hundred times larger.
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
+
+
 def _percent_styles(book: zipfile.ZipFile) -> set[int]:
     styles = ElementTree.fromstring(book.read("xl/styles.xml"))
-    # A quoted or escaped sign is only a label: the number is not shown a hundred times larger.
     formats = _BUILT_IN_PERCENT_FORMATS | {
         one.attrib["numFmtId"]
         for one in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|[\\_*].', "", one.attrib["formatCode"])
+        if _shows_percent(one.attrib["formatCode"])
     }
     used = styles.iterfind("{*}cellXfs/{*}xf")
     return {at for at, style in enumerate(used) if style.get("numFmtId") in formats}
@@ -74,6 +78,22 @@ def _percent_cells(data: bytes, sheet_name: str) -> Iterator[tuple[int, int]]:
             if int(cell[3]) in styles:
                 column = sum((letter - 64) * 26**at for at, letter in enumerate(cell[1][::-1]))
                 yield int(cell[2]) - 1, column - 1
+
+
+def _xls_percent_cells(data: bytes, sheet_name: str) -> Iterator[tuple[int, int]]:
+    import xlrd
+
+    with contextlib.suppress(Exception):  # The values stand, even if the formats are damaged.
+        book = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, on_demand=True, logfile=sys.stderr
+        )
+        codes = [book.format_map[style.format_key].format_str or "" for style in book.xf_list]
+        if styles := {at for at, code in enumerate(codes) if _shows_percent(code)}:
+            sheet = book.sheet_by_name(sheet_name)
+            for row in range(sheet.nrows):
+                for column, cell in enumerate(sheet.row(row)):
+                    if cell.xf_index in styles:
+                        yield row, column
 
 
 def _as_percentage(fraction: float) -> str:
@@ -101,6 +121,7 @@ def _with_percentages_as_text(data: bytes) -> bytes:
 
 def _sheets(data: bytes, cells_left: int) -> list[tuple[str, bool, list[Any]]]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(_with_percentages_as_text(data)))
+    percent_cells = _percent_cells if data.startswith(b"PK") else _xls_percent_cells
     sheets = []
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
@@ -111,7 +132,7 @@ def _sheets(data: bytes, cells_left: int) -> list[tuple[str, bool, list[Any]]]:
         if cells_left < 0:
             raise MemoryError
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        for row, column in _percent_cells(data, about.name):
+        for row, column in percent_cells(data, about.name):
             with contextlib.suppress(IndexError):  # An empty cell may have a format too.
                 if type(rows[row][column]) in (int, float):
                     rows[row][column] = _as_percentage(rows[row][column])

@@ -3,10 +3,21 @@ from fractions import Fraction
 
 import pytest
 import xlsxwriter
+import xlwt
 
 from planning.reading import PERIOD, QUANTITY, read_table
 from planning.text import Refusal
 from tests.support.files import ods
+
+
+def formatted_as_xls(header, value, code):
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("Sales")
+    for row, column, text in ((0, 0, "period"), (0, 1, header), (1, 0, "2025-01")):
+        sheet.write(row, column, text)
+    sheet.write(1, 1, value, xlwt.easyxf(num_format_str=code))
+    book.save(content)
+    return content.getvalue()
 
 
 def formatted(header, value, code):
@@ -35,6 +46,7 @@ def test_a_percentage_is_refused_where_a_quantity_is_wanted(content):
 
 
 @pytest.mark.parametrize(("code", "read"), [("0.0%", 12.345), ('0.0"%"', 0.12345)])
-def test_a_driver_is_read_as_the_workbook_shows_it(code, read):
-    table = read_table(formatted("discount", 0.12345, code), [PERIOD], rest="number")
+@pytest.mark.parametrize("write", [formatted, formatted_as_xls])
+def test_a_driver_is_read_as_the_workbook_shows_it(write, code, read):
+    table = read_table(write("discount", 0.12345, code), [PERIOD], rest="number")
     assert table.frame["discount"].tolist() == [read]

@@ -5,7 +5,6 @@ from datetime import date
 import pytest
 
 from planning.reading import Question
-from planning.text import Refusal
 from tests.support.files import cells, quantities, read, said, starts, xlsx
 
 
@@ -64,13 +63,6 @@ def test_a_numbered_month_takes_the_year_beside_it():
     assert starts(history) == ["2025-01-01", "2025-02-01"]
 
 
-def test_tables_stacked_on_a_sheet_are_not_added_together():
-    table = "Vendas {}|Produto,Jan,Fev,Mar|{},1,2,3|"
-    with pytest.raises(Refusal, match="Another table starts in row 5"):
-        read(table.format(2024, "A") + table.format(2025, "A"))
-    assert read(table.format(2024, "A") + table.format(2024, "B")).total == 12
-
-
 def test_dates_that_a_spreadsheet_half_converted_are_pointed_out():
     days = [date(2025, 11, 1), date(2025, 12, 1), "13/01/2025", "14/01/2025"]
     book = xlsx({"Sales": [["date", "qty"], *([day, 1] for day in days)]})
@@ -102,3 +94,8 @@ def test_two_equal_products_and_an_average_are_no_subtotals():
 def test_pages_whose_rows_another_column_tells_apart_are_summed(column, values):
     page = f"Product,Month,{column},Qty|A,2025-01,{{0}},5|A,2025-02,{{0}},6|"
     assert read("".join(map(page.format, values))).total == 22
+
+
+def test_two_periods_and_figures_near_40000_are_no_header():
+    content = "product,period,cycle,quantity,plan,target|A,2021-W10,2021-W11,42824,35516,37451"
+    assert quantities(read(content)) == [42824]

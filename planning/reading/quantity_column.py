@@ -1,0 +1,128 @@
+"""Which column of a sales file is the quantity. Its header and its values must both allow it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from planning.reading import vocabulary
+from planning.reading.findings import Choice
+from planning.reading.matching import Matching, surest
+from planning.reading.options import KEY_ACROSS, ROWS, SHEET, Layout
+from planning.text import Message, Refusal
+
+
+def find_quantities(matching: Matching, document: str | None) -> None:
+    """Settles the layout too: several columns of quantities are each a product's or a site's."""
+    numeric = _numeric_columns(matching)
+    named = list(matching.found.get("quantity", ()))
+    if matching.layout in KEY_ACROSS:
+        matching.across = named or numeric
+        if not matching.across:
+            raise matching.question("quantity", matching.free())
+        return
+    named = named or _choose(matching, numeric, document)
+    if len(named) == 1:
+        matching.found["quantity"], matching.layout = (named[0],), Layout.LONG
+    else:
+        has_product = matching.found.get("product")
+        matching.across = named
+        matching.layout = Layout.SITES_ACROSS if has_product else Layout.PRODUCTS_ACROSS
+
+
+def _numeric_columns(matching: Matching) -> list[str]:
+    grid = matching.grid
+    numeric = [
+        name
+        for name in matching.free()
+        if (matching[name].is_numeric or vocabulary.rank(name, "quantity") in (-2, 0))
+        and not (grid.has_header and matching[name].is_row_number)
+        and vocabulary.meaning(name) not in vocabulary.PERIOD_PARTS
+    ]
+    periods = [name for name in matching.found["period"] if name != SHEET]
+    if grid.has_header or not periods:
+        return numeric
+    names = list(grid.columns)  # Numbers before the period are codes.
+    return [name for name in numeric if names.index(name) > names.index(periods[-1])] or numeric
+
+
+def _choose(matching: Matching, numeric: list[str], document: str | None) -> list[str]:
+    by_sense = defaultdict(list)
+    for name in numeric:
+        by_sense[vocabulary.sense(matching[name].heading)].append(name)
+    are_lines = bool(document) or any(matching[n].has_times for n in matching.found["period"])
+    ranks = {name: vocabulary.rank(name, "quantity") for name in numeric}
+    exact = {n: rank for n, rank in ranks.items() if rank is not None and rank < vocabulary.LOOSE}
+    likely = surest({name: exact[name] for name in by_sense["goods"] if name in exact})
+    if not likely:
+        if not are_lines and _may_be_products(matching, numeric):
+            return numeric
+        goods = by_sense["goods"] or by_sense["count"]
+        sales = [name for name in by_sense["sales"] if name in exact] or by_sense["sales"]
+        sales = [n for n in sales if not _is_money_beside(matching, n, goods, numeric, are_lines)]
+        likely = [*goods, *sales]
+    if not likely and not are_lines:
+        likely = [name for name in by_sense["amount"] if name in exact] or by_sense[None]
+        if len(likely) == 1 and not _may_be_quantity(matching, likely[0]):
+            likely = []
+    if len(likely) != 1:
+        raise _question(matching, likely, numeric)
+    return likely
+
+
+def _may_be_products(matching: Matching, numeric: list[str]) -> bool:
+    if len(numeric) < 2 or matching.found.get("product") or matching.layout:
+        return False
+    headings = [matching[name].heading for name in numeric]
+    named = sum(vocabulary.rank(heading, "quantity") is not None for heading in headings)
+    senses = [vocabulary.sense(heading) for heading in headings]
+    return (
+        all(headings)
+        and named != 1
+        and not any(map(vocabulary.meaning, headings))
+        and senses.count("money") + senses.count("identifier") in (0, *[len(numeric)] * (named > 1))
+    )
+
+
+def _is_money_beside(
+    matching: Matching, name: str, goods: list[str], numeric: list[str], are_lines: bool
+) -> bool:
+    """Whether a column of "Sales" shows that it is in money."""
+    sales = matching[name]
+    if sales.has_currency or sales.has_cents:
+        return any(not matching[one].has_cents for one in goods) or (are_lines and not goods)
+    return any(
+        np.isclose(
+            matching[one].top_numbers * matching[price].top_numbers, sales.top_numbers
+        ).mean()
+        > 0.8
+        for one in goods
+        for price in numeric
+        if price not in (name, one)
+    )
+
+
+def _may_be_quantity(matching: Matching, name: str) -> bool:
+    """For a column whose header says little or nothing."""
+    column = matching[name]
+    products = [matching[product] for product in matching.found.get("product", ())]
+    if column.has_currency or not column.heading:
+        return not (column.has_currency and column.heading)
+    # A "Value" is any series' figure, but an "Amount" with cents is money.
+    is_amount = vocabulary.fold(column.heading) in ("amount", "valor")
+    recurring = any(len(p.top.values) < len(p.top.codes) / 2 for p in products)
+    is_price = recurring and any(product.determines(column) for product in products)
+    if column.has_cents:
+        return not (is_amount or is_price)
+    # A table with one row for each date may well count up; lines that share dates do not.
+    dates = matching[matching.found["period"][-1]].top
+    by_line = len(matching.found["period"]) == 1 and len(dates.values) < len(dates.codes)
+    return not (by_line and (column.is_serial or column.numbers_lines_of(None)))
+
+
+def _question(matching: Matching, likely: list[str], numeric: list[str]) -> Refusal:
+    count = Choice(ROWS, Message("None: count each row as one unit"), "--count-rows")
+    if likely:
+        return matching.question("quantity", likely)
+    return matching.question("quantity", numeric or matching.free(), count)

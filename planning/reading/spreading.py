@@ -1,0 +1,71 @@
+"""Figures for two, four or five weeks at a time, shared out over the weeks or days they cover."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from planning.periods import Grain
+from planning.reading.cells import Integers
+from planning.reading.findings import Choice, Findings, Question
+from planning.reading.options import ReadingOptions, Spread
+from planning.reading.sales import Figures
+from planning.text import Message
+
+_FEWEST_DATES = 4
+
+
+def spread_out(
+    figures: Figures, days: Integers, options: ReadingOptions, findings: Findings
+) -> Figures:
+    """`days` are the distinct, sorted dates. Figures that are not weeks apart stay as they are."""
+    gaps = np.diff(days)
+    if options.spread is Spread.NONE or figures.timed or not _are_weeks_apart(figures, gaps):
+        return figures
+    usual = int(np.sort(gaps)[len(gaps) // 2])
+    if options.spread is None:
+        raise _question(usual)
+    step = 7 if options.grain in (None, Grain.WEEK) else 1
+    # A longer gap than any period is a period without rows.
+    lengths = np.where(gaps > usual + 7, usual, gaps)
+    forward = options.spread is Spread.FORWARD
+    lengths = np.append(lengths, usual) if forward else np.insert(lengths, 0, usual)
+    counts = lengths[np.minimum(np.searchsorted(days, figures.day), len(days) - 1)] // step
+    source = np.repeat(np.arange(len(counts)), counts)
+    offsets = step * (np.arange(len(source)) - (np.cumsum(counts) - counts)[source])
+    parts = figures.take(source)
+    findings.notes.append(Message("Each figure was spread evenly over the days that it covers."))
+    # A week stands where its middle day is, whichever weekday the periods start on.
+    offsets += step // 2
+    return replace(
+        parts,
+        day=parts.day + (offsets if forward else -offsets),
+        quantity=parts.quantity / counts[source],
+        revenue=None if parts.revenue is None else parts.revenue / counts[source],
+        written_grain=Grain.WEEK if step == 7 else Grain.DAY,
+    )
+
+
+def _are_weeks_apart(figures: Figures, gaps: Integers) -> bool:
+    if figures.written_grain not in (Grain.DAY, Grain.WEEK) or len(gaps) + 1 < _FEWEST_DATES:
+        return False
+    regular = (gaps <= gaps.min() + 7).mean() >= 0.8
+    return bool(not (gaps % 7).any() and 14 <= gaps.min() <= 35 and regular)
+
+
+def _question(gap: int) -> Question:
+    labels = {
+        Spread.FORWARD: Message("Each date starts a period: spread its sales evenly over it"),
+        Spread.BACKWARD: Message("Each date ends a period: spread its sales evenly over it"),
+        Spread.NONE: Message("Sales were made on those dates only, and none between them"),
+    }
+    return Question(
+        Message(
+            "The dates are %(gap)s days apart, which is neither a week nor a month. "
+            "What does each stand for?",
+            gap=gap,
+        ),
+        "spread",
+        [Choice(how.value, label, f"--spread {how}") for how, label in labels.items()],
+    )

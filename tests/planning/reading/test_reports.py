@@ -1,0 +1,228 @@
+"""Reports are read as they are printed."""
+
+import csv
+import io
+from datetime import date
+from itertools import product as every
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from planning.reading import BadRows
+from tests.support.files import cells, quantities, read
+
+SITES, PRODUCTS = ["North", "South", "East"], ["Tea", "Cocoa", "Juice", "Milk"]
+
+
+@st.composite
+def sales(draw):
+    """A quantity for every site, product and month, over a New Year."""
+    sites, products = SITES[: draw(st.integers(2, 3))], PRODUCTS[: draw(st.integers(2, 4))]
+    months = [date(2023, month, 1) for month in range(draw(st.integers(9, 11)), 13)]
+    months += [date(2024, month, 1) for month in range(1, draw(st.integers(3, 5)))]
+    pick = draw(st.randoms(use_true_random=True))
+    sold = {key: pick.randint(1, 999) for key in every(products, sites, months)}
+    return Sales(sold, products, sites, months)
+
+
+class Sales:
+    def __init__(self, sold, products, sites, months):
+        self.sold, self.products, self.sites, self.months = sold, products, sites, months
+        self.pairs = list(every(products, sites))
+        self.labels = [f"{month:%b-%y}" for month in months]
+
+    def row(self, products, sites, months=None):
+        pairs = list(every(products, sites))
+        return [sum(self.sold[*pair, month] for pair in pairs) for month in months or self.months]
+
+
+def compact_pivot(s):
+    yield ["Sum of Qty", "Column Labels"]
+    yield ["Row Labels", *s.labels, "Grand Total"]
+    for site in s.sites:
+        for label, products in [(site, s.products), *((one, [one]) for one in s.products)]:
+            yield [label, *s.row(products, [site]), sum(s.row(products, [site]))]
+    yield ["Grand Total", *s.row(s.products, s.sites), sum(s.sold.values())]
+
+
+def compact_pivot_with_totals_below(s):
+    yield ["Row Labels", *s.labels]
+    for site in s.sites:
+        yield [site]
+        yield from ([product, *s.row([product], [site])] for product in s.products)
+        yield [f"{site} Total", *s.row(s.products, [site])]
+
+
+def compact_pivot_of_three_levels(s):
+    yield ["Row Labels", *s.labels]
+    for site in s.sites:
+        yield [site, *s.row(s.products, [site])]
+        for family, products in (("Hot", s.products[:2]), ("Cold", s.products[2:])):
+            if products:
+                yield [family, *s.row(products, [site])]
+                yield from ([product, *s.row([product], [site])] for product in products)
+
+
+def outline_pivot(s):
+    yield ["Store", "Product", *s.labels]
+    for site in s.sites:
+        yield [site, "", *s.row(s.products, [site])]
+        yield from (["", product, *s.row([product], [site])] for product in s.products)
+    yield ["Grand Total", "", *s.row(s.products, s.sites)]
+
+
+def headings_in_the_margin(s):
+    yield from (["Example Ltd"], ["Sales by product"], [])
+    yield ["", "Date", "Store", "Qty", "Amount"]
+    for product in s.products:
+        yield [product]
+        for month, site in every(s.months, s.sites):
+            yield ["", month, site, s.sold[product, site, month], 12.5]
+        yield [f"Total for {product}", "", "", sum(s.row([product], s.sites)), 99.5]
+
+
+def headings_that_name_their_column(s):
+    yield ["Date", "Qty"]
+    for site in s.sites:
+        yield [f"Store: {site}"]
+        for product in s.products:
+            yield [f"Product: {product}"]
+            yield from zip(s.months, s.row([product], [site]), strict=True)
+            yield ["", sum(s.row([product], [site]))]
+
+
+def months_as_headings(s):
+    yield ["Product", "Store", "Qty"]
+    for month in s.months:
+        yield [f"{month:%B %Y}"]
+        yield from ([*pair, s.sold[*pair, month]] for pair in s.pairs)
+
+
+def years_over_months_down_the_side(s):
+    yield ["Month", "Product", "Store", "Qty"]
+    for year in (2023, 2024):
+        yield [year]
+        for month, pair in every([m for m in s.months if m.year == year], s.pairs):
+            yield [f"{month:%b}", *pair, s.sold[*pair, month]]
+
+
+def years_over_quarters_over_months(s):
+    def once(texts):
+        return [text * (text != left) for left, text in zip(["", *texts], texts, strict=False)]
+
+    yield ["", "", *once([str(month.year) for month in s.months])]
+    yield ["", "", *once([f"Qtr{(month.month + 2) // 3}" for month in s.months])]
+    yield ["Product", "Store", *(f"{month:%b}" for month in s.months)]
+    yield from ([p, site, *s.row([p], [site])] for p, site in s.pairs)
+
+
+def a_table_for_each_year(s):
+    for year in (2023, 2024):
+        months = [month for month in s.months if month.year == year]
+        yield from ([f"Sales {year}"], ["Product", "Store", *(f"{m:%b}" for m in months)])
+        yield from ([p, site, *s.row([p], [site], months)] for p, site in s.pairs)
+        yield []
+
+
+def dates_on_first_lines(s):
+    yield ["Order Reference", "Date", "Store", "Product", "Qty"]
+    for number, (month, site) in enumerate(every(s.months, s.sites)):
+        for at, product in enumerate(s.products):
+            head = ["", "", ""] if at else [f"S{number}", month, site]
+            yield [*head, product, s.sold[product, site, month]]
+
+
+def measures_under_periods(s):
+    yield ["Product", "Store", *(cell for label in [*s.labels, "Total"] for cell in (label, ""))]
+    yield ["", "", *["Value", "Qty"] * (len(s.months) + 1)]
+    for product, site in s.pairs:
+        row = s.row([product], [site])
+        yield [product, site, *(cell for qty in [*row, sum(row)] for cell in (qty * 2.5, qty))]
+
+
+def periods_under_measures(s):
+    yield [
+        "",
+        "",
+        *(cell for name in ("Budget", "Actual") for cell in [name, *[""] * (len(s.months) - 1)]),
+    ]
+    yield ["Product", "Store", *s.labels * 2]
+    yield from ([p, site, *[7] * len(s.months), *s.row([p], [site])] for p, site in s.pairs)
+
+
+def measures_beside_periods(s):
+    yield ["Product", "Store", *(f"{a} {b}" for a, b in every(s.labels, ("Units", "Revenue")))]
+    for product, site in s.pairs:
+        yield [product, site, *(qty * n for qty, n in every(s.row([product], [site]), (1, 3)))]
+
+
+def as_csv(rows):
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue().encode()
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        compact_pivot,
+        compact_pivot_with_totals_below,
+        compact_pivot_of_three_levels,
+        outline_pivot,
+        headings_in_the_margin,
+        headings_that_name_their_column,
+        months_as_headings,
+        years_over_months_down_the_side,
+        years_over_quarters_over_months,
+        a_table_for_each_year,
+        dates_on_first_lines,
+        measures_under_periods,
+        periods_under_measures,
+        measures_beside_periods,
+    ],
+)
+@settings(max_examples=6)
+@given(sales())
+def test_a_report_reads_back_as_the_sales_it_was_printed_from(layout, printed):
+    content = as_csv(layout(printed))
+    expected = {(*key, day.isoformat()): sold for (*key, day), sold in printed.sold.items()}
+    history = read(content)
+    assert cells(history) == expected
+    assert cells(read(content, **history.options.to_json())) == expected
+
+
+def test_years_and_quarters_with_their_sums_head_their_months():
+    content = "Row Labels,Qty|2023,3|Qtr4,3|Nov,1|Dec,2|2024,9|Qtr1,9|Jan,4|Feb,5|Grand Total,12"
+    assert quantities(read(content)) == [1, 2, 4, 5]
+
+
+def test_a_pivot_may_have_its_months_under_its_products():
+    history = read("Row Labels,Sum of Qty|Tea,3|Jan-24,1|Feb-24,2|Cocoa,9|Jan-24,4|Feb-24,5")
+    assert history.matrix().values.tolist() == [[4, 5], [1, 2]]
+
+
+def test_the_second_measure_under_a_period_can_be_the_revenue():
+    content = "Product,Jan-24,,Feb-24,|,Qty,Net,Qty,Net|Tea,1,10,2,20"
+    assert read(content, revenue="Net").frame["revenue"].tolist() == [10, 20]
+
+
+def test_sales_that_add_up_by_chance_are_no_outline():
+    months = "|".join(f"2024-0{at},{qty}" for at, qty in enumerate([3, 1, 2, 5, 2, 3], 1))
+    assert read(f"month,qty|{months}|Total,16").total == read(f"month,qty|{months}").total == 16
+
+
+def test_a_product_without_sales_heads_nothing():
+    history = read("Product,Jan-24,Feb-24|Tea,,|Cocoa,1,2|Juice,,|Milk,3,4")
+    assert history.matrix().keys == [("Cocoa", "all"), ("Milk", "all")]
+
+
+def test_an_order_without_a_date_does_not_take_the_one_before():
+    with pytest.raises(BadRows, match="Row 4, column “Date”: The date is missing"):
+        read("Order,Date,Product,Qty|1,2024-01-05,A,1|1,,B,1|2,,A,1|3,2024-01-09,A,1")
+
+
+@pytest.mark.parametrize("mark", ["(S)", "(NA)", "[x]", ":", "**", "n/d", "sem dados"])
+def test_a_mark_for_no_data_is_unknown(mark):
+    history = read(f"Product,Jan-24,Feb-24,Mar-24|Tea,1,{mark},3")
+    assert str(history.matrix().values.tolist()) == "[[1.0, nan, 3.0]]"

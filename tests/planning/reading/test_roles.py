@@ -1,0 +1,131 @@
+"""A column's role follows from its values as well as its header."""
+
+import random
+
+import pytest
+
+from planning.reading import BadRows, Question
+from tests.support.files import cells, read, said
+
+PRODUCTS = ["Tea", "Cocoa", "Juice"]
+
+
+def lines(header, row, count=60):
+    """Two lines to an order, an order a day. `row` is a template for one line."""
+    pick = random.Random(1)
+    fields = (
+        {
+            "day": f"2024-{1 + at // 56:02}-{1 + at // 2 % 28:02}",
+            "order": 5000 + at // 2,
+            "line": at % 2 + 1,
+            "product": (product := pick.choice(PRODUCTS)),
+            "price": (price := len(product) + 0.5),
+            "qty": (qty := at % 7 + 3),
+            "money": qty * price,
+            "whole": qty * 4,
+        }
+        for at in range(count)
+    )
+    return "|".join([header, *(row.format(**values) for values in fields)])
+
+
+TOTAL = sum(at % 7 + 3 for at in range(60))
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("Receipt", "order"),
+        ("Ticket No", "order"),
+        ("Nº Cupom", "order"),
+        ("Bon", "order"),
+        ("Pos", "line"),
+        ("order_item_id", "line"),
+        ("freight_value", "money"),
+        ("Amount", "money"),
+        ("Valor Total", "money"),
+        ("Total", "money"),
+        ("Revenue", "whole"),
+        ("Sales ($)", "whole"),
+        ("Tarif", "price"),
+        ("Customer ID", "whole"),
+    ],
+)
+def test_an_identifier_or_money_is_not_the_quantity_unless_it_is_named(header, value):
+    content = lines(f"Date,Product,{header}", f"{{day}},{{product}},{{{value}}}")
+    with pytest.raises(Question) as asked:
+        read(content)
+    column, count = asked.value.choices
+    assert column.label.startswith(f"{header}: ") and count.flag == "--count-rows"
+    assert read(content, count_rows=True).total == read(content, quantity=count.value).total == 60
+    assert read(content, quantity=header).total > 60
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("QUANTITYORDERED,SALES", "{qty},{money}"),
+        ("Sales,Qty shipped,Price", "{whole},{qty},4"),
+        ("Vendas (R$),Caixas", "{whole},{qty}"),
+        ("Invoice,Line quantity,Net", "{order},{qty},{money}"),
+        ("Invoice,Order quantity,Line total", "{order},{qty},{money}"),
+        ("Store ID,Number sold", "{line},{qty}"),
+        ("Value", "{qty}"),
+    ],
+)
+def test_the_count_of_goods_is_found_among_other_numbers(header, row):
+    assert read(lines(f"Date,Product,{header}", "{day},{product}," + row)).total == TOTAL
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Nota,Item,Código", "{order},{line},{product}"),
+        ("Item,Descrição", "{line},{product}"),
+        ("Billing doc,Item,Material", "{order},{line}0,{product}"),
+        ("Name,Lineitem name", "#{order},{product}"),
+        ("Code,Description", "SO{order},{product}"),
+        ("Customer name,Lineitem sku", "Shop {line},{product}"),
+    ],
+)
+def test_the_number_of_an_order_or_its_line_is_not_the_product(header, row):
+    history = read(lines(f"Date,Qty,{header}", "{day},{qty}," + row))
+    assert set(history.frame["product"]) == set(PRODUCTS)
+
+
+def test_products_may_be_numbered_from_one():
+    history = read(lines("Date,Item,Description,Qty", "{day},{line},Blend {line},{qty}"))
+    assert set(history.frame["product"]) == {"1", "2"}
+
+
+@pytest.mark.parametrize("header", ["Depot name", "Lager"])
+def test_a_region_gives_way_to_the_places_in_it(header):
+    rows = [
+        f"Tea,{region},{site},2024-0{month},1"
+        for region, site in (("North", "Leeds"), ("North", "York"), ("South", "Bath"))
+        for month in (1, 2)
+    ]
+    history = read("|".join([f"Product,Region,{header},Month,Qty", *rows]))
+    assert set(history.frame["site"]) == {"Leeds", "York", "Bath"}
+
+
+def test_a_sale_without_a_site_is_kept():
+    content = "Month,Product,Qty,State|2024-01,A,1,CA|2024-01,A,2,|2024-02,A,4,CA"
+    assert cells(read(content))["A", "(none)", "2024-01-01"] == 2
+    assert "kept, as “(none)”" in said(read(content))
+
+
+def test_skipping_many_bad_rows_says_how_much_of_the_file_goes():
+    content = "Month,Product,Qty|2024-01,A,1|2024-02,A,2|2024-03,A,few|soon,A,4"
+    with pytest.raises(BadRows) as refused:
+        read(content)
+    assert refused.value.share == 0.5
+    assert "50% of the file's rows" in said(read(content, skip_bad_rows=True))
+
+
+def test_the_question_about_the_encoding_offers_korean():
+    content = "product,month,qty\n녹차음료,2024-01,1".encode("cp949")
+    with pytest.raises(Question) as asked:
+        read(content)
+    (korean,) = (choice for choice in asked.value.choices if "녹차음료" in choice.label)
+    assert list(read(content, encoding=korean.value).frame["product"]) == ["녹차음료"]
