@@ -5,6 +5,7 @@ Period 0 of every grain is the one that holds 1 January 1970. Weeks are ISO week
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 
@@ -57,3 +58,57 @@ class Grain(StrEnum):
     def year_before(self, period: int) -> int:
         """The comparable period of last year; for days, the same weekday."""
         return period - (364 if self is Grain.DAY else self.season)
+
+
+@dataclass(frozen=True)
+class Bucket:
+    """A month, or a quarter or year of the fiscal calendar, with all the periods that it holds."""
+
+    by: Grain
+    # As periods of that grain are numbered, in a calendar whose year begins in `first_month`.
+    number: int
+    first_month: int
+    periods: range
+
+    def within(self, periods: range) -> slice:
+        """Its columns in an array over these periods."""
+        start = min(max(self.periods.start - periods.start, 0), len(periods))
+        return slice(start, max(min(self.periods.stop, periods.stop) - periods.start, start))
+
+
+@dataclass(frozen=True)
+class FiscalCalendar:
+    """Groups a grain's periods. Each counts where its middle day lies: a week by its Thursday."""
+
+    grain: Grain
+    first_month: int = 1
+
+    def bucket(self, by: Grain, number: int) -> Bucket:
+        months = np.array([number, number + 1]) * _MONTHS[by] + self._offset(by)
+        days = Grain.MONTH.starts_of(months)
+        holding = self.grain.periods_of(days)
+        start, stop = (holding + (self._middles(holding) < days)).tolist()
+        return Bucket(by, number, self.first_month, range(start, stop))
+
+    def bucket_of(self, period: int, by: Grain) -> Bucket:
+        month = int(Grain.MONTH.periods_of(self._middles(np.array([period])))[0])
+        return self.bucket(by, (month - self._offset(by)) // _MONTHS[by])
+
+    def year_of(self, period: int) -> Bucket:
+        return self.bucket_of(period, Grain.YEAR)
+
+    def buckets(self, periods: range, by: Grain) -> list[Bucket]:
+        """Those that hold any of these periods."""
+        if not periods:
+            return []
+        first, last = (self.bucket_of(period, by).number for period in (periods[0], periods[-1]))
+        every = (self.bucket(by, number) for number in range(first, last + 1))
+        return [bucket for bucket in every if bucket.periods]
+
+    def _offset(self, by: Grain) -> int:
+        return 0 if by is Grain.MONTH else self.first_month - 1
+
+    def _middles(self, periods: NDArray[np.int64]) -> NDArray[np.datetime64]:
+        starts, stops = self.grain.starts_of(periods), self.grain.starts_of(periods + 1)
+        middles: NDArray[np.datetime64] = starts + (stops - starts - 1) // 2
+        return middles

@@ -9,14 +9,16 @@ from django.utils.translation import gettext as _
 
 from adjustments.answering.double_counting import double_counting
 from adjustments.consensus.arithmetic.answers import divide
-from adjustments.cycles.sales import chart_of, sales_of
 from adjustments.estimates.answers import Kind, Subject
 from adjustments.estimates.expert_round import ExpertRound
 from adjustments.track_record.record import PastForecast, recent_forecasts
 from forecasting.engine import Record
 from forecasting.runs.selectors import baseline_of, method_label, record_of
 from planning.arrays import Floats, Ints
+from planning.catalogue.scope import Scope
 from planning.history.selectors import History
+from planning.history.totals import sales_chart, total_sales
+from planning.portfolios.slices import Slice
 from planning.text import Message
 from planning.web.charts import Chart
 
@@ -43,18 +45,17 @@ class Briefing:
         )
 
     @cached_property
-    def rows(self) -> Ints:
-        """Unlike units cannot share a chart, so it shows those in the commonest."""
+    def part(self) -> Slice:
         rows = self.expert_round.rows(self.subject)
-        if self.expert_round.cycle_baseline.index.unit(rows) is not None:
-            return rows
-        units = self.expert_round.cycle_baseline.index.units[rows]
-        names, counts = np.unique(units, return_counts=True)
-        return rows[units == names[counts.argmax()]]
+        return Slice(self.expert_round.cycle_baseline.index, Scope(), within=rows)
+
+    @property
+    def rows(self) -> Ints:
+        return self.part.rows
 
     @cached_property
     def sales(self) -> History:
-        return sales_of(self.expert_round.cycle, self.rows)
+        return total_sales(self.expert_round.cycle.portfolio, self.part)
 
     @cached_property
     def baseline(self) -> Floats:
@@ -89,8 +90,8 @@ class Briefing:
     @cached_property
     def chart(self) -> Chart:
         cycle, start = self.expert_round.cycle, self.periods.start
-        chart = chart_of(cycle, self.sales, self.title, cycle.open_periods.stop)
-        chart.y_title = self.expert_round.cycle_baseline.index.unit(self.rows)
+        ahead = range(cycle.first_period, cycle.open_periods.stop)
+        chart = sales_chart(self.title, cycle.grain, self.sales, ahead, self.part.measure)
         if self.expert_round.is_blind:
             chart.add("last_year", _("Earlier sales"), self.reference, start=start)
         else:

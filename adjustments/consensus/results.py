@@ -1,6 +1,7 @@
 """A round's consensus as others read it, and its stored form."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from adjustments.consensus.arithmetic.contributions import Contributions
 from adjustments.cycles.baseline import CycleBaseline
 from adjustments.factors.models import Factor
 from planning.arrays import Arrays, Floats, Ints
+from planning.portfolios.slices import Slice
 from planning.text import Message
 
 _CELLS = (
@@ -21,7 +23,7 @@ _CELLS = (
 
 @dataclass(frozen=True)
 class Step:
-    kind: Literal["factor", "direct", "floor", "correction"]
+    kind: Literal["factor", "price", "direct", "floor", "correction"]
     label: str
     amount: float
     factor_id: int | None = None
@@ -76,22 +78,18 @@ class Consensus:
             correction_name=name,
         )
 
-    def bridge(
-        self, rows: Ints, columns: slice = slice(None), prices: Floats | None = None
-    ) -> list[Step]:
-        """The steps from baseline to consensus. `prices`, one per series, turn them into money."""
-        worth = np.ones(len(rows)) if prices is None else np.nan_to_num(prices[rows])
+    def bridge(self, part: Slice, columns: slice = slice(None)) -> list[Step]:
+        """The steps from baseline to consensus."""
         by_column = np.zeros(self.baseline.shape[1])
         by_column[columns] = 1
-        amounts = self.factors.amounts(rows, worth, by_column)
+        amounts = self.factors.amounts(part.rows, part.weights * by_column)
         moved = [factor for factor, amount in amounts.items() if amount]
         names = dict(Factor.objects.filter(pk__in=moved).values_list("pk", "name"))
-
-        def total(cells: Floats) -> float:
-            return float(worth @ cells[rows] @ by_column)
-
+        total = partial(part.total, columns=columns)
+        repriced = total(self.baseline) - part.for_baseline.total(self.baseline, columns)
         steps = [
             *(Step("factor", names[factor], amounts[factor], factor) for factor in moved),
+            Step("price", gettext("Factors' price changes"), repriced),
             Step("direct", gettext("Direct estimates"), total(self.direct)),
             Step("floor", gettext("Floor at zero"), total(self.floor)),
             Step("correction", str(self.correction_name), total(self.correction)),

@@ -10,13 +10,15 @@ from django.db import transaction
 
 from adjustments.cycles.locks import lock_cycle
 from adjustments.cycles.models import Cycle
+from adjustments.factors.prices import prices_for
 from adjustments.meeting.arithmetic.draft import Draft
 from adjustments.meeting.inputs import MeetingInputs, inputs_of
 from adjustments.meeting.models import Approval, Decision, DecisionKind, Meeting, MeetingSettings
 from adjustments.meeting.proposals import Proposal
-from adjustments.plans.selectors import PlanNumbers
+from adjustments.plans.selectors import PlanNumbers, plan_of, prices_of_plan
 from planning.caching import cached
 from planning.portfolios.models import Portfolio
+from planning.portfolios.slices import Prices
 from planning.text import Message
 
 
@@ -39,6 +41,11 @@ class MeetingState:
     @cached_property
     def inputs(self) -> MeetingInputs:
         return inputs_of(self.cycle)
+
+    @cached_property
+    def prices(self) -> Prices:
+        approved = plan_of(self.cycle) if self.cycle.state == Cycle.State.APPROVED else None
+        return prices_of_plan(approved) if approved else prices_for(self.cycle, self.inputs.index)
 
     @cached_property
     def settings(self) -> MeetingSettings:
@@ -93,6 +100,7 @@ class MeetingState:
             rounded=inputs.start.rounded("consensus"),
             unconstrained=self.draft.unconstrained,
             plan=self.draft.plan,
+            prices=self.prices,
         )
 
     @cached_property

@@ -7,10 +7,10 @@ import numpy as np
 from django.core.paginator import Paginator
 from django.http import QueryDict
 
-from adjustments.plans.lens import Lens, relative
 from planning.arrays import Floats, Ints
 from planning.catalogue.dimensions import DIMENSION_NAMED, LEVELS
 from planning.catalogue.scope import Scope
+from planning.portfolios.slices import Slice, relative
 from planning.search import plain
 
 _PER_PAGE = 8
@@ -18,15 +18,15 @@ _PAGES = [f"{name}_page" for name in DIMENSION_NAMED]
 _Part = tuple[Scope, Ints]
 
 
-def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dict[str, Any]:
+def breakdown(query: QueryDict, part: Slice, totals: Mapping[str, Floats]) -> dict[str, Any]:
     """For `plans/breakdown.html`. Parts are ranked by the gap from the first total to the last."""
     first, *_between, last = totals.values()
     words = query.get("find", "").strip()
     tables: list[dict[str, Any]] = []
-    for dimension in lens.index.trees:
-        parts = parts_of(lens, dimension, np.abs(last - first) + last * 1e-9)
+    for dimension in part.index.trees:
+        parts = parts_of(part, dimension, np.abs(last - first) + last * 1e-9)
         if words:
-            parts = [one for one in parts if _is_named(lens, one[0], dimension, plain(words))]
+            parts = [one for one in parts if _is_named(part, one[0], dimension, plain(words))]
         if parts:
             page = Paginator(parts, _PER_PAGE).get_page(query.get(f"{dimension}_page"))
             turns = {"previous": page.number - 1, "next": page.number + 1}
@@ -35,7 +35,7 @@ def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dic
                     "title": DIMENSION_NAMED[dimension].by_label,
                     "page": page,
                     "rows": [
-                        _row(query, lens, dimension, part, list(totals.values())) for part in page
+                        _row(query, part, dimension, one, list(totals.values())) for one in page
                     ],
                     **{name: _with(query, {f"{dimension}_page": to}) for name, to in turns.items()},
                 }
@@ -50,27 +50,24 @@ def breakdown(query: QueryDict, lens: Lens, totals: Mapping[str, Floats]) -> dic
     }
 
 
-def parts_of(lens: Lens, dimension: str, sizes: Floats) -> list[_Part]:
-    """The children that the lens counts, the largest by `sizes` first."""
-    counted = np.zeros(len(lens.index), dtype=bool)
-    counted[lens.rows] = True
-    parts = [one for one in lens.index.children(lens.scope, dimension) if counted[one[1]].any()]
-    return sorted(parts, key=lambda part: -sizes[part[1]].sum())
+def parts_of(part: Slice, dimension: str, sizes: Floats) -> list[_Part]:
+    """The slice's children, the largest by `sizes` first."""
+    return sorted(part.children(dimension), key=lambda child: -sizes[child[1]].sum())
 
 
-def _is_named(lens: Lens, scope: Scope, dimension: str, words: str) -> bool:
-    code = lens.index.trees[dimension].leaf_codes.get(getattr(scope, dimension), "")
-    return words in plain(f"{lens.index.name(scope, dimension)} {code}")
+def _is_named(part: Slice, scope: Scope, dimension: str, words: str) -> bool:
+    code = part.index.trees[dimension].leaf_codes.get(getattr(scope, dimension), "")
+    return words in plain(f"{part.index.name(scope, dimension)} {code}")
 
 
 def _row(
-    query: QueryDict, lens: Lens, dimension: str, part: _Part, totals: Sequence[Floats]
+    query: QueryDict, part: Slice, dimension: str, child: _Part, totals: Sequence[Floats]
 ) -> dict[str, Any]:
-    scope, rows = part
+    scope, rows = child
     sums = [float(one[rows].sum()) for one in totals]
     cleared = dict.fromkeys((*LEVELS, "find", *_PAGES, "page"))
     return {
-        "name": lens.index.name(scope, dimension),
+        "name": part.index.name(scope, dimension),
         "query": _with(query, cleared | scope.ids),
         "sums": sums,
         "change": relative(sums[-1], sums[0]),

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from adjustments.consensus.selectors import Consensus
 from adjustments.factors.models import Factor
-from adjustments.plans.lens import Lens
 from adjustments.plans.selectors import PlanNumbers
 from planning.arrays import Floats
+from planning.portfolios.slices import Slice
 from planning.web.waterfall import Step
 
 
@@ -23,21 +23,20 @@ def meeting_steps(numbers: PlanNumbers) -> dict[str, tuple[Floats, Floats]]:
 
 
 def bridge_of(
-    consensus: Consensus, numbers: PlanNumbers, lens: Lens, columns: slice = slice(None)
+    consensus: Consensus, numbers: PlanNumbers, part: Slice, columns: slice = slice(None)
 ) -> list[Step]:
     """Each total is the one before it plus the steps between them."""
-    prices = lens.index.prices if lens.unit is None else None
-    judged = [Step(one.label, one.amount) for one in consensus.bridge(lens.rows, columns, prices)]
+    judged = [Step(one.label, one.amount) for one in consensus.bridge(part, columns)]
     decided = [
-        Step(label, lens.total(after, columns) - lens.total(before, columns))
+        Step(label, part.total(after, columns) - part.total(before, columns))
         for label, (before, after) in meeting_steps(numbers).items()
     ]
     return [
-        Step(_("Baseline"), lens.total(numbers.baseline, columns), "baseline"),
+        Step(_("Baseline"), part.for_baseline.total(numbers.baseline, columns), "baseline"),
         *judged,
-        Step(_("Consensus"), lens.total(numbers.consensus, columns), "consensus"),
+        Step(_("Consensus"), part.total(numbers.consensus, columns), "consensus"),
         *(step for step in decided if abs(step.amount) > 1e-6),
-        Step(_("Plan"), lens.total(numbers.plan, columns), "plan"),
+        Step(_("Plan"), part.total(numbers.plan, columns), "plan"),
     ]
 
 

@@ -1,15 +1,15 @@
 """Two plans of one portfolio side by side: revisions of a cycle, or different cycles."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from adjustments.plans.lens import relative
+from adjustments.plans.figures import planned_by_series
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import index_of_plan, minutes_of, numbers_of
-from planning.arrays import Floats, Ints
+from planning.arrays import Floats
+from planning.portfolios.slices import Slice, relative
 from planning.text import Refusal
 
 
@@ -27,30 +27,29 @@ class Comparison:
         self.shared = range(max(starts), min(stops))
         self.periods = range(min(starts), max(stops))
 
-    def placed(self, plan: Plan, periods: range) -> Floats:
-        return numbers_of(plan).plan_for(self.index.series_ids, periods)
-
-    @cached_property
-    def compared(self) -> list[Floats]:
-        return [
-            self.placed(plan, self.shared or plan.periods) for plan in (self.earlier, self.later)
-        ]
+    def by_series(self, part: Slice) -> list[Floats]:
+        """Each plan's total for each series of the index, at its own prices."""
+        totals = np.zeros((2, len(self.index)))
+        for own, plan in zip(totals, (self.earlier, self.later), strict=True):
+            own[part.rows] = np.nansum(self._compared(part, plan), axis=1)
+        return list(totals)
 
     @property
     def dropped(self) -> int:
         """How many of the earlier plan's series the later one lacks."""
         return len(np.setdiff1d(numbers_of(self.earlier).series_ids, self.index.series_ids))
 
-    def changed_series(self, rows: Ints) -> list[dict[str, Any]]:
+    def changed_series(self, part: Slice) -> list[dict[str, Any]]:
         """Those that differ in any period, the largest change first."""
-        before, after = (np.nan_to_num(values[rows]) for values in self.compared)
+        rows, plans = part.rows, (self.earlier, self.later)
+        before, after = (np.nan_to_num(self._compared(part, plan)) for plan in plans)
         old, new = before.sum(axis=1), after.sum(axis=1)
         differ = np.flatnonzero((before != after).any(axis=1) if self.shared else old != new)
         return [
             {
                 **self.index.codes(rows[at]),
                 "name": self.index.label(self.index.scope_of(rows[at])),
-                "unit": str(self.index.units[rows[at]]),
+                "unit": part.measure.unit or part.measure.currency,
                 "earlier": float(old[at]),
                 "later": float(new[at]),
                 "difference": float(new[at] - old[at]),
@@ -71,3 +70,6 @@ class Comparison:
             "made": [one for number, one in after.items() if number not in before],
             "undone": [one for number, one in before.items() if number not in after],
         }
+
+    def _compared(self, part: Slice, plan: Plan) -> Floats:
+        return planned_by_series(part, plan, self.shared or plan.periods)

@@ -4,20 +4,22 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from adjustments.plans.lens import Lens, lenses_on, relative
-from adjustments.plans.selectors import PlanNumbers
+from adjustments.plans.models import Plan
+from adjustments.plans.selectors import PlanNumbers, numbers_of
 from planning.arrays import Floats
 from planning.catalogue.scope import Scope
 from planning.portfolios.index import SeriesIndex
+from planning.portfolios.slices import Slice, relative
 from planning.web.charts import Chart
 
 
-def totals_in(lens: Lens, numbers: PlanNumbers, columns: slice = slice(None)) -> dict[str, Any]:
-    names = ("baseline", "consensus", "unconstrained", "plan")
-    sums = {name: lens.total(getattr(numbers, name), columns) for name in names}
+def totals_in(part: Slice, numbers: PlanNumbers, columns: slice = slice(None)) -> dict[str, Any]:
+    names = ("consensus", "unconstrained", "plan")
+    sums = {name: part.total(getattr(numbers, name), columns) for name in names}
+    sums["baseline"] = part.for_baseline.total(numbers.baseline, columns)
     return {
         **sums,
-        "lens": lens,
+        "part": part,
         "is_capped": sums["plan"] != sums["unconstrained"],
         "decided": relative(sums["plan"], sums["consensus"]),
         "change": relative(sums["plan"], sums["baseline"]),
@@ -26,26 +28,34 @@ def totals_in(lens: Lens, numbers: PlanNumbers, columns: slice = slice(None)) ->
 
 def totals_of(index: SeriesIndex, numbers: PlanNumbers) -> list[dict[str, Any]]:
     """The whole plan in each of its measures."""
-    return [totals_in(lens, numbers) for lens in lenses_on(index, Scope())]
+    whole = Slice(index, Scope(), numbers.prices)
+    return [totals_in(whole.in_measure(measure), numbers) for measure in whole.measures]
 
 
 def steps_by_series(
-    lens: Lens, numbers: PlanNumbers, columns: slice = slice(None)
+    part: Slice, numbers: PlanNumbers, columns: slice = slice(None)
 ) -> dict[str, Floats]:
     return {
-        _("Baseline"): lens.by_series(numbers.baseline, columns),
-        _("Consensus"): lens.by_series(numbers.consensus, columns),
-        _("Plan"): lens.by_series(numbers.plan, columns),
+        _("Baseline"): part.for_baseline.by_series(numbers.baseline, columns),
+        _("Consensus"): part.by_series(numbers.consensus, columns),
+        _("Plan"): part.by_series(numbers.plan, columns),
     }
 
 
-def add_steps(chart: Chart, lens: Lens, numbers: PlanNumbers) -> Chart:
+def planned_by_series(part: Slice, plan: Plan, periods: range) -> Floats:
+    """Any plan's numbers for the slice's series: in money, at that plan's own prices."""
+    numbers = numbers_of(plan)
+    values = numbers.revenue if part.measure.is_money else numbers.plan
+    return numbers.placed(values, part.series_ids, periods)
+
+
+def add_steps(chart: Chart, part: Slice, numbers: PlanNumbers) -> Chart:
     start = numbers.first_period
-    plan, unconstrained = lens.by_period(numbers.plan), lens.by_period(numbers.unconstrained)
+    plan, unconstrained = part.by_period(numbers.plan), part.by_period(numbers.unconstrained)
     # The plan goes under the dashed lines, which it would hide wherever they agree.
     chart.add("plan", _("Plan"), plan, start=start)
-    chart.add("baseline", _("Baseline"), lens.by_period(numbers.baseline), start=start)
-    chart.add("consensus", _("Consensus"), lens.by_period(numbers.consensus), start=start)
+    chart.add("baseline", _("Baseline"), part.for_baseline.by_period(numbers.baseline), start=start)
+    chart.add("consensus", _("Consensus"), part.by_period(numbers.consensus), start=start)
     if (plan != unconstrained).any():
         chart.add("limit", _("Unconstrained"), unconstrained, start=start)
     return chart

@@ -12,7 +12,9 @@ from adjustments.plans.models import Plan, PlanContent
 from adjustments.plans.storage import unpack_index
 from planning.arrays import Floats, Ints, pack, unpack
 from planning.caching import cached
+from planning.history.selectors import History
 from planning.portfolios.index import SeriesIndex
+from planning.portfolios.slices import Prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,21 +29,31 @@ class PlanNumbers:
     rounded: Floats
     unconstrained: Floats
     plan: Floats
+    prices: Prices
 
     @property
     def periods(self) -> range:
         return range(self.first_period, self.first_period + self.plan.shape[1])
 
+    @property
+    def revenue(self) -> Floats:
+        return self.plan * self.prices.planned
+
     def packed(self) -> bytes:
-        return pack({name: part for name, part in vars(self).items() if name != "first_period"})
+        return pack({name: one for name, one in vars(self).items() if isinstance(one, np.ndarray)})
 
     def plan_for(self, series_ids: Ints, periods: range) -> Floats:
-        """The plan for these series and periods, with NaN for those that it does not hold."""
-        placed = np.full((len(series_ids), len(periods)), np.nan)
-        _, rows, own_rows = np.intersect1d(series_ids, self.series_ids, return_indices=True)
-        _, columns, own_columns = np.intersect1d(periods, self.periods, return_indices=True)
-        placed[np.ix_(rows, columns)] = self.plan[np.ix_(own_rows, own_columns)]
-        return placed
+        return self.placed(self.plan, series_ids, periods)
+
+    def placed(self, values: Floats, series_ids: Ints, periods: range) -> Floats:
+        """One of its arrays for these series and periods, with NaN for those that it lacks."""
+        window = History(self.series_ids, self.first_period, values).window(
+            periods.start, len(periods)
+        )
+        rows = np.searchsorted(self.series_ids, series_ids).clip(max=len(self.series_ids) - 1)
+        window = window[rows]
+        window[self.series_ids[rows] != series_ids] = np.nan
+        return window
 
 
 def all_plans() -> QuerySet[Plan]:
@@ -65,7 +77,11 @@ def plan_before(cycle: Cycle) -> Plan | None:
 
 
 def numbers_of(plan: Plan) -> PlanNumbers:
-    return _numbers(plan.pk, plan.stamp, plan.first_period)
+    return _numbers(plan, plan.stamp)
+
+
+def prices_of_plan(plan: Plan) -> Prices:
+    return numbers_of(plan).prices
 
 
 def index_of_plan(plan: Plan) -> SeriesIndex:
@@ -85,8 +101,9 @@ def _stored(plan_id: int, column: str) -> Any:
 
 
 @cached
-def _numbers(plan_id: int, _stamp: UUID, first_period: int) -> PlanNumbers:
-    return PlanNumbers(first_period, **unpack(_stored(plan_id, "numbers")))
+def _numbers(plan: Plan, _stamp: UUID) -> PlanNumbers:
+    prices = Prices.constant("", index_of_plan(plan).prices, plan.horizon)
+    return PlanNumbers(plan.first_period, **unpack(_stored(plan.pk, "numbers")), prices=prices)
 
 
 @cached

@@ -13,20 +13,26 @@ from adjustments.plans.breakdown import breakdown
 from adjustments.plans.bridge import bridge_of
 from adjustments.plans.comparison import Comparison
 from adjustments.plans.exports import csv_export
-from adjustments.plans.figures import add_steps, steps_by_series, totals_in, totals_of
-from adjustments.plans.lens import Lens, chosen_lens, lenses_on, relative
+from adjustments.plans.figures import (
+    add_steps,
+    planned_by_series,
+    steps_by_series,
+    totals_in,
+    totals_of,
+)
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
-from adjustments.plans.sales import sales_chart, total_sales
 from adjustments.plans.selectors import all_plans, index_of_plan, minutes_of, numbers_of, plan_of
 from adjustments.plans.workbook import xlsx_export
 from planning.accounts.access import visible
 from planning.catalogue.scope import Scope
+from planning.history.totals import sales_chart, total_sales
 from planning.portfolios.access import visible_portfolios
 from planning.portfolios.columns import (
     member_columns,
 )
 from planning.portfolios.scopes import drill
+from planning.portfolios.slices import Slice, add_up, relative
 from planning.web.charts import Chart
 from planning.web.dates import format_span
 from planning.web.listing import Column, Filter, Listing
@@ -75,17 +81,15 @@ def of_cycle(request: Request, cycle_id: int) -> HttpResponse:
 def detail(request: Request, plan_id: int) -> HttpResponse:
     plan = plan_or_404(plan_id)
     index, numbers = index_of_plan(plan), numbers_of(plan)
-    lenses = lenses_on(index, Scope.from_query(request.GET))
-    lens = chosen_lens(request.GET, lenses)
+    part = Slice.from_query(request.GET, index, numbers.prices)
     context = {
         **_about(request, plan),
-        "lens": lens,
-        "lenses": lenses,
-        "drill": drill(index, lens.scope),
-        "totals": totals_in(lens, numbers),
-        "figure": _chart(plan, lens),
-        "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens)),
-        "breakdown": breakdown(request.GET, lens, steps_by_series(lens, numbers)),
+        "part": part,
+        "drill": drill(index, part.scope),
+        "totals": totals_in(part, numbers),
+        "figure": _chart(plan, part),
+        "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, part)),
+        "breakdown": breakdown(request.GET, part, steps_by_series(part, numbers)),
         "others": _others(plan),
         "current": plan_of(plan.cycle),
     }
@@ -97,9 +101,9 @@ def minutes(request: Request, plan_id: int) -> HttpResponse:
     plan = plan_or_404(plan_id)
     numbers = numbers_of(plan)
     totals = totals_of(index_of_plan(plan), numbers)
-    lens = totals[0]["lens"]
-    bridge = waterfall(bridge_of(final_consensus(plan.cycle), numbers, lens))
-    context = {**_about(request, plan), "totals": totals, "lens": lens, "bridge": bridge}
+    part = totals[0]["part"]
+    bridge = waterfall(bridge_of(final_consensus(plan.cycle), numbers, part))
+    context = {**_about(request, plan), "totals": totals, "part": part, "bridge": bridge}
     return render(request, "adjustments/plans/minutes.html", context)
 
 
@@ -120,15 +124,14 @@ def compare(request: Request, plan_id: int) -> HttpResponse:
     before = next((one for one in others if one.pk < plan.pk), others[-1])
     other = next((one for one in others if str(one.pk) == request.GET.get("with")), before)
     comparison = Comparison(plan, other)
-    lenses = lenses_on(comparison.index, Scope.from_query(request.GET))
-    lens = chosen_lens(request.GET, lenses)
+    part = Slice.from_query(request.GET, comparison.index, numbers_of(comparison.later).prices)
     plans = {"previous": comparison.earlier, "plan": comparison.later}
-    chart = Chart.over_time(_("The two plans"), plan.grain, comparison.periods, y_title=lens.label)
-    for role, one in plans.items():
-        chart.add(role, one.name, lens.by_period(comparison.placed(one, comparison.periods)))
-    by_series = dict(
-        zip((_("Earlier"), _("Later")), map(lens.by_series, comparison.compared), strict=True)
+    chart = Chart.over_time(
+        _("The two plans"), plan.grain, comparison.periods, y_title=part.measure.label
     )
+    for role, one in plans.items():
+        chart.add(role, one.name, add_up(planned_by_series(part, one, comparison.periods)))
+    by_series = dict(zip((_("Earlier"), _("Later")), comparison.by_series(part), strict=True))
     earlier, later = (float(one.sum()) for one in by_series.values())
     context = {
         "plan": plan,
@@ -137,17 +140,16 @@ def compare(request: Request, plan_id: int) -> HttpResponse:
         "comparison": comparison,
         "span": comparison.shared
         and format_span(plan.grain, comparison.shared[0], comparison.shared[-1]),
-        "lens": lens,
-        "lenses": lenses,
-        "drill": drill(comparison.index, lens.scope),
+        "part": part,
+        "drill": drill(comparison.index, part.scope),
         "earlier": earlier,
         "later": later,
         "difference": later - earlier,
         "change": relative(later, earlier),
         "figure": chart,
-        "breakdown": breakdown(request.GET, lens, by_series),
+        "breakdown": breakdown(request.GET, part, by_series),
     }
-    return _changes(request, comparison, lens).respond("adjustments/plans/compare.html", context)
+    return _changes(request, comparison, part).respond("adjustments/plans/compare.html", context)
 
 
 def plan_or_404(plan_id: int) -> Plan:
@@ -174,16 +176,16 @@ def _others(plan: Plan) -> list[Plan]:
     return list(others.select_related("cycle"))
 
 
-def _chart(plan: Plan, lens: Lens) -> Chart:
-    sold = total_sales(plan.cycle.portfolio, lens)
-    chart = sales_chart(_("Sales and plan"), plan.grain, plan.periods, sold, lens)
-    return add_steps(chart, lens, numbers_of(plan))
+def _chart(plan: Plan, part: Slice) -> Chart:
+    sold = total_sales(plan.cycle.portfolio, part)
+    chart = sales_chart(_("Sales and plan"), plan.grain, sold, plan.periods, part.measure)
+    return add_steps(chart, part, numbers_of(plan))
 
 
-def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:
+def _changes(request: Request, comparison: Comparison, part: Slice) -> Listing:
     columns = [
         Column("name", _("Series")),
-        *member_columns(lens.index.dimensions),
+        *member_columns(part.index.dimensions),
         Column("unit", _("Unit")),
         Column("earlier", _("Earlier"), "number"),
         Column("later", _("Later"), "number"),
@@ -192,10 +194,10 @@ def _changes(request: Request, comparison: Comparison, lens: Lens) -> Listing:
     ]
     return Listing(
         request,
-        comparison.changed_series(lens.rows),
+        comparison.changed_series(part),
         columns,
         "plan-changes",
-        search=["name", *lens.index.trees],
+        search=["name", *part.index.trees],
         empty=_("No series differs between the two plans."),
         per_page=15,
     )

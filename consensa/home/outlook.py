@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from django.utils.translation import gettext as _
 
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import index_of_plan, latest_plans, numbers_of
 from planning.accounts.access import visible
 from planning.accounts.models import User
-from planning.setup.summary import Summary
+from planning.catalogue.scope import Scope
+from planning.history.totals import sales_chart, total_sales
+from planning.portfolios.slices import Slice
 from planning.web.charts import Chart
 
 _MOST_PLANS = 4
@@ -18,7 +19,7 @@ _MOST_PLANS = 4
 @dataclass(frozen=True)
 class Outlook:
     plan: Plan
-    chart: Chart | None
+    chart: Chart
 
 
 def latest_outlooks(user: User) -> list[Outlook]:
@@ -27,15 +28,11 @@ def latest_outlooks(user: User) -> list[Outlook]:
     return [Outlook(plan, _chart(plan)) for plan in shown]
 
 
-def _chart(plan: Plan) -> Chart | None:
-    portfolio, index = plan.cycle.portfolio, index_of_plan(plan)
-    sales, unit = Summary(portfolio).totals, index.unit(np.arange(len(index)))
-    if sales is None or sales.is_partial or unit is None:
-        return None
-    first = max(sales.periods.start, plan.first_period - 2 * plan.horizon)
-    periods = range(min(first, plan.first_period), plan.periods.stop)
-    chart = Chart.over_time(portfolio.name, portfolio.grain, periods, y_title=unit, size="small")
-    chart.add("actual", _("Actual"), sales.by_period, start=sales.periods.start)
-    numbers = numbers_of(plan)
-    chart.add("baseline", _("Baseline"), numbers.baseline.sum(axis=0), start=plan.first_period)
-    return chart.add("plan", _("Plan"), numbers.plan.sum(axis=0), start=plan.first_period)
+def _chart(plan: Plan) -> Chart:
+    portfolio, numbers = plan.cycle.portfolio, numbers_of(plan)
+    part = Slice(index_of_plan(plan), Scope(), numbers.prices)
+    sold = total_sales(portfolio, part)
+    chart = sales_chart(portfolio.name, plan.grain, sold, plan.periods, part.measure, size="small")
+    baseline = part.for_baseline.by_period(numbers.baseline)
+    chart.add("baseline", _("Baseline"), baseline, start=plan.first_period)
+    return chart.add("plan", _("Plan"), part.by_period(numbers.plan), start=plan.first_period)

@@ -8,15 +8,15 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from forecasting.engine.diagnostics import SIGNIFICANCE
-from forecasting.runs.place import Place
+from forecasting.runs.slices import RunSlice
 from forecasting.studies.pages import Findings, format_p, numbers
 from planning.text import Message
 from planning.web.charts import Chart
 from planning.web.numbers import format_number
 
 
-def describe(place: Place, asked: QueryDict, found: Findings) -> dict[str, Any]:
-    drivers = {driver.name: driver for driver in place.portfolio.drivers.all()}
+def describe(part: RunSlice, asked: QueryDict, found: Findings) -> dict[str, Any]:
+    drivers = {driver.name: driver for driver in part.portfolio.drivers.all()}
     pairs = found["correlations"]
     lags = sorted({one["lag"] for one in pairs})
     by_key = {(one["driver"], str(one["lag"])): one for one in pairs}

@@ -12,7 +12,7 @@ from forecasting.causal.selectors import coverages
 from forecasting.policy.services import use_driver
 from forecasting.runs.batches import averaged
 from forecasting.runs.figures import time_chart
-from forecasting.runs.place import Place, scope_path
+from forecasting.runs.slices import RunSlice, scope_path
 from forecasting.studies.pages import study_page
 from planning.accounts.roles import Role
 from planning.catalogue.dimensions import DIMENSION_NAMED
@@ -35,11 +35,11 @@ def driver_list(request: Request, portfolio_id: int) -> HttpResponse:
 
 @roles(*READERS)
 def effects(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
-    if not place.portfolio.drivers.exists():
-        return render(request, "forecasting/causal/no_drivers.html", place.context())
-    show = partial(describe, place, request.GET)
-    return study_page(request, place, "drivers", "forecasting/causal/effects.html", show)
+    part = RunSlice.of(request, portfolio_id)
+    if not part.portfolio.drivers.exists():
+        return render(request, "forecasting/causal/no_drivers.html", part.context())
+    show = partial(describe, part, request.GET)
+    return study_page(request, part, "drivers", "forecasting/causal/effects.html", show)
 
 
 @roles(Role.PLANNER)
@@ -58,17 +58,17 @@ def change(request: Request, portfolio_id: int, driver_id: int) -> HttpResponse:
 @roles(Role.PLANNER)
 def future_values(request: Request, portfolio_id: int, driver_id: int) -> HttpResponse:
     driver = get_object_or_404(Driver, portfolio=portfolio_id, pk=driver_id, calendar="")
-    asked = Place.of(request, portfolio_id)
+    asked = RunSlice.of(request, portfolio_id)
     # Values are kept for members, never for groups.
     scope = Scope(**{name: getattr(asked.scope, name) for name in DIMENSION_NAMED})
-    place = Place(asked.portfolio, scope, None)
+    part = RunSlice(asked.index, scope, portfolio=asked.portfolio)
     form = FutureValuesForm(request.POST or None, driver, scope)
     if form.is_valid():
         with refusals_on(form):
             if form.edited:
                 set_driver_values(
                     actor=request.user,
-                    portfolio=place.portfolio,
+                    portfolio=part.portfolio,
                     name=driver.name,
                     scope=scope,
                     **form.changes,
@@ -78,18 +78,18 @@ def future_values(request: Request, portfolio_id: int, driver_id: int) -> HttpRe
                 return redirect(scope_path("causal:effects", portfolio_id, scope))
             return redirect("causal:list", portfolio_id)
         form.mark_seen(*form.stored)
-    context = place.context(driver=driver, form=form, figure=_values_chart(place, driver))
+    context = part.context(driver=driver, form=form, figure=_values_chart(part, driver))
     return render(request, "forecasting/causal/values.html", context)
 
 
-def _values_chart(place: Place, driver: Driver) -> Chart:
-    portfolio = place.portfolio
+def _values_chart(part: RunSlice, driver: Driver) -> Chart:
+    portfolio = part.portfolio
     first = (portfolio.last_period or 0) + 1
     periods = range(first - max(2 * portfolio.grain.season, 24), first + portfolio.horizon)
-    ids = place.index.series_ids[place.all_rows]
+    ids = part.index.series_ids[part.all_rows]
     values = load_drivers(portfolio, ids, periods.start, len(periods))[driver.name]
     title = (
         _("Known values") if values.ndim == 1 or len(ids) == 1 else _("Mean of the known values")
     )
-    chart = time_chart(title, place, periods, size="small", shown=None)
+    chart = time_chart(title, part, periods, size="small", shown=None)
     return chart.add("other1", driver, averaged(values))

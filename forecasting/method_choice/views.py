@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 from forecasting.policy.forms import PinForm, PolicyForm
 from forecasting.policy.selectors import pins_in, pins_version, policy_of
 from forecasting.policy.services import pin_method, set_policy, unpin
-from forecasting.runs.place import Place
 from forecasting.runs.selectors import method_label
 from forecasting.runs.services import start_run
+from forecasting.runs.slices import RunSlice
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
 from planning.portfolios.models import Portfolio
@@ -32,8 +32,8 @@ def settings(request: Request, portfolio_id: int) -> HttpResponse:
 
 @roles(Role.PLANNER)
 def pin(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
-    portfolio, scope, back = place.portfolio, place.scope, place.path("series:page")
+    part = RunSlice.of(request, portfolio_id)
+    portfolio, scope, back = part.portfolio, part.scope, part.path("series:page")
     pins, policy = pins_in(portfolio, scope), policy_of(portfolio)
     stored = pins.order_by("-version").first() or policy
     latest = pins_version(portfolio, scope)
@@ -55,7 +55,7 @@ def pin(request: Request, portfolio_id: int) -> HttpResponse:
                 **form.chosen,
             )
             return _saved(request, portfolio, back, back)
-    context = place.context(form=form, pinned=pins.count(), usual=method_label(policy.method))
+    context = part.context(form=form, pinned=pins.count(), usual=method_label(policy.method))
     return render(request, "forecasting/method_choice/pin.html", context)
 
 

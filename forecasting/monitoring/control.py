@@ -7,26 +7,26 @@ from django.utils.translation import gettext as _
 
 from forecasting.monitoring.selectors import limits_of, outcomes_of, tracked_periods
 from forecasting.monitoring.signs import WATCHED, Outcomes, read_signs, rolling_signal, usual_error
-from forecasting.runs.place import Place
+from forecasting.runs.slices import RunSlice
 from forecasting.runs.sums import remembered
 from planning.arrays import Floats
 from planning.web.charts import Chart
 
 
-def control_of(place: Place) -> dict[str, Any]:
+def control_of(part: RunSlice) -> dict[str, Any]:
     """Empty until some period has both a forecast and its sales."""
-    if not len(place.run_rows):
+    if not len(part.run_rows):
         return {}
-    outcomes, limits = _total(place), limits_of(place.portfolio)
+    outcomes, limits = _total(part), limits_of(part.portfolio)
     errors = outcomes.errors[0]
     known = np.isfinite(errors)
     if not known.any():
         return {}
-    signs, tracked = read_signs(outcomes), tracked_periods(place.portfolio)
+    signs, tracked = read_signs(outcomes), tracked_periods(part.portfolio)
     periods = tracked[int(known.argmax()) :]
 
     def chart(title: str, values: Floats, limit: float) -> Chart:
-        figure = Chart.over_time(title, place.portfolio.grain, periods, size="small")
+        figure = Chart.over_time(title, part.portfolio.grain, periods, size="small")
         edge = np.full(len(periods), limit)
         if np.isfinite(limit):
             figure.band("limit", _("Within the limits"), -edge, edge)
@@ -37,7 +37,7 @@ def control_of(place: Place) -> dict[str, Any]:
         )
 
     sales = Chart.over_time(
-        _("Forecast and sales"), place.portfolio.grain, periods, y_title=place.unit
+        _("Forecast and sales"), part.portfolio.grain, periods, y_title=part.unit
     )
     sales.add("actual", _("Actual"), outcomes.sold[0], start=tracked.start)
     sales.add("baseline", _("Baseline"), outcomes.said[0], start=tracked.start)
@@ -58,9 +58,9 @@ def control_of(place: Place) -> dict[str, Any]:
 
 
 @remembered
-def _total(place: Place) -> Outcomes:
-    assert place.run
-    each = outcomes_of(place.portfolio, place.run, place.run_rows)
+def _total(part: RunSlice) -> Outcomes:
+    assert part.run
+    each = outcomes_of(part.portfolio, part.run, part.run_rows)
     known = np.isfinite(each.errors)
 
     def added(values: Floats) -> Floats:

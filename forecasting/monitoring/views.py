@@ -10,7 +10,7 @@ from forecasting.monitoring.forms import LimitsForm
 from forecasting.monitoring.models import Alert
 from forecasting.monitoring.selectors import alert_after, limits_of, open_alerts
 from forecasting.monitoring.services import acknowledge, set_limits
-from forecasting.runs.place import Place, scope_path
+from forecasting.runs.slices import RunSlice, scope_path
 from planning.accounts.access import visible
 from planning.accounts.roles import Role
 from planning.classes.filters import class_filters
@@ -51,14 +51,14 @@ def alert_list(request: Request) -> HttpResponse:
 
 @roles(*READERS)
 def control(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
+    part = RunSlice.of(request, portfolio_id)
     if request.method == "POST":
         _acknowledge(request)
         return redirect(request.get_full_path())
-    context = place.context(**control_of(place))
-    if place.series_id:
-        context["alerts"] = open_alerts(place.portfolio).filter(series=place.series_id)
-        context["next_alert"] = alert_after(place.portfolio, place.series_id)
+    context = part.context(**control_of(part))
+    if part.series_id:
+        context["alerts"] = open_alerts(part.portfolio).filter(series=part.series_id)
+        context["next_alert"] = alert_after(part.portfolio, part.series_id)
     return render(request, "forecasting/monitoring/control.html", context)
 
 

@@ -5,30 +5,31 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from forecasting.runs.place import Place
+from forecasting.runs.slices import RunSlice
 from forecasting.runs.sums import Summary
 from planning.history.selectors import History, load_history
-from planning.periods import Grain
+from planning.history.totals import PAST_SHOWN, sales_chart
 from planning.web.charts import Chart
 
-_HISTORY_SHOWN = {Grain.DAY: 84, Grain.WEEK: 104, Grain.MONTH: 36, Grain.QUARTER: 20}
 
-
-def time_chart(title: Any, place: Place, periods: range, **options: Any) -> Chart:
+def time_chart(title: Any, part: RunSlice, periods: range, **options: Any) -> Chart:
     """Opens on recent history and all that follows it."""
-    portfolio = place.portfolio
+    portfolio = part.portfolio
     future = max(periods.stop - 1 - (portfolio.last_period or 0), 0)
-    shown = _HISTORY_SHOWN.get(portfolio.grain, 30) + future
+    shown = PAST_SHOWN[portfolio.grain] + future
     return Chart.over_time(title, portfolio.grain, periods, **{"shown": shown, **options})
 
 
-def baseline_chart(place: Place, summary: Summary) -> Chart:
-    sold, run = summary.sold, place.run
-    cleaned = _cleaned(place, sold)
-    spans = [one.periods for one in (sold, run, cleaned) if one and one.periods] or [range(0)]
-    periods = range(min(span.start for span in spans), max(span.stop for span in spans))
-    chart = time_chart(_("Sales and baseline"), place, periods, y_title=place.unit, size="large")
-    chart.add("actual", _("Actual"), sold.values[0], start=sold.first_period)
+def baseline_chart(part: RunSlice, summary: Summary) -> Chart:
+    sold, run = summary.sold, part.run
+    cleaned = _cleaned(part, sold)
+    grain, ahead = part.portfolio.grain, run.periods if run else range(0)
+    past = sold
+    if cleaned and cleaned.first_period < sold.first_period:
+        # A successor inherits sales from before its own.
+        since = cleaned.first_period
+        past = History(sold.series_ids, since, sold.window(since, sold.periods.stop - since))
+    chart = sales_chart(_("Sales and baseline"), grain, past, ahead, part.measure, size="large")
     if cleaned:
         chart.add(
             "corrected",
@@ -46,11 +47,11 @@ def baseline_chart(place: Place, summary: Summary) -> Chart:
     return chart
 
 
-def _cleaned(place: Place, sold: History) -> History | None:
+def _cleaned(part: RunSlice, sold: History) -> History | None:
     """The values that the engine saw in place of a single series' actuals."""
-    if place.series_id is None:
+    if part.series_id is None or part.measure.is_money:
         return None
-    cleaned = load_history(place.portfolio, place.series_ids, cleaned=True)
+    cleaned = load_history(part.portfolio, part.series_ids, cleaned=True)
     cleaned.values[cleaned.values == sold.window(cleaned.first_period, len(cleaned.periods))] = (
         np.nan
     )

@@ -1,4 +1,4 @@
-"""A place's history and baseline, added up. Large sums are remembered by each process."""
+"""A slice's history and baseline, added up. Large sums are remembered by each process."""
 
 from __future__ import annotations
 
@@ -10,23 +10,24 @@ from typing import TypeVar
 import numpy as np
 
 from forecasting.engine.groups import add_up
-from forecasting.runs.models import Run
-from forecasting.runs.place import Place
 from forecasting.runs.selectors import bands_of, baseline_of
-from planning.arrays import Floats, Ints
+from forecasting.runs.slices import RunSlice
+from planning.arrays import Floats
 from planning.caching import CACHE
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History
+from planning.history.totals import total_of
 from planning.portfolios.scopes import parameters_of
+from planning.portfolios.slices import relative
 
 CHILDREN_SHOWN = 12
 Result = TypeVar("Result")
 
 
-def remembered(compute: Callable[[Place], Result]) -> Callable[[Place], Result]:
+def remembered(compute: Callable[[RunSlice], Result]) -> Callable[[RunSlice], Result]:
     @wraps(compute)
-    def recall(place: Place) -> Result:
-        return CACHE.get((compute, *place.key), lambda: compute(place))
+    def recall(part: RunSlice) -> Result:
+        return CACHE.get((compute, *part.key), lambda: compute(part))
 
     return recall
 
@@ -44,7 +45,7 @@ class Child:
 
     @property
     def growth(self) -> float | None:
-        return _growth(self.baseline, self.last_year)
+        return relative(self.baseline, self.last_year)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,33 +70,27 @@ class Summary:
 
     @property
     def growth(self) -> float | None:
-        return _growth(self.ahead, self.last_year)
-
-
-def _growth(ahead: float | None, before: float | None) -> float | None:
-    return ahead / before - 1 if ahead is not None and before else None
-
-
-def total_of(history: History) -> History:
-    """One row, from the first period in which any series has sales."""
-    known = ~np.isnan(history.values)
-    sums = np.where(known.any(axis=0), history.values.sum(axis=0, where=known), np.nan)
-    start = int(known.any(axis=0).argmax()) if known.any() else len(sums)
-    return History(history.series_ids[:1], history.first_period + start, sums[None, start:])
+        return relative(self.ahead, self.last_year)
 
 
 @remembered
-def summary_of(place: Place) -> Summary:
-    portfolio, run, sold = place.portfolio, place.run, place.sales
+def summary_of(part: RunSlice) -> Summary:
+    portfolio, run, sold = part.portfolio, part.run, part.sales
     first = run.first_period if run else sold.periods.stop
     year = first - portfolio.grain.year_before(first)
     compared = min(run.horizon, year) if run else year
     before = np.nansum(sold.window(first - year, compared), axis=1)
     total = total_of(sold)
     mean = bands = ahead = None
-    if run and len(place.run_rows):
-        mean, bands = add_up(baseline_of(run).mean[place.run_rows], bands_of(run, place.run_rows))
-        ahead = _ahead(run, place.series_ids, compared)
+    if run and len(part.run_rows):
+        in_run = baseline_of(run).rows_of(part.series_ids) >= 0
+        weights = part.weights[in_run]
+        means, ends = baseline_of(run).mean[part.run_rows], bands_of(run, part.run_rows)
+        if part.measure.is_money:
+            means, ends = means * weights, ends * weights[:, None]
+        mean, bands = add_up(means, ends)
+        ahead = np.zeros(len(in_run))
+        ahead[in_run] = means[:, :compared].sum(axis=1)
     has_last_year = (
         total.first_period <= first - year and first - year + compared <= total.periods.stop
     )
@@ -106,26 +101,20 @@ def summary_of(place: Place) -> Summary:
         compared,
         float(before.sum()) if has_last_year else None,
         {
-            dimension: _children(place, dimension, ahead, before, has_last_year)
-            for dimension in place.index.trees
+            dimension: _children(part, dimension, ahead, before, has_last_year)
+            for dimension in part.index.trees
         },
     )
 
 
-def _ahead(run: Run, series_ids: Ints, count: int) -> Floats:
-    baseline = baseline_of(run)
-    rows = baseline.rows_of(series_ids)
-    return np.where(rows >= 0, baseline.mean[rows, :count].sum(axis=1), 0)
-
-
 def _children(
-    place: Place, dimension: str, ahead: Floats | None, before: Floats, has_last_year: bool
+    part: RunSlice, dimension: str, ahead: Floats | None, before: Floats, has_last_year: bool
 ) -> tuple[list[Child], int]:
     """The largest parts one step down a tree, and how many there are in all."""
-    index = place.index
+    index = part.index
     sizes = np.zeros((3, len(index)))
-    sizes[:, place.rows] = [before if ahead is None else ahead, before, np.ones(len(before))]
-    parts = index.children(place.scope, dimension)
+    sizes[:, part.rows] = [before if ahead is None else ahead, before, np.ones(len(before))]
+    parts = index.children(part.scope, dimension)
     if not parts:
         return [], 0
     starts = np.cumsum([0, *(len(rows) for _, rows in parts[:-1])])

@@ -8,12 +8,13 @@ from django.views.decorators.http import require_POST
 
 from forecasting.runs import exports
 from forecasting.runs.models import Run
-from forecasting.runs.place import Place, scope_path
 from forecasting.runs.selectors import active_run, baseline_of, latest_run, method_label, rows_in
 from forecasting.runs.services import KEPT_RUNS, delete_run, start_run, unused
+from forecasting.runs.slices import RunSlice, scope_path
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
 from planning.portfolios.access import READERS
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.web.dates import format_span
 from planning.web.listing import Column, Listing
@@ -61,7 +62,13 @@ def detail(request: Request, portfolio_id: int, run_id: int) -> HttpResponse:
     if run.is_finished:
         baseline = baseline_of(run)
         context |= {
-            "place": Place(run.portfolio, Scope(), run, None, run != latest_run(run.portfolio)),
+            "part": RunSlice(
+                index_of(run.portfolio),
+                Scope(),
+                portfolio=run.portfolio,
+                run=run,
+                is_old_run=run != latest_run(run.portfolio),
+            ),
             "fell_back": int(baseline.fell_back.sum()),
             "beat_naive": int(baseline.beats_naive.sum()),
             "methods": [

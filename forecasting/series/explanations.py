@@ -1,4 +1,4 @@
-"""What a run did at a place, in a planner's words."""
+"""What a run did at a part, in a planner's words."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,8 +7,8 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from forecasting.engine import METHODS, Record
-from forecasting.runs.place import Place
 from forecasting.runs.selectors import baseline_of, method_label, record_of
+from forecasting.runs.slices import RunSlice
 from forecasting.runs.sums import remembered
 from planning.classes.models import PATTERN_NAMES
 from planning.web.numbers import format_number
@@ -25,9 +25,9 @@ class Mix:
 
 
 @remembered
-def mix_of(place: Place) -> Mix:
-    assert place.run
-    baseline, rows = baseline_of(place.run), place.run_rows
+def mix_of(part: RunSlice) -> Mix:
+    assert part.run
+    baseline, rows = baseline_of(part.run), part.run_rows
     names, counts = np.unique(baseline.methods[rows], return_counts=True)
     tested = rows[np.isfinite(baseline.mad[rows] + baseline.naive_mad[rows])]
     mad, naive_mad = baseline.mad[tested].sum(), baseline.naive_mad[tested].sum()
@@ -41,11 +41,11 @@ def mix_of(place: Place) -> Mix:
     )
 
 
-def explain(place: Place) -> dict[str, Any]:
-    if place.run is None or not len(place.run_rows):
+def explain(part: RunSlice) -> dict[str, Any]:
+    if part.run is None or not len(part.run_rows):
         return {}
-    mix = mix_of(place)
-    record = record_of(place.run, place.series_id) if place.series_id else None
+    mix = mix_of(part)
+    record = record_of(part.run, part.series_id) if part.series_id else None
     if record is None:
         methods = [(name, method_label(name), count) for name, count in mix.methods]
         return {"mix": mix, "methods": methods}

@@ -9,8 +9,8 @@ import numpy as np
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from forecasting.runs.place import Place, scope_path
 from forecasting.runs.selectors import baseline_of, method_label
+from forecasting.runs.slices import RunSlice, scope_path
 from planning.arrays import Floats, Ints, Mask
 from planning.caching import cached
 from planning.classes.filters import class_filters
@@ -30,8 +30,8 @@ CLASSES = ("abc", "xyz", "pattern")
 class SeriesRows:
     """Rows of the index in some order, as a sequence of dictionaries."""
 
-    def __init__(self, place: Place, rows: Ints) -> None:
-        self.place, self.rows = place, rows
+    def __init__(self, part: RunSlice, rows: Ints) -> None:
+        self.part, self.rows = part, rows
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -40,10 +40,10 @@ class SeriesRows:
         for start in range(0, len(self), MOST_IDS_IN_A_QUERY):
             yield from self[start : start + MOST_IDS_IN_A_QUERY]
 
-    def __getitem__(self, part: slice) -> list[dict[str, Any]]:
-        index, shown = self.place.index, SeriesRows(self.place, self.rows[part])
+    def __getitem__(self, page: slice) -> list[dict[str, Any]]:
+        index, shown = self.part.index, SeriesRows(self.part, self.rows[page])
         ids = index.series_ids[shown.rows].tolist()
-        series = self.place.portfolio.series.filter(pk__in=ids).values("pk", "pin", *CLASSES)
+        series = self.part.portfolio.series.filter(pk__in=ids).values("pk", "pin", *CLASSES)
         stored = {one["pk"]: one for one in series}
         figures = {name: shown.figure(name) for name in ("level", "baseline", "wape", "gain")}
         return [
@@ -53,21 +53,21 @@ class SeriesRows:
                 **index.names(row),
                 "unit": index.units[row],
                 "method": method_label(method),
-                "path": scope_path("series:page", self.place.portfolio.pk, index.scope_of(row)),
+                "path": scope_path("series:page", self.part.portfolio.pk, index.scope_of(row)),
             }
             for at, (row, method) in enumerate(zip(shown.rows, shown.methods(), strict=True))
         ]
 
     @cached_property
     def run_rows(self) -> Ints:
-        if self.place.run is None:
+        if self.part.run is None:
             return np.full(len(self), -1)
-        return baseline_of(self.place.run).rows_of(self.place.index.series_ids[self.rows])
+        return baseline_of(self.part.run).rows_of(self.part.index.series_ids[self.rows])
 
     def figure(self, name: str) -> Floats:
-        if self.place.run is None:
+        if self.part.run is None:
             return np.full(len(self), np.nan)
-        baseline, rows = baseline_of(self.place.run), self.run_rows
+        baseline, rows = baseline_of(self.part.run), self.run_rows
         if name == "baseline":
             values = baseline.mean[rows].mean(axis=1)
         elif name == "gain":
@@ -78,26 +78,26 @@ class SeriesRows:
         return np.where(rows >= 0, values, np.nan)
 
     def methods(self) -> np.ndarray:
-        if self.place.run is None:
+        if self.part.run is None:
             return np.full(len(self), "")
-        return np.where(self.run_rows >= 0, baseline_of(self.place.run).methods[self.run_rows], "")
+        return np.where(self.run_rows >= 0, baseline_of(self.part.run).methods[self.run_rows], "")
 
     def where(self, kept: Mask) -> "SeriesRows":
-        return SeriesRows(self.place, self.rows[kept])
+        return SeriesRows(self.part, self.rows[kept])
 
     def stored_as(self, **conditions: Any) -> "SeriesRows":
-        ids = self.place.portfolio.series.filter(**conditions).values_list("pk", flat=True)
-        return self.where(np.isin(self.place.index.series_ids[self.rows], list(ids)))
+        ids = self.part.portfolio.series.filter(**conditions).values_list("pk", flat=True)
+        return self.where(np.isin(self.part.index.series_ids[self.rows], list(ids)))
 
     def mentioning(self, word: str) -> "SeriesRows":
-        found = (names.mentions(word)[self.rows] for names in _names(self.place.index).values())
+        found = (names.mentions(word)[self.rows] for names in _names(self.part.index).values())
         return self.where(np.logical_or.reduce(list(found)))
 
     def sorted_by(self, sort: str) -> "SeriesRows":
         key, sign = sort.removeprefix("-"), -1 if sort.startswith("-") else 1
-        ranks = {name: one.ranks[self.rows] for name, one in _names(self.place.index).items()}
+        ranks = {name: one.ranks[self.rows] for name, one in _names(self.part.index).items()}
         keys = [*reversed(ranks.values()), ranks[key]] if key in ranks else [self.figure(key)]
-        return SeriesRows(self.place, self.rows[np.lexsort(sign * np.array(keys))])
+        return SeriesRows(self.part, self.rows[np.lexsort(sign * np.array(keys))])
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,26 +134,26 @@ class SeriesListing(Listing):
     def _sorted(self, rows: SeriesRows) -> SeriesRows:
         sort = self.request.GET.get("sort", "")
         if not any(one.sortable and one.key == sort.removeprefix("-") for one in self.columns):
-            sort = "-baseline" if rows.place.run else "product"
+            sort = "-baseline" if rows.part.run else "product"
         return rows.sorted_by(sort)
 
 
-def series_listing(request: HttpRequest, place: Place) -> Listing:
+def series_listing(request: HttpRequest, part: RunSlice) -> Listing:
     return SeriesListing(
         request,
-        SeriesRows(place, place.all_rows),
-        _columns(place),
-        f"{place.portfolio.name} series",
-        search=list(place.index.trees),
-        filters=_filters(place),
+        SeriesRows(part, part.all_rows),
+        _columns(part),
+        f"{part.portfolio.name} series",
+        search=list(part.index.trees),
+        filters=_filters(part),
         empty=_("No series yet. They appear when sales are imported."),
     )
 
 
-def _columns(place: Place) -> list[Column]:
+def _columns(part: RunSlice) -> list[Column]:
     columns = [
-        *member_columns(place.index.dimensions, link=lambda row: row["path"]),
-        *([Column("unit", _("Unit"), sortable=False)] if len(place.units) > 1 else []),
+        *member_columns(part.index.dimensions, link=lambda row: row["path"]),
+        *([Column("unit", _("Unit"), sortable=False)] if len(part.measures) > 1 else []),
         Column("abc", _("ABC"), sortable=False),
         Column("xyz", _("XYZ"), sortable=False),
         Column(
@@ -163,7 +163,7 @@ def _columns(place: Place) -> list[Column]:
             sortable=False,
         ),
     ]
-    if place.run is None:
+    if part.run is None:
         return columns
     return [
         *columns,
@@ -184,12 +184,12 @@ def _method(row: dict[str, Any]) -> str:
     return _("%(method)s (pinned)") % row if row["pin"] and row["method"] else row["method"]
 
 
-def _filters(place: Place) -> list[Filter]:
+def _filters(part: RunSlice) -> list[Filter]:
     filters = [replace(one, apply=partial(_in_class, one.key)) for one in class_filters()]
     special = [("pinned", _("Pinned")), ("no-history", _("No history"))]
-    if place.run is None:
+    if part.run is None:
         return [*filters, Filter("show", _("Show"), special, _special)]
-    methods = [(name, method_label(name)) for name in baseline_of(place.run).method_counts]
+    methods = [(name, method_label(name)) for name in baseline_of(part.run).method_counts]
     special += [("fell-back", _("Fell back")), ("worse", _("Worse than naive"))]
     return [
         *filters,

@@ -5,8 +5,8 @@ from forecasting.causal.selectors import lacking_future
 from forecasting.monitoring.selectors import open_alerts
 from forecasting.policy.models import Pin
 from forecasting.runs.figures import baseline_chart
-from forecasting.runs.place import Place
 from forecasting.runs.selectors import active_run, method_label, why_out_of_date
+from forecasting.runs.slices import RunSlice
 from forecasting.runs.sums import summary_of
 from forecasting.series.explanations import explain
 from forecasting.series.listing import series_listing
@@ -18,34 +18,34 @@ from planning.web.views import Request, roles
 
 @roles(*READERS)
 def page(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
-    portfolio, run = place.portfolio, place.run
-    context = place.context(
+    part = RunSlice.of(request, portfolio_id, priced=True)
+    portfolio, run = part.portfolio, part.run
+    context = part.context(
         active=active_run(portfolio), lacking=[] if run else lacking_future(portfolio)
     )
-    if len(place.rows):
-        summary = summary_of(place)
-        context |= explain(place) | {
+    if len(part.rows):
+        summary = summary_of(part)
+        context |= explain(part) | {
             "summary": summary,
-            "figure": baseline_chart(place, summary),
+            "figure": baseline_chart(part, summary),
             "trees": [
                 (DIMENSION_NAMED[name].by_label, children, count)
                 for name, (children, count) in summary.children.items()
-                if children and not place.series_id
+                if children and not part.series_id
             ],
         }
         if run:
             last = run.first_period + summary.compared - 1
             context["span"] = format_span(portfolio.grain, run.first_period, last)
             context["out_of_date"] = why_out_of_date(run, portfolio)
-    if place.series_id:
-        pin = Pin.objects.select_related("author", "like").filter(pk=place.series_id).first()
+    if part.series_id:
+        pin = Pin.objects.select_related("author", "like").filter(pk=part.series_id).first()
         context |= {"pin": pin, "pinned_method": pin and method_label(pin.method)}
-        context["alerts"] = open_alerts(portfolio).filter(series=place.series_id)
+        context["alerts"] = open_alerts(portfolio).filter(series=part.series_id)
     return render(request, "forecasting/series/page.html", context)
 
 
 @roles(*READERS)
 def series_list(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
-    return series_listing(request, place).respond("forecasting/series/list.html", place.context())
+    part = RunSlice.of(request, portfolio_id)
+    return series_listing(request, part).respond("forecasting/series/list.html", part.context())

@@ -7,7 +7,7 @@ import numpy as np
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from forecasting.runs.place import Place
+from forecasting.runs.slices import RunSlice
 from forecasting.studies.services import start_study, study_of
 from planning.arrays import Floats
 from planning.web.numbers import format_number
@@ -18,20 +18,20 @@ Findings = dict[str, Any]
 
 def study_page(
     request: Request,
-    place: Place,
+    part: RunSlice,
     kind: str,
     template: str,
     show: Callable[[Findings], dict[str, Any]],
     methods: Sequence[str] = (),
 ) -> HttpResponse:
     """A page without its findings posts to itself to ask for them, then polls."""
-    if not len(place.rows):
-        return redirect(place.path("series:page"))
+    if not len(part.rows):
+        return redirect(part.path("series:page"))
     if request.method == "POST":
-        start_study(actor=request.user, place=place, kind=kind, methods=methods)
+        start_study(actor=request.user, part=part, kind=kind, methods=methods)
         return redirect(request.get_full_path())
-    study = study_of(place, kind, methods)
-    context = place.context(study=study)
+    study = study_of(part, kind, methods)
+    context = part.context(study=study)
     if study and study.findings and np.isfinite(numbers(study.findings["history"])).any():
         context |= {"has_sales": True, **show(study.findings)}
     return render(request, template, context)

@@ -3,14 +3,16 @@ from datetime import timedelta
 from django.utils import timezone
 
 from forecasting.engine import needs_compiling
-from forecasting.runs.place import Place
 from forecasting.runs.selectors import latest_run
+from forecasting.runs.slices import RunSlice
 from forecasting.studies.findings import find
 from forecasting.studies.models import Study
 from planning.catalogue.scope import Scope
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler, periodic
 from planning.jobs.services import report_progress
+from planning.portfolios.index import index_of
+from planning.portfolios.slices import Measure
 from planning.text import Message
 
 KEPT = timedelta(days=3)
@@ -24,8 +26,10 @@ def work_out(job: Job) -> None:
         if needs_compiling():
             report_progress(job, 0, Message("Compiling the methods, which only the first run does"))
         portfolio = study.portfolio
-        place = Place(portfolio, Scope(**asked["scope"]), latest_run(portfolio), asked["unit"])
-        row.update(findings=find(place, asked["kind"], asked["methods"]))
+        scope, unit = Scope(**asked["scope"]), Measure(asked["unit"]).key
+        run = latest_run(portfolio)
+        part = RunSlice(index_of(portfolio), scope, asked=unit, portfolio=portfolio, run=run)
+        row.update(findings=find(part, asked["kind"], asked["methods"]))
 
 
 @periodic(timedelta(hours=6))

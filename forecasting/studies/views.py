@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from forecasting.engine import METHODS
 from forecasting.policy.forms import method_choices
 from forecasting.runs.figures import time_chart
-from forecasting.runs.place import Place
 from forecasting.runs.selectors import method_label
+from forecasting.runs.slices import RunSlice
 from forecasting.studies.pages import Findings, format_p, numbers, periods_of, study_page
 from planning.periods import Grain
 from planning.portfolios.access import READERS
@@ -23,34 +23,34 @@ MOST_COMPARED = 6
 
 @roles(*READERS)
 def methods(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
+    part = RunSlice.of(request, portfolio_id)
     asked = [name for name in dict.fromkeys(request.GET.getlist("method")) if name in METHODS]
     asked = asked[-MOST_COMPARED:]
-    show = partial(_ranking, place, asked)
-    return study_page(request, place, "methods", "forecasting/studies/methods.html", show, asked)
+    show = partial(_ranking, part, asked)
+    return study_page(request, part, "methods", "forecasting/studies/methods.html", show, asked)
 
 
 @roles(*READERS)
 def season(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
-    show = partial(_decomposition, place)
-    return study_page(request, place, "season", "forecasting/studies/season.html", show)
+    part = RunSlice.of(request, portfolio_id)
+    show = partial(_decomposition, part)
+    return study_page(request, part, "season", "forecasting/studies/season.html", show)
 
 
 @roles(*READERS)
 def residuals(request: Request, portfolio_id: int) -> HttpResponse:
-    place = Place.of(request, portfolio_id)
-    show = partial(_residuals, place)
-    return study_page(request, place, "residuals", "forecasting/studies/residuals.html", show)
+    part = RunSlice.of(request, portfolio_id)
+    show = partial(_residuals, part)
+    return study_page(request, part, "residuals", "forecasting/studies/residuals.html", show)
 
 
-def _ranking(place: Place, asked: list[str], found: Findings) -> dict[str, Any]:
+def _ranking(part: RunSlice, asked: list[str], found: Findings) -> dict[str, Any]:
     trials = {trial["method"]: trial for trial in found["trials"]}
     usable = [name for name, trial in trials.items() if trial["mean"] is not None]
     drawn = asked or list(dict.fromkeys([found["chosen"], *usable]))[:3]
-    periods = periods_of(found, place.portfolio.horizon)
-    chart = time_chart(_("What each method forecasts"), place, periods, y_title=place.unit)
-    chart.shown = max(4 * place.portfolio.horizon, 24)
+    periods = periods_of(found, part.portfolio.horizon)
+    chart = time_chart(_("What each method forecasts"), part, periods, y_title=part.unit)
+    chart.shown = max(4 * part.portfolio.horizon, 24)
     chart.add("actual", _("Sales"), found["history"])
     # The first of the other colours is too like the baseline's, so it comes last.
     colours = iter(["other2", "other3", "other4", "other5", "other6", "other1"])
@@ -70,17 +70,17 @@ def _ranking(place: Place, asked: list[str], found: Findings) -> dict[str, Any]:
     return {"figure": chart, "trials": rows, "more": method_choices(leave_out=trials)}
 
 
-def _decomposition(place: Place, found: Findings) -> dict[str, Any]:
+def _decomposition(part: RunSlice, found: Findings) -> dict[str, Any]:
     parts = found["parts"]
     if parts is None:
         return {}
     periods, ratios = periods_of(found), parts["multiplicative"]
     options: dict[str, Any] = {"percent": ratios, "size": "small"}
-    trend = time_chart(_("Trend"), place, periods, y_title=place.unit, shown=None)
+    trend = time_chart(_("Trend"), part, periods, y_title=part.unit, shown=None)
     trend.add("actual", _("Sales"), found["history"]).add("other2", _("Trend"), parts["trend"])
-    names, effects = _seasons(place.portfolio.grain, periods, numbers(parts["season"]) - ratios)
+    names, effects = _seasons(part.portfolio.grain, periods, numbers(parts["season"]) - ratios)
     indices = Chart(_("Season"), names, **options).add("other1", _("Effect"), effects, kind="bar")
-    rest = time_chart(_("What is left"), place, periods, **options)
+    rest = time_chart(_("What is left"), part, periods, **options)
     rest.add("other1", _("What is left"), numbers(parts["remainder"]) - ratios, kind="bar")
     return {
         "figures": [trend, indices, rest],
@@ -108,11 +108,11 @@ def _season_of(grain: Grain, period: int) -> tuple[int, str]:
     return start.month, str(MONTHS_3[start.month]).title()
 
 
-def _residuals(place: Place, found: Findings) -> dict[str, Any]:
+def _residuals(part: RunSlice, found: Findings) -> dict[str, Any]:
     left = found["residuals"]
     if left is None:
         return {}
-    errors = time_chart(_("Fit minus sales"), place, periods_of(found), y_title=place.unit)
+    errors = time_chart(_("Fit minus sales"), part, periods_of(found), y_title=part.unit)
     figures = [errors.add("other1", _("Residual"), left["values"], kind="bar")]
     for name, title in (
         ("acf", _("Autocorrelation (ACF)")),

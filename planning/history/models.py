@@ -14,6 +14,8 @@ class Actuals(models.Model):
     series = models.OneToOneField(Series, models.CASCADE, primary_key=True, related_name="actuals")
     first_period = models.IntegerField()
     quantities = models.BinaryField()
+    # For the same periods, with NaN where none was imported; null if none ever was.
+    revenues = models.BinaryField(null=True)
 
     def __str__(self) -> str:
         return str(self.series)

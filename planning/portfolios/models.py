@@ -4,12 +4,13 @@ from zoneinfo import ZoneInfo
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.dates import MONTHS
 from django.utils.translation import gettext_lazy as _
 
 from planning.catalogue.dimensions import DIMENSIONS, Dimension
 from planning.catalogue.models import Customer, Product, Site
 from planning.catalogue.scope import Scope
-from planning.periods import Grain
+from planning.periods import FiscalCalendar, Grain
 
 GRAIN_CHOICES = [
     (Grain.DAY.value, _("Day")),
@@ -39,14 +40,21 @@ class Portfolio(models.Model):
     )
     # From Monday to Sunday, 1 for a day on which the business sells.
     selling_weekdays = models.CharField(max_length=7, default="1111100", editable=False)
+    currency = models.CharField(
+        _("currency"), max_length=3, blank=True, help_text=_("Its ISO code, such as BRL.")
+    )
+    first_fiscal_month = models.PositiveSmallIntegerField(
+        _("first month of the fiscal year"), choices=MONTHS, default=1
+    )
     # Settled by its first series: history that is summed over customers cannot be split later.
     has_customers = models.BooleanField(default=False, editable=False)
     is_simulated = models.BooleanField(_("simulated data"), default=False)
     # The last complete period with sales. Forecasts start after it, and scoring ends with it.
     last_period = models.IntegerField(null=True, editable=False)
-    # Cache keys, renewed by `history_changed` and `index_changed`.
+    # Cache keys, renewed by `history_changed`, `index_changed` and `write_prices`.
     history_stamp = models.UUIDField(default=uuid4, editable=False)
     index_stamp = models.UUIDField(default=uuid4, editable=False)
+    price_stamp = models.UUIDField(default=uuid4, editable=False)
 
     class Meta:
         ordering = ["name"]
@@ -62,6 +70,10 @@ class Portfolio(models.Model):
     @property
     def grain(self) -> Grain:
         return Grain(self.grain_name)
+
+    @property
+    def calendar(self) -> FiscalCalendar:
+        return FiscalCalendar(self.grain, self.first_fiscal_month)
 
     @property
     def dimensions(self) -> tuple[Dimension, ...]:

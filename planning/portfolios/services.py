@@ -1,8 +1,11 @@
 from collections.abc import Mapping
+from datetime import date
 from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
 
+from babel.core import get_global
+from babel.numbers import get_territory_currencies
 from django.db import IntegrityError, transaction
 from django.db.models import ManyToOneRel
 
@@ -110,6 +113,12 @@ def check_portfolio(portfolio: Portfolio) -> None:
         )
     if portfolio.time_zone not in time_zones():
         raise Refusal("“%(name)s” is not a time zone.", on="time_zone", name=portfolio.time_zone)
+    if portfolio.currency and portfolio.currency not in currencies():
+        raise Refusal(
+            "“%(code)s” is not the code of a currency, such as BRL or USD.",
+            on="currency",
+            code=portfolio.currency,
+        )
     _check_calendar(portfolio)
 
 
@@ -135,6 +144,16 @@ def later_work_on(portfolio: Portfolio) -> list[str]:
 @cache
 def time_zones() -> list[str]:
     return sorted(available_timezones() - {"Factory", "localtime"})
+
+
+@cache
+def currencies() -> list[str]:
+    """The codes of those that some country has used in this century."""
+    since, today = date(2000, 1, 1), date.today()
+    countries = get_global("territory_currencies")
+    return sorted(
+        {code for one in countries for code in get_territory_currencies(one, since, today)}
+    )
 
 
 def _check_calendar(portfolio: Portfolio) -> None:

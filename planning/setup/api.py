@@ -31,6 +31,8 @@ class PortfolioSerializer(serializers.ModelSerializer):
             "time_zone",
             "country",
             "province",
+            "currency",
+            "first_fiscal_month",
             "is_simulated",
             "has_customers",
             "last_period",

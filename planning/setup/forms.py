@@ -2,14 +2,14 @@ from typing import Any
 
 from babel import Locale
 from django import forms
-from django.utils.dates import WEEKDAYS
+from django.utils.dates import MONTHS, WEEKDAYS
 from django.utils.translation import get_language, to_locale
 from django.utils.translation import gettext_lazy as _
 
 from planning.drivers.models import Driver
 from planning.portfolios.countries import country_codes
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio
-from planning.portfolios.services import is_grain_fixed, time_zones
+from planning.portfolios.services import currencies, is_grain_fixed, time_zones
 from planning.web.edits import EditForm
 
 
@@ -17,6 +17,11 @@ def country_choices() -> list[tuple[str, str]]:
     names = Locale.parse(to_locale(get_language())).territories
     named = sorted((names.get(code, code), code) for code in country_codes())
     return [("", "–"), *((code, name) for name, code in named)]
+
+
+def currency_choices() -> list[tuple[str, str]]:
+    names = Locale.parse(to_locale(get_language())).currencies
+    return [("", "–"), *((code, f"{code} · {names.get(code, code)}") for code in currencies())]
 
 
 def time_zone_choices() -> list[tuple[str, str]]:
@@ -60,6 +65,19 @@ class PortfolioForm(forms.Form):
 
 
 class SettingsForm(EditForm, PortfolioForm):
+    currency = forms.ChoiceField(
+        label=_("Currency"),
+        choices=currency_choices,
+        required=False,
+        help_text=_("Of its revenue, prices and budgets. Changing it converts nothing."),
+    )
+    first_fiscal_month = forms.TypedChoiceField(
+        label=_("First month of the fiscal year"),
+        choices=MONTHS,
+        coerce=int,
+        required=False,
+        empty_value=1,
+    )
     country = forms.ChoiceField(
         label=_("Country"),
         choices=country_choices,

@@ -22,6 +22,26 @@ def change(value: Any, decimals: int | None = None) -> str:
 
 
 @register.filter
+def amount(value: Any, measure: Any) -> str:
+    return measure.format(_or_none(value))
+
+
+@register.filter
+def short(value: Any, measure: Any) -> str:
+    return measure.format(_or_none(value), short=True)
+
+
+@register.filter
+def short_change(value: Any, measure: Any) -> str:
+    return measure.format(_or_none(value), short=True, signed=True)
+
+
+@register.filter
+def bucket(value: Any) -> str:
+    return dates.format_bucket(value)
+
+
+@register.filter
 def percent(fraction: Any, decimals: int = 1) -> str:
     return numbers.format_percent(_or_none(fraction), decimals)
 

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.dateformat import format as format_date
 from django.utils.translation import get_language, gettext
 
-from planning.periods import Grain
+from planning.periods import Bucket, Grain
 
 
 def format_day(day: date) -> str:
@@ -25,6 +25,17 @@ def format_period(grain: Grain, period: int) -> str:
 
 def format_span(grain: Grain, first: int, last: int) -> str:
     return " – ".join(dict.fromkeys(format_period(grain, period) for period in (first, last)))
+
+
+def format_bucket(bucket: Bucket) -> str:
+    """A fiscal year that straddles two calendar years is named by both, as in 2026/27."""
+    if bucket.by is Grain.MONTH or bucket.first_month == 1:
+        return format_period(bucket.by, bucket.number)
+    first = bucket.by.start_of(bucket.number).year
+    year = f"{first}/{(first + 1) % 100:02}"
+    if bucket.by is Grain.YEAR:
+        return year
+    return gettext("Q%(quarter)s %(year)s") % {"quarter": bucket.number % 4 + 1, "year": year}
 
 
 @lru_cache(maxsize=20_000)

@@ -3,12 +3,16 @@
 import math
 import re
 
+from babel.numbers import format_compact_decimal, get_currency_symbol
 from django.utils.formats import get_format
+from django.utils.translation import get_language, to_locale
 
 from planning.text import Refusal
 
 MISSING = "–"
 _LARGEST = 1e15
+_SHORTENED_FROM = 1e6
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 def format_number(value: float | None, decimals: int | None = None, *, signed: bool = False) -> str:
@@ -22,6 +26,38 @@ def format_number(value: float | None, decimals: int | None = None, *, signed: b
         digits = digits.rstrip("0").rstrip(".")
     sign = "" if not digits.strip("0.,") else "−" if value < 0 else "+" if signed else ""
     return sign + digits.translate({ord(","): _separators()[1], ord("."): _separators()[0]})
+
+
+def format_short(value: float | None, *, signed: bool = False) -> str:
+    """For tiles: from a million up, four digits and the language's word for their size."""
+    if value is None or not _SHORTENED_FROM <= abs(value) < _LARGEST:
+        return format_number(value, signed=signed)
+    rounded = float(f"{abs(value):.4g}")
+    digits = format_compact_decimal(rounded, locale=_locale(), fraction_digits=3)
+    # Three places would read as thousands to anyone used to the other decimal mark.
+    if re.match(r"\d\D\d{3}", digits):
+        digits = format_compact_decimal(abs(value), locale=_locale(), fraction_digits=2)
+    return ("−" if value < 0 else "+" if signed else "") + digits
+
+
+def format_money(
+    value: float | None, currency: str, *, short: bool = False, signed: bool = False
+) -> str:
+    """Small amounts keep their cents. `currency` is an ISO 4217 code, or empty."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if short and abs(value) >= _SHORTENED_FROM:
+        text = format_short(value, signed=signed)
+    else:
+        text = format_number(value, 2 if 0 < abs(value) < 1000 else 0, signed=signed)
+    digits = text.lstrip("+−")
+    return text.removesuffix(digits) + currency_prefix(currency) + digits
+
+
+def currency_prefix(currency: str) -> str:
+    symbol = get_currency_symbol(currency, _locale()) if currency else ""
+    is_spaced = symbol and (symbol[-1].isalpha() or not _locale().startswith("en"))
+    return symbol + _NO_BREAK if is_spaced else symbol
 
 
 def format_percent(fraction: float | None, decimals: int = 1, *, signed: bool = False) -> str:
@@ -48,6 +84,10 @@ def parse_number(text: str) -> float:
     raise Refusal(
         "“%(text)s” is not a number. Write it like %(example)s.", text=text, example=1234.5
     )
+
+
+def _locale() -> str:
+    return to_locale(get_language() or "en")
 
 
 def _separators() -> tuple[str, str]:

@@ -26,6 +26,17 @@
     return spec.percent ? `${Consensa.formatNumber(value * 100)}%` : Consensa.formatNumber(value);
   }
 
+  // Millions are shortened in the reader's language, which Plotly's own prefixes are not.
+  function shortTicks(plot) {
+    const [low, high] = plot.layout.yaxis.range;
+    if (Math.max(-low, high) < 1e6) return;
+    const step = plot.layout.yaxis.dtick ?? plot._fullLayout.yaxis.dtick;
+    const first = Math.ceil(low / step);
+    const tickvals = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step);
+    const short = new Intl.NumberFormat(document.documentElement.lang, { notation: "compact", maximumSignificantDigits: 6 });
+    return Plotly.relayout(plot, { "yaxis.tickvals": tickvals, "yaxis.ticktext": tickvals.map(short.format) });
+  }
+
   function band(trace, base, spec) {
     const edge = { ...base, mode: "lines", line: { width: 0, color: colour(trace.role) }, legendgroup: trace.name };
     const at = trace.values.flatMap((value, index) => (value === null ? [] : [index]));
@@ -104,6 +115,7 @@
     const listed = (part, trace) => (narrow && trace.kind === "band" ? { ...part, showlegend: false } : part);
     const traces = spec.traces.flatMap((trace) => plotted(trace, spec).map((part) => listed(part, trace)));
     await Plotly.react(plot, traces, layout, { responsive: true, displayModeBar: false, showTips: false });
+    await shortTicks(plot);
     figure.dataset.drawn = "true";
   }
 

@@ -44,14 +44,13 @@ class Contributions:
             values = rates * self.baseline[rows, block.columns] + flats
             yield block.factor, rows, block.columns, values
 
-    def amounts(self, rows: Ints, worth: Floats, by_column: Floats) -> dict[int, float]:
-        """Each factor's total over these rows, weighted by row and by column."""
+    def amounts(self, rows: Ints, weights: Floats) -> dict[int, float]:
+        """Each factor's total over these rows, with a weight for each of their cells."""
         patterns, count = self.pattern_of[rows], int(self.pattern_of.max(initial=0)) + 1
-        sums = np.empty((2, count, len(by_column)))
-        sums[1] = np.bincount(patterns, worth, count)[:, None]
+        sums = np.empty((2, count, self.baseline.shape[1]))
         for column, levels in enumerate(self.baseline[rows].T):
-            sums[0, :, column] = np.bincount(patterns, worth * levels, count)
-        sums *= by_column
+            sums[0, :, column] = np.bincount(patterns, weights[:, column] * levels, count)
+            sums[1, :, column] = np.bincount(patterns, weights[:, column], count)
         amounts: dict[int, float] = defaultdict(float)
         for block in self.blocks:
             own = sums[:, block.patterns, block.columns]

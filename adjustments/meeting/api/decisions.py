@@ -16,11 +16,11 @@ from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import meeting_state_of
 from adjustments.plans.access import DECIDERS
-from adjustments.plans.lens import lenses_on
 from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import ScopeIdsSerializer
 from planning.portfolios.parameters import period_starting
+from planning.portfolios.slices import Slice
 from planning.web.rest import caller
 from planning.web.serializers import PeriodStart, one_of, parsed
 
@@ -109,16 +109,16 @@ class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
         """What a decision would do to the plan of its scope and periods. Nothing is saved."""
         given = parsed(ProposalSerializer, request)
         meeting_state, proposal = meeting_state_of(given["cycle"]), _proposal(given)
-        effect, lens = (
+        effect, part = (
             effect_of(meeting_state, proposal),
-            lenses_on(meeting_state.inputs.index, proposal.scope)[0],
+            Slice(meeting_state.inputs.index, proposal.scope, meeting_state.prices),
         )
         return Response(
             {
                 "version": meeting_state.meeting.version,
-                "unit": lens.unit,
-                "before": lens.total(effect.before.plan, effect.move.columns),
-                "after": lens.total(effect.after.plan, effect.move.columns),
+                "unit": part.measure.unit,
+                "before": part.total(effect.before.plan, effect.move.columns),
+                "after": part.total(effect.after.plan, effect.move.columns),
                 "series_changed": effect.changed,
                 "series_left_alone": effect.left_alone,
             }

@@ -22,8 +22,8 @@ from adjustments.meeting.views.room import (
     span_of,
 )
 from adjustments.plans.access import DECIDERS
-from adjustments.plans.lens import measure_name
 from adjustments.track_record.record import last_review
+from planning.portfolios.slices import Measure
 from planning.web.views import Request, refusals_on, roles
 
 
@@ -78,7 +78,7 @@ def entries_of(meeting_state: MeetingState) -> list[dict[str, Any]]:
             "number": number,
             "item": item,
             "label": meeting_state.inputs.index.label(item.scope),
-            "measure": measure_name(item.unit),
+            "measure": Measure(item.unit, cycle.portfolio.currency).label,
             "share": item.stake / largest[item.unit] if item.stake else 0,
             "reasons": [(reason, span_of(cycle, reason.periods)) for reason in item.reasons],
             "is_decided": is_decided,

@@ -52,7 +52,7 @@ def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
     context = {
         "span": span_of(cycle, cycle.periods),
         "totals": totals,
-        "figure": Exhibit(meeting_state, totals[0]["lens"]).chart(),
+        "figure": Exhibit(meeting_state, totals[0]["part"]).chart(),
         "decisions": described(meeting_state, meeting_state.decisions),
         "undecided": sum(not entry["is_decided"] for entry in entries_of(meeting_state)),
         "over_capacity": over_capacity(meeting_state, meeting_state.draft.plan, Scope()),

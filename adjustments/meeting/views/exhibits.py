@@ -12,13 +12,13 @@ from adjustments.meeting.decisions import effect_of
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import MeetingState
 from adjustments.plans.breakdown import parts_of
-from adjustments.plans.figures import add_steps
-from adjustments.plans.lens import Lens, relative
-from adjustments.plans.sales import sales_chart, total_sales
-from adjustments.plans.selectors import numbers_of, plan_before
+from adjustments.plans.figures import add_steps, planned_by_series
+from adjustments.plans.selectors import plan_before
 from adjustments.targets.selectors import Lines, lines_of
 from planning.arrays import Floats
 from planning.history.selectors import History
+from planning.history.totals import sales_chart, total_sales
+from planning.portfolios.slices import Slice, add_up, relative
 from planning.web.charts import Chart
 from planning.web.dates import format_period
 
@@ -28,43 +28,45 @@ _PARTS_SHOWN = 4
 @dataclass(eq=False)
 class Exhibit:
     meeting_state: MeetingState
-    lens: Lens
+    part: Slice
 
     def chart(self) -> Chart:
-        cycle, lens, consensus = (
+        cycle, part, consensus = (
             self.meeting_state.cycle,
-            self.lens,
+            self.part,
             self.meeting_state.inputs.consensus,
         )
-        chart = sales_chart(_("Sales and forecasts"), cycle.grain, cycle.periods, self._sales, lens)
+        chart = sales_chart(
+            _("Sales and forecasts"), cycle.grain, self._sales, cycle.periods, part.measure
+        )
         start = cycle.first_period
-        low, high = lens.by_period(consensus.pessimistic), lens.by_period(consensus.optimistic)
+        low, high = part.by_period(consensus.pessimistic), part.by_period(consensus.optimistic)
         if (low != high).any():
             chart.band("scenario", _("Scenarios"), low, high, start=start)
         for role, (label, values) in self._references.items():
             chart.add(role, label, values, start=start)
-        return add_steps(chart, lens, self.meeting_state.numbers)
+        return add_steps(chart, part, self.meeting_state.numbers)
 
     def comparisons(self, columns: slice) -> list[dict[str, Any]]:
         """The plan against each reference, over those of these periods in which it has a number."""
-        plan = self.lens.by_period(self.meeting_state.draft.plan)[columns]
+        plan = self.part.by_period(self.meeting_state.draft.plan)[columns]
         found = []
         for role, (label, values) in self._references.items():
             if (known := ~np.isnan(values[columns])).any():
                 total = float(values[columns][known].sum())
                 gap = relative(float(plan[known].sum()), total)
-                part = None if known.all() else {"known": int(known.sum()), "asked": len(known)}
+                share = None if known.all() else {"known": int(known.sum()), "asked": len(known)}
                 found.append(
-                    {"role": role, "label": label, "total": total, "gap": gap, "part": part}
+                    {"role": role, "label": label, "total": total, "gap": gap, "part": share}
                 )
         return found
 
     def effect(self, proposal: Proposal) -> dict[str, Any]:
-        effect, lens = effect_of(self.meeting_state, proposal), self.lens
+        effect, part = effect_of(self.meeting_state, proposal), self.part
         columns = effect.move.columns
-        before, after = (lens.total(one.plan, columns) for one in (effect.before, effect.after))
-        unconstrained = lens.total(effect.after.unconstrained, columns)
-        line = lens.by_period(effect.after.plan)
+        before, after = (part.total(one.plan, columns) for one in (effect.before, effect.after))
+        unconstrained = part.total(effect.after.unconstrained, columns)
+        line = part.by_period(effect.after.plan)
         return {
             "before": before,
             "after": after,
@@ -74,7 +76,7 @@ class Exhibit:
             "left_alone": effect.left_alone,
             "overrules": effect.overrules,
             "parts": self._parts(effect.before.plan, effect.after.plan, proposal, columns),
-            "over_capacity": over_capacity(self.meeting_state, effect.after.plan, lens.scope),
+            "over_capacity": over_capacity(self.meeting_state, effect.after.plan, part.scope),
             "line": {"name": _("If saved"), "values": line.tolist() if effect.changed else []},
         }
 
@@ -82,42 +84,40 @@ class Exhibit:
         self, before: Floats, after: Floats, proposal: Proposal, columns: slice
     ) -> list[tuple[str, float, float]]:
         """The children that move most or, where there are none, the periods."""
-        lens = self.lens
-        old, new = lens.by_series(before, columns), lens.by_series(after, columns)
+        part = self.part
+        old, new = part.by_series(before, columns), part.by_series(after, columns)
         if np.array_equal(before, after):
             return []
-        for dimension in lens.index.trees:
-            if len(parts := parts_of(lens, dimension, np.abs(new - old))) > 1:
+        for dimension in part.index.trees:
+            if len(parts := parts_of(part, dimension, np.abs(new - old))) > 1:
                 return [
-                    (lens.index.name(scope, dimension), old[rows].sum(), new[rows].sum())
+                    (part.index.name(scope, dimension), old[rows].sum(), new[rows].sum())
                     for scope, rows in parts[:_PARTS_SHOWN]
                 ]
         labels = (
             format_period(self.meeting_state.cycle.grain, period) for period in proposal.periods
         )
-        olds, news = (lens.by_period(one)[columns].tolist() for one in (before, after))
+        olds, news = (part.by_period(one)[columns].tolist() for one in (before, after))
         periods = list(zip(labels, olds, news, strict=True))
         return periods[:_PARTS_SHOWN] if len(periods) > 1 else []
 
     @cached_property
     def _sales(self) -> History:
-        return total_sales(self.meeting_state.cycle.portfolio, self.lens)
+        return total_sales(self.meeting_state.cycle.portfolio, self.part)
 
     @cached_property
     def _references(self) -> dict[str, tuple[str, Floats]]:
-        cycle, lens = self.meeting_state.cycle, self.lens
+        cycle, part = self.meeting_state.cycle, self.part
         last_year = self._sales.window(cycle.grain.year_before(cycle.first_period), cycle.horizon)
         references = {"last_year": (_("Last year"), last_year[0])}
         if last_plan := plan_before(cycle):
-            planned = numbers_of(last_plan).plan_for(
-                lens.index.series_ids[lens.rows], cycle.periods
-            )
-            references["previous"] = _("Last plan"), lens.add_up(planned)
-        targets, capacity = lines_of(cycle.portfolio, lens.index, cycle.periods)
+            planned = planned_by_series(part, last_plan, cycle.periods)
+            references["previous"] = _("Last plan"), add_up(planned)
+        targets, capacity = lines_of(cycle.portfolio, part.index, cycle.periods)
         references["target"] = _("Target"), self._covering(targets)
         references["capacity"] = _("Capacity"), self._covering(capacity)
         return references
 
     def _covering(self, lines: Lines) -> Floats:
-        prices = self.lens.index.prices if self.lens.unit is None else None
-        return lines.covering(self.lens.rows, self.meeting_state.inputs.consensus.consensus, prices)
+        prices = self.part.index.prices if self.part.measure.is_money else None
+        return lines.covering(self.part.rows, self.meeting_state.inputs.consensus.consensus, prices)

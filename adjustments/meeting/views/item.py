@@ -22,9 +22,9 @@ from adjustments.plans.access import DECIDERS
 from adjustments.plans.breakdown import breakdown
 from adjustments.plans.bridge import bridge_of
 from adjustments.plans.figures import steps_by_series, totals_in
-from adjustments.plans.lens import chosen_lens, lenses_on
 from planning.catalogue.scope import Scope
 from planning.portfolios.scopes import drill
+from planning.portfolios.slices import Slice
 from planning.text import Refusal
 from planning.web.views import Request, refusals_on, roles
 from planning.web.waterfall import waterfall
@@ -93,14 +93,14 @@ def _saved(request: Request, meeting_state: MeetingState, form: DecisionForm) ->
 
 
 def _effect(request: Request, meeting_state: MeetingState, form: DecisionForm) -> dict[str, Any]:
-    lens = chosen_lens(request.GET, lenses_on(meeting_state.inputs.index, form.scope))
+    part = Slice.from_query(request.GET, meeting_state.inputs.index, meeting_state.prices)
     try:
         proposal = form.proposal
-        shown = Exhibit(meeting_state, lens).effect(proposal)
+        shown = Exhibit(meeting_state, part).effect(proposal)
     except Refusal as refusal:
         is_new = not any(str(refusal) in errors for errors in form.errors.values())
         return {"obstacle": refusal if is_new else None}
-    return {"effect": shown, "lens": lens, "signature": proposal.signature}
+    return {"effect": shown, "part": part, "signature": proposal.signature}
 
 
 def _periods(request: Request, meeting_state: MeetingState) -> range:
@@ -129,9 +129,10 @@ def _place(request: Request, meeting_state: MeetingState, scope: Scope) -> dict[
 
 def _exhibits(request: Request, meeting_state: MeetingState, scope: Scope) -> dict[str, Any]:
     cycle, inputs, numbers = meeting_state.cycle, meeting_state.inputs, meeting_state.numbers
-    periods, lenses = _periods(request, meeting_state), lenses_on(inputs.index, scope)
-    lens, columns = chosen_lens(request.GET, lenses), inputs.columns(periods)
-    exhibit = Exhibit(meeting_state, lens)
+    part = Slice.from_query(request.GET, inputs.index, meeting_state.prices)
+    periods = _periods(request, meeting_state)
+    columns = inputs.columns(periods)
+    exhibit = Exhibit(meeting_state, part)
     return {
         "label": inputs.index.label(scope),
         "scope": scope,
@@ -139,14 +140,13 @@ def _exhibits(request: Request, meeting_state: MeetingState, scope: Scope) -> di
         "has_capacity": not np.isnan(limits_of(meeting_state, scope)).all(),
         "span": span_of(cycle, periods),
         "is_whole_horizon": periods == cycle.periods,
-        "lens": lens,
-        "lenses": lenses,
+        "part": part,
         "drill": drill(inputs.index, scope),
-        "totals": totals_in(lens, numbers, columns),
+        "totals": totals_in(part, numbers, columns),
         "comparisons": exhibit.comparisons(columns),
         "figure": exhibit.chart(),
-        "bridge": waterfall(bridge_of(inputs.consensus, numbers, lens, columns)),
-        "breakdown": breakdown(request.GET, lens, steps_by_series(lens, numbers, columns)),
+        "bridge": waterfall(bridge_of(inputs.consensus, numbers, part, columns)),
+        "breakdown": breakdown(request.GET, part, steps_by_series(part, numbers, columns)),
         "arguments": arguments_for(request.user, cycle, scope, periods),
         "decisions": described(meeting_state, decisions_touching(meeting_state, scope)),
         "comments": cycle.comments.filter(**scope.columns).select_related("author"),

@@ -115,7 +115,9 @@ def test_a_factors_total_is_the_weighted_sum_of_its_cells(seed):
     for factor, rows, columns, values in factors.cells():
         expected[factor] += by_row[rows] @ values @ by_column[columns]
     counted = np.flatnonzero(by_row)
-    assert factors.amounts(counted, by_row[counted], by_column) == pytest.approx(expected, abs=1e-9)
+    assert factors.amounts(counted, np.outer(by_row[counted], by_column)) == pytest.approx(
+        expected, abs=1e-9
+    )
 
 
 def test_what_is_kept_of_a_factor_does_not_grow_with_its_series():

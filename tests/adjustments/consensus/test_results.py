@@ -11,7 +11,8 @@ from adjustments.rounds.selectors import final_round
 from adjustments.workflow.services import go_to_meeting
 from planning.catalogue.models import Family, Product
 from planning.catalogue.scope import Scope
-from planning.portfolios.index import index_changed
+from planning.portfolios.index import index_changed, index_of
+from planning.portfolios.slices import Slice
 from tests.support.judgment import (
     answer_factor,
     cycle_in_meeting,
@@ -31,7 +32,9 @@ def test_factors_alone_move_the_baseline_by_their_weighted_mean(planner, portfol
     assert result.consensus == pytest.approx(result.baseline * 1.2)
     assert result.pessimistic == pytest.approx(result.baseline * 1.15)
     assert result.disagreement[0, 0] == pytest.approx(np.std([110, 120, 130]))
-    [step] = result.bridge(np.array([0, 1]), slice(0, 2))
+    [step] = result.bridge(
+        Slice(baseline_for(cycle).index, Scope(), within=np.arange(2)), slice(0, 2)
+    )
     assert (step.label, step.amount) == ("Promotion", pytest.approx(120))
     assert [one.value[0, 0] for one in own_forecasts(final_round(cycle))] == pytest.approx(
         [110, 120, 130]
@@ -42,7 +45,7 @@ def test_factors_alone_move_the_baseline_by_their_weighted_mean(planner, portfol
 def test_a_planner_with_no_panel_takes_the_baseline_to_the_meeting(planner, portfolio):
     result = final_consensus(cycle_in_meeting(planner, portfolio, ()))
     assert (result.consensus == result.baseline).all()
-    assert result.bridge(np.arange(6)) == []
+    assert result.bridge(Slice(index_of(portfolio), Scope())) == []
 
 
 def test_silence_is_abstention_and_no_change_is_zero(planner, cycle, experts):
@@ -101,9 +104,9 @@ def test_the_bridge_adds_up_at_every_level_of_both_trees(planner, cycle, experts
     for scope in scopes:
         scopes += [one for side in ("product", "site") for one, _ in index.children(scope, side)]
         rows = index.rows(scope)
-        steps = sum(step.amount for step in result.bridge(rows))
+        steps = sum(step.amount for step in result.bridge(Slice(index, scope)))
         assert result.baseline[rows].sum() + steps == pytest.approx(result.consensus[rows].sum())
-    assert [step.kind for step in result.bridge(np.arange(6))] == [
+    assert [step.kind for step in result.bridge(Slice(index, Scope()))] == [
         "factor",
         "factor",
         "direct",
@@ -147,9 +150,9 @@ def test_unlike_units_are_added_only_as_money(planner, portfolio, client_of):
     index_changed()
     portfolio.refresh_from_db()
     cycle, client = cycle_in_meeting(planner, portfolio), client_of(planner)
-    assert "not added up" in client.get(f"/cycles/{cycle.pk}/consensus/").text
+    assert "Unlike units are not added" in client.get(f"/cycles/{cycle.pk}/consensus/").text
     Product.objects.update(price=2)
     index_changed()
     page = client.get(f"/cycles/{cycle.pk}/consensus/")
-    assert page.context["picture"].totals["consensus"] == pytest.approx(2100 * 6 * 2 * 1.2)
-    assert "Value at list prices" in page.text
+    assert page.context["totals"]["consensus"] == pytest.approx(2100 * 6 * 2 * 1.2)
+    assert page.context["part"].measure.is_money

@@ -66,7 +66,7 @@ def test_unlike_units_are_shown_one_at_a_time(portfolio, show):
     index_changed(portfolio)
     make_run(portfolio)
     assert traces(show(portfolio))["Baseline"].values[-1] == 1000
-    in_kilos = show(portfolio, unit="kg")
+    in_kilos = show(portfolio, **{"in": "unit:kg"})
     assert traces(in_kilos)["Baseline"].values[-1] == 1100
     assert [child.name for child in in_kilos.context["trees"][0][1]] == ["Snacks"]
 

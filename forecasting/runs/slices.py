@@ -1,4 +1,4 @@
-"""Where a page stands: a part of a portfolio, in one unit, seen through one run."""
+"""The slice that a forecast page shows, with the run that it is seen through."""
 
 from __future__ import annotations
 
@@ -17,70 +17,45 @@ from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of, finished_runs, latest_run
 from planning.arrays import Ints
 from planning.catalogue.scope import Scope
-from planning.history.selectors import History, cached_history
-from planning.portfolios.index import SeriesIndex, index_of
+from planning.history.selectors import History
+from planning.history.totals import sales_of
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.portfolios.scopes import drill
+from planning.portfolios.slices import Slice
+from planning.prices.selectors import prices_of
 
 
-@dataclass(frozen=True)
-class Place:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RunSlice(Slice):
     portfolio: Portfolio
-    scope: Scope
-    run: Run | None
-    asked_unit: str | None = None
+    run: Run | None = None
     is_old_run: bool = False
 
     @classmethod
-    def of(cls, request: HttpRequest, portfolio_id: int) -> Place:
+    def of(cls, request: HttpRequest, portfolio_id: int, *, priced: bool = False) -> RunSlice:
+        """Only a `priced` one offers money."""
         portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
         run = latest = latest_run(portfolio)
         if asked := request.GET.get("run"):
             if not (asked.isascii() and asked.isdigit()):
                 raise Http404
             run = get_object_or_404(finished_runs(portfolio), pk=asked)
-        place = cls(
-            portfolio, Scope.from_query(request.GET), run, request.GET.get("unit"), run != latest
-        )
-        if place.scope != Scope() and not len(place.all_rows):
+        index, scope = index_of(portfolio), Scope.from_query(request.GET)
+        prices = prices_of(portfolio, index, run.periods) if priced and run else None
+        measure, is_old = request.GET.get("in"), run != latest
+        part = cls(index, scope, prices, measure, portfolio=portfolio, run=run, is_old_run=is_old)
+        if scope != Scope() and not len(part.all_rows):
             raise Http404
-        return place
+        return part
 
-    @cached_property
-    def index(self) -> SeriesIndex:
-        return index_of(self.portfolio)
-
-    @cached_property
-    def all_rows(self) -> Ints:
-        return self.index.rows(self.scope)
-
-    @cached_property
-    def units(self) -> list[str]:
-        """The scope's units, the commonest first."""
-        if (shared := self.index.unit(self.all_rows)) is not None:
-            return [shared]
-        units, counts = np.unique(self.index.units[self.all_rows], return_counts=True)
-        return [str(unit) for unit in units[np.argsort(-counts, kind="stable")]]
-
-    @cached_property
+    @property
     def unit(self) -> str:
-        asked = self.asked_unit
-        return asked if asked is not None and asked in self.units else self.units[0]
-
-    @cached_property
-    def rows(self) -> Ints:
-        """Rows of the layout that may be added up: unlike units are shown one at a time."""
-        if len(self.units) == 1:
-            return self.all_rows
-        return self.all_rows[self.index.units[self.all_rows] == self.unit]
-
-    @cached_property
-    def series_ids(self) -> Ints:
-        return self.index.series_ids[self.rows]
+        return self.measure.unit or self.measure.currency
 
     @property
     def sales(self) -> History:
-        return cached_history(self.portfolio, self.series_ids)
+        return sales_of(self.portfolio, self)
 
     @cached_property
     def run_rows(self) -> Ints:
@@ -92,18 +67,14 @@ class Place:
 
     @property
     def series_id(self) -> int | None:
-        """Set where the place is a single series."""
+        """Set where it is a single series."""
         return int(self.series_ids[0]) if len(self.rows) == 1 else None
-
-    @property
-    def label(self) -> str:
-        return self.index.label(self.scope)
 
     @property
     def parameters(self) -> dict[str, Any]:
         parts: dict[str, Any] = self.scope.ids
-        if len(self.units) > 1:
-            parts["unit"] = self.unit
+        if self.measure.key == self.asked:
+            parts["in"] = self.asked
         if self.run and self.is_old_run:
             parts["run"] = self.run.pk
         return parts
@@ -116,7 +87,8 @@ class Place:
     def key(self) -> tuple[Any, ...]:
         """Changes whenever the numbers shown here could."""
         stamps = self.portfolio.history_stamp, self.portfolio.index_stamp
-        return *stamps, self.run and self.run.stamp, self.scope, self.unit
+        prices = self.prices if self.measure.is_money else None
+        return *stamps, self.run and self.run.stamp, self.scope, self.measure, prices
 
     def path(self, url_name: str) -> str:
         return f"{reverse(url_name, args=[self.portfolio.pk])}?{self.query}".rstrip("?")
@@ -133,7 +105,7 @@ class Place:
         }
         return {
             "portfolio": self.portfolio,
-            "place": self,
+            "part": self,
             "drill": drill(self.index, self.scope),
             "pages": [
                 (label, reverse(name, args=[self.portfolio.pk])) for name, label in pages.items()

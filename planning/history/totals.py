@@ -1,0 +1,52 @@
+"""What a slice has sold, and the chart that sets it before a forecast."""
+
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from planning.arrays import Floats
+from planning.history.selectors import History, cached_history
+from planning.periods import Grain
+from planning.portfolios.models import Portfolio
+from planning.portfolios.slices import Measure, Slice, add_up
+from planning.web.charts import Chart
+
+# A chart opens on enough history to show the pattern, and little enough to give the forecast room.
+PAST_SHOWN = {Grain.DAY: 42, Grain.WEEK: 56, Grain.MONTH: 24, Grain.QUARTER: 12, Grain.YEAR: 10}
+
+
+def sales_of(portfolio: Portfolio, part: Slice) -> History:
+    """A row for each series that the slice counts, in its measure."""
+    sold = cached_history(portfolio, part.series_ids)
+    if not (part.prices and part.measure.is_money):
+        return sold
+    usual = np.nan_to_num(part.own(part.prices.usual))
+    return History(sold.series_ids, sold.first_period, sold.values * usual[:, None])
+
+
+def sales_by_series(portfolio: Portfolio, part: Slice, periods: range) -> Floats:
+    return sales_of(portfolio, part).window(periods.start, len(periods))
+
+
+def total_sales(portfolio: Portfolio, part: Slice) -> History:
+    return total_of(sales_of(portfolio, part))
+
+
+def total_of(history: History) -> History:
+    """One row, from the first period in which any series has sales."""
+    sums = add_up(history.values)
+    start = int(np.isnan(np.append(sums, 0)).argmin())
+    return History(history.series_ids[:1], history.first_period + start, sums[None, start:])
+
+
+def sales_chart(
+    title: Any, grain: Grain, sold: History, ahead: range, measure: Measure, **options: Any
+) -> Chart:
+    """`sold` has one row. The axis leaves room for the periods `ahead`."""
+    spans = [span for span in (sold.periods, ahead) if span] or [range(0)]
+    periods = range(min(span.start for span in spans), max(span.stop for span in spans))
+    shown = PAST_SHOWN[grain] + (periods.stop - ahead.start if ahead else 0)
+    chart = Chart.over_time(title, grain, periods, shown=shown, **options)
+    chart.y_title = measure.label
+    return chart.add("actual", _("Actual"), sold.values[0], start=sold.first_period)

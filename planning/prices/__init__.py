@@ -1,0 +1,1 @@
+"""The price of each series in each period, and the prices that planners set."""
