@@ -10,6 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.plans.access import READERS
+from adjustments.plans.comparison_api import ComparisonView
 from adjustments.plans.exports import csv_export
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import all_plans, index_of_plan, numbers_of
@@ -83,6 +84,7 @@ class XlsxExport(DownloadView):
 
 VIEWSETS = [("plans", PlanViewSet, "plan")]
 urlpatterns = [
+    path("plans/<int:plan_id>/comparison/", ComparisonView.as_view(), name="plan-comparison"),
     path("plans/<int:plan_id>/export.csv", CsvExport.as_view(), name="plan-csv"),
     path("plans/<int:plan_id>/export.xlsx", XlsxExport.as_view(), name="plan-xlsx"),
 ]

@@ -62,6 +62,7 @@ class World:
             name="Strike",
         )
         Customer.objects.create(code="Shop", channel=Channel.objects.create(name="Retail"))
+        meeting.comments.create(text="Supply is tight.", author=planner)
         create_token(actor=expert, name="script")
         self.own = {
             "cycle": cycle,
