@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from consensa import environment as env
+from consensa import sign_on_settings as sign_on
 
 PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates and static files inside the package; a checkout has them beside it.
@@ -58,6 +59,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "planning.web.limits.LimitsMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -93,6 +95,8 @@ TEMPLATES = [
 ]
 # An expert's question over a year of days has three fields a day.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
+# Room for the 50,000 actuals that one call may write. Files are not counted.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 1024 * 1024
 FORM_RENDERER = "planning.web.forms.Renderer"
 
 DATABASES = {"default": env.database("DATABASE_URL", DATA_DIR)}
@@ -105,6 +109,20 @@ LOGOUT_REDIRECT_URL = "accounts:login"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+
+OIDC_ISSUER = sign_on.issuer("CONSENSA_OIDC_ISSUER")
+OIDC_RP_CLIENT_ID = sign_on.needed("CONSENSA_OIDC_CLIENT_ID", OIDC_ISSUER)
+OIDC_RP_CLIENT_SECRET = sign_on.needed("CONSENSA_OIDC_CLIENT_SECRET", OIDC_ISSUER)
+OIDC_RP_SCOPES = env.text("CONSENSA_OIDC_SCOPES", "openid email profile")
+OIDC_GROUPS_CLAIM = env.text("CONSENSA_OIDC_GROUPS_CLAIM", "groups")
+OIDC_ROLES = sign_on.roles("CONSENSA_OIDC_ROLES") if OIDC_ISSUER else {}
+OIDC_TRUST_EMAIL = env.switch("CONSENSA_OIDC_TRUST_EMAIL")
+PASSWORDS_ENABLED = not sign_on.alone("CONSENSA_OIDC_ONLY", OIDC_ISSUER)
+# A session lasts only while its backend is listed, so turning a way off logs its users out.
+AUTHENTICATION_BACKENDS = [
+    *(["django.contrib.auth.backends.ModelBackend"] if PASSWORDS_ENABLED else []),
+    *(["planning.people.sign_on.SignOnBackend"] if OIDC_ISSUER else []),
 ]
 
 LANGUAGE_CODE = "en"
@@ -133,11 +151,12 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["planning.web.rest.HasRole"],
     "DEFAULT_PARSER_CLASSES": [
-        "planning.web.rest.JSONParser",
-        "rest_framework.parsers.FormParser",
-        "rest_framework.parsers.MultiPartParser",
+        "planning.web.rest_parsers.JSONParser",
+        "planning.web.rest_parsers.FormParser",
+        "planning.web.rest_parsers.MultiPartParser",
     ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_METADATA_CLASS": "planning.web.rest.Metadata",
     "DEFAULT_PAGINATION_CLASS": "planning.web.rest.Paging",
     "DEFAULT_FILTER_BACKENDS": [
         "planning.web.rest.VisibleRows",
@@ -155,6 +174,10 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "planning.web.rest_schema.add_refusals",
+    ],
 }
 
 LOGGING = {

@@ -24,3 +24,6 @@ urlpatterns = [
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/docs/", api_docs, name="api-docs"),
 ]
+handler400 = "planning.web.errors.bad_request"
+handler404 = "planning.web.errors.not_found"
+handler500 = "planning.web.errors.server_error"

@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import parsers, serializers, status
+from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -23,6 +23,7 @@ from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import ScopeIdsSerializer
 from planning.periods import Grain
 from planning.text import Refusal
+from planning.web.rest_parsers import MultiPartParser
 from planning.web.serializers import PeriodStart, id_field, one_of, parsed, version_seen
 
 
@@ -139,7 +140,7 @@ class FactorViewSet(VisibleViewSet):
         return _shown(services.merge_factor(actor=actor, factor=self.get_object(), into=into))
 
     @extend_schema(request=AttachEvidenceSerializer, responses={201: EvidenceSerializer})
-    @action(["post"], detail=True, parser_classes=[parsers.MultiPartParser])
+    @action(["post"], detail=True, parser_classes=[MultiPartParser])
     def evidence(self, request: Request, pk: str) -> Response:
         actor, factor = self.require(Role.PLANNER, Role.EXPERT), self.get_object()
         file = parsed(AttachEvidenceSerializer, request)["file"]

@@ -51,7 +51,9 @@ def prepare(arguments: argparse.Namespace) -> socket.socket:
 
 def serve(listener: socket.socket, notes: Iterable[str] = ()) -> None:
     """Answer requests until interrupted. `notes` are printed under the address."""
+    from consensa.server.oversize import Channel
     from consensa.wsgi import application
+    from planning.web.limits import LARGEST_REQUEST
 
     server = waitress.create_server(
         application,
@@ -59,7 +61,9 @@ def serve(listener: socket.socket, notes: Iterable[str] = ()) -> None:
         threads=THREADS,
         ident="Consensa",
         clear_untrusted_proxy_headers=not settings.BEHIND_PROXY,
+        max_request_body_size=LARGEST_REQUEST,
     )
+    server.channel_class = Channel
     lines = [
         f"Consensa is at {settings.SITE_URL}/",
         *notes,

@@ -38,6 +38,10 @@ class User(AbstractUser):
     )
     # At the last login. Mail follows it until they choose a language.
     browser_language = models.CharField(max_length=10, blank=True, editable=False)
+    # The sign-on provider's issuer and subject, which never change as a name or an address may.
+    sign_on_id = models.CharField(
+        max_length=600, null=True, blank=True, unique=True, editable=False
+    )
 
     class Meta:
         ordering = ["username"]
@@ -93,12 +97,18 @@ class ApiToken(models.Model):
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(default=timezone.now)
     used_at = models.DateTimeField(null=True)
+    expires_at = models.DateTimeField(null=True)
+    is_read_only = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["-id"]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
 
 
 class Attempt(models.Model):

@@ -100,7 +100,7 @@ def launch_product(
         name=str(product),
         portfolio=portfolio.name,
     )
-    record(actor, "product.launch", product, summary)
+    record(actor, "product.launch", portfolio, summary, details={"product": product.code})
     return added
 
 
@@ -122,7 +122,7 @@ def withdraw_product(*, actor: User, portfolio: Portfolio, product: Product) -> 
     summary = Message(
         "Removed %(name)s from %(portfolio)s.", name=str(product), portfolio=portfolio.name
     )
-    record(actor, "product.withdraw", product, summary)
+    record(actor, "product.withdraw", portfolio, summary, details={"product": product.code})
 
 
 def delete_idle_series(series_ids: Sequence[int]) -> int:

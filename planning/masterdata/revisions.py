@@ -10,7 +10,13 @@ from planning.accounts.models import User
 from planning.catalogue.bulk import delete_unused, ids_by_code
 from planning.masterdata.lifecycle import delete_idle_series
 from planning.masterdata.records import PRODUCTS, Parents, Record, Register, split_path
-from planning.masterdata.rules import check_product, check_same_unit, leads_back
+from planning.masterdata.rules import (
+    check_depth,
+    check_product,
+    check_same_unit,
+    check_successions,
+    leads_back,
+)
 from planning.masterdata.services import record_changes
 from planning.masterdata.succession import lifecycles_changed
 from planning.portfolios.changes import master_data_changed
@@ -86,6 +92,9 @@ class Revision:
         return self._groups[path_text]
 
     def check_trees(self) -> None:
+        check_depth(self.stored_parents, self.parents)
+        if self.register is PRODUCTS:
+            check_successions(_successors(self.stored), _successors(self.records))
         parents = self.stored_parents | self.parents
         for name in self.parents:
             if leads_back(name, parents[name], parents.get):
@@ -129,6 +138,10 @@ class Revision:
 
     def _record(self, code: str) -> Record:
         return self.records.get(code) or self.stored.get(code, {})
+
+
+def _successors(records: dict[str, Record]) -> Parents:
+    return {code: record["successor"] or None for code, record in records.items()}
 
 
 def reverse(actor: User, register: Register, kept: dict[str, Any]) -> None:

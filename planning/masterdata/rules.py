@@ -1,6 +1,6 @@
 """What master data must satisfy, whether it comes from a page, the admin, the API or a file."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
 from planning.catalogue.models import Group, Member, Product
@@ -8,8 +8,11 @@ from planning.reading.dates import FIRST_YEAR, LAST_YEAR
 from planning.text import Refusal
 
 Key = TypeVar("Key", bound=Hashable)
+Links = Mapping[Key, Key | None]
 MOST_DECIMALS = 6
 PRICE_CEILING = 10**12
+DEEPEST_TREE = 20
+LONGEST_SUCCESSION = 100
 
 
 def check_member(member: Member | Group) -> None:
@@ -17,16 +20,34 @@ def check_member(member: Member | Group) -> None:
         check_product(member, has_successor=member.successor is not None)
         if member.successor:
             check_same_unit(member.unit, member.successor.unit)
-        successors = Product.objects.values_list("successor", flat=True)
-        if leads_back(member.pk, member.successor_id, lambda pk: successors.filter(pk=pk).first()):
-            raise Refusal(
-                "%(name)s would end up succeeding itself.", on="successor", name=member.code
+            successors = dict(
+                Product.objects.exclude(successor=None).values_list("pk", "successor")
             )
+            if leads_back(member.pk, member.successor_id, successors.get):
+                raise Refusal(
+                    "%(name)s would end up succeeding itself.", on="successor", name=member.code
+                )
+            check_successions(successors, {member.pk or 0: member.successor_id})
     elif isinstance(member, Group):
         model: Any = type(member)
         parents = dict(model.objects.values_list("pk", "parent"))
         if leads_back(member.pk, member.parent_id, parents.get):
             raise Refusal("%(name)s would end up inside itself.", on="parent", name=member.name)
+        check_depth(parents, {member.pk or 0: member.parent_id})
+
+
+def check_depth(parents: Links[Key], changes: Links[Key]) -> None:
+    if _grows_beyond(DEEPEST_TREE, parents, changes):
+        raise Refusal("A tree can be up to %(most)s levels deep.", on="parent", most=DEEPEST_TREE)
+
+
+def check_successions(successors: Links[Key], changes: Links[Key]) -> None:
+    if _grows_beyond(LONGEST_SUCCESSION, successors, changes):
+        raise Refusal(
+            "Up to %(most)s products can succeed one another.",
+            on="successor",
+            most=LONGEST_SUCCESSION,
+        )
 
 
 def check_same_unit(unit: str, successors_unit: str) -> None:
@@ -67,3 +88,22 @@ def leads_back(start: Key, step: Key | None, follow: Callable[[Key], Key | None]
         passed.add(step)
         step = follow(step)
     return False
+
+
+def _grows_beyond(most: int, links: Links[Key], changes: Links[Key]) -> bool:
+    """A chain that was stored before there was a limit may stay, and be shortened."""
+    longest = _longest_chain({**links, **changes})
+    return longest > most and longest > _longest_chain(links)
+
+
+def _longest_chain(links: Links[Key]) -> int:
+    lengths: dict[Key | None, int] = {None: 0}
+    for start in links:
+        chain: dict[Key, None] = {}
+        step: Key | None = start
+        while step is not None and step not in lengths and step not in chain:
+            chain[step] = None
+            step = links.get(step)
+        for length, one in enumerate(reversed(chain), lengths.get(step, 0) + 1):
+            lengths[one] = length
+    return max(lengths.values())

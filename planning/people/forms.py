@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.people import throttle
+from planning.people.services import NO_PASSWORDS
 from planning.text import Refusal
 
 ROLE_FIELDS = [f"is_{role}" for role in Role]
@@ -17,6 +18,8 @@ PASSWORD_HINT = _("At least 8 characters, and not a common password.")
 class LoginForm(AuthenticationForm):
     def clean(self) -> dict[str, Any]:
         assert self.request
+        if not settings.PASSWORDS_ENABLED:
+            raise forms.ValidationError(str(NO_PASSWORDS), code="no_passwords")
         username = self.cleaned_data.get("username", "")
         try:
             throttle.count_attempt(self.request, username)
@@ -61,6 +64,11 @@ class ProfileForm(forms.ModelForm):
         model = User
         fields = ["first_name", "last_name", "email", "language"]
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # A first sign-on finds its account by the address, so nobody may take another's.
+        self.fields["email"].disabled = bool(settings.OIDC_ISSUER)
+
 
 class PersonForm(forms.ModelForm):
     language = _language_field()
@@ -84,3 +92,21 @@ class PersonForm(forms.ModelForm):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label=_("What is it for?"), max_length=80)
+    days = forms.TypedChoiceField(
+        label=_("Expires"),
+        choices=[
+            (30, _("In 30 days")),
+            (90, _("In 90 days")),
+            (365, _("In a year")),
+            ("", _("Never")),
+        ],
+        coerce=int,
+        empty_value=None,
+        required=False,
+        initial=365,
+    )
+    is_read_only = forms.BooleanField(
+        label=_("Read-only"),
+        required=False,
+        help_text=_("For a report or a spreadsheet that only fetches numbers."),
+    )

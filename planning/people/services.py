@@ -10,6 +10,13 @@ from planning.audit.services import record
 from planning.jobs.services import start_job
 from planning.text import Message, Refusal
 
+NO_PASSWORDS = Message("Passwords are turned off here. Use single sign-on.")
+
+
+def require_passwords() -> None:
+    if not settings.PASSWORDS_ENABLED:
+        raise Refusal(NO_PASSWORDS)
+
 
 @transaction.atomic
 def save_user(*, actor: User, user: User) -> User:
@@ -36,6 +43,7 @@ def save_user(*, actor: User, user: User) -> User:
 def issue_password_link(*, actor: User, user: User) -> str:
     """The path where this person chooses a password; also mailed where that is possible."""
     actor.require(Role.ADMIN)
+    require_passwords()
     if not user.is_active:
         raise Refusal("%(name)s is deactivated. Activate the account first.", name=str(user))
     summary = Message("Made a password link for %(name)s", name=user.username)
@@ -46,12 +54,14 @@ def issue_password_link(*, actor: User, user: User) -> str:
 
 @transaction.atomic
 def request_password_link(*, email: str) -> None:
+    require_passwords()
     for user in User.objects.filter(email__iexact=email, is_active=True):
         _mail_password_link(user)
 
 
 @transaction.atomic
 def change_password(*, actor: User, password: str) -> None:
+    require_passwords()
     actor.set_password(password)
     actor.save(update_fields=["password"])
     record(actor, "user.password", actor, Message("Chose a new password"))

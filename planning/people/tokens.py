@@ -9,7 +9,8 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+from rest_framework.permissions import SAFE_METHODS
 
 from planning.accounts.models import ApiToken, User
 from planning.audit.services import record
@@ -20,11 +21,16 @@ _NOTE_USE_EVERY = timedelta(minutes=5)
 
 
 @transaction.atomic
-def create_token(*, actor: User, name: str) -> str:
+def create_token(
+    *, actor: User, name: str, days: int | None = None, is_read_only: bool = False
+) -> str:
     """The token itself, which cannot be shown again."""
     secret = f"consensa_{secrets.token_urlsafe(32)}"
-    token = ApiToken.objects.create(user=actor, name=name, digest=_digest(secret))
-    record(actor, "token.created", token, Message("Created the API token “%(name)s”", name=name))
+    expires_at = timezone.now() + timedelta(days=days) if days else None
+    terms = {"expires_at": expires_at, "is_read_only": is_read_only}
+    token = ApiToken.objects.create(user=actor, name=name, digest=_digest(secret), **terms)
+    summary = Message("Created the API token “%(name)s”", name=name)
+    record(actor, "token.created", token, summary, details=terms)
     return secret
 
 
@@ -45,6 +51,10 @@ class TokenAuthentication(BaseAuthentication):
         token = tokens.select_related("user").first()
         if token is None:
             raise AuthenticationFailed(gettext("This token is unknown or was revoked."))
+        if token.has_expired:
+            raise AuthenticationFailed(gettext("This token has expired. Create a new one."))
+        if token.is_read_only and request.method not in SAFE_METHODS:
+            raise PermissionDenied(gettext("This token can only read."))
         if token.used_at is None or token.used_at < timezone.now() - _NOTE_USE_EVERY:
             # A read must not wait for a writer; a later call will note the use.
             with unless_locked():

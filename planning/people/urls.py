@@ -2,12 +2,14 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views.generic import RedirectView
 
-from planning.people.views import login, people, profile
+from planning.people.views import login, people, profile, sign_on
 
 app_name = "accounts"
 urlpatterns = [
     path("accounts/login/", login.LoginView.as_view(), name="login"),
     path("accounts/logout/", LogoutView.as_view(), name="logout"),
+    path("accounts/sign-on/", sign_on.depart, name="sign_on"),
+    path("accounts/sign-on/done/", sign_on.arrive, name="signed_on"),
     path("accounts/setup/", login.setup, name="setup"),
     path("accounts/reset/", login.forgotten, name="forgotten"),
     path("accounts/reset/<uidb64>/<token>/", login.ChoosePasswordView.as_view(), name="choose"),

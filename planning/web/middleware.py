@@ -8,6 +8,8 @@ from django.utils.cache import add_never_cache_headers
 
 from planning.accounts.access import require_visible_address
 from planning.text import Refusal
+from planning.web.errors import not_found, refused
+from planning.web.limits import check_form
 
 # Charts set styles on their elements, and the API's docs draw icons from data addresses.
 CONTENT_SECURITY_POLICY = (
@@ -32,15 +34,21 @@ class PageMiddleware:
             add_never_cache_headers(response)
         return response
 
-    def process_view(self, request: Any, view: Any, args: Any, kwargs: dict[str, Any]) -> None:
-        # The API learns its caller later, and checks there.
-        if request.user.is_authenticated and not hasattr(view, "cls"):
+    def process_view(self, request: Any, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+        if hasattr(view, "cls"):
+            return None  # The API learns its caller and reads its body later, and checks there.
+        if request.user.is_authenticated:
             require_visible_address(request.user, kwargs)
+        try:
+            check_form(request.POST)
+        except Refusal as refusal:
+            return refused(request, refusal)
+        return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):
             return render(request, "400.html", {"reason": error}, status=400)
         if isinstance(error, OverflowError) and "SQLite" in str(error):
             # An id in the address that is too long for the database names nothing.
-            return render(request, "404.html", status=404)
+            return not_found(request, error)
         return None

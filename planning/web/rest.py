@@ -1,9 +1,8 @@
-"""What every API route shares: roles, parsing and paging."""
+"""What every API route shares: roles, limited portfolios and paging."""
 
-import json
 from typing import Any, cast
 
-from rest_framework import exceptions, filters, pagination, parsers, permissions
+from rest_framework import filters, metadata, pagination, permissions
 from rest_framework.request import Request
 
 from planning.accounts.access import require_visible_address, visible
@@ -34,16 +33,11 @@ class VisibleRows(filters.BaseFilterBackend):
         return visible(caller(request), queryset)
 
 
-class JSONParser(parsers.JSONParser):
-    """JSON can spell half of a surrogate pair, which can be neither stored nor sent back."""
-
-    def parse(self, *arguments: Any, **options: Any) -> Any:
-        data = super().parse(*arguments, **options)
-        try:
-            json.dumps(data, ensure_ascii=False).encode()
-        except UnicodeEncodeError:
-            raise exceptions.ParseError("The JSON holds text that is not valid Unicode.") from None
-        return data
+class Metadata(metadata.SimpleMetadata):
+    def determine_actions(self, request: Request, view: Any) -> dict[str, Any]:
+        # A view without a serializer describes its body in the schema alone.
+        has_one = getattr(view, "serializer_class", None)
+        return super().determine_actions(request, view) if has_one else {}
 
 
 class Paging(pagination.PageNumberPagination):

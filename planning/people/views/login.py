@@ -25,12 +25,16 @@ class LoginView(auth.LoginView):
     template_name = "planning/people/login.html"
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if not User.objects.exists():
+        if not (User.objects.exists() or Role.ADMIN in settings.OIDC_ROLES):
             return redirect("accounts:setup")
         return super().get(request, *args, **kwargs)
 
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        ways = {"sign_on": bool(settings.OIDC_ISSUER), "passwords": settings.PASSWORDS_ENABLED}
+        return super().get_context_data(**context, **ways)
+
     def form_valid(self, form: Any) -> HttpResponse:
-        _note_language(form.get_user())
+        note_language(form.get_user())
         return super().form_valid(form)
 
 
@@ -42,8 +46,9 @@ def setup(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             user = form.save(commit=False)
-            login(request, create_first_admin(token=form.cleaned_data["token"], user=user))
-            _note_language(user)
+            create_first_admin(token=form.cleaned_data["token"], user=user)
+            login(request, user, settings.AUTHENTICATION_BACKENDS[0])
+            note_language(user)
             return redirect("/")
     return render(request, "planning/people/setup.html", {"form": form})
 
@@ -84,5 +89,5 @@ def admin_login(request: HttpRequest) -> HttpResponse:
     return auth.redirect_to_login(request.GET.get("next", "/admin/"))
 
 
-def _note_language(user: User) -> None:
+def note_language(user: User) -> None:
     User.objects.filter(pk=user.pk).update(browser_language=get_language())

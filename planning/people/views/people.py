@@ -41,7 +41,10 @@ def invite(request: Request) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             person = services.save_user(actor=request.user, user=form.save(commit=False))
-            return _show_link(request, person)
+            if settings.PASSWORDS_ENABLED:
+                return _show_link(request, person)
+            messages.success(request, _("Saved. They can now sign on with this email address."))
+            return redirect("accounts:people")
     return render(request, "planning/people/person.html", {"form": form})
 
 
@@ -54,7 +57,8 @@ def edit(request: Request, user_id: int) -> HttpResponse:
             services.save_user(actor=request.user, user=form.save(commit=False))
             messages.success(request, _("Saved."))
             return redirect("accounts:people")
-    return render(request, "planning/people/person.html", {"form": form, "person": person})
+    context = {"form": form, "person": person, "passwords": settings.PASSWORDS_ENABLED}
+    return render(request, "planning/people/person.html", context)
 
 
 @roles(Role.ADMIN)
@@ -81,8 +85,12 @@ def _role_names(user: User) -> str:
 def _state(user: User) -> str:
     if not user.is_active:
         return _("Deactivated")
-    return _("Active") if user.has_usable_password() else _("Invited")
+    return _("Active") if _can_log_in(user) else _("Invited")
 
 
 def _tone(user: User) -> str:
-    return "good" if user.is_active and user.has_usable_password() else ""
+    return "good" if user.is_active and _can_log_in(user) else ""
+
+
+def _can_log_in(user: User) -> bool:
+    return user.has_usable_password() or bool(user.sign_on_id)

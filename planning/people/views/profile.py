@@ -38,7 +38,7 @@ def password(request: Request) -> HttpResponse:
 def token_list(request: Request) -> HttpResponse:
     form, secret = TokenForm(request.POST or None), None
     if form.is_valid():
-        secret = tokens.create_token(actor=request.user, name=form.cleaned_data["name"])
+        secret = tokens.create_token(actor=request.user, **form.cleaned_data)
         form = TokenForm()
     context = {"form": form, "secret": secret, "tokens": request.user.tokens.all()}
     return render(request, "planning/people/tokens.html", context)

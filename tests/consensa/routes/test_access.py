@@ -14,7 +14,10 @@ ACCOUNTS = {
     "V": "viewer",
 }
 OPEN_TO_ANYONE = {
-    *(f"accounts:{name}" for name in ("login", "setup", "forgotten", "choose")),
+    *(
+        f"accounts:{name}"
+        for name in ("login", "sign_on", "signed_on", "setup", "forgotten", "choose")
+    ),
     "health:healthz",
 }
 
@@ -54,3 +57,10 @@ def admits(client, method, address):
     assert response.status_code != 405, f"{method} {address}"
     assert "script-src 'self';" in response.headers["Content-Security-Policy"], address
     return is_admitted(response)
+
+
+def test_every_route_of_the_api_answers_options(demo, run_jobs, client_of):
+    world, planner = World(demo, run_jobs), client_of(demo["planner"])
+    for name, pattern in all_routes():
+        if name.startswith("api:") and "P" in "".join(TABLE[name].values()):
+            assert tried(planner, "OPTIONS", world.address(name, pattern)).status_code == 200, name

@@ -21,7 +21,7 @@ from planning.portfolios.models import Portfolio
 from tests.consensa.routes.table import TABLE, is_admitted, tried
 from tests.support.routes import World, all_routes
 
-SECRETS = (b"Snacks", b"Supermarket leaflet")
+SECRETS = (b"Snacks", b"Fast food", b"Supermarket leaflet")
 # Some rows of these belong to no portfolio, so they are held by the words above instead.
 MIXED = (AuditEntry, Job, Import)
 # It lists the names of limited portfolios, for an admin to get back into one.
