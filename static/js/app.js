@@ -4,6 +4,8 @@
 const heading = document.querySelector("h1");
 if (heading) document.title = `${heading.textContent.trim()} · Consensa`;
 
+const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=(\w+)/)?.[1];
+
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-submit]")) target.form.requestSubmit();
   if (target.matches("[data-check-all]")) {
@@ -14,6 +16,13 @@ document.addEventListener("change", ({ target }) => {
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
   if (question && !window.confirm(question)) event.preventDefault();
+  else if (!navigator.onLine && event.target.matches("[method=post]")) {
+    event.preventDefault();
+    showFailure();
+  }
+  // Logging in again in another tab renews the token.
+  const token = event.target.elements.csrfmiddlewaretoken;
+  if (token) token.value = csrfToken() ?? token.value;
 });
 
 document.addEventListener("click", ({ target }) => {
@@ -28,19 +37,26 @@ document.addEventListener("keydown", (event) => {
   document.querySelector(`[data-key~="${CSS.escape(event.key)}"]`)?.click();
 });
 
-function showFailure() {
-  if (document.getElementById("failure")) return;
-  const note = Object.assign(document.createElement("p"), {
-    id: "failure",
-    className: "note bad",
-    role: "alert",
-    textContent: document.body.dataset.failure,
-  });
+// `status` is that of the answer, if one came.
+function showFailure(status) {
+  const { failure, expired, logIn, loginPath } = document.body.dataset;
+  const textContent = status === 401 ? expired : failure;
+  if (document.getElementById("failure")?.textContent.startsWith(textContent)) return;
+  document.getElementById("failure")?.remove();
+  const note = Object.assign(document.createElement("p"), { id: "failure", className: "note bad", role: "alert", textContent });
+  if (status === 401) {
+    const href = `${loginPath}?next=${encodeURIComponent(location.pathname + location.search)}`;
+    note.append(" ", Object.assign(document.createElement("a"), { href, textContent: logIn }));
+  }
   document.getElementById("messages").append(note);
 }
 
-document.addEventListener("htmx:sendError", showFailure);
-document.addEventListener("htmx:responseError", showFailure);
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  detail.headers["X-CSRFToken"] = csrfToken() ?? detail.headers["X-CSRFToken"];
+  detail.formData.delete("csrfmiddlewaretoken");
+});
+document.addEventListener("htmx:sendError", () => showFailure());
+document.addEventListener("htmx:responseError", ({ detail }) => showFailure(detail.xhr.status));
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.successful) document.getElementById("failure")?.remove();
 });
@@ -62,4 +78,4 @@ function formatNumber(value) {
   return value.toLocaleString(document.documentElement.lang, { maximumFractionDigits }).replace("-", "−");
 }
 
-window.Consensa = { parseNumber, formatNumber };
+window.Consensa = { parseNumber, formatNumber, showFailure, csrfToken };
