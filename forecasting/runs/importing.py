@@ -1,6 +1,6 @@
 """A baseline from another system, as one of the things that the import wizard takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,13 @@ from planning.history.selectors import History
 from planning.history.writing import series_by_codes
 from planning.imports.kinds import Applied, ImportKind, Staged
 from planning.imports.previews import Line, Preview
+from planning.imports.rejections import rejecting
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
-from planning.reading import PERIOD, PRODUCT, SITE, Field
-from planning.reading.findings import some
+from planning.reading import CUSTOMER, PERIOD, PRODUCT, SITE, Field, Table
 from planning.text import Message, Refusal, counted
 from planning.web.dates import format_span
 from planning.web.spreadsheets import Sheet
-
-_MOST_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -41,12 +39,24 @@ class BaselineImport(ImportKind):
     fields = (
         PRODUCT.optional(),
         SITE,
-        Field("customer", "text", required=False),
+        CUSTOMER,
         PERIOD,
         Field(
             "baseline", synonyms=("forecast", "quantity", "previsão", "quantidade", "pronóstico")
         ),
     )
+
+    def checked(self, staged: Staged) -> Table:
+        table: Table = staged.table
+        cause = Message("A baseline cannot be below zero.")
+        table = rejecting(table, table.frame["baseline"] < 0, "baseline", cause)
+        table = replace(table, frame=table.frame.assign(series=_series_ids(staged, table.frame)))
+        wanted = table.frame["baseline"].notna() & table.frame["period"].isin(
+            _horizon(staged.portfolio)
+        )
+        cause = Message("This portfolio has no such series. Launch it first, or leave it out.")
+        named = next(filter(table.has, staged.portfolio.dimension_names), "period")
+        return rejecting(table, wanted & (table.frame["series"] == 0), named, cause)
 
     def template(self, portfolio: Portfolio | None) -> Sheet:
         rows: list[list[Any]] = []
@@ -96,12 +106,6 @@ def _horizon(portfolio: Portfolio) -> range:
 def _given(staged: Staged) -> _Given:
     portfolio, frame = staged.portfolio, staged.table.frame.dropna(subset="baseline")
     periods, index = _horizon(portfolio), index_of(portfolio)
-    if len(negative := frame[frame["baseline"] < 0]):
-        raise Refusal(
-            "%(file)s: a baseline cannot be below zero. Rows: %(rows)s.",
-            file=staged.file_name,
-            rows=some(negative["row"].astype(str).tolist(), _MOST_NAMED),
-        )
     inside = frame[frame["period"].between(periods.start, periods.stop - 1)]
     if not len(inside):
         raise Refusal(
@@ -109,7 +113,7 @@ def _given(staged: Staged) -> _Given:
             file=staged.file_name,
             span=format_span(portfolio.grain, periods.start, periods.stop - 1),
         )
-    cells = index.rows_of(_series_ids(staged, inside)), inside["period"].to_numpy() - periods.start
+    cells = index.rows_of(inside["series"].tolist()), inside["period"].to_numpy() - periods.start
     values = np.full((len(index), len(periods)), np.nan)
     values[cells] = 0
     np.add.at(values, cells, inside["baseline"].to_numpy())
@@ -120,7 +124,7 @@ def _given(staged: Staged) -> _Given:
 
 
 def _series_ids(staged: Staged, frame: Any) -> list[int]:
-    """A column may be left out where the portfolio has only one member in that dimension."""
+    """0 for none. A column may be left out where the portfolio has only one such member."""
     known, columns = series_by_codes(staged.portfolio), []
     for at, name in enumerate(staged.portfolio.dimension_names):
         codes = {pair[at] for pair in known}
@@ -131,23 +135,7 @@ def _series_ids(staged: Staged, frame: Any) -> list[int]:
                 column=name,
             )
         columns.append(frame[name] if name in frame else [*codes] * len(frame))
-    pairs = list(zip(*columns, strict=True))
-    unknown: dict[tuple[str, ...], int] = {}
-    for pair, row in zip(pairs, frame["row"], strict=True):
-        if pair not in known:
-            unknown.setdefault(pair, row)
-    if unknown:
-        cited = [
-            Message("“%(text)s” (row %(row)s)", text=" / ".join(pair), row=str(row))
-            for pair, row in sorted(unknown.items(), key=lambda one: one[1])[: _MOST_NAMED + 1]
-        ]
-        raise Refusal(
-            "%(file)s has series that this portfolio lacks: %(series)s. Leave them out, or launch "
-            "them first.",
-            file=staged.file_name,
-            series=some(cited, _MOST_NAMED),
-        )
-    return [known[pair] for pair in pairs]
+    return [known.get(key, 0) for key in zip(*columns, strict=True)]
 
 
 def _warnings(given: _Given) -> list[Message]:

@@ -19,7 +19,7 @@ from planning.imports.previews import Line, Preview
 from planning.imports.rejections import rejecting
 from planning.portfolios.changes import history_changed
 from planning.portfolios.models import Portfolio
-from planning.reading import PERIOD, PRODUCT, QUANTITY, SITE, Field, ReadingOptions, Table
+from planning.reading import CUSTOMER, PERIOD, PRODUCT, QUANTITY, SITE, Field, ReadingOptions, Table
 from planning.text import Message, Refusal, counted
 from planning.web.spreadsheets import Sheet
 
@@ -39,7 +39,7 @@ class DriversKind(ImportKind):
     fields = (
         PRODUCT.optional(),
         SITE,
-        Field("customer", "text", required=False),
+        CUSTOMER,
         PERIOD,
         Field("driver", "text", required=False),
         Field("value", required=False, synonyms=("valor",), takes_percent=True),

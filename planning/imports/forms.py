@@ -40,13 +40,15 @@ class UploadForm(forms.Form):
 
     @property
     def new_portfolio_name(self) -> str:
-        if typed := self.cleaned_data.get("name"):
-            return str(typed)
-        stem = PurePath(self.cleaned_data["file"].name.removesuffix(".gz")).stem[:110].strip()
-        stem = stem or gettext("Sales")
-        taken = set(Portfolio.objects.values_list("name", flat=True))
-        names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2)))
-        return next(name for name in names if name not in taken)
+        return str(self.cleaned_data.get("name") or name_after(self.cleaned_data["file"].name))
+
+
+def name_after(file_name: str) -> str:
+    """A portfolio's name that is not taken yet."""
+    stem = PurePath(file_name.removesuffix(".gz")).stem[:110].strip() or gettext("Sales")
+    taken = set(Portfolio.objects.values_list("name", flat=True))
+    names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2)))
+    return next(name for name in names if name not in taken)
 
 
 class ApplyForm(forms.Form):

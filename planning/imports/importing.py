@@ -1,5 +1,6 @@
 """Sales, as a kind of import."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from planning.imports.previews import Preview
 from planning.imports.recording import apply_sales
 from planning.imports.sales_preview import preview_sales
 from planning.portfolios.models import Portfolio
-from planning.reading import PERIOD, PRODUCT, QUANTITY, SITE, History, ReadingOptions, read_history
+from planning.reading import SALES_FIELDS, History, Outline, ReadingOptions, outline, read_history
 from planning.text import Message, Refusal
 from planning.web.spreadsheets import Sheet
 
@@ -27,14 +28,40 @@ class SalesKind(ImportKind):
     )
     order = 10
     creates_portfolio = True
-    fields = (PRODUCT, SITE, PERIOD, QUANTITY)
+    fields = SALES_FIELDS
+    field_labels = {
+        "product_name": _("Name of the product"),
+        "site_name": _("Name of the site"),
+        "customer_name": _("Name of the customer"),
+        "price": _("Unit price"),
+    }
     switches = {
         "count_as_complete": _("Count unfinished periods as complete"),
         "zero_the_rest": _("Set stored sales in these periods to zero where the file has none"),
     }
 
+    def options_for(self, portfolio: Portfolio | None, asked: ReadingOptions) -> ReadingOptions:
+        options = super().options_for(portfolio, asked)
+        by_customer = portfolio is not None and portfolio.has_customers
+        if asked.master_data is None and by_customer and asked.customer is None:
+            options = replace(options, master_data=True)
+        elif asked.master_data is None and (asked.customer or asked.revenue or asked.price):
+            # Whoever names these wants the trees too, but no customers or money beyond them.
+            unnamed = {role: () for role in ("customer", "revenue") if not asked.columns_of(role)}
+            options = ReadingOptions.from_json(
+                {**options.to_json(), **unnamed, "master_data": True}
+            )
+        if portfolio and not by_customer and asked.customer is None and portfolio.series.exists():
+            options = replace(options, customer=())
+        return options
+
+    def outline(self, content: bytes, options: ReadingOptions) -> Outline:
+        return outline(content, options, sales=True)
+
     def read(self, content: bytes, options: ReadingOptions, file_name: str) -> History:
-        return read_history(content, options, name=file_name)
+        history = read_history(content, options, name=file_name)
+        history.check_signs()
+        return history
 
     def template(self, portfolio: Portfolio | None) -> Sheet:
         """A row for each series in the next period due, or a few examples."""

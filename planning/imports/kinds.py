@@ -4,18 +4,36 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Literal
 
+from django.utils.translation import gettext_lazy as _
+
 from planning.accounts.models import User
 from planning.accounts.roles import Role
+from planning.catalogue.dimensions import DIMENSIONS
 from planning.imports.previews import Preview
 from planning.portfolios.models import Portfolio
-from planning.reading import Field, ReadingOptions, read_table
+from planning.reading import Field, Outline, ReadingOptions, outline, read_table
 from planning.text import Message, Refusal
 from planning.topics import topic_modules
 from planning.web.spreadsheets import Sheet
+
+_FIELD_LABELS = {
+    **{one.name: one.label for one in DIMENSIONS},
+    **{one.group: one.group_label for one in DIMENSIONS},
+    "period": _("Period"),
+    "quantity": _("Quantity"),
+    "revenue": _("Revenue"),
+    "price": _("Price"),
+    "unit": _("Unit"),
+    "baseline": _("Baseline"),
+    "target": _("Target"),
+}
+
+MASTER_DATA = "master_data"
+"""In `Applied.kept`, what an import into a portfolio changed in the master data."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +78,26 @@ class ImportKind(ABC):
     field_labels: dict[str, Any] = {}
     switches: dict[str, Any] = {}
 
+    def label_of(self, field: str) -> Any:
+        return (_FIELD_LABELS | self.field_labels).get(field, field.capitalize())
+
+    def options_for(self, portfolio: Portfolio | None, asked: ReadingOptions) -> ReadingOptions:
+        """What was asked for, and what the portfolio settles."""
+        return replace(asked, grain=portfolio.grain) if portfolio else asked
+
+    def outline(self, content: bytes, options: ReadingOptions) -> Outline:
+        return outline(content, options)
+
     def read(self, content: bytes, options: ReadingOptions, file_name: str) -> Any:
         return read_table(content, self.fields, options, rest=self.rest, name=file_name)
+
+    def checked(self, staged: Staged) -> Any:
+        """The table, without rows that do not fit the portfolio. `rejecting` lists them as bad."""
+        return staged.table
+
+    def changes_master_data(self, staged: Staged) -> bool:
+        """If so, every portfolio is locked while the import is applied or undone."""
+        return not self.needs_portfolio
 
     @abstractmethod
     def template(self, portfolio: Portfolio | None) -> Sheet:

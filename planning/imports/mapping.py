@@ -6,28 +6,38 @@ from typing import Any
 
 from django import forms
 from django.forms import BoundField
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from planning.catalogue.dimensions import DIMENSIONS
 from planning.imports.kinds import kind_named
 from planning.imports.models import Import
 from planning.portfolios.models import GRAIN_CHOICES
-from planning.reading import SHEET, DateOrder, Layout, ReadingOptions
+from planning.reading import SHEET, DateOrder, Layout, ReadingOptions, Spread, Treatment, WeekOne
 from planning.reading.header import heading_stamp
-from planning.reading.options import ROLES
+from planning.reading.options import HEADING, PERIODS, ROLES, ROWS, TABLE
 
-FIELD_LABELS = {
-    **{dimension.name: dimension.label for dimension in DIMENSIONS},
-    **{dimension.group: dimension.group_label for dimension in DIMENSIONS},
-    "period": _("Period"),
-    "quantity": _("Quantity"),
-    "baseline": _("Baseline"),
-    "target": _("Target"),
-}
 _FIND_OUT = ("", _("Work it out from the file"))
+_MADE_COLUMNS = {
+    SHEET: _("The sheet's name"),
+    TABLE: _("The table's title"),
+    HEADING: _("The heading above the row"),
+    PERIODS: _("The period above the column"),
+}
 _MOST_COLUMNS = 150
-_WRITING = ("layout", "decimal", "date_order", "encoding", "keep_totals")
+_WRITING = (
+    "layout",
+    "decimal",
+    "date_order",
+    "fiscal_start",
+    "week_one",
+    "encoding",
+    "keep_totals",
+)
+_OF_SALES = ("spread", "negate", "count_rows")
+_TREATMENTS = [
+    (Treatment.KEEP, _("Keep")),
+    (Treatment.LEAVE_OUT, _("Leave out")),
+    (Treatment.SUBTRACT, _("Subtract")),
+]
 
 
 def _choice(label: Any, choices: list[tuple[str, Any]], hint: Any = "") -> forms.ChoiceField:
@@ -70,6 +80,32 @@ class MappingForm(forms.Form):
             (DateOrder.MONTH_FIRST, _("Month first: 12/31/2025")),
         ],
     )
+    fiscal_start = forms.RegexField(
+        r"^(19|20)\d\d-(0[1-9]|1[0-2])$",
+        label=_("The file's first fiscal year begins in"),
+        required=False,
+        help_text=_("Only for fiscal periods. A year and a month, such as 2024-04."),
+    )
+    week_one = _choice(
+        _("Week 1 holds"),
+        [
+            (WeekOne.ISO, _("4 January (ISO weeks)")),
+            (WeekOne.JANUARY_1, _("1 January")),
+            (WeekOne.FIRST_MONDAY, _("The first Monday")),
+        ],
+    )
+    spread = _choice(
+        _("Dates that are weeks apart"),
+        [
+            (Spread.FORWARD, _("Start their periods")),
+            (Spread.BACKWARD, _("End their periods")),
+            (Spread.NONE, _("Are single days")),
+        ],
+    )
+    negate = _choice(
+        _("Negative quantities"), [("true", _("Are sales")), ("false", _("Are returns"))]
+    )
+    count_rows = forms.BooleanField(label=_("Count each row as one unit"), required=False)
     encoding = forms.CharField(
         label=_("Text encoding"),
         required=False,
@@ -95,6 +131,26 @@ class MappingForm(forms.Form):
         self._offer("leave_out", [*self.options.leave_out, *entry.reading.get("values", [])])
         if not entry.new_portfolio_name:
             del self.fields["grain"]
+        for name in () if self.kind.creates_portfolio else _OF_SALES:
+            del self.fields[name]
+        self.initial["count_rows"] = self.options.columns_of("quantity") == (ROWS,)
+        self.initial["negate"] = {True: "true", False: "false", None: ""}[self.options.negate]
+        asked = entry.reading.get("treatable", ())
+        self.row_counts = {f"{column}={value}": count for column, value, count in asked}
+        self.treatable = list(dict.fromkeys([*self.row_counts, *self.options.treat]))
+        for at, value in enumerate(self.treatable):
+            self.fields[f"treat_{at}"] = forms.ChoiceField(
+                label=value.replace("=", ": ", 1),
+                choices=[("", _("Choose one")), *_TREATMENTS],
+                initial=self.options.treat.get(value),
+                required=False,
+            )
+
+    @property
+    def treatment_rows(self) -> list[tuple[BoundField, int | None]]:
+        return [
+            (self[f"treat_{at}"], self.row_counts.get(v)) for at, v in enumerate(self.treatable)
+        ]
 
     @property
     def column_rows(self) -> Iterator[tuple[str, list[str], BoundField]]:
@@ -108,25 +164,32 @@ class MappingForm(forms.Form):
 
     @property
     def writing_fields(self) -> list[BoundField]:
-        return [self[name] for name in _WRITING]
+        return [self[name] for name in (*_WRITING, *_OF_SALES) if name in self.fields]
 
     @property
     def chosen_options(self) -> dict[str, Any]:
         typed = self.cleaned_data
         more = filter(None, map(str.strip, typed["also_leave_out"].splitlines()))
+        treat = {value: typed[f"treat_{at}"] for at, value in enumerate(self.treatable)}
+        plain = (*_WRITING, "spread", "negate", "grain", "sheets")
+        same_start = typed["fiscal_start"] == self.options.fiscal_start
         return {
             **self._with_columns().to_json(),
-            **{name: typed[name] for name in (*_WRITING, "grain", "sheets") if name in typed},
+            **{name: typed[name] for name in plain if name in typed},
+            "fiscal_year": self.options.fiscal_year if same_start else None,
             "leave_out": list(dict.fromkeys([*typed.get("leave_out", ()), *more])),
+            "treat": {value: how for value, how in treat.items() if how},
         }
 
     def _with_columns(self) -> ReadingOptions:
-        options = replace(self.options, sheets=())
+        options = replace(self.options, sheets=(), count_rows=False)
         uses = {name: self.cleaned_data[f"column_{at}"] for at, name in enumerate(self.samples)}
         is_relaid = self.cleaned_data["layout"] != (self.options.layout or "")
         for field in self.kind.fields:
             before = options.columns_of(field.name)
             chosen = [column for column, use in uses.items() if use == field.name]
+            if field.name == "quantity" and self.cleaned_data.get("count_rows"):
+                chosen = [ROWS]
             if not chosen and is_relaid and field.name in ROLES:
                 options = ReadingOptions.from_json({**options.to_json(), field.name: None})
             # The order in which columns were joined stays, since codes are made from it.
@@ -148,10 +211,9 @@ class MappingForm(forms.Form):
         }
 
     def _use_of(self, column: str) -> forms.ChoiceField:
-        labels = FIELD_LABELS | self.kind.field_labels
-        uses = [(one.name, labels.get(one.name, one.name.capitalize())) for one in self.kind.fields]
+        uses = [(one.name, self.kind.label_of(one.name)) for one in self.kind.fields]
         return forms.ChoiceField(
-            label=gettext("The sheet's name") if column == SHEET else column,
+            label=_MADE_COLUMNS.get(column, column),
             choices=[("", self._otherwise(column)), *uses],
             initial=self.uses.get(column, ""),
             required=False,
@@ -159,7 +221,7 @@ class MappingForm(forms.Form):
 
     def _otherwise(self, column: str) -> Any:
         """What becomes of a column that is given no use."""
-        if not self.entry.reading.get("understood"):
+        if not self.entry.reading.keys() & {"understood", "settled"}:
             return _FIND_OUT[1]
         if column != SHEET and self.options.layout in (Layout.PRODUCTS_ACROSS, Layout.SITES_ACROSS):
             return _("Quantities, if it holds numbers")

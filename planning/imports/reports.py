@@ -35,6 +35,26 @@ class Report:
         return [(value, _said(label)) for value, label in self.entry.reading.get("choices", ())]
 
     @property
+    def needs_new_portfolio(self) -> bool:
+        """Whether the file has customers, which its portfolio cannot be split by."""
+        portfolio = self.entry.portfolio
+        refused = self.entry.reading.get("problem_on") == "customer" and self.kind.creates_portfolio
+        return refused and portfolio is not None and not portfolio.has_customers
+
+    @property
+    def first_rows(self) -> dict[str, Any]:
+        """The file's first rows, under the roles that their columns were given."""
+        order = [field.name for field in self.kind.fields]
+        stored = self.entry.reading.get("first_rows", ())
+        columns = sorted(
+            (one for one in stored if one[0] in order), key=lambda c: order.index(c[0])
+        )
+        return {
+            "heads": [(self.kind.label_of(role), column) for role, column, _cells in columns],
+            "rows": list(zip(*(cells for _role, _column, cells in columns), strict=True)),
+        }
+
+    @property
     def reading_notes(self) -> list[str]:
         return list(map(_said, self.entry.reading.get("notes", ())))
 

@@ -11,6 +11,7 @@ from planning.imports.models import Import
 from planning.imports.staging import Examined, examine
 from planning.portfolios.models import Portfolio
 from planning.reading.header import heading_stamp
+from planning.reading.options import HEADING, TABLE
 
 _LOOKED_BACK = 20
 
@@ -18,10 +19,11 @@ _LOOKED_BACK = 20
 def examine_as_before(actor: User, entry: Import, content: bytes) -> Examined:
     earlier = list(_done(entry).filter(portfolio=entry.portfolio)[:_LOOKED_BACK])
     # Most files are like the last, and trying that first saves opening them twice.
-    entry.options = tried = earlier[0].options if earlier else {}
+    afresh = entry.options
+    entry.options = tried = earlier[0].options if earlier else afresh
     examined = examine(actor, entry, content)
     like = next((one for one in earlier if _is_alike(one, examined.reading)), None)
-    entry.options = like.options if like else {}
+    entry.options = like.options if like else afresh
     if entry.options != tried:
         examined = examine(actor, entry, content)
     entry.columns_confirmed = like is not None
@@ -54,4 +56,5 @@ def _is_alike(earlier: Import, reading: dict[str, Any]) -> bool:
 
 def _headings(reading: dict[str, Any]) -> set[str]:
     """A file with periods across gains a column every month, and is still the same kind."""
-    return {"" if heading_stamp(name) else name for name, _ in reading.get("columns", ())}
+    names = (name for name, _ in reading.get("columns", ()) if name not in (TABLE, HEADING))
+    return {"" if heading_stamp(name) else name for name in names}

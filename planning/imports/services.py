@@ -76,13 +76,17 @@ def read_again(
 
 
 @transaction.atomic
-def redirect_import(*, actor: User, entry: Import, portfolio: Portfolio) -> None:
-    """Send a file that was bound for a new portfolio to this one, and read it afresh."""
+def redirect_import(
+    *, actor: User, entry: Import, portfolio: Portfolio | None, new_name: str = ""
+) -> None:
+    """Send a file to an existing portfolio in place of a new one, or the other way round."""
     _take_draft(actor, entry)
-    if not entry.new_portfolio_name:
+    if (portfolio is None) == (entry.portfolio is None):
         raise Conflict("This file already has its portfolio.")
-    entry.portfolio, entry.new_portfolio_name = portfolio, ""
-    entry.options, entry.reading = {}, {}
+    entry.portfolio, entry.new_portfolio_name = portfolio, new_name
+    if portfolio:
+        entry.options, entry.reading = {"master_data": True}, {}
+    entry.columns_confirmed = False
     _start_reading(actor, entry)
 
 

@@ -10,7 +10,7 @@ from planning.accounts.models import User
 from planning.imports.kinds import Staged, kind_named
 from planning.imports.models import Import
 from planning.portfolios.models import Portfolio
-from planning.reading import BadRow, BadRows, Question, ReadingOptions, outline
+from planning.reading import DIMENSIONS, BadRow, BadRows, Question, ReadingOptions, RowsQuestion
 from planning.text import Message, Refusal
 
 _MOST_VALUES_OFFERED = 80
@@ -35,9 +35,11 @@ def stage_as_previewed(actor: User, entry: Import, content: bytes) -> Staged:
 def _stage(actor: User, entry: Import, content: bytes, asked: ReadingOptions) -> Staged:
     """Bad rows are set aside here; whether to go on without them is asked before applying."""
     options = replace(asked, skip_bad_rows=True)
-    table = kind_named(entry.kind).read(content, options, entry.file_name)
+    kind = kind_named(entry.kind)
+    table = kind.read(content, options, entry.file_name)
     portfolio = entry.portfolio or Portfolio(grain_name=str(table.grain or "month"))
-    return Staged(actor, portfolio, table, entry.file_name, frozenset(entry.switches))
+    staged = Staged(actor, portfolio, table, entry.file_name, frozenset(entry.switches))
+    return replace(staged, table=kind.checked(staged))
 
 
 def examine(actor: User, entry: Import, content: bytes) -> Examined:
@@ -54,13 +56,15 @@ def examine(actor: User, entry: Import, content: bytes) -> Examined:
         "warnings": [warning.to_json() for warning in table.warnings],
         "bad_row_count": table.bad_row_count,
         "values": _key_values(table),
+        "first_rows": [[one.role, one.column, one.cells] for one in table.first_rows],
+        "doubts": [doubt.option for doubt in table.doubts],
         "history_stamp": str(staged.portfolio.history_stamp),
     }
     preview = {}
     try:
         preview = kind_named(entry.kind).preview(staged).to_json()
     except Refusal as refusal:
-        reading["problem"] = refusal.message.to_json()
+        reading |= {"problem": refusal.message.to_json(), "problem_on": refusal.field}
     options = table.options.to_json()
     return Examined(
         options,
@@ -79,8 +83,8 @@ def bad_rows_from(listed: bytes) -> list[BadRow]:
 
 
 def _options_of(entry: Import) -> ReadingOptions:
-    options = ReadingOptions.from_json(entry.options)
-    return replace(options, grain=entry.portfolio.grain) if entry.portfolio else options
+    asked = ReadingOptions.from_json(entry.options)
+    return kind_named(entry.kind).options_for(entry.portfolio, asked)
 
 
 def _unreadable(entry: Import, content: bytes, refusal: Refusal) -> Examined:
@@ -94,13 +98,18 @@ def _unreadable(entry: Import, content: bytes, refusal: Refusal) -> Examined:
             [one.value, one.label.to_json() if isinstance(one.label, Message) else one.label]
             for one in refusal.choices
         ]
-    asked = _options_of(entry)
+    if isinstance(refusal, RowsQuestion):
+        reading["treatable"] = [[refusal.column, *counted] for counted in refusal.values.items()]
+    asked, kept = _options_of(entry), entry.options
+    if isinstance(refusal, Question) and refusal.settled:
+        reading["settled"] = True
+        kept = replace(refusal.settled, skip_bad_rows=asked.skip_bad_rows).to_json()
     # If the chosen sheets or encoding are at fault, the columns are still needed for another try.
-    for options in (ReadingOptions(sheets=asked.sheets, encoding=asked.encoding), None):
+    for options in (ReadingOptions(sheets=asked.sheets, encoding=asked.encoding), ReadingOptions()):
         with suppress(Refusal):
-            reading |= _outlined(outline(content, options))
+            reading |= _outlined(kind_named(entry.kind).outline(content, options))
             break
-    return Examined(entry.options, _storable(reading), _listed(bad_rows))
+    return Examined(kept, _storable(reading), _listed(bad_rows))
 
 
 def _outlined(found: Any) -> dict[str, Any]:
@@ -109,8 +118,8 @@ def _outlined(found: Any) -> dict[str, Any]:
 
 
 def _key_values(table: Any) -> list[str]:
-    """The products and sites, where they are few enough to tick the ones to leave out."""
-    keys = [key for key in ("site", "product") if len(table.options.columns_of(key) or ()) == 1]
+    """The members, where they are few enough to tick the ones to leave out."""
+    keys = [key for key in reversed(DIMENSIONS) if len(table.options.columns_of(key) or ()) == 1]
     distinct = [table.frame[key].unique() for key in keys if key in table.frame]
     return [
         value
@@ -130,6 +139,6 @@ def _storable(value: Any) -> Any:
     """PostgreSQL's JSON cannot hold the null character, which a damaged file may."""
     if isinstance(value, dict):
         return {name: _storable(item) for name, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return [_storable(item) for item in value]
     return value.replace("\0", "") if isinstance(value, str) else value

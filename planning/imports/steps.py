@@ -5,7 +5,7 @@ from dataclasses import replace
 from planning.accounts.models import User
 from planning.audit.services import record
 from planning.imports import parts
-from planning.imports.kinds import Staged, kind_named
+from planning.imports.kinds import MASTER_DATA, Staged, kind_named
 from planning.imports.models import Import
 from planning.imports.parts import Purpose
 from planning.imports.recording import note_applied
@@ -27,6 +27,8 @@ def save_reading(entry: Import, examined: Examined) -> None:
 
 def write(entry: Import, staged: Staged) -> None:
     kind, grain = kind_named(entry.kind), staged.portfolio.grain
+    if kind.changes_master_data(staged):
+        lock_all_portfolios()
     if kind.needs_portfolio and entry.portfolio is None:
         name = entry.new_portfolio_name
         entry.portfolio = create_portfolio(actor=staged.actor, name=name, grain=grain)
@@ -39,9 +41,13 @@ def write(entry: Import, staged: Staged) -> None:
 
 
 def unwrite(actor: User, entry: Import) -> None:
+    check_undoable(entry)
+    kept = parts.kept_for_undo(entry)
+    if entry.portfolio is None or MASTER_DATA in kept:
+        lock_all_portfolios()
     portfolio = _locked(entry)
     check_undoable(entry)
-    kind_named(entry.kind).undo(actor, portfolio, parts.kept_for_undo(entry))
+    kind_named(entry.kind).undo(actor, portfolio, kept)
     entry.state = Import.State.UNDONE
     entry.save(update_fields=["state"])
     parts.drop(entry, Purpose.UNDO)
@@ -66,7 +72,6 @@ def check_undoable(entry: Import) -> None:
 
 def _locked(entry: Import) -> Portfolio:
     if entry.portfolio is None:
-        lock_all_portfolios()
         return Portfolio()
     entry.portfolio.lock()
     return entry.portfolio

@@ -40,7 +40,7 @@ def read(job: Job) -> None:
     entry = _entry_of(job)
     actor = _actor_of(job, entry)
     report_progress(job, 0.2, Message("Reading the rows"))
-    is_unsaid = not entry.reading and not entry.options.keys() - {"skip_bad_rows"}
+    is_unsaid = not entry.reading and not entry.options.keys() - {"skip_bad_rows", "master_data"}
     content = parts.fetch(entry, Purpose.FILE)
     examined = (examine_as_before if is_unsaid else examine)(actor, entry, content)
     is_clear = job.arguments.get("skip_bad_rows") or not examined.reading.get("bad_row_count")

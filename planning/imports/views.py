@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from planning.imports import services
 from planning.imports.access import imports_for
-from planning.imports.forms import ApplyForm, UploadForm
+from planning.imports.forms import ApplyForm, UploadForm, name_after
 from planning.imports.kinds import ImportKind, all_kinds, kinds_for
 from planning.imports.lists import bad_rows_of
 from planning.imports.mapping import MappingForm
@@ -49,6 +49,7 @@ def upload(request: Request) -> HttpResponse:
                 size=file.size,
                 portfolio=form.cleaned_data.get("portfolio"),
                 new_portfolio_name=form.new_portfolio_name,
+                options={"master_data": kind.creates_portfolio or None},
             )
             return redirect(entry)
     recent = imports_for(request.user).defer("reading", "preview")[:6]
@@ -126,10 +127,13 @@ def switch(request: Request, import_id: int) -> HttpResponse:
 
 @roles(*READERS)
 @require_POST
-def use_existing(request: Request, import_id: int) -> HttpResponse:
+def change_portfolio(request: Request, import_id: int) -> HttpResponse:
     entry = _entry(request, import_id)
-    if portfolio := likely_portfolio(request.user, entry):
-        with refusals_on(request):
+    with refusals_on(request):
+        if Report(entry).needs_new_portfolio:
+            name = name_after(entry.file_name)
+            services.redirect_import(actor=request.user, entry=entry, portfolio=None, new_name=name)
+        elif portfolio := likely_portfolio(request.user, entry):
             services.redirect_import(actor=request.user, entry=entry, portfolio=portfolio)
     return redirect(entry)
 

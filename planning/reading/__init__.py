@@ -7,12 +7,12 @@ a `table`.
 
 from planning.reading.fields import (
     CUSTOMER,
-    DETAILS,
     PERIOD,
     PRICE,
     PRODUCT,
     QUANTITY,
     REVENUE,
+    SALES_FIELDS,
     SITE,
     Field,
 )
@@ -34,13 +34,13 @@ from planning.reading.table import Table, outline, read_table
 
 __all__ = [
     "CUSTOMER",
-    "DETAILS",
     "DIMENSIONS",
     "PERIOD",
     "PRICE",
     "PRODUCT",
     "QUANTITY",
     "REVENUE",
+    "SALES_FIELDS",
     "SHEET",
     "SITE",
     "BadRow",

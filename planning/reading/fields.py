@@ -33,3 +33,11 @@ DETAILS = tuple(
     for name in (*(f"{dimension}_name" for dimension in GROUPS), *GROUPS.values(), "unit")
 )
 """What a sales file can say of its members. Several columns for a group are levels of its tree."""
+
+_DETAIL = {field.name: field for field in DETAILS}
+SALES_FIELDS = (
+    *(PRODUCT, _DETAIL["product_name"], _DETAIL["family"], _DETAIL["unit"]),
+    *(SITE, _DETAIL["site_name"], _DETAIL["region"]),
+    *(CUSTOMER, _DETAIL["customer_name"], _DETAIL["channel"]),
+    *(PERIOD, QUANTITY, REVENUE, PRICE),
+)

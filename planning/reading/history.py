@@ -77,6 +77,7 @@ class History:
         """Asks what a preview only warns of, before a ledger's negatives are planned on."""
         for doubt in self.doubts:
             if doubt.option == "negate":
+                doubt.settled = self.options
                 raise doubt
 
     def matrix(self, complete_only: bool = True, ahead: int = 0) -> Matrix:
@@ -143,7 +144,7 @@ def _resolved(options: ReadingOptions, matching: Matching) -> ReadingOptions:
     """Options that read the same way with nothing left to find."""
     options = replace(options, layout=matching.layout, master_data=None, count_rows=False)
     for role, columns in matching.found.items():
-        if columns or role in ROLES:
+        if columns or role in ROLES or role in options.columns:
             options = options.answered(role, columns)
     return options
 

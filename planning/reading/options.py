@@ -18,6 +18,9 @@ SHEET = "(sheet)"
 TABLE = "(table)"
 """Where tables stand under one another on a sheet, the title of each row's table."""
 
+HEADING = "(heading)"
+"""Where rows stand under headings, the heading."""
+
 PERIODS = "(period)"
 """Where each period heads several columns, the period."""
 

@@ -17,7 +17,7 @@ from planning.reading.dates import stamp_of
 from planning.reading.findings import Findings, some
 from planning.reading.grid import Grid, Grouping, load_grid
 from planning.reading.header import heading_stamp, split_heading, unique_name, year_in
-from planning.reading.options import PERIODS, TABLE, ReadingOptions
+from planning.reading.options import HEADING, PERIODS, TABLE, ReadingOptions
 from planning.reading.profiles import Profile
 from planning.reading.quantities import Numbers, is_number
 from planning.reading.source import Source
@@ -179,7 +179,7 @@ def _unfolded(
             continue
         if source in own_columns and dict(levels)[source] is level:
             heading = heading or grid.headings[source]
-        name = unique_name(heading or "(heading)", columns)
+        name = unique_name(heading or HEADING, columns)
         columns[name], written[name] = column, heading
         is_group = grouping is Grouping.PIVOT or is_pivot
         own = Grouping.MARGIN if source in own_columns else Grouping.HEADING

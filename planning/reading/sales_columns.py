@@ -3,17 +3,7 @@
 from planning.reading import vocabulary
 from planning.reading.cells import combinations
 from planning.reading.dates import unit_of
-from planning.reading.fields import (
-    CUSTOMER,
-    DETAILS,
-    GROUPS,
-    PERIOD,
-    PRICE,
-    PRODUCT,
-    QUANTITY,
-    REVENUE,
-    SITE,
-)
+from planning.reading.fields import GROUPS, PERIOD, SALES_FIELDS
 from planning.reading.findings import Findings, some
 from planning.reading.grid import Grid
 from planning.reading.key_columns import guess_keys, keys_by_header
@@ -24,11 +14,9 @@ from planning.reading.period_columns import find_period, find_periods_across, pe
 from planning.reading.quantity_column import find_quantities
 from planning.text import Message, Refusal
 
-_FIELDS = (PRODUCT, SITE, CUSTOMER, PERIOD, QUANTITY, REVENUE, PRICE, *DETAILS)
-
 
 def match_sales(grid: Grid, options: ReadingOptions, findings: Findings) -> Matching:
-    matching = Matching(grid, options, _FIELDS)
+    matching = Matching(grid, options, SALES_FIELDS)
     matching.found["drivers"] = tuple(grid.find(name, "drivers") for name in options.drivers)
     if PERIODS in grid.columns and matching.layout is Layout.PERIODS_ACROSS:
         matching.layout = None

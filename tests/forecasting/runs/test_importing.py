@@ -39,8 +39,8 @@ def test_an_imported_baseline_becomes_a_run_and_the_engine_fills_its_gaps(shop, 
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("tea,harbour,2026-01,3", "lacks: “tea / harbour” (row 2)"),
-        ("cola,harbour,2026-01,-3", "a baseline cannot be below zero. Rows: 2"),
+        ("tea,harbour,2026-01,3", "Row 2, column “product”: This portfolio has no such series"),
+        ("cola,harbour,2026-01,-3", "Row 2, column “forecast”: A baseline cannot be below zero"),
         ("cola,harbour,2020-01,3", "no numbers for the periods to forecast, Jan 2026 – Feb 2026"),
     ],
 )
@@ -48,6 +48,16 @@ def test_a_bad_baseline_is_refused_with_its_cause(shop, wizard, line, cause):
     wizard.upload(table(HEADER, line), kind="baseline", portfolio=shop)
     assert cause in wizard.confirm()
     assert not Run.objects.exists()
+
+
+def test_a_baseline_can_be_imported_without_its_bad_rows(shop, wizard):
+    lines = [*COLA, "tea,harbour,2026-01,3", "juice,harbour,2026-01,-3"]
+    wizard.upload(table(HEADER, *lines), kind="baseline", portfolio=shop)
+    assert "2 rows cannot be read" in wizard.confirm()
+    wizard.apply()
+    assert not Run.objects.exists()
+    wizard.apply(skip_bad_rows="on")
+    assert latest_run(shop)
 
 
 def test_undoing_the_import_removes_its_run(shop, wizard):
