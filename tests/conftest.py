@@ -71,8 +71,8 @@ def run_jobs(db):
     """Runs what waits for a commit, which never comes inside a test's transaction."""
 
     def run():
-        waiting = transaction.get_connection().run_on_commit
-        while waiting:
+        # A rollback replaces the list, to drop what its transaction had queued.
+        while waiting := transaction.get_connection().run_on_commit:
             waiting.pop(0)[1]()
 
     return run
