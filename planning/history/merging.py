@@ -10,7 +10,7 @@ from django.db.models import Min
 from planning.arrays import Floats, Ints, Mask, pack_floats
 from planning.catalogue.bulk import in_batches
 from planning.history.models import Actuals
-from planning.history.selectors import load_history
+from planning.history.selectors import load_history, load_revenue
 from planning.portfolios.models import Portfolio
 
 _CELLS_IN_A_BLOCK = 2_000_000
@@ -24,6 +24,8 @@ class Cells:
     periods: Ints
     quantities: Floats
     span: range
+    # NaN where the source gives none.
+    revenues: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +38,21 @@ class Block:
     before: Floats
     after: Floats
     given: Mask
+    revenue_before: Floats
+    revenue_after: Floats
 
     @cached_property
     def changed(self) -> Mask:
-        return (self.before != self.after) & ~(np.isnan(self.before) & np.isnan(self.after))
+        return _differ(self.before, self.after) | _differ(self.revenue_before, self.revenue_after)
 
     @cached_property
     def replaced(self) -> Mask:
-        """The changes to values that were already part of history."""
-        return (self.changed & ~np.isnan(self.before))[:, : self.stored_width]
+        """The changes to quantities that were already part of history."""
+        return (_differ(self.before, self.after) & ~np.isnan(self.before))[:, : self.stored_width]
+
+    @cached_property
+    def revenue_replaced(self) -> Mask:
+        return _differ(self.revenue_before, self.revenue_after) & ~np.isnan(self.revenue_before)
 
 
 def stored_span(portfolio: Portfolio) -> range:
@@ -82,7 +90,13 @@ def merged(
         # Once a series has begun, a covered period without a row is a period without sales.
         after[np.isnan(after) & _begun(after) & covered & ~given & ~known_unknown] = 0
         before[began[:, -1], stored_width:] = 0
-        yield Block(ids, first_period, stored_width, before, after, given)
+        earned = load_revenue(portfolio, ids).window(first_period, len(periods))
+        # Revenue that belonged to another quantity would give a false price.
+        revenue = np.where(_differ(before, after), np.nan, earned)
+        if cells.revenues is not None:
+            stated = ~np.isnan(cells.revenues[own] + cells.quantities[own])
+            revenue[at[0][stated], at[1][stated]] = cells.revenues[own][stated]
+        yield Block(ids, first_period, stored_width, before, after, given, earned, revenue)
 
 
 def blocks_of(series_ids: Ints, width: int) -> Iterator[Ints]:
@@ -90,24 +104,32 @@ def blocks_of(series_ids: Ints, width: int) -> Iterator[Ints]:
     return (series_ids[start : start + size] for start in range(0, len(series_ids), size))
 
 
-def store(series_ids: Ints, first_period: int, values: Floats) -> None:
+def store(series_ids: Ints, first_period: int, values: Floats, revenues: Floats) -> None:
     """Replace these series' actuals. A row with nothing known is stored as no history."""
     known = ~np.isnan(values)
     has_history = known.any(axis=1)
-    starts = known[has_history].argmax(axis=1).tolist() if has_history.any() else []
-    rows = zip(series_ids[has_history].tolist(), starts, values[has_history], strict=True)
+    has_revenue = ~np.isnan(revenues).all(axis=1)
     Actuals.objects.bulk_create(
         (
-            Actuals(series_id=pk, first_period=first_period + at, quantities=pack_floats(row[at:]))
-            for pk, at, row in rows
+            Actuals(
+                series_id=int(series_ids[row]),
+                first_period=first_period + (at := int(known[row].argmax())),
+                quantities=pack_floats(values[row, at:]),
+                revenues=pack_floats(revenues[row, at:]) if has_revenue[row] else None,
+            )
+            for row in np.flatnonzero(has_history).tolist()
         ),
         batch_size=2000,
         update_conflicts=True,
         unique_fields=["series"],
-        update_fields=["first_period", "quantities"],
+        update_fields=["first_period", "quantities", "revenues"],
     )
     for ids in in_batches(series_ids[~has_history].tolist()):
         Actuals.objects.filter(pk__in=ids).delete()
+
+
+def _differ(one: Floats, other: Floats) -> Mask:
+    return (one != other) & ~(np.isnan(one) & np.isnan(other))
 
 
 def _begun(values: Floats) -> Mask:

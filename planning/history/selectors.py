@@ -1,5 +1,6 @@
 """Reads sales history as a matrix: one row per series, one column per period."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from uuid import UUID
 
@@ -52,14 +53,21 @@ def load_history(
     return _cleaned(portfolio, ids) if cleaned else _actuals(portfolio, ids)
 
 
-def cached_history(portfolio: Portfolio, series_ids: Ints) -> History:
+def load_revenue(portfolio: Portfolio, series_ids: Ints | None = None) -> History:
+    """The revenue that was imported with the actuals; NaN where none was."""
+    ids = index_of(portfolio).series_ids if series_ids is None else np.asarray(series_ids)
+    return _actuals(portfolio, ids, "revenues", np.nan)
+
+
+def cached_history(portfolio: Portfolio, series_ids: Ints, *, revenue: bool = False) -> History:
     """Actuals for a page, which must not alter them. `series_ids` are in ascending order.
 
     Many series are cut from the whole portfolio's history, which each process reads once.
     """
+    load = load_revenue if revenue else load_history
     if len(series_ids) <= MOST_IDS_IN_A_QUERY:
-        return load_history(portfolio, series_ids)
-    whole = _whole(portfolio, portfolio.history_stamp, portfolio.index_stamp)
+        return load(portfolio, series_ids)
+    whole = _whole(load, portfolio, portfolio.history_stamp, portfolio.index_stamp)
     if len(series_ids) == len(whole.series_ids):
         return whole
     rows = np.searchsorted(whole.series_ids, series_ids)
@@ -67,18 +75,21 @@ def cached_history(portfolio: Portfolio, series_ids: Ints) -> History:
 
 
 @cached
-def _whole(portfolio: Portfolio, *_stamps: UUID) -> History:
-    return load_history(portfolio)
+def _whole(load: Callable[[Portfolio], History], portfolio: Portfolio, *_stamps: UUID) -> History:
+    return load(portfolio)
 
 
-def _actuals(portfolio: Portfolio, ids: Ints) -> History:
+def _actuals(
+    portfolio: Portfolio, ids: Ints, column: str = "quantities", rest: float = 0
+) -> History:
+    """`rest` stands in the periods after the last that a series has stored."""
     if portfolio.last_period is None or not len(ids):
         return History(ids, (portfolio.last_period or 0) + 1, np.empty((len(ids), 0)))
     row_of = {series_id: row for row, series_id in enumerate(ids.tolist())}
-    actuals = Actuals.objects.filter(_among(portfolio, ids))
+    actuals = Actuals.objects.filter(_among(portfolio, ids)).exclude(**{column: None})
     stored = [
         (row_of[series_id], first, unpack_floats(quantities))
-        for series_id, first, quantities in actuals.values_list("pk", "first_period", "quantities")
+        for series_id, first, quantities in actuals.values_list("pk", "first_period", column)
         if series_id in row_of and first <= portfolio.last_period
     ]
     first_period = min((first for _, first, _ in stored), default=portfolio.last_period + 1)
@@ -86,7 +97,7 @@ def _actuals(portfolio: Portfolio, ids: Ints) -> History:
     for row, first, quantities in stored:
         since_first = values[row, first - first_period :]
         since_first[: len(quantities)] = quantities[: len(since_first)]
-        since_first[len(quantities) :] = 0
+        since_first[len(quantities) :] = rest
     return History(ids, first_period, values)
 
 

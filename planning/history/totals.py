@@ -6,6 +6,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from planning.arrays import Floats
+from planning.caching import CACHE
 from planning.history.selectors import History, cached_history
 from planning.periods import Grain
 from planning.portfolios.models import Portfolio
@@ -16,21 +17,36 @@ from planning.web.charts import Chart
 PAST_SHOWN = {Grain.DAY: 42, Grain.WEEK: 56, Grain.MONTH: 24, Grain.QUARTER: 12, Grain.YEAR: 10}
 
 
-def sales_of(portfolio: Portfolio, part: Slice) -> History:
-    """A row for each series that the slice counts, in its measure."""
+def sales_of(portfolio: Portfolio, part: Slice, periods: range | None = None) -> History:
+    """A row for each series that the slice counts, in its measure.
+
+    Money is the revenue that was imported or, where none was, the quantity at the usual price.
+    """
     sold = cached_history(portfolio, part.series_ids)
-    if not (part.prices and part.measure.is_money):
-        return sold
-    usual = np.nan_to_num(part.own(part.prices.usual))
-    return History(sold.series_ids, sold.first_period, sold.values * usual[:, None])
+    first, count = (sold.first_period, len(sold.periods))
+    if periods is not None:
+        first, count = periods.start, len(periods)
+    values = sold.values if periods is None else sold.window(first, count)
+    if part.prices and part.measure.is_money:
+        values = values * np.nan_to_num(part.own(part.prices.usual))[:, None]
+        earned = cached_history(portfolio, part.series_ids, revenue=True)
+        if earned.periods:
+            revenue = earned.window(first, count)
+            np.copyto(values, revenue, where=~np.isnan(revenue))
+    return History(sold.series_ids, first, values)
 
 
 def sales_by_series(portfolio: Portfolio, part: Slice, periods: range) -> Floats:
-    return sales_of(portfolio, part).window(periods.start, len(periods))
+    return sales_of(portfolio, part, periods).values
 
 
 def total_sales(portfolio: Portfolio, part: Slice) -> History:
-    return total_of(sales_of(portfolio, part))
+    def compute() -> History:
+        return total_of(sales_of(portfolio, part))
+
+    if part.within is not None:
+        return compute()
+    return CACHE.get((total_sales, portfolio.pk, portfolio.history_stamp, *part.identity), compute)
 
 
 def total_of(history: History) -> History:

@@ -13,12 +13,13 @@ from planning.arrays import Ints
 from planning.catalogue.bulk import check_codes, delete_unused, ids_by_code
 from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.history.merging import Block, Cells, blocks_of, merged, store, stored_span
-from planning.history.selectors import load_history
+from planning.history.selectors import load_history, load_revenue
 from planning.portfolios.changes import history_changed
 from planning.portfolios.dimensions import adopt_dimensions, check_dimensions
 from planning.portfolios.index import index_changed, index_of, series_added
 from planning.portfolios.models import Portfolio, Series
 from planning.portfolios.references import held_series
+from planning.text import Refusal
 
 _MOST_DECIMALS = 4
 _USEFUL_DIGITS = 5
@@ -26,7 +27,7 @@ _USEFUL_DIGITS = 5
 
 @dataclass(frozen=True, eq=False)
 class Sales:
-    """A frame of codes, period and quantity, one row for each, split by series."""
+    """A frame of codes, period, quantity and perhaps revenue, split by series."""
 
     frame: pd.DataFrame
     span: range
@@ -34,9 +35,11 @@ class Sales:
     # Each series' codes, in the order of `dimensions`.
     keys: list[tuple[str, ...]]
     key_of_row: Ints
+    # Of the revenue, where the source names one.
+    currency: str = ""
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, span: range | None = None) -> Sales:
+    def of(cls, frame: pd.DataFrame, span: range | None = None, currency: str = "") -> Sales:
         dimensions = [name for name in DIMENSION_NAMED if name in frame]
         keys: list[tuple[str, ...]] = [()]
         key_of_row = np.zeros(len(frame), dtype=np.int64)
@@ -47,7 +50,7 @@ class Sales:
             key_of_row, pairs = pd.factorize(key_of_row * count + code_of_row)
             keys = [(*keys[pair // count], codes[pair % count]) for pair in pairs.tolist()]
         span = span or range(int(frame["period"].min()), int(frame["period"].max()) + 1)
-        return cls(frame, span, dimensions, keys, key_of_row)
+        return cls(frame, span, dimensions, keys, key_of_row, currency)
 
     def codes(self, dimension: str) -> list[str]:
         at = self.dimensions.index(dimension)
@@ -56,13 +59,24 @@ class Sales:
     def series_ids(self, portfolio: Portfolio) -> Ints:
         """Each key's series, or a negative number of its own if there is none yet."""
         check_dimensions(portfolio, self.dimensions)
+        check_currency(portfolio, self.currency)
         known = series_by_codes(portfolio)
         return np.array([known.get(key, -at) for at, key in enumerate(self.keys, 1)], np.int64)
 
     def cells(self, series_ids: Ints) -> Cells:
         periods = self.frame["period"].to_numpy(np.int64)
         quantities = self.frame["quantity"].to_numpy(np.float64)
-        return Cells(series_ids[self.key_of_row], periods, quantities, self.span)
+        revenues = self.frame["revenue"].to_numpy(np.float64) if "revenue" in self.frame else None
+        return Cells(series_ids[self.key_of_row], periods, quantities, self.span, revenues)
+
+
+def check_currency(portfolio: Portfolio, currency: str) -> None:
+    if currency and portfolio.currency and currency != portfolio.currency:
+        raise Refusal(
+            "The file is in %(given)s, but this portfolio is in %(own)s. Convert its amounts.",
+            given=currency,
+            own=portfolio.currency,
+        )
 
 
 def series_by_codes(portfolio: Portfolio) -> dict[tuple[str, ...], int]:
@@ -83,16 +97,20 @@ def write_sales(
     everyone = np.union1d(old_ids, ids)
     for block in merged(portfolio, everyone, sales.cells(ids), zero_the_rest=zero_the_rest):
         rows = block.changed.any(axis=1)
-        store(block.series_ids[rows], block.first_period, block.after[rows])
+        store(
+            block.series_ids[rows], block.first_period, block.after[rows], block.revenue_after[rows]
+        )
         for name, part in _to_keep(block).items():
             kept[name].append(part)
     arrays = {name: np.concatenate(parts) for name, parts in kept.items()}
     portfolio.last_period = sales.span[-1] if old_last is None else max(old_last, sales.span[-1])
     if not (added or len(arrays["written"]) or portfolio.last_period != old_last):
         return {}
-    portfolio.save(update_fields=["last_period"])
+    adopted = "" if portfolio.currency else sales.currency
+    portfolio.currency = portfolio.currency or adopted
+    portfolio.save(update_fields=["last_period", "currency"])
     history_changed(portfolio, actuals=True)
-    return {"last_period": old_last, **added, **arrays}
+    return {"last_period": old_last, "adopted_currency": adopted, **added, **arrays}
 
 
 def take_back(portfolio: Portfolio, kept: dict[str, Any]) -> None:
@@ -106,13 +124,18 @@ def take_back(portfolio: Portfolio, kept: dict[str, Any]) -> None:
         at = np.searchsorted(ids, kept["series"][own]), kept["periods"][own] - span.start
         values[at] = kept["quantities"][own]
         values[np.isin(ids, kept["were_empty"])] = np.nan
-        store(ids, span.start, values)
+        revenues = load_revenue(portfolio, ids).window(span.start, width)
+        # Release 1 kept no revenue.
+        revenues[at] = kept["revenues"][own] if "revenues" in kept else np.nan
+        store(ids, span.start, values, revenues)
     if "new_series" in kept:
         delete_unused(Series, sorted(set(kept["new_series"]) - held_series(portfolio)))
         for dimension in portfolio.dimensions:
             delete_unused(dimension.model, kept[f"new_{dimension.name}s"])
         index_changed(portfolio)
-    portfolio.save(update_fields=["last_period"])
+    if kept.get("adopted_currency") == portfolio.currency:
+        portfolio.currency = ""
+    portfolio.save(update_fields=["last_period", "currency"])
     history_changed(portfolio, actuals=True)
 
 
@@ -126,6 +149,7 @@ def _to_keep(block: Block) -> dict[str, Any]:
         "series": block.series_ids[rows],
         "periods": columns + block.first_period,
         "quantities": block.before[rows, columns],
+        "revenues": block.revenue_before[rows, columns],
     }
 
 

@@ -139,6 +139,11 @@ class Slice:
         return int(np.count_nonzero(self.prices.gaps[self.rows]))
 
     @property
+    def identity(self) -> tuple[Any, ...]:
+        """Names its series and measure in a cache key, unless it is narrowed by `within`."""
+        return self.index, self.scope, self.measure, self.prices if self.measure.is_money else None
+
+    @property
     def is_whole(self) -> bool:
         return len(self.rows) == len(self.all_rows) and not self.unpriced
 
