@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from adjustments.feedback.services import LONGEST_LESSON
 from adjustments.track_record.statistics.wording import REFINEMENT_NAMES
+from planning.web.forms import NumberField, PercentField
 
 _MOST_MEGABYTES = 200
 
@@ -26,6 +27,19 @@ class AdoptionForm(forms.Form):
         choices=[("", _("No refinement")), *REFINEMENT_NAMES.items()],
         help_text=_("It is applied as each round closes, and shows as a step of the bridge."),
     )
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class StockTermsForm(forms.Form):
+    service_level = PercentField(
+        label=_("Service level, in percent"),
+        help_text=_("How often stock should last until the next delivery."),
+    )
+    capital_cost = PercentField(
+        label=_("Cost of capital, in percent a year"),
+        help_text=_("Stock is valued at the selling price, so lower this by your margin."),
+    )
+    lead_time = NumberField(label=_("Replenishment time, in periods"))
     version = forms.IntegerField(widget=forms.HiddenInput)
 
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext
 from adjustments.cycles.models import Cycle
 from adjustments.estimates.models import Estimate
 from adjustments.feedback.labels import VERDICT_TONES, VERDICTS
-from adjustments.feedback.models import Lesson
+from adjustments.feedback.models import Lesson, StockTerms
 from adjustments.feedback.services import SCORE_PORTFOLIO
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import numbers_of
@@ -25,6 +25,7 @@ from planning.history.selectors import load_history
 from planning.jobs.models import Job
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
+from planning.prices.selectors import prices_of
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,16 @@ def report_of(portfolio: Portfolio) -> Figures | None:
 
 def adoption_of(portfolio: Portfolio) -> Adoption:
     return Adoption.objects.filter(portfolio=portfolio).first() or Adoption(portfolio=portfolio)
+
+
+def usual_prices(portfolio: Portfolio) -> Floats:
+    """One price for each series, the same in every period, so that no trend comes from prices."""
+    coming = (portfolio.last_period or 0) + 1
+    return prices_of(portfolio, index_of(portfolio), range(coming, coming + 1)).usual
+
+
+def stock_terms_of(portfolio: Portfolio) -> StockTerms:
+    return StockTerms.objects.filter(portfolio=portfolio).first() or StockTerms(portfolio=portfolio)
 
 
 def scoring_jobs(portfolio_id: int) -> QuerySet[Job]:

@@ -6,13 +6,13 @@ from django.db import transaction
 from django.utils.translation import gettext
 
 from adjustments.estimates.models import Estimate
-from adjustments.feedback.models import Lesson, ScoredFile
+from adjustments.feedback.models import Lesson, ScoredFile, StockTerms
 from adjustments.track_record.models import Adoption, Scorecard
 from adjustments.track_record.statistics.wording import REFINEMENT_NAMES
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
-from planning.edits import changed_first
+from planning.edits import changed_first, refuse_stale
 from planning.jobs.models import Job
 from planning.jobs.services import start_job
 from planning.portfolios.models import Portfolio
@@ -54,6 +54,35 @@ def adopt_refinement(
     summary = Message("Refinement for %(portfolio)s: %(name)s", portfolio=portfolio, name=chosen)
     record(actor, "correction.adopted", portfolio, summary, details={"correction": correction})
     return adoption
+
+
+@transaction.atomic
+def set_stock_terms(
+    *,
+    actor: User,
+    portfolio: Portfolio,
+    service_level: float,
+    capital_cost: float,
+    lead_time: float,
+    version: int,
+) -> StockTerms:
+    actor.require(Role.PLANNER)
+    if not 0.5 <= service_level <= 0.9999:
+        raise Refusal("The service level must be from 50%% to 99.99%%.", on="service_level")
+    if not 0 <= capital_cost <= 2:
+        raise Refusal("The cost of capital must be from 0%% to 200%% a year.", on="capital_cost")
+    if not 0 < lead_time <= 1000:
+        raise Refusal("The time must be above 0 and at most 1,000 periods.", on="lead_time")
+    portfolio.lock()
+    terms, _ = StockTerms.objects.get_or_create(portfolio=portfolio)
+    typed = {"service_level": service_level, "capital_cost": capital_cost, "lead_time": lead_time}
+    refuse_stale(terms, version, typed)
+    terms.service_level, terms.capital_cost, terms.lead_time = typed.values()
+    terms.version += 1
+    terms.save()
+    summary = Message("Changed the safety stock terms of %(name)s.", name=portfolio.name)
+    record(actor, "stock_terms.set", portfolio, summary, details=typed)
+    return terms
 
 
 @transaction.atomic

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from adjustments.feedback.views import experts, files, reports
+from adjustments.feedback.views import accuracy, experts, files, reports
 
 app_name = "feedback"
 _PORTFOLIO = "reports/portfolios/<int:portfolio_id>"
@@ -12,7 +12,7 @@ urlpatterns = [
     path("feedback/lessons/<int:estimate_id>/", experts.lesson, name="lesson"),
     path("reports/", reports.index, name="reports"),
     path(f"{_PORTFOLIO}/", reports.value_added, name="value_added"),
-    path(f"{_PORTFOLIO}/plans/", reports.plans, name="plans"),
+    path(f"{_PORTFOLIO}/plans/", accuracy.accuracy, name="plans"),
     path(f"{_PORTFOLIO}/factors/", reports.factors, name="factors"),
     path(f"{_PORTFOLIO}/corrections/", reports.refinements, name="refinements"),
     path(f"{_PORTFOLIO}/experts/", reports.experts, name="experts"),

@@ -17,12 +17,8 @@ def sell(planner, portfolio, quantities, period=None):
     """One quantity for each series, by default in the period after the last."""
     portfolio.refresh_from_db()
     index = index_of(portfolio)
-    sales = {
-        (index.products.leaf_codes[product], index.trees["site"].leaf_codes[site]): [quantity]
-        for product, site, quantity in zip(
-            index.products.leaf_ids, index.trees["site"].leaf_ids, quantities, strict=True
-        )
-    }
+    assert len(quantities) == len(index)
+    sales = {tuple(index.codes(row).values()): [one] for row, one in enumerate(quantities)}
     entry = add_sales(planner, portfolio, sales, period or portfolio.last_period + 1)
     portfolio.refresh_from_db()
     return entry

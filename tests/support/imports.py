@@ -23,14 +23,15 @@ JANUARY = Grain.MONTH.period_of(date(2025, 1, 1))
 
 
 def add_sales(actor, portfolio, sales, first_period=JANUARY):
-    """`sales` maps (product code, site code) to quantities from `first_period`; None is no row."""
+    """`sales` maps a series' codes to quantities from `first_period`; None is no row."""
     rows = [
-        (product, site, period, float(quantity))
-        for (product, site), quantities in sales.items()
+        (*codes, period, float(quantity))
+        for codes, quantities in sales.items()
         for period, quantity in enumerate(quantities, first_period)
         if quantity is not None
     ]
-    frame = pd.DataFrame(rows, columns=["product", "site", "period", "quantity"])
+    names = ["product", "site", "customer"][: max(map(len, sales), default=2)]
+    frame = pd.DataFrame(rows, columns=[*names, "period", "quantity"])
     return import_sales(actor=actor, portfolio=portfolio, frame=frame, source="test")
 
 

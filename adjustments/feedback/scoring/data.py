@@ -13,6 +13,7 @@ from adjustments.feedback.scoring.outcomes import (
     marked_stock_outs,
     with_unsold_launches,
 )
+from adjustments.feedback.selectors import usual_prices
 from adjustments.plans.models import Plan
 from adjustments.track_record.cues import ActualsAndDrivers, levels_of
 from adjustments.track_record.statistics.cases import Cases, sums
@@ -94,7 +95,7 @@ def load_scoring_data(
         entries.insert(0, _cycle_cases(revisions, before[-1] if before else None, known))
         progress(len(entries) / len(due))
     entries = [entry for entry in entries if not entry.cases.stock_out.all()]
-    return _joined(entries, index_of(portfolio), len(unread)) if entries else None
+    return _joined(entries, portfolio, len(unread)) if entries else None
 
 
 def _revisions_with_outcomes(portfolio: Portfolio) -> list[list[Plan]]:
@@ -203,10 +204,11 @@ def _of_largest(table: Arrays, column: str, amounts: Floats, otherwise: Ints) ->
     return otherwise
 
 
-def _joined(entries: list[CycleCases], index: SeriesIndex, left_out: int) -> ScoringData:
+def _joined(entries: list[CycleCases], portfolio: Portfolio, left_out: int) -> ScoringData:
+    index = index_of(portfolio)
     sizes = [len(entry.cases) for entry in entries]
     cases = Cases.joined([entry.cases for entry in entries])
-    basis, worth = _worth(cases, index)
+    basis, worth = _worth(cases, index, usual_prices(portfolio))
     ordinals = np.repeat(np.arange(len(entries)), sizes)
     cases = replace(cases, worth=worth[cases.series], tags=cases.tags | {"cycle": ordinals})
     answers = _chained([entry.answers for entry in entries], "case", sizes)
@@ -238,13 +240,13 @@ def _chained(tables: list[Arrays], pointer: str = "", sizes: list[int] | None = 
     return whole
 
 
-def _worth(cases: Cases, index: SeriesIndex) -> tuple[str, Floats]:
+def _worth(cases: Cases, index: SeriesIndex, prices: Floats) -> tuple[str, Floats]:
     counts = np.bincount(cases.series, minlength=len(index))
     rows = np.flatnonzero(counts)
     if index.unit(rows) is not None:
         return "units", np.ones(len(index))
-    if (index.prices[rows] > 0).all():
-        return "money", index.prices
+    if (prices[rows] > 0).all():
+        return "money", prices
     # A series that has hardly sold must not swamp the rest when it does.
     size = np.maximum.reduce([cases.level, cases.baseline, cases.forecast, np.abs(cases.actual)])
     totals = sums(cases.series, size, len(index))

@@ -29,7 +29,7 @@ def expert_scorecards(
     data: ScoringData, whole: PanelHistory, confidence: float
 ) -> Iterator[ExpertScorecard]:
     """Unsaved, one for everyone who was asked. `whole` has the stock-outs that `data` lacks."""
-    first = whole.cases_of(whole.answers["is_first"])
+    first = whole.cases_of(whole.answers["shows_habits"])
     first = beside_the_panel(first, first.tags["expert"], first.tags["case"])
     history, answers = data.history, data.history.answers
     for expert in sorted(data.asked):
@@ -104,8 +104,13 @@ def _recent(data: ScoringData, cases: Cases) -> Arrays:
 def _outcomes(data: ScoringData, expert: int) -> Arrays:
     """Totals over the cases that each judgment had a part in, newest judgment first."""
     is_own = data.history.answers["expert"][data.links["answer"]] == expert
-    cases = data.history.cases_of(data.links["answer"][is_own])
-    negated, groups = np.unique(-data.links["judgment"][is_own], return_inverse=True)
+    answer, judgment = data.links["answer"][is_own], data.links["judgment"][is_own]
+    case = data.history.answers["case"][answer]
+    # A carried judgment met each actual several times. It is shown as it was first given.
+    cells, _ = numbered(judgment, data.history.cases.series[case], data.history.cases.period[case])
+    earliest = np.unique(cells, return_index=True)[1]
+    cases = data.history.cases_of(answer[earliest])
+    negated, groups = np.unique(-judgment[earliest], return_inverse=True)
     units = numbered(groups, np.unique(data.index.units, return_inverse=True)[1][cases.series])
     is_one_unit = np.bincount(of_groups(units[0], groups)) == 1
     cases = replace(cases, worth=np.where(is_one_unit[groups], 1, cases.worth))

@@ -1,13 +1,17 @@
 """What an approved cycle said, cell by cell. A cell is `row * horizon + column` of its run."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 from uuid import UUID
 
 import numpy as np
+from django.db.models import Min, Q
 
 from adjustments.consensus.results import Consensus
 from adjustments.consensus.selectors import answers_of, consensus_of, own_forecasts
 from adjustments.cycles.models import Cycle
+from adjustments.estimates.models import Estimate
+from adjustments.factors.models import Factor
 from adjustments.feedback.selectors import plan_as_scored
 from adjustments.plans.models import Plan
 from adjustments.rounds.models import Round
@@ -24,6 +28,7 @@ _COLUMNS: dict[str, dict[str, type]] = {
     "answers": {
         **dict.fromkeys(("cell", "expert", "round", "judgment", "kind"), np.int64),
         **dict.fromkeys(("forecast", "low", "high", "weight"), np.float64),
+        "is_own": np.bool_,
     },
     "links": dict.fromkeys(("answer", "judgment"), np.int64),
     "effects": {**dict.fromkeys(("cell", "factor", "kind"), np.int64), "amount": np.float64},
@@ -45,6 +50,14 @@ class CycleForecasts:
     # By expert, the cells that they were asked about.
     asked: dict[int, Mask]
     factors_asked: FactorsAsked
+
+
+class _Judgments(NamedTuple):
+    """For each estimate of a round, in order of id: its judgment, and its kind of factor or 0."""
+
+    estimate: Ints
+    judgment: Ints
+    kind: Ints
 
 
 def forecasts_of_cycle(revisions: list[Plan], columns: int) -> CycleForecasts:
@@ -72,6 +85,9 @@ def _read(revisions: list[Plan], columns: int) -> CycleForecasts:
     run = baseline_of(cycle.run)
     closed = list(cycle.rounds.filter(closed_at__isnull=False))
     answered = [round for round in closed if round.counts]
+    if answered and answered[-1].number:
+        # Round 0 holds the answers carried in, which then stand in the real rounds too.
+        closed, answered = ([one for one in rounds if one.number] for rounds in (closed, answered))
     results = [consensus_of(round) for round in answered]
     rounds = [(result.consensus - result.correction).ravel() for result in results]
     asked: dict[int, Mask] = {}
@@ -79,10 +95,11 @@ def _read(revisions: list[Plan], columns: int) -> CycleForecasts:
     links: list[Arrays] = []
     factors_asked: FactorsAsked = {}
     for round in closed:
-        said = _answers(round, columns, asked)
+        judgments = _judgments(round)
+        said = _answers(round, judgments, columns, asked)
         if round not in answered[-1:]:
             said["weight"][:] = 0
-        link = _links(round, said, factors_asked)
+        link = _links(round, judgments, said, factors_asked)
         link["answer"] += sum(len(part["cell"]) for part in answers)
         answers.append(said)
         links.append(link)
@@ -100,46 +117,56 @@ def _read(revisions: list[Plan], columns: int) -> CycleForecasts:
     )
 
 
-def _answers(round: Round, columns: int, asked: dict[int, Mask]) -> Arrays:
+def _answers(round: Round, judgments: _Judgments, columns: int, asked: dict[int, Mask]) -> Arrays:
     """Also adds to `asked` what each expert was asked in this round."""
     cycle = round.cycle
     is_open = np.isin(cycle.periods, cycle.open_periods)
     is_wanted = np.arange(cycle.horizon) < columns
-    estimate_ids, judgments, kinds = _judgments(round)
     parts = []
     for own in own_forecasts(round):
         cells = np.flatnonzero((own.estimate_ids > 0) & is_wanted)
         questions = asked.setdefault(own.expert_id, np.zeros(own.value.size, dtype=bool))
         questions |= np.outer(own.covers, is_open).ravel()
         questions[cells] = True
-        at = np.searchsorted(estimate_ids, own.estimate_ids.ravel()[cells])
+        at = np.searchsorted(judgments.estimate, own.estimate_ids.ravel()[cells])
         ends = {"forecast": own.value, "low": own.low, "high": own.high}
-        alike = {"expert": own.expert_id, "round": round.number, "weight": own.weight}
+        alike = {
+            "expert": own.expert_id,
+            "round": round.number,
+            "weight": own.weight,
+            "is_own": True,
+        }
         parts.append(
-            {"cell": cells, "judgment": judgments[at], "kind": kinds[at]}
+            {"cell": cells, "judgment": judgments.judgment[at], "kind": judgments.kind[at]}
             | {name: values.ravel()[cells] for name, values in ends.items()}
             | {name: np.full(len(cells), value) for name, value in alike.items()}
         )
     return stacked(parts, "answers")
 
 
-def _judgments(round: Round) -> tuple[Ints, Ints, Ints]:
-    """Each estimate's id, its judgment and its kind of factor, or 0.
+def _judgments(round: Round) -> _Judgments:
+    """A judgment is named by its first estimate, however often that was carried.
 
-    Quantities saved in one go with one justification are one judgment, named by the first of them.
+    Quantities saved in one go with one justification are one judgment.
     """
-    fields = ("pk", "factor_scope__factor__kind", "submission", "justification")
-    first: dict[tuple[UUID, str], int] = {}
+    given = round.estimates.given().order_by("pk")
+    sources = Estimate.objects.given().filter(
+        Q(round=round) | Q(round__in=given.values("carried_from__round")), factor_scope=None
+    )
+    together = sources.order_by().values_list("submission", "justification").annotate(Min("pk"))
+    firsts = {(submission, words): pk for submission, words, pk in together}
+    fields = ("pk", "carried_from", "factor_scope__factor__kind", "submission", "justification")
     rows = [
-        (pk, pk if kind else first.setdefault((submission, words), pk), kind or 0)
-        for pk, kind, submission, words in round.estimates.given().values_list(*fields)
+        (pk, (carried_from or pk) if kind else firsts[submission, words], kind or 0)
+        for pk, carried_from, kind, submission, words in given.values_list(*fields)
     ]
-    estimate_ids, judgments, kinds = np.array(rows, dtype=np.int64).reshape(-1, 3).T
-    return estimate_ids, judgments, kinds
+    return _Judgments(*np.array(rows, dtype=np.int64).reshape(-1, 3).T)
 
 
-def _links(round: Round, said: Arrays, factors_asked: FactorsAsked) -> Arrays:
-    """Also adds to `factors_asked` this round's factors."""
+def _links(
+    round: Round, judgments: _Judgments, said: Arrays, factors_asked: FactorsAsked
+) -> Arrays:
+    """Also adds to `factors_asked` this round's factors, and clears "is_own" in `said`."""
     direct = np.flatnonzero(said["kind"] == 0)
     parts = [{"answer": direct, "judgment": said["judgment"][direct]}]
     given = answers_of(round)
@@ -160,8 +187,13 @@ def _links(round: Round, said: Arrays, factors_asked: FactorsAsked) -> Arrays:
                 effect["start"],
                 is_answered or factors_asked.get(key, (0, False))[1],
             )
-        touched = np.flatnonzero(inside.ravel()[said["cell"]] & (by_seat[seats] > 0))
-        parts.append({"answer": touched, "judgment": by_seat[seats[touched]]})
+        is_under, has_answered = inside.ravel()[said["cell"]], by_seat[seats] > 0
+        if len(ranges):
+            # Where an expert abstained on a factor, the colleagues' answer stands in for theirs.
+            said["is_own"] &= ~is_under | has_answered | (said["kind"] == 0)
+        touched = np.flatnonzero(is_under & has_answered)
+        at = np.searchsorted(judgments.estimate, by_seat[seats[touched]])
+        parts.append({"answer": touched, "judgment": judgments.judgment[at]})
     return stacked(parts, "links")
 
 
@@ -171,13 +203,17 @@ def _with_order(answers: Arrays) -> Arrays:
     np.maximum.at(latest, pairs, answers["round"])
     first_round = answers["round"].min() if count else 0
     return answers | {
-        "is_first": answers["round"] == first_round,
+        "shows_habits": (answers["round"] == first_round) & answers["is_own"],
         "is_last": answers["round"] == latest[pairs],
     }
 
 
 def _effects(cycle: Cycle, final: Consensus, columns: int) -> list[Arrays]:
-    kinds = dict(cycle.factors.values_list("pk", "kind"))
+    # A factor that carried on through several cycles is one factor, named by its first row.
+    factors = Factor.objects.filter(cycle__portfolio=cycle.portfolio_id).order_by("pk")
+    known: dict[int, tuple[int, int]] = {}
+    for pk, continues, kind in factors.values_list("pk", "continues", "kind"):
+        known[pk] = known[continues][0] if continues in known else pk, kind
     parts = []
     for factor, rows, span, values in final.factors.cells():
         wanted = np.arange(cycle.horizon)[:columns][span]
@@ -185,8 +221,8 @@ def _effects(cycle: Cycle, final: Consensus, columns: int) -> list[Arrays]:
         parts.append(
             {
                 "cell": (rows[:, None] * cycle.horizon + wanted).ravel(),
-                "factor": np.full(amounts.size, factor),
-                "kind": np.full(amounts.size, kinds[factor]),
+                "factor": np.full(amounts.size, known[factor][0]),
+                "kind": np.full(amounts.size, known[factor][1]),
                 "amount": amounts,
             }
         )

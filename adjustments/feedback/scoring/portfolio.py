@@ -1,9 +1,11 @@
 """A portfolio's report. It names nobody."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from adjustments.feedback.models import ScoredLead
 from adjustments.feedback.scoring.data import ScoringData
 from adjustments.track_record.statistics.cases import Cases, Figures
 from adjustments.track_record.statistics.factors import factor_figures
@@ -19,7 +21,7 @@ from adjustments.track_record.statistics.value_added import (
     with_names,
 )
 from adjustments.track_record.statistics.verdicts import verdict_counts
-from planning.arrays import Floats, Ints
+from planning.arrays import Floats, Ints, pack
 from planning.portfolios.models import Portfolio
 
 _ABC = ("A", "B", "C", "")
@@ -40,7 +42,6 @@ def portfolio_report(portfolio: Portfolio, data: ScoringData) -> Figures:
         "last_period": int(cases.period.max()),
         **_stairs(portfolio, data, cases, {"lead": lead, "cycle": cycle_ids}, _by_round(data)),
         **skill_of(cases),
-        "leads": np.unique(lead).tolist(),
         "verdicts": verdict_counts(cases),
         "plans": _plans_by_lead(data, cycle_ids, lead),
         "factor_kinds": kinds,
@@ -48,6 +49,19 @@ def portfolio_report(portfolio: Portfolio, data: ScoringData) -> Figures:
         "corrections": _refinements(data),
         "review": _review(data),
     }
+
+
+def scored_leads(data: ScoringData) -> Iterator[ScoredLead]:
+    """Unsaved. Single precision is ample for a report, and halves what is stored."""
+    cases = data.history.cases
+    leads, cycle_ids = cases.period - cases.origin + 1, np.array([one.pk for one in data.cycles])
+    for lead in np.unique(leads).tolist():
+        rows = np.flatnonzero(leads == lead)
+        quantities = {"actual": cases.actual, **data.steps}
+        columns = {name: values[rows].astype(np.float32) for name, values in quantities.items()}
+        columns["series"] = data.index.series_ids[cases.series[rows]]
+        columns["cycle"] = cycle_ids[cases.tags["cycle"][rows]].astype(np.int32)
+        yield ScoredLead(lead=lead, cases=pack(columns))
 
 
 def _stairs(

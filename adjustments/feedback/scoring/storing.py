@@ -1,6 +1,6 @@
 """Scores a portfolio afresh and stores the result, all at once or not at all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 
 from django.db import transaction
@@ -8,9 +8,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from adjustments.cycles.selectors import settings_of
+from adjustments.feedback.models import ScoredLead
 from adjustments.feedback.scoring.data import load_scoring_data
 from adjustments.feedback.scoring.experts import expert_scorecards
-from adjustments.feedback.scoring.portfolio import portfolio_report
+from adjustments.feedback.scoring.portfolio import portfolio_report, scored_leads
 from adjustments.track_record.models import ExpertScorecard, Scorecard
 from planning.accounts.models import User
 from planning.inbox.services import notify
@@ -27,7 +28,7 @@ def score_portfolio(portfolio_id: int, progress: Callable[[float], None] = lambd
         return
     data = load_scoring_data(portfolio, lambda fraction: progress(0.4 * fraction))
     if data is None:
-        _store(portfolio, started, None, [])
+        _store(portfolio, started, None, [], [])
         return
     whole, data = data.history, data.in_stock()
     report = portfolio_report(portfolio, data) | {"stock_outs": int(whole.cases.stock_out.sum())}
@@ -35,7 +36,7 @@ def score_portfolio(portfolio_id: int, progress: Callable[[float], None] = lambd
     scorecard.fitted = data.history.fitted()
     progress(0.7)
     cards = list(expert_scorecards(data, whole, settings_of(portfolio).range_confidence / 100))
-    _store(portfolio, started, scorecard, cards)
+    _store(portfolio, started, scorecard, cards, scored_leads(data))
 
 
 @transaction.atomic
@@ -44,6 +45,7 @@ def _store(
     started: datetime,
     scorecard: Scorecard | None,
     cards: list[ExpertScorecard],
+    leads: Iterable[ScoredLead],
 ) -> None:
     portfolio.lock()
     earlier = Scorecard.objects.filter(portfolio=portfolio).first()
@@ -62,6 +64,10 @@ def _store(
         scorecard.renewed_at = started
         _tell_experts(portfolio, [card.expert_id for card in cards if card.report["cases"]])
     scorecard.save()
+    scorecard.leads.only("pk").delete()
+    for lead in leads:
+        lead.scorecard = scorecard
+        lead.save()
     for card in cards:
         card.portfolio = portfolio
     ExpertScorecard.objects.bulk_create(

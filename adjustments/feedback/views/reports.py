@@ -19,7 +19,7 @@ from adjustments.cycles.models import Cycle
 from adjustments.feedback import selectors
 from adjustments.feedback.access import REPORT_READERS, sees_names, visible_scorecards
 from adjustments.feedback.forms import AdoptionForm
-from adjustments.feedback.labels import breakdowns_in, cycle_names, labelled
+from adjustments.feedback.labels import breakdowns_in, cycle_names
 from adjustments.feedback.models import ScoredFile
 from adjustments.feedback.services import adopt_refinement, start_scoring
 from adjustments.feedback.views import tables
@@ -29,6 +29,7 @@ from adjustments.track_record.statistics.cases import Figures
 from adjustments.track_record.statistics.wording import verdict_on
 from adjustments.track_record.steps import STEPS, stairs
 from planning.accounts.roles import Role
+from planning.portfolios.access import visible_portfolios
 from planning.portfolios.columns import (
     member_columns,
 )
@@ -53,7 +54,7 @@ _REFINEMENT_MEANINGS = {
 }
 
 
-def _with_report(view: Callable[[Request, Portfolio, Figures, dict[str, Any]], Any]) -> View:
+def with_report(view: Callable[[Request, Portfolio, Figures, dict[str, Any]], Any]) -> View:
     """Hands the view its portfolio, report and context, or says why there is no report yet."""
 
     @wraps(view)
@@ -72,7 +73,7 @@ def _with_report(view: Callable[[Request, Portfolio, Figures, dict[str, Any]], A
 
 @roles(*REPORT_READERS)
 def index(request: Request) -> HttpResponse:
-    portfolios = Portfolio.objects.annotate(
+    portfolios = visible_portfolios(request.user).annotate(
         overall=F("scorecard__report__overall"), scored_cycles=F("scorecard__report__cycles")
     )
     context = {"portfolios": portfolios, "files": ScoredFile.objects.only("name", "uploaded_at")}
@@ -80,7 +81,7 @@ def index(request: Request) -> HttpResponse:
 
 
 @roles(*REPORT_READERS)
-@_with_report
+@with_report
 def value_added(
     request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
 ) -> HttpResponse:
@@ -104,18 +105,7 @@ def value_added(
 
 
 @roles(*REPORT_READERS)
-@_with_report
-def plans(
-    request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
-) -> HttpResponse:
-    leads = labelled("lead", report["by"]["lead"], portfolio.grain)
-    context["figure"] = _steps_chart("lead", leads, "wape")
-    listing = tables.plans_table(report, portfolio.grain).listing(request, portfolio)
-    return listing.respond(f"{_FOLDER}/plans.html", context)
-
-
-@roles(*REPORT_READERS)
-@_with_report
+@with_report
 def factors(
     request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
 ) -> HttpResponse:
@@ -130,7 +120,7 @@ def factors(
 
 
 @roles(*REPORT_READERS)
-@_with_report
+@with_report
 def refinements(
     request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
 ) -> HttpResponse:
@@ -151,7 +141,7 @@ def refinements(
 
 
 @roles(Role.PLANNER)
-@_with_report
+@with_report
 def experts(
     request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
 ) -> HttpResponse:
@@ -173,7 +163,7 @@ def experts(
 
 
 @roles(*REPORT_READERS)
-@_with_report
+@with_report
 def workbook(
     request: Request, portfolio: Portfolio, report: Figures, context: dict[str, Any]
 ) -> HttpResponse:

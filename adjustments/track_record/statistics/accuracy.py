@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gammaln, ndtri
 
 from adjustments.track_record.statistics.cases import Figures, numbered, of_groups, ratio, sums
-from planning.arrays import Floats, Ints
+from planning.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,11 @@ class Totals:
     actual: Floats
     steps: Mapping[str, Floats]
 
-    def added_up(self, group: Ints, worth: Floats | float = 1.0) -> "Totals":
+    def take(self, chosen: Mask) -> "Totals":
+        steps = {name: said[chosen] for name, said in self.steps.items()}
+        return Totals(self.group[chosen], self.cycle[chosen], self.actual[chosen], steps)
+
+    def added_up(self, group: Ints, worth: Floats) -> "Totals":
         """`group` and `worth` are by entry. Within a group, misses high and low cancel out."""
         cells, _ = numbered(group, self.cycle)
         return Totals(

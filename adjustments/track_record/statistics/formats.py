@@ -26,7 +26,7 @@ def current_portfolio(report: Figures) -> Figures:
         "trials": {},
         "recommended": None,
     }
-    return report | _verdict(report | {"gain": gain}) | {"corrections": refinements, "leads": []}
+    return report | _verdict(report | {"gain": gain}) | {"corrections": refinements}
 
 
 def current_record(period: Figures) -> Figures:
