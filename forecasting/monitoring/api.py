@@ -12,6 +12,7 @@ from forecasting.monitoring.selectors import limits_of
 from forecasting.monitoring.services import acknowledge, set_limits
 from planning.accounts.roles import Role
 from planning.portfolios.access import READERS
+from planning.portfolios.columns import SERIES_RELATED
 from planning.portfolios.models import Portfolio
 from planning.web.rest import caller
 from planning.web.serializers import parsed, version_seen
@@ -20,11 +21,15 @@ from planning.web.serializers import parsed, version_seen
 class AlertSerializer(serializers.ModelSerializer[Alert]):
     kind = serializers.CharField(help_text="tracking, surprise, naive, error or drivers.")
     message = serializers.CharField()
+    subject = serializers.CharField(help_text="The series, or the group whose alerts this folds.")
+    series_ids = serializers.ListField(
+        source="misses", child=serializers.IntegerField(), help_text="All that it stands for."
+    )
 
     class Meta:
         model = Alert
         fields = ["id", "portfolio", "series", "kind", "message", "value", "limit", "missed"]
-        fields += ["raised_at", "acknowledged_at", "note"]
+        fields += ["raised_at", "acknowledged_at", "note", "subject", "series_ids"]
 
 
 class AcknowledgementSerializer(serializers.Serializer):
@@ -43,7 +48,7 @@ class AlertViewSet(viewsets.ReadOnlyModelViewSet[Alert]):
     """Baselines that have gone off track, the largest first."""
 
     roles = READERS
-    queryset = Alert.objects.all()
+    queryset = Alert.objects.prefetch_related(*SERIES_RELATED)
     serializer_class = AlertSerializer
     filterset_class = AlertFilter
 
@@ -60,6 +65,9 @@ class MonitoringLimitsSerializer(serializers.Serializer):
     tracking = serializers.FloatField(help_text="In MAD.")
     error = serializers.FloatField(help_text="A fraction of sales.")
     r2 = serializers.FloatField()
+    smallest = serializers.FloatField(
+        required=False, help_text="The smallest miss that alerts, as a fraction of the baseline."
+    )
 
 
 class LimitsView(generics.GenericAPIView[Limits]):

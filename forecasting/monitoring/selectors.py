@@ -1,4 +1,5 @@
 from collections import defaultdict
+from copy import copy
 
 import numpy as np
 from django.db.models import Q, QuerySet
@@ -9,6 +10,7 @@ from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of
 from forecasting.runs.track import TRACKED, forecasts_for
 from planning.arrays import Ints
+from planning.catalogue.scope import Scope
 from planning.history.selectors import load_history
 from planning.portfolios.lifecycle import on_sale
 from planning.portfolios.models import Portfolio
@@ -26,20 +28,27 @@ def open_alerts(portfolio: Portfolio) -> QuerySet[Alert]:
 
 
 def open_alerts_by_series(portfolio: Portfolio) -> dict[int, list[Alert]]:
-    """The weightiest open alerts, for the meeting's agenda."""
+    """The weightiest open alerts, for the meeting's agenda. A group's is listed for each member."""
     found = defaultdict(list)
     for alert in open_alerts(portfolio)[:_MOST_FOR_AN_AGENDA]:
-        found[alert.series_id].append(alert)
+        for series_id, missed in alert.misses.items():
+            own = copy(alert)
+            own.series_id, own.missed = series_id, missed
+            found[series_id].append(own)
     return dict(found)
 
 
-def alert_after(portfolio: Portfolio, series_id: int) -> Alert | None:
-    """The next series down the list, or its top if this series is not on it."""
-    alerts = open_alerts(portfolio).order_by("-weight", "series_id")
-    if here := Alert.objects.filter(series=series_id).first():
-        alerts = alerts.filter(
-            Q(weight__lt=here.weight) | Q(weight=here.weight, series__gt=series_id)
-        )
+def alerts_at(portfolio: Portfolio, scope: Scope, series_id: int | None) -> list[Alert]:
+    """The open alerts of this group, or those that stand for this series."""
+    alerts = open_alerts(portfolio).filter(Q(series=series_id or 0) | Q(group__isnull=False))
+    return [alert for alert in alerts if alert.group == scope.ids or series_id in alert.misses]
+
+
+def alert_after(portfolio: Portfolio, here: Alert | None) -> Alert | None:
+    """The next one down the list, or its top."""
+    alerts = open_alerts(portfolio)
+    if here:
+        alerts = alerts.filter(Q(weight__lt=here.weight) | Q(weight=here.weight, pk__gt=here.pk))
     return alerts.first()
 
 

@@ -1,6 +1,7 @@
 """The signs that a baseline has gone wrong. Arrays are series by periods."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,12 +10,9 @@ from planning.arrays import Floats, Mask
 
 WATCHED = 8
 FEWEST_ERRORS = 4
-# Losing to naive by less than this share of the error is a tie.
-NAIVE_MARGIN = 0.1
 # A series that sells in fewer of its periods is a slow mover. By its nature one sale is a large
 # miss, naive wins on the zeros, and the errors between two sales all have one sign.
 REGULAR_SALES = 0.75
-SALES_OF_BIAS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +24,18 @@ class Outcomes:
     naive: Floats
     issued: Mask
 
-    @property
+    @cached_property
     def errors(self) -> Floats:
         # Forecasts are tracked in single precision, whose rounding must not add up to a bias.
         errors = self.said - self.sold
         return np.where(np.abs(errors) <= 1e-6 * np.abs(self.sold), 0, errors)
+
+    @cached_property
+    def reference(self) -> Floats:
+        """The size of chance: the errors or, while they are few, how sales have moved."""
+        is_short = (~np.isnan(self.errors)).sum(axis=1, keepdims=True) < WATCHED
+        moves = np.diff(self.sold, prepend=np.nan) / 2**0.5
+        return np.where(is_short & np.isnan(self.errors), moves, self.errors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +43,10 @@ class Signs:
     """One number per series, NaN where there is too little to judge."""
 
     tracking: Floats
-    surprise: Floats  # the last error, in MADs of the errors before it
     naive_gain: Floats  # the share of the error that the naive forecast would have saved
     wape: Floats
     mad: Floats
-    is_bias_material: Mask  # for a slow mover, the errors add up to more than a couple of sales
+    is_regular: Mask  # not a slow mover
     is_tested: Mask  # a real forecast has met its actual, not only a backtest
 
 
@@ -51,26 +55,36 @@ def read_signs(outcomes: Outcomes) -> Signs:
     recent = errors[:, -WATCHED:]
     known = ~np.isnan(recent)
     sold = np.where(known, outcomes.sold[:, -WATCHED:], np.nan)
-    mad, level = _mean(np.abs(recent)), _mean(np.abs(sold))
-    regular = (sold > 0).sum(axis=1) >= REGULAR_SALES * known.sum(axis=1)
+    mad, level = known_mean(np.abs(recent)), known_mean(np.abs(sold))
+    regular = _sells_regularly(np.where(np.isnan(errors), np.nan, outcomes.sold))
     naive_misses = np.abs(outcomes.naive[:, -WATCHED:] - sold)
-    comparable = _mean(np.abs(recent) + 0 * naive_misses, FEWEST_ERRORS)
-    sale = np.nan_to_num(_mean(np.where(outcomes.sold > 0, outcomes.sold, np.nan)), nan=1)
+    comparable = known_mean(np.abs(recent) + 0 * naive_misses, FEWEST_ERRORS)
     return Signs(
         tracking=np.where(known.any(axis=1), tracking_signal(0, recent)[:, -1], np.nan),
-        surprise=np.where(regular, _ratio(errors[:, -1], usual_error(outcomes)), np.nan),
-        naive_gain=np.where(regular, 1 - _ratio(_mean(naive_misses), comparable), np.nan),
+        naive_gain=np.where(regular, 1 - _ratio(known_mean(naive_misses), comparable), np.nan),
         wape=np.where(regular, _ratio(mad, level), np.nan),
         mad=mad,
-        is_bias_material=regular | (np.abs(np.nansum(recent, axis=1)) > SALES_OF_BIAS * sale),
+        is_regular=regular,
         is_tested=(known & outcomes.issued[:, -WATCHED:]).sum(axis=1) > 0,
     )
 
 
-def usual_error(outcomes: Outcomes) -> Floats:
-    """The MAD before the last period; at least 1% of sales, so that a flat series has limits."""
-    mad = _mean(np.abs(outcomes.errors[:, :-1]), FEWEST_ERRORS)
-    return np.maximum(mad, 0.01 * _mean(np.abs(outcomes.sold)))
+def _sells_regularly(sold: Floats) -> Mask:
+    """Judged up to the last sale, or a series that has stopped selling would pass for slow."""
+    sales = np.cumsum(sold[:, ::-1] > 0, axis=1)[:, ::-1]
+    counted = ~np.isnan(sold) & ((sales > 0) | (sales[:, :1] < FEWEST_ERRORS))
+    return np.asarray(sales[:, 0] >= REGULAR_SALES * counted.sum(axis=1))
+
+
+def usual_error(outcomes: Outcomes, span: int = 1) -> Floats:
+    """The MAD before the last `span` periods, or of all periods if there are too few of those.
+
+    It is at least 1% of sales, so that a flat series has limits.
+    """
+    misses = np.abs(outcomes.reference)
+    before = known_mean(misses[:, :-span], FEWEST_ERRORS)
+    mad = np.where(np.isnan(before), known_mean(misses, FEWEST_ERRORS), before)
+    return np.maximum(mad, np.maximum(0.01 * known_mean(np.abs(outcomes.sold)), 1e-9))
 
 
 def rolling_signal(errors: Floats) -> Floats:
@@ -80,7 +94,7 @@ def rolling_signal(errors: Floats) -> Floats:
     return tracking_signal(0, windows)[..., -1]
 
 
-def _mean(values: Floats, fewest: int = 1) -> Floats:
+def known_mean(values: Floats, fewest: int = 1) -> Floats:
     count = (~np.isnan(values)).sum(axis=1)
     return np.where(count >= fewest, np.nansum(values, axis=1) / count.clip(min=1), np.nan)
 

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 from forecasting.monitoring.control import control_of
 from forecasting.monitoring.forms import LimitsForm
 from forecasting.monitoring.models import Alert
-from forecasting.monitoring.selectors import alert_after, limits_of, open_alerts
+from forecasting.monitoring.selectors import alert_after, alerts_at, limits_of
 from forecasting.monitoring.services import acknowledge, set_limits
 from forecasting.runs.slices import RunSlice, scope_path
 from planning.accounts.access import visible
@@ -38,7 +38,7 @@ def alert_list(request: Request) -> HttpResponse:
         alerts.prefetch_related("portfolio", *SERIES_RELATED, "acknowledged_by"),
         _columns(request, is_open),
         "alerts",
-        search=SERIES_SEARCHED,
+        search=[*SERIES_SEARCHED, "group_name"],
         filters=[
             Filter("portfolio", _("Portfolio"), list(portfolios.values_list("pk", "name"))),
             Filter("kind", _("Kind"), Alert.Kind.choices),
@@ -56,9 +56,8 @@ def control(request: Request, portfolio_id: int) -> HttpResponse:
         _acknowledge(request)
         return redirect(request.get_full_path())
     context = part.context(**control_of(part))
-    if part.series_id:
-        context["alerts"] = open_alerts(part.portfolio).filter(series=part.series_id)
-        context["next_alert"] = alert_after(part.portfolio, part.series_id)
+    context["alerts"] = alerts = alerts_at(part.portfolio, part.scope, part.series_id)
+    context["next_alert"] = alert_after(part.portfolio, alerts[0] if alerts else None)
     return render(request, "forecasting/monitoring/control.html", context)
 
 
@@ -97,14 +96,19 @@ def _columns(request: Request, is_open: bool) -> list[Column]:
     columns = [
         Column(
             "series__product__code",
-            _("Series"),
-            value=lambda alert: alert.series,
+            _("Where"),
+            value=lambda alert: alert.subject,
             link=Alert.get_absolute_url,
         ),
         Column("portfolio__name", _("Portfolio")),
         Column("kind", _("Kind"), value=Alert.get_kind_display, badge=lambda alert: "warn"),
         Column("message", _("What happened"), sortable=False),
-        Column("missed", _("Missed by"), "number", hint=_("The mean error per period, in units.")),
+        Column(
+            "missed",
+            _("Missed by"),
+            "number",
+            hint=_("The mean error per period, in units."),
+        ),
         Column("raised_at", _("Since"), "day"),
     ]
     if not is_open:
@@ -122,6 +126,6 @@ def _tick(alert: Alert) -> str:
     return format_html(
         '<input type="checkbox" name="alert" value="{}" form="acknowledge" aria-label="{}: {}">',
         str(alert.pk),
-        alert.series,
+        alert.subject,
         alert.get_kind_display(),
     )

@@ -2,7 +2,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from forecasting.causal.selectors import lacking_future
-from forecasting.monitoring.selectors import open_alerts
+from forecasting.monitoring.selectors import alerts_at
 from forecasting.policy.models import Pin
 from forecasting.runs.figures import baseline_chart
 from forecasting.runs.selectors import active_run, method_label, why_out_of_date
@@ -41,7 +41,7 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
     if part.series_id:
         pin = Pin.objects.select_related("author", "like").filter(pk=part.series_id).first()
         context |= {"pin": pin, "pinned_method": pin and method_label(pin.method)}
-        context["alerts"] = open_alerts(portfolio).filter(series=part.series_id)
+        context["alerts"] = alerts_at(portfolio, part.scope, part.series_id)
     return render(request, "forecasting/series/page.html", context)
 
 

@@ -16,7 +16,7 @@ STEADY = [95, 105] * 3
 
 @pytest.fixture
 def shop(db):
-    portfolio = make_portfolio({("cola", "harbour"): [120] * 12}, horizon=12)
+    portfolio = make_portfolio({("cola", "harbour"): [96, 104] * 6}, horizon=12)
     make_run(portfolio, 100)
     return portfolio
 
@@ -35,15 +35,43 @@ def sell(shop, planner, run_jobs):
     ("sales", "expected"),
     [
         (STEADY, {}),
-        ([90] * 4, {}),
-        ([90] * 5, {"tracking": "The baseline keeps running high: its misses add up to 5 MAD."}),
-        ([95, 105, 95, 105, 70], {"surprise": "The last sales were 6 MAD under the baseline."}),
-        ([115] * 4, {"naive": "Repeating the last sales would have had 67% less error."}),
-        ([50, 50], {"error": "The error is 100%; the limit is 40%."}),
+        ([90], {}),
+        # Five misses on one side pass 4 MAD, but these are small.
+        ([97] * 6, {}),
+        ([95, 105, 95, 105, 70], {"surprise": "The last sales were 5.5 MAD under the baseline."}),
+        (
+            [115] * 3,
+            {
+                "tracking": "Sales ran 15% over the baseline for 3 periods: "
+                "the misses add up to 8 MAD."
+            },
+        ),
+        ([30, 170] * 2, {"error": "The error is 70%; the limit is 40%."}),
     ],
 )
 def test_new_sales_raise_the_alerts_that_they_deserve(sell, sales, expected):
     assert sell(sales) == expected
+
+
+def test_a_groups_alerts_are_one_and_a_trifle_is_none(planner, run_jobs, client_of):
+    sites = [f"shop {at}" for at in range(4)]
+    sales = {
+        (product, site): [96, 104] * 6 for product in ("cola", "juice", "crisps") for site in sites
+    }
+    shop = make_portfolio(sales | {("gum", "shop 0"): [0.96, 1.04] * 6})
+    make_run(shop, [100] * 12 + [1])
+    sold = {"cola": 50, "juice": 50, "crisps": 100}
+    month = {key: [sold[key[0]]] for key in sales} | {("gum", "shop 0"): [0.5]}
+    add_sales(planner, shop, month, shop.last_period + 1)
+    run_jobs()
+    alert = Alert.objects.get()
+    assert (str(alert), alert.missed) == ("8 series in Drinks sold far under the baseline.", 400)
+    assert len(open_alerts_by_series(shop)) == 8
+    client = client_of(planner)
+    assert str(alert) in client.get(alert.get_absolute_url()).text
+    member = reverse("monitoring:series", args=[shop.pk, min(alert.misses)])
+    assert str(alert) in client.get(member, follow=True).text
+    assert len(client.get("/api/v1/alerts/").json()["results"][0]["series_ids"]) == 8
 
 
 def test_restated_sales_clear_an_alert(shop, sell):
@@ -58,7 +86,7 @@ def test_errors_are_remembered_from_run_to_run_after_the_old_runs_are_pruned(sho
         shop.refresh_from_db()
         make_run(shop, 100)
     assert shop.runs.count() == KEPT_RUNS
-    assert sell([90])["tracking"] == "The baseline keeps running high: its misses add up to 8 MAD."
+    assert sell([90])["tracking"].startswith("Sales ran 10% under the baseline for 8 periods")
 
 
 def test_an_acknowledged_alert_stays_quiet_until_it_is_much_worse(shop, sell, planner):
@@ -70,7 +98,7 @@ def test_an_acknowledged_alert_stays_quiet_until_it_is_much_worse(shop, sell, pl
         acknowledge(actor=planner, alert_ids=[alert.pk])
     sell([90])
     assert (open_alerts_by_series(shop), Alert.objects.get().note) == ({}, "A strike")
-    sell([90, 90])
+    sell([70, 70])
     assert open_alerts_by_series(shop)
 
 
@@ -89,31 +117,31 @@ def test_a_planner_works_through_the_list(shop, sell, planner, approver, client_
     sell([90] * 5)
     client, path, alert = client_of(planner), reverse("monitoring:alerts"), Alert.objects.get()
     assert next(items_for(planner)).title == "1 alert on the baseline of Shop"
-    assert "keeps running high" in client.get(path, {"kind": "tracking", "q": "cola"}).text
+    assert "under the baseline" in client.get(path, {"kind": "tracking", "q": "cola"}).text
     chart = client.get(alert.get_absolute_url(), follow=True)
     signal, beyond = chart.context["figures"][1].traces[1:]
     assert (signal.values, beyond.values) == ([1, 2, 3, 4, 5], [None] * 4 + [5])
     assert client_of(approver).post(path, {"alert": alert.pk}).status_code == 403
     assert "Tick at least one" in client.post(path, follow=True).text
     client.post(path, {"alert": alert.pk, "note": "A strike"})
-    assert "keeps running high" not in client.get(path).text
+    assert "under the baseline" not in client.get(path).text
     assert "A strike" in client.get(path, {"state": "acknowledged"}).text
 
 
 def test_changed_limits_apply_at_once(shop, sell, planner, client_of, run_jobs):
     sell([90] * 5)
     client, path = client_of(planner), reverse("monitoring:settings", args=[shop.pk])
-    typed = {"tracking": "6", "error": "10", "r2": "50", "version": 0}
+    typed = {"tracking": "6", "error": "10", "r2": "50", "smallest": "15", "version": 0}
     assert "from 0% to 100%" in client.post(path, typed | {"r2": "200"}).text
     client.post(path, typed)
     run_jobs()
-    assert [alert.kind for alert in Alert.objects.all()] == ["error"]
+    assert not Alert.objects.exists()
     assert ": 6” while you were setting it to" in client.post(path, typed | {"tracking": "3"}).text
     assert limits_of(shop).tracking == 6
 
 
 def test_next_alert_leads_once_through_every_series_from_the_largest_miss(planner, run_jobs):
-    sales = {("cola", "harbour"): [10], ("juice", "harbour"): [5], ("crisps", "harbour"): [10]}
+    sales = {("cola", "harbour"): [10], ("juice", "harbour"): [5], ("crisps", "harbour"): [150]}
     shop = make_portfolio(sales)
     make_run(shop, 100)
     add_sales(planner, shop, {pair: one * 5 for pair, one in sales.items()}, shop.last_period + 1)
@@ -121,5 +149,5 @@ def test_next_alert_leads_once_through_every_series_from_the_largest_miss(planne
     alert, visited = Alert.objects.first(), []
     while alert and len(visited) < 9:
         visited.append(alert.series.product.code)
-        alert = alert_after(shop, alert.series_id)
+        alert = alert_after(shop, alert)
     assert visited == ["juice", "cola", "crisps"]
