@@ -23,10 +23,7 @@ class CycleBaseline:
     periods: range
 
     def rows(self, scope: Scope) -> Ints:
-        if self.index.is_series(scope):
-            row = self.index.row_of(scope)
-            return np.array([] if row is None else [row], dtype=np.int64)
-        return _group_rows(self.index, scope)
+        return rows_in(self.index, scope)
 
     def columns(self, periods: range) -> slice:
         start = max(periods.start - self.periods.start, 0)
@@ -35,6 +32,14 @@ class CycleBaseline:
 
 def baseline_for(cycle: Cycle) -> CycleBaseline:
     return _cycle_baseline(cycle.run, cycle.run.stamp, cycle.portfolio, cycle.portfolio.index_stamp)
+
+
+def rows_in(index: SeriesIndex, scope: Scope) -> Ints:
+    """As `index.rows`, for callers that ask again and again. The result must not be changed."""
+    if index.is_series(scope):
+        row = index.row_of(scope)
+        return np.array([] if row is None else [row], dtype=np.int64)
+    return _group_rows(index, scope)
 
 
 def asked_series(cycle: Cycle) -> Mask:

@@ -18,4 +18,4 @@ def cycle_under_way(portfolio: Portfolio) -> Cycle | None:
 
 
 def has_meeting_begun(cycle: Cycle) -> bool:
-    return cycle.decisions.filter(carried_from=None).exists() or cycle.approvals.exists()
+    return Cycle.objects.filter(pk=cycle.pk, snapshot__isnull=False).exists()

@@ -1,14 +1,20 @@
 """Making, trying out and undoing decisions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from uuid import UUID, uuid4
 
 import numpy as np
+from django.utils import timezone
 
-from adjustments.cycles.models import Cycle
-from adjustments.meeting.arithmetic.draft import Draft, Move
-from adjustments.meeting.inputs import freeze
+from adjustments.cycles.locks import require_state
+from adjustments.cycles.models import UNFINISHED, Cycle
+from adjustments.meeting.arithmetic.draft import Draft
+from adjustments.meeting.arithmetic.moves import Move
+from adjustments.meeting.inputs import HELD, freeze
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.replay import replay
 from adjustments.meeting.state import MeetingState, moving, writing_to
 from adjustments.meeting.wording import scope_name
 from adjustments.plans.access import DECIDERS
@@ -16,7 +22,7 @@ from planning.accounts.models import User
 from planning.audit.services import record
 from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
-from planning.text import Conflict, Message, Refusal
+from planning.text import Conflict, Message, Refusal, counted
 
 _SELF_EXPLAINING = (
     DecisionKind.CONSENSUS,
@@ -50,6 +56,7 @@ class Effect:
 
 def effect_of(meeting_state: MeetingState, proposal: Proposal) -> Effect:
     """What a decision would do, or the refusal that it would meet."""
+    require_state(meeting_state.cycle, *HELD)
     proposal.check(meeting_state.inputs)
     move, before = proposal.move(meeting_state.inputs), meeting_state.draft
     return Effect(move, before, before if move.kind == DecisionKind.REST else before.after(move))
@@ -68,8 +75,7 @@ def decide(
     actor.require(*DECIDERS)
     with writing_to(cycle) as meeting_state:
         proposal.check(meeting_state.inputs)
-        if not reason.strip() and proposal.kind not in _SELF_EXPLAINING:
-            raise Refusal("Give the reason for this decision.", on="reason")
+        _require_reason([proposal], reason)
         require_scope(meeting_state, proposal.scope)
         if proposal.kind != DecisionKind.REST:
             _require_unchanged(meeting_state, proposal, version)
@@ -78,29 +84,36 @@ def decide(
                 "%(name)s has already accepted the rest.", name=meeting_state.rest_accepted.author
             )
         effect_of(meeting_state, proposal)
-        freeze(meeting_state.cycle, meeting_state.inputs)
-        meeting_state.meeting.version += 1
-        decision = Decision.objects.create(
-            cycle=meeting_state.cycle,
-            kind=proposal.kind,
-            first_period=proposal.periods[0],
-            last_period=proposal.periods[-1],
-            value=proposal.value,
-            per_period=proposal.per_period,
-            limits=list(proposal.limits),
-            plan=proposal.plan,
-            this_cycle_only=this_cycle_only,
-            reason=reason.strip(),
-            author=actor,
-            revision=meeting_state.meeting.revision,
-            made_in=meeting_state.meeting.version,
-            **proposal.scope.columns,
-        )
+        [decision] = _write(actor, meeting_state, [proposal], reason, this_cycle_only, None)
         summary = Message(
             "Decided in %(cycle)s: %(what)s.", cycle=cycle, what=_title(meeting_state, decision)
         )
         record(actor, "meeting.decide", decision, summary, details={"reason": decision.reason})
     return decision
+
+
+def write_batch(
+    *,
+    actor: User,
+    meeting_state: MeetingState,
+    proposals: Sequence[Proposal],
+    reason: str,
+    this_cycle_only: bool = False,
+) -> UUID:
+    """Save decisions as one. The caller is `writing_to` the cycle, and has tried them in order."""
+    actor.require(*DECIDERS)
+    _require_reason(proposals, reason)
+    _require_in_master_data([proposal.scope for proposal in proposals])
+    batch, cycle = uuid4(), meeting_state.cycle
+    _write(actor, meeting_state, proposals, reason, this_cycle_only, batch)
+    summary = counted(
+        "Saved %(count)s decision in %(cycle)s.",
+        "Saved %(count)s decisions in %(cycle)s.",
+        len(proposals),
+        cycle=cycle,
+    )
+    record(actor, "meeting.decide", cycle, summary, details={"reason": reason.strip()})
+    return batch
 
 
 def accept_the_rest(*, actor: User, cycle: Cycle) -> Decision:
@@ -109,30 +122,24 @@ def accept_the_rest(*, actor: User, cycle: Cycle) -> Decision:
     return decide(actor=actor, cycle=cycle, proposal=proposal, version=0)
 
 
-def undo_decision(*, actor: User, decision: Decision) -> None:
+def undo_decision(*, actor: User, decision: Decision, with_batch: bool = False) -> None:
     """The plan becomes what it would have been had the decision never been made."""
     actor.require(*DECIDERS)
-    with writing_to(decision.cycle) as meeting_state:
-        if decision not in meeting_state.decisions:
+    with writing_to(decision.cycle, *UNFINISHED) as meeting_state:
+        cycle = meeting_state.cycle
+        chosen = {"batch": decision.batch} if with_batch and decision.batch else {"pk": decision.pk}
+        standing = cycle.decisions.filter(undone_in=None, **chosen)
+        undone = set(standing.values_list("pk", flat=True))
+        if not undone:
             raise Conflict("This decision has already been undone.")
-        try:
-            after = meeting_state.replay(one for one in meeting_state.decisions if one != decision)
-        except Refusal as refusal:
-            raise Refusal(
-                "Another decision depends on this one, so undo that first. %(cause)s",
-                cause=refusal.message,
-            ) from None
-        still_locked = ~np.isnan(after.locked_at)
-        if (after.plan != meeting_state.draft.plan)[still_locked].any():
-            raise Refusal("This would move numbers that are locked. Undo the lock first.")
+        _require_independent(meeting_state, undone)
         meeting_state.meeting.version += 1
         decision.undone_in, decision.undone_by = meeting_state.meeting.version, actor
-        decision.save(update_fields=["undone_in", "undone_by"])
-        summary = Message(
-            "Undone in %(cycle)s: %(what)s.",
-            cycle=meeting_state.cycle,
-            what=_title(meeting_state, decision),
-        )
+        standing.update(undone_in=decision.undone_in, undone_by=actor)
+        what = _title(meeting_state, decision)
+        if len(undone) > 1:
+            what = counted("%(count)s decision", "%(count)s decisions", len(undone))
+        summary = Message("Undone in %(cycle)s: %(what)s.", cycle=cycle, what=what)
         record(actor, "meeting.undo", decision, summary)
 
 
@@ -144,9 +151,68 @@ def decisions_touching(meeting_state: MeetingState, scope: Scope) -> list[Decisi
 
 def require_scope(meeting_state: MeetingState, scope: Scope) -> None:
     meeting_state.inputs.rows(scope)
-    for level, pk in scope.ids.items():
-        if not LEVELS[level]._default_manager.filter(pk=pk).exists():
+    _require_in_master_data([scope])
+
+
+def _require_in_master_data(scopes: Sequence[Scope]) -> None:
+    for level, model in LEVELS.items():
+        ids = {getattr(scope, level) for scope in scopes} - {None}
+        if ids and model._default_manager.filter(pk__in=ids).count() < len(ids):
             raise Refusal("This group has been deleted from the master data.")
+
+
+def _require_reason(proposals: Sequence[Proposal], reason: str) -> None:
+    if not reason.strip() and any(one.kind not in _SELF_EXPLAINING for one in proposals):
+        raise Refusal("Give the reason for this decision.", on="reason")
+
+
+def _require_independent(meeting_state: MeetingState, undone: set[int]) -> None:
+    ids, before = meeting_state.move_ids, meeting_state.draft
+    left = tuple(pk for pk in ids if pk not in undone)
+    after, unmet = replay(meeting_state.inputs, left), {ids[at] for at in before.unmet}
+    for at, cause in after.unmet.items():
+        if left[at] not in unmet and not after.moves[at].is_carried:
+            raise Refusal(
+                "Another decision depends on this one, so undo that first. %(cause)s", cause=cause
+            )
+    if (after.plan != before.plan)[~np.isnan(after.locked_at)].any():
+        raise Refusal("This would move numbers that are locked. Undo the lock first.")
+
+
+def _write(
+    actor: User,
+    meeting_state: MeetingState,
+    proposals: Sequence[Proposal],
+    reason: str,
+    this_cycle_only: bool,
+    batch: UUID | None,
+) -> list[Decision]:
+    meeting, now = meeting_state.meeting, timezone.now()
+    freeze(meeting_state.cycle, meeting_state.inputs)
+    decisions = [
+        Decision(
+            cycle=meeting_state.cycle,
+            kind=proposal.kind,
+            first_period=proposal.periods[0],
+            last_period=proposal.periods[-1],
+            value=proposal.value,
+            per_period=proposal.per_period,
+            per_series=proposal.per_series,
+            limits=list(proposal.limits),
+            plan=proposal.plan,
+            batch=batch,
+            this_cycle_only=this_cycle_only,
+            reason=reason.strip(),
+            author=actor,
+            made_at=now,
+            revision=meeting.revision,
+            made_in=version,
+            **proposal.scope.columns,
+        )
+        for version, proposal in enumerate(proposals, meeting.version + 1)
+    ]
+    meeting.version += len(decisions)
+    return Decision.objects.bulk_create(decisions, batch_size=2000)
 
 
 def _require_unchanged(meeting_state: MeetingState, proposal: Proposal, version: int) -> None:
@@ -154,10 +220,9 @@ def _require_unchanged(meeting_state: MeetingState, proposal: Proposal, version:
         return
     if not 0 <= version < meeting_state.meeting.version:
         raise Refusal("This meeting has had no such version.", on="version")
-    # Before the first decision, only going back to the experts raises the version.
-    changes = (one.undone_in if one.is_carried else one.made_in for one in meeting_state.log)
-    began_at = min(filter(None, changes), default=meeting_state.meeting.version + 1) - 1
-    if version < began_at:
+    # A version that no decision accounts for came from going back to the experts.
+    accounted = {number for one in meeting_state.log for number in (one.made_in, one.undone_in)}
+    if not accounted.issuperset(range(version + 1, meeting_state.meeting.version + 1)):
         raise Conflict("The experts have been asked again since. Check the effect and save again.")
     move = proposal.move(meeting_state.inputs)
     seen, now = (

@@ -70,9 +70,8 @@ class DecisionForm(forms.Form):
         value = typed["value"] if kind in WITH_A_VALUE else None
         if kind == DecisionKind.CAP and value is None:
             return cap_at_capacity(self.meeting_state, self.scope, periods)
-        return Proposal(
-            kind, self.scope, periods, value, kind in QUANTITIES and typed["per_period"]
-        )
+        per_period, per_series = kind in QUANTITIES and typed["per_period"], kind == "percent"
+        return Proposal(kind, self.scope, periods, value, per_period, per_series=per_series)
 
     def clean(self) -> dict[str, Any]:
         if self.cleaned_data.get("kind") not in WITH_A_VALUE:

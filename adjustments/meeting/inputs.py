@@ -6,9 +6,9 @@ from uuid import UUID
 import numpy as np
 
 from adjustments.consensus.selectors import Consensus, final_consensus
-from adjustments.cycles.locks import require_state
+from adjustments.cycles.baseline import rows_in
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.arithmetic.draft import Start
+from adjustments.meeting.arithmetic.moves import Start
 from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS
 from adjustments.meeting.models import MeetingSnapshot
 from adjustments.plans.storage import pack_index, unpack_index
@@ -33,7 +33,7 @@ class MeetingInputs:
     is_frozen: bool
 
     def rows(self, scope: Scope) -> Ints:
-        rows = self.index.rows(scope)
+        rows = rows_in(self.index, scope)
         if not len(rows):
             raise Refusal("This cycle has no series in that scope.")
         return rows
@@ -44,23 +44,29 @@ class MeetingInputs:
 
 @dataclass(frozen=True)
 class _Key:
-    stamps: tuple[UUID | int, ...]
+    stamps: tuple[UUID | int | None, ...]
     is_frozen: bool
     cycle: Cycle = field(compare=False)
 
 
 def inputs_of(cycle: Cycle) -> MeetingInputs:
-    """It follows master data until the first decision or approval, and stands still from then."""
-    require_state(cycle, *HELD)
+    """It follows the rounds and master data until the meeting first decides or approves."""
     frozen = MeetingSnapshot.objects.filter(cycle=cycle).values_list("stamp", flat=True).first()
-    # The version, because a cycle may go back to the experts and return with another consensus.
-    moving = cycle.version, cycle.portfolio.index_stamp, cycle.portfolio.history_stamp
-    stamps = (frozen,) if frozen else moving
-    return _inputs(_Key((cycle.pk, *stamps), frozen is not None, cycle))
+    if frozen:
+        return _inputs(_Key((cycle.pk, frozen), True, cycle))
+    result = cycle.rounds.counting().values_list("result__stamp", flat=True).last()
+    stamps = (
+        cycle.pk,
+        cycle.run.stamp,
+        result,
+        cycle.portfolio.index_stamp,
+        cycle.portfolio.history_stamp,
+    )
+    return _inputs(_Key(stamps, False, cycle))
 
 
 def freeze(cycle: Cycle, inputs: MeetingInputs) -> None:
-    if not inputs.is_frozen:
+    if cycle.state in HELD and not inputs.is_frozen:
         past_sales = pack_floats(inputs.start.past_sales)
         MeetingSnapshot.objects.create(
             cycle=cycle, index=pack_index(inputs.index), past_sales=past_sales

@@ -75,6 +75,10 @@ class Decision(Scoped):
     last_period = models.IntegerField()
     value = models.FloatField(null=True)
     per_period = models.BooleanField(default=False)
+    # A percentage of each series that is free to move, and not of the scope's total.
+    per_series = models.BooleanField(default=False)
+    # Shared by the decisions that were saved together, which are undone together.
+    batch = models.UUIDField(null=True, db_index=True)
     # In place of `value`, a quantity for each period: the capacity as it was when the plan was
     # capped at it, or what a number for several periods came to before it was carried.
     limits = models.JSONField(default=list)
@@ -130,6 +134,9 @@ class Approval(models.Model):
 
 class Comment(Scoped):
     cycle = models.ForeignKey(Cycle, models.CASCADE, related_name="comments")
+    # Both are None for a comment on the whole horizon.
+    first_period = models.IntegerField(null=True)
+    last_period = models.IntegerField(null=True)
     text = models.TextField()
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=timezone.now)

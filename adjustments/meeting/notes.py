@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext
 
-from adjustments.cycles.models import Cycle
+from adjustments.cycles.models import UNFINISHED, Cycle
 from adjustments.meeting.decisions import require_scope
 from adjustments.meeting.models import Action, Comment
 from adjustments.meeting.state import writing_to
@@ -24,13 +24,16 @@ from planning.inbox.services import notify
 from planning.text import Conflict, Message, Refusal
 
 
-def add_comment(*, actor: User, cycle: Cycle, scope: Scope, text: str) -> Comment:
+def add_comment(
+    *, actor: User, cycle: Cycle, scope: Scope, text: str, periods: range | None = None
+) -> Comment:
     actor.require(*DECIDERS)
     if not text.strip():
         raise Refusal("Type the comment.", on="text")
-    with writing_to(cycle) as meeting_state:
+    span = {"first_period": periods[0], "last_period": periods[-1]} if periods else {}
+    with writing_to(cycle, *(UNFINISHED if periods else ())) as meeting_state:
         require_scope(meeting_state, scope)
-        comment = cycle.comments.create(text=text.strip(), author=actor, **scope.columns)
+        comment = cycle.comments.create(text=text.strip(), author=actor, **scope.columns, **span)
         record(actor, "meeting.comment", comment, Message("Commented in %(cycle)s.", cycle=cycle))
     return comment
 

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from adjustments.meeting.arithmetic.draft import Move
+from adjustments.cycles.baseline import rows_in
+from adjustments.meeting.arithmetic.moves import Move
 from adjustments.meeting.inputs import MeetingInputs
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.plans.models import Plan
@@ -30,11 +31,14 @@ class Proposal:
     limits: tuple[float | None, ...] = ()
     plan: Plan | None = None
     is_carried: bool = False
+    per_series: bool = False
+    is_saved: bool = False
 
     @classmethod
     def of(cls, decision: Decision) -> Self:
         terms = decision.value, decision.per_period, tuple(decision.limits), decision.plan
-        return cls(decision.kind, decision.scope, decision.periods, *terms, decision.is_carried)
+        flags = decision.is_carried, decision.per_series, True
+        return cls(decision.kind, decision.scope, decision.periods, *terms, *flags)
 
     def check(self, inputs: MeetingInputs) -> None:
         if self.kind not in DecisionKind.values:
@@ -52,12 +56,15 @@ class Proposal:
         self._check_value()
 
     def move(self, inputs: MeetingInputs) -> Move:
-        # Master data may have emptied the scope of a carried decision.
-        rows = inputs.index.rows(self.scope) if self.is_carried else inputs.rows(self.scope)
+        # Master data may have emptied the scope of a decision made before the meeting.
+        is_lenient = self.is_saved or self.is_carried
+        rows = rows_in(inputs.index, self.scope) if is_lenient else inputs.rows(self.scope)
         columns = inputs.columns(self.periods)
         kept = _planned(self.plan, inputs)[rows, columns] if self.plan else None
         terms = self.value or 0, self.per_period, self.limits
-        return Move(self.kind, rows, columns, *terms, kept=kept, is_lenient=self.is_carried)
+        return Move(
+            self.kind, rows, columns, *terms, kept, is_lenient, self.is_carried, self.per_series
+        )
 
     @property
     def signature(self) -> str:

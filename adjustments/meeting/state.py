@@ -14,9 +14,8 @@ from adjustments.factors.prices import prices_for
 from adjustments.meeting.arithmetic.draft import Draft
 from adjustments.meeting.inputs import MeetingInputs, inputs_of
 from adjustments.meeting.models import Approval, Decision, DecisionKind, Meeting, MeetingSettings
-from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.replay import replay
 from adjustments.plans.selectors import PlanNumbers, plan_of, prices_of_plan
-from planning.caching import cached
 from planning.portfolios.models import Portfolio
 from planning.portfolios.slices import Prices
 from planning.text import Message
@@ -73,20 +72,32 @@ class MeetingState:
         return next((one for one in self.decisions if one.kind == DecisionKind.REST), None)
 
     @cached_property
+    def move_ids(self) -> tuple[int, ...]:
+        """The id of the decision behind each of the draft's moves."""
+        version = self.meeting.version
+        made = self.cycle.decisions.filter(made_in__lte=version).exclude(kind=DecisionKind.REST)
+        return tuple(made.exclude(undone_in__lte=version).values_list("pk", flat=True))
+
+    @cached_property
     def draft(self) -> Draft:
-        return self.replay(self.decisions)
+        return replay(self.inputs, self.move_ids)
 
     @cached_property
     def overruled(self) -> dict[Decision, Message]:
-        """The decisions that later ones have overruled, and how far."""
-        return {
+        """The decisions that later ones have overruled, and how far, or that cannot be met."""
+        decisions = list(moving(self.decisions))
+        unmet = {
+            decisions[at]: Message("Has no effect: %(cause)s", cause=cause)
+            for at, cause in self.draft.unmet.items()
+        }
+        return unmet | {
             decision: Message("Overruled in part") if share else Message("Overruled")
-            for decision, share in zip(moving(self.decisions), self.draft.standing(), strict=True)
+            for decision, share in zip(decisions, self.draft.standing(), strict=True)
             if share < 1
         }
 
     def replay(self, decisions: Iterable[Decision]) -> Draft:
-        return _replay(self.inputs, tuple(map(Proposal.of, moving(decisions))))
+        return replay(self.inputs, tuple(one.pk for one in moving(decisions)))
 
     @property
     def numbers(self) -> PlanNumbers:
@@ -131,15 +142,13 @@ def settings_of(portfolio: Portfolio) -> MeetingSettings:
 
 
 @contextmanager
-def writing_to(cycle: Cycle, state: Cycle.State = Cycle.State.MEETING) -> Iterator[MeetingState]:
-    """One transaction under the cycle's lock. It saves the meeting, and open pages refresh."""
+def writing_to(cycle: Cycle, *states: Cycle.State) -> Iterator[MeetingState]:
+    """One transaction under the cycle's lock. It saves the meeting, and open pages refresh.
+
+    The cycle must be in one of `states`, by default in its meeting.
+    """
     with transaction.atomic():
-        meeting_state = meeting_state_of(lock_cycle(cycle, state))
+        meeting_state = meeting_state_of(lock_cycle(cycle, *(states or [Cycle.State.MEETING])))
         yield meeting_state
         meeting_state.meeting.pulse += 1
         meeting_state.meeting.save()
-
-
-@cached
-def _replay(inputs: MeetingInputs, proposals: tuple[Proposal, ...]) -> Draft:
-    return Draft(inputs.start, (proposal.move(inputs) for proposal in proposals))

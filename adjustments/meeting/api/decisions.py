@@ -39,7 +39,16 @@ class DecisionSerializer(serializers.ModelSerializer):
         model = Decision
         fields = [
             *("id", "cycle", "kind", *LEVELS, "first_period", "last_period", "value", "per_period"),
-            *("limits", "reason", "author", "made_at", "revision", "is_undone"),
+            *(
+                "limits",
+                "reason",
+                "author",
+                "made_at",
+                "revision",
+                "is_undone",
+                "per_series",
+                "batch",
+            ),
         ]
 
     def get_is_undone(self, decision: Decision) -> bool:

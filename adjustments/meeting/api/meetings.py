@@ -6,11 +6,13 @@ from rest_framework import generics, serializers, views
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from adjustments.cycles.locks import require_state
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.access import READERS
 from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.approval import approve, keep_approved_plan, reopen
 from adjustments.meeting.forms import LONGEST_TEXT
+from adjustments.meeting.inputs import HELD
 from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.models import Plan
@@ -116,6 +118,7 @@ def _meeting_state(cycle_id: int) -> MeetingState:
 
 
 def _described(meeting_state: MeetingState) -> dict[str, Any]:
+    require_state(meeting_state.cycle, *HELD)
     items, plan = (
         agenda_of(meeting_state),
         None if meeting_state.is_open else plan_of(meeting_state.cycle),

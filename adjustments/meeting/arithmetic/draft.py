@@ -8,74 +8,20 @@ from __future__ import annotations
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import repeat
 
 import numpy as np
 
-from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS, round_forecast, round_to, split
+from adjustments.meeting.arithmetic.moves import Move, Start
+from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS, round_to, split
 from planning.arrays import Floats, Ints, Mask
 from planning.text import Message, Refusal
 
 NOBODY = -1
-
-
-@dataclass(frozen=True, eq=False)
-class Start:
-    """What decisions work on. `forecasts` holds the consensus, the baseline and both scenarios."""
-
-    forecasts: Mapping[str, Floats]
-    past_sales: Floats
-    decimals: Ints
-    units: np.ndarray
-    _rounded: dict[str, Floats] = field(default_factory=dict)
-
-    def rounded(self, name: str) -> Floats:
-        if name not in self._rounded:
-            self._rounded[name] = round_forecast(self.forecasts[name], self.decimals)
-        return self._rounded[name]
-
-
-@dataclass(frozen=True, eq=False)
-class Move:
-    """A decision as rows and columns. `kind` is the decision's."""
-
-    kind: str
-    rows: Ints
-    columns: slice
-    value: float = 0
-    per_period: bool = False
-    # For a cap or a number that differs by period; None where there is no cap.
-    limits: Sequence[float | None] = ()
-    # An earlier plan's quantities for its cells, to keep or to lock at; NaN where it has none.
-    kept: Floats | None = None
-    # Nobody saw its effect on these numbers, so where it cannot be met it is noted, not refused.
-    is_lenient: bool = False
-
-    @property
-    def cells(self) -> tuple[Ints, slice]:
-        return self.rows, self.columns
-
-    @property
-    def spans(self) -> list[slice]:
-        """The parts of its block of cells that `value` applies to."""
-        count = self.columns.stop - self.columns.start
-        return [slice(at, at + 1) for at in range(count)] if self.per_period else [slice(None)]
-
-    @property
-    def caps(self) -> list[tuple[slice, float]]:
-        """Each limit that it sets, with the plan's columns that the limit is for."""
-        if self.kind != "cap":
-            return []
-        first, stop = self.columns.start, self.columns.stop
-        spans = (
-            [slice(at, at + 1) for at in range(first, stop)] if self.per_period else [self.columns]
-        )
-        limits = zip(spans, self.limits or repeat(self.value), strict=False)
-        return [(span, limit) for span, limit in limits if limit is not None]
 
 
 class Draft:
@@ -93,20 +39,29 @@ class Draft:
         # For each cell, the position of the move that decided it, and the plan that a lock holds.
         self.holders = np.full(self.unconstrained.shape, NOBODY, dtype=np.int32)
         self.locked_at = np.full(self.unconstrained.shape, np.nan)
+        # The cells that a decision of this cycle has reached, and those that a carried one has.
+        self.decided, self.carried = np.zeros((2, *self.unconstrained.shape), dtype=bool)
+        self._cap_positions: list[int] = []
         for move in moves:
-            self._apply(move)
+            self.apply(move)
         self.plan = self._capped()
 
-    def after(self, move: Move) -> Draft:
+    def after(self, *moves: Move) -> Draft:
+        with self.extended() as draft:
+            for move in moves:
+                draft.apply(move)
+        return draft
+
+    @contextmanager
+    def extended(self) -> Iterator[Draft]:
+        """A copy to `apply` moves to. Its `plan` is worked out once, at the end."""
         draft = copy(self)
         vars(draft).pop("digest", None)
-        draft.moves, draft._reached = list(self.moves), list(self._reached)
-        draft.unmet, draft.period_totals = dict(self.unmet), dict(self.period_totals)
-        draft.unconstrained = self.unconstrained.copy()
-        draft.holders, draft.locked_at = self.holders.copy(), self.locked_at.copy()
-        draft._apply(move)
+        for name, part in vars(self).items():
+            if name != "plan" and isinstance(part, np.ndarray | list | dict):
+                setattr(draft, name, part.copy())
+        yield draft
         draft.plan = draft._capped()
-        return draft
 
     @cached_property
     def digest(self) -> bytes:
@@ -146,7 +101,7 @@ class Draft:
         return found
 
     def is_decided(self, cells: tuple[Ints, slice]) -> bool:
-        return bool((self.holders[cells] != NOBODY).any())
+        return bool((self.decided[cells] | self.carried[cells]).any())
 
     def locked(self, move: Move) -> Mask:
         return ~np.isnan(self.locked_at[move.cells])
@@ -154,16 +109,28 @@ class Draft:
     def left_alone(self, move: Move) -> Mask:
         """The move's cells that are locked, or decided for a narrower or a crossing scope.
 
-        A decision on the same scope or a wider one gives way, or nothing could be refined.
+        A decision on the same scope or a wider one gives way, or nothing could be refined. A
+        percentage per series names no total, so a crossing decision gives way to it too.
         """
-        if move.kind in ("cap", "lock"):
-            return self.locked(move)
+        locked = self.locked(move)
+        if move.kind in ("cap", "lock") or len(move.rows) == 1:
+            return locked
         holders = self.holders[move.cells]
-        earlier = np.unique(holders[holders != NOBODY]).tolist()
-        standing = [at for at in earlier if not _covers(self.moves[at], move)]
-        return self.locked(move) | np.isin(holders, standing)
+        # One more than there are moves, for NOBODY to index.
+        stands = np.zeros(len(self.moves) + 1, dtype=bool)
+        stands[holders] = True
+        stands[NOBODY] = False
+        for at in np.flatnonzero(stands).tolist():
+            earlier = self.moves[at]
+            if move.per_series:
+                is_fewer = len(earlier.rows) < len(move.rows)
+                stands[at] = is_fewer and (len(earlier.rows) == 1 or move.covers(earlier))
+            else:
+                stands[at] = not earlier.covers(move)
+        return locked | stands[holders]
 
-    def _apply(self, move: Move) -> None:
+    def apply(self, move: Move) -> None:
+        """Only for a draft that is being made or `extended`. A refusal changes nothing."""
         free = ~self.left_alone(move)
         try:
             free = self._change(move, free)
@@ -171,6 +138,8 @@ class Draft:
             if not move.is_lenient:
                 raise
             self.unmet[len(self.moves)], free = refusal.message, np.zeros_like(free)
+        if move.kind != "cap":
+            (self.carried if move.is_carried else self.decided)[move.cells] |= free
         self.moves.append(move)
         self._reached.append(free)
 
@@ -186,13 +155,14 @@ class Draft:
                 raise Refusal("The last plan has no numbers for these series and periods.")
         if move.kind == "cap":
             self._require_one_unit(move)
+            self._cap_positions.append(len(self.moves))
         elif move.kind == "lock" and move.kept is None:
-            self.locked_at[move.cells] = self._capped()[move.cells]
+            self.locked_at[move.cells] = self._planned(move)
         else:
             self.unconstrained[move.cells] = block = self._decided(move, free)
             if move.kind == "lock":
                 self.locked_at[move.cells] = np.where(free, block, self.locked_at[move.cells])
-            else:
+            elif not move.per_series:
                 self.holders[move.cells] = np.where(free, len(self.moves), self.holders[move.cells])
             if move.kind == "number":
                 self.period_totals[len(self.moves)] = block.sum(axis=0)
@@ -214,13 +184,15 @@ class Draft:
         return block
 
     def _scale(self, move: Move, block: Floats, free: Mask) -> None:
-        if not block.any():
+        if not (block[free] if move.per_series else block).any():
             raise Refusal("A percentage of zero is zero. Type a number instead.", on="value")
         units = self.start.units[move.rows]
         for unit in np.unique(units[free.any(axis=1)]):
             own = units == unit
             part = block[own]
             total = part.sum() * (1 + move.value / 100)
+            if move.per_series:
+                total = part.sum() + part[free[own]].sum() * move.value / 100
             self._set_total(move.rows[own], part, free[own], total, exact=False)
             block[own] = part
 
@@ -236,7 +208,7 @@ class Draft:
                     "Every series here is already decided or locked in one of these periods."
                 )
             return
-        if wanted < 0 and any(move.kind == "cap" for move in self.moves):
+        if wanted < 0 and self._cap_positions:
             raise Refusal(
                 "A number sets demand before caps. Before caps, series that are already decided or "
                 "locked add up to %(kept)s, which is more than %(total)s.",
@@ -260,8 +232,19 @@ class Draft:
                 on="value",
                 nearest=kept + rest,
             )
-        choices = (block[free], _spread(self.start.past_sales[rows], free), np.ones(len(decimals)))
-        block[free] = split(rest, next(one for one in choices if one.any()), decimals)
+        weights = block[free]
+        if not weights.any():
+            weights = _spread(self.start.past_sales[rows], free)
+        block[free] = split(rest, weights if weights.any() else np.ones(len(weights)), decimals)
+
+    def _planned(self, move: Move) -> Floats:
+        """The plan of the move's cells. Only a cap on any of them needs the whole plan."""
+        for at, span, _ in self._caps():
+            overlaps = span.start < move.columns.stop and move.columns.start < span.stop
+            if overlaps and np.isin(move.rows, self.moves[at].rows).any():
+                return self._capped()[move.cells]
+        locked_at = self.locked_at[move.cells]
+        return np.where(np.isnan(locked_at), self.unconstrained[move.cells], locked_at)
 
     def _capped(self) -> Floats:
         plan = np.where(np.isnan(self.locked_at), self.unconstrained, self.locked_at)
@@ -277,8 +260,9 @@ class Draft:
     def _caps(self) -> list[tuple[int, slice, float]]:
         """Those in force, with their moves' positions. The last on the same cells stands."""
         caps: dict[tuple[bytes, int, int], tuple[int, slice, float]] = {}
-        for at, move in enumerate(self.moves):
-            for span, limit in () if at in self.unmet else move.caps:
+        for at in self._cap_positions:
+            move = self.moves[at]
+            for span, limit in move.caps:
                 cells = move.rows.tobytes(), span.start, span.stop
                 caps.pop(cells, None)
                 caps[cells] = at, span, limit
@@ -309,10 +293,6 @@ class Draft:
                 "Use a percentage, or decide for a narrower group.",
                 on="value",
             )
-
-
-def _covers(wider: Move, move: Move) -> bool:
-    return len(wider.rows) >= len(move.rows) and bool(np.isin(move.rows, wider.rows).all())
 
 
 def _spread(by_row: np.ndarray, cells: Mask) -> np.ndarray:

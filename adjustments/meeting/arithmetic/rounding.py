@@ -43,8 +43,10 @@ def split(total: float, weights: Floats, decimals: Ints) -> Floats:
     if not total * 10.0**finest < _MOST_STEPS:
         raise Refusal("This number is too large to plan with.", on="value")
     left = round(total * 10**finest)
+    if len(weights) == 1:
+        return np.array([left / 10.0**finest])
     parts = np.zeros(len(weights))
-    for places in np.unique(decimals).tolist():
+    for places in np.flatnonzero(np.bincount(decimals)).tolist():
         own, size = decimals == places, 10 ** (finest - places)
         count = left // size
         if places != finest:
@@ -61,8 +63,13 @@ def _largest_remainders(count: int, weights: Floats) -> Floats:
         weights = np.ones(len(weights))
     ideal = weights / weights.sum() * count
     whole = np.floor(ideal)
-    order = np.argsort(np.where(weights > 0, whole - ideal, np.inf), kind="stable")
-    whole[order[: count - int(whole.sum())]] += 1
+    if (left := count - int(whole.sum())) > 0:
+        # As a stable sort would choose, without sorting a million cells.
+        keys = np.where(weights > 0, whole - ideal, np.inf)
+        last = np.partition(keys, min(left, len(keys)) - 1)[min(left, len(keys)) - 1]
+        before = keys < last
+        whole += before
+        whole[np.flatnonzero(keys == last)[: left - int(before.sum())]] += 1
     return whole
 
 

@@ -65,7 +65,7 @@ def accept(request: Request, meeting_state: MeetingState) -> HttpResponse:
 def undo(request: Request, decision_id: int) -> HttpResponse:
     decision = get_object_or_404(Decision, pk=decision_id)
     with refusals_on(request):
-        undo_decision(actor=request.user, decision=decision)
+        undo_decision(actor=request.user, decision=decision, with_batch=True)
         messages.success(request, _("The decision is undone."))
     return back(request, decision.cycle_id)
 

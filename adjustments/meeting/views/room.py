@@ -1,5 +1,6 @@
 """What the meeting's pages share: finding the meeting, and following what others do in it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
@@ -15,6 +16,7 @@ from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.plans.access import DECIDERS
 from planning.catalogue.scope import Scope
+from planning.text import Message, counted
 from planning.web.dates import format_span
 from planning.web.views import Request, View, is_own_path
 
@@ -67,19 +69,33 @@ def span_of(cycle: Cycle, periods: range | None) -> str:
 
 
 def described(meeting_state: MeetingState, decisions: Iterable[Decision]) -> list[dict[str, Any]]:
-    """For `decisions.html`, the latest first."""
-    return [
-        {
-            "decision": decision,
-            "scope": meeting_state.inputs.index.label(decision.scope),
-            "span": span_of(meeting_state.cycle, proposal.periods),
-            "summary": proposal.summary,
-            "overruled": meeting_state.overruled.get(decision),
-            "address": item_address(meeting_state.cycle, decision.scope, proposal.periods),
-        }
-        for decision in reversed(list(decisions))
-        for proposal in [Proposal.of(decision)]
-    ]
+    """For `decisions.html`, the latest first. Those that were saved together are one entry."""
+    cycle, batches = meeting_state.cycle, defaultdict(list)
+    for decision in decisions:
+        batches[decision.batch or decision.pk].append(decision)
+    entries = []
+    for batch in reversed(batches.values()):
+        decision, count = batch[0], len(batch)
+        first, last = min(one.first_period for one in batch), max(one.last_period for one in batch)
+        shared = set.intersection(*(set(one.scope.ids.items()) for one in batch))
+        scope, periods = Scope(**dict(shared)), range(first, last + 1)
+        several = counted("%(count)s decision", "%(count)s decisions", count)
+        entries.append(
+            {
+                "decision": decision,
+                "scope": meeting_state.inputs.index.label(scope),
+                "span": span_of(cycle, periods),
+                "summary": several if count > 1 else Proposal.of(decision).summary,
+                "overruled": _overruled(meeting_state, batch),
+                "address": item_address(cycle, scope, periods),
+            }
+        )
+    return entries
+
+
+def _overruled(meeting_state: MeetingState, batch: list[Decision]) -> Message | None:
+    remarks = {meeting_state.overruled.get(decision) for decision in batch}
+    return remarks.pop() if len(remarks) == 1 else Message("Overruled in part")
 
 
 def _pulse(meeting_state: MeetingState) -> str:

@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adjustments.meeting.arithmetic.draft import Draft, Move, Start
+from adjustments.meeting.arithmetic.draft import Draft
+from adjustments.meeting.arithmetic.moves import Move, Start
 from adjustments.meeting.arithmetic.rounding import round_forecast, split
 from planning.text import Refusal
 
@@ -225,3 +226,24 @@ def test_a_percentage_builds_on_earlier_decisions_and_overrules_none():
     assert sum(first_period(THREE, *raises)) == 1210
     assert Draft(THREE, raises).standing() == [1, 1]
     assert Draft(THREE, [*raises, move("baseline", ALL)]).standing() == [0, 0, 1]
+
+
+def each(rows, percent):
+    return Move("percent", np.array(rows), slice(0, 1), percent, per_series=True)
+
+
+def test_a_percentage_per_series_does_not_fall_harder_on_what_is_free():
+    locked = move("lock", [2])
+
+    assert first_period(THREE, locked, move("percent", ALL, -20)) == [33, 67, 700]
+    assert first_period(THREE, locked, each(ALL, -20)) == [80, 160, 700]
+
+
+def test_a_percentage_per_series_keeps_narrower_numbers_and_moves_crossing_ones():
+    assert first_period(THREE, move("number", [0], 50), each(ALL, 10)) == [50, 220, 770]
+    assert first_period(THREE, move("number", [0, 1], 600), each([1, 2], 10)) == [200, 440, 770]
+    assert first_period(THREE, each([0], 10), each(ALL, 10)) == [121, 220, 770]
+
+
+def test_equal_remainders_go_to_the_first_series():
+    assert split(5, np.ones(3), np.zeros(3, dtype=int)).tolist() == [2, 2, 1]
