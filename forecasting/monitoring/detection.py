@@ -64,7 +64,8 @@ def _of_series(
         )
         yield int(rows[at]), alert
     r2, mad = baseline_of(run).r2[rows], np.nan_to_num(baseline_of(run).mad[rows])
-    for at in np.flatnonzero((found.kind == NO_ALERT) & (r2 < limits.r2) & (mad >= trifles)):
+    is_weak = (r2 < limits.r2) & (baseline_of(run).level[rows] >= trifles)
+    for at in np.flatnonzero(is_weak & (found.kind == NO_ALERT)):
         weak = Alert(kind="drivers", value=float(r2[at]), limit=limits.r2, missed=float(mad[at]))
         yield int(rows[at]), weak
 
