@@ -9,8 +9,9 @@ from rest_framework.response import Response
 from adjustments.plans.access import READERS
 from adjustments.plans.comparison import Comparison
 from adjustments.plans.models import Plan
-from planning.catalogue.scope import Scope
+from adjustments.plans.selectors import numbers_of
 from planning.catalogue.serializers import SCOPE_PARAMETERS, CodesSerializer
+from planning.portfolios.slices import Slice
 from planning.text import Refusal
 from planning.web.serializers import id_field
 
@@ -35,6 +36,8 @@ class ComparisonSerializer(serializers.Serializer[Any]):
         child=serializers.DateField(),
         help_text="Those that both hold. If none, each plan is added up over its own.",
     )
+    measure = serializers.CharField(help_text="Only series that have this measure are compared.")
+    measures = serializers.ListField(child=serializers.CharField(), help_text="Those to ask for.")
     dropped = serializers.IntegerField(help_text="Series that only the earlier plan has.")
     count = serializers.IntegerField()
     next = serializers.URLField(allow_null=True)
@@ -42,7 +45,8 @@ class ComparisonSerializer(serializers.Serializer[Any]):
     results = ChangedSeriesSerializer(many=True)
 
 
-class _Page(serializers.Serializer[Any]):
+class _Listed(serializers.Serializer[Any]):
+    measure = serializers.CharField(required=False, help_text="One of the answer's `measures`.")
     page = serializers.IntegerField(required=False)
     page_size = serializers.IntegerField(required=False)
 
@@ -50,17 +54,20 @@ class _Page(serializers.Serializer[Any]):
 class ComparisonView(generics.GenericAPIView):
     roles = READERS
 
-    @extend_schema(parameters=[_Other, _Page, *SCOPE_PARAMETERS], responses=ComparisonSerializer)
+    @extend_schema(parameters=[_Other, _Listed, *SCOPE_PARAMETERS], responses=ComparisonSerializer)
     def get(self, request: Request, plan_id: int) -> Response:
         """The series that differ between two plans, the largest change first."""
         plan = get_object_or_404(Plan, pk=plan_id)
         comparison = Comparison(plan, _other_plan(plan, request))
-        rows = comparison.index.rows(Scope.from_query(request.query_params))
-        changed: Any = comparison.changed_series(rows)
+        prices = numbers_of(comparison.later).prices
+        part = Slice.from_query(request.query_params, comparison.index, prices)
+        changed: Any = comparison.changed_series(part)
         described = {
             "earlier": comparison.earlier.pk,
             "later": comparison.later.pk,
             "periods": [plan.grain.start_of(period) for period in comparison.shared],
+            "measure": part.measure.key,
+            "measures": [one.key for one in part.measures],
             "dropped": comparison.dropped,
             **self.get_paginated_response(self.paginate_queryset(changed)).data,
         }

@@ -11,11 +11,14 @@ from django.db.models import QuerySet
 
 from planning.catalogue.bulk import ids_by_code
 from planning.catalogue.dimensions import DIMENSION_NAMED, DIMENSIONS, Dimension
+from planning.masterdata.rules import too_deep_a_tree
 from planning.web.spreadsheets import Sheet
 
 # Values are JSON: a group by name, a successor by code, dates and prices as text.
 Record = dict[str, Any]
 Parents = dict[str, str | None]
+# Far more than a tree has levels, since a name may itself hold the sign.
+_MOST_STEPS = 100
 _STEP = re.compile(r"\s+[>›]\s+")
 _LOOKUPS = {one.group: f"{one.group}__name" for one in DIMENSIONS} | {
     "successor": "successor__code"
@@ -130,6 +133,8 @@ def path_to(name: str | None, parents: Parents) -> list[str]:
 def split_path(text: str, parents: Parents) -> list[str]:
     """“Drinks > Soft” is two groups, unless a group has that very name."""
     steps, path = _STEP.split(text), []
+    if len(steps) > _MOST_STEPS:
+        raise too_deep_a_tree()
     while steps:
         sizes = range(len(steps), 0, -1)
         size = next((n for n in sizes if " > ".join(steps[:n]) in parents), 1)

@@ -38,7 +38,11 @@ def check_member(member: Member | Group) -> None:
 
 def check_depth(parents: Links[Key], changes: Links[Key]) -> None:
     if _grows_beyond(DEEPEST_TREE, parents, changes):
-        raise Refusal("A tree can be up to %(most)s levels deep.", on="parent", most=DEEPEST_TREE)
+        raise too_deep_a_tree()
+
+
+def too_deep_a_tree() -> Refusal:
+    return Refusal("A tree can be up to %(most)s levels deep.", on="parent", most=DEEPEST_TREE)
 
 
 def check_successions(successors: Links[Key], changes: Links[Key]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import Any, Literal
 
 from django.urls import resolve, reverse
@@ -43,12 +44,17 @@ def menu_items(request: Request, menu: Menu, subject: Any = None) -> list[tuple[
     items = []
     for link in sorted((link for link in links if link.menu == menu), key=lambda link: link.order):
         path = reverse(link.url_name, args=[subject.pk] if subject else [])
-        allowed = getattr(resolve(path).func, "roles", None)
+        allowed = _roles_at(path)
         if allowed and not request.user.has_role(*allowed):
             continue
         if link.when is None or link.when(request.user, subject):
             items.append((link, path))
     return items
+
+
+@lru_cache(maxsize=4096)
+def _roles_at(path: str) -> Any:
+    return getattr(resolve(path).func, "roles", None)
 
 
 def current_path(request: Request, paths: list[str]) -> str | None:

@@ -35,9 +35,9 @@ class VisibleRows(filters.BaseFilterBackend):
 
 class Metadata(metadata.SimpleMetadata):
     def determine_actions(self, request: Request, view: Any) -> dict[str, Any]:
-        # A view without a serializer describes its body in the schema alone.
-        has_one = getattr(view, "serializer_class", None)
-        return super().determine_actions(request, view) if has_one else {}
+        # It needs a queryset and a serializer. Other views describe their body in the schema alone.
+        needs = (getattr(view, name, None) for name in ("queryset", "serializer_class"))
+        return {} if None in needs else super().determine_actions(request, view)
 
 
 class Paging(pagination.PageNumberPagination):

@@ -134,8 +134,12 @@ def test_a_tree_stops_at_twenty_levels_however_it_grows(keeper):
 
 
 def test_a_file_can_make_neither_a_deep_tree_nor_a_long_succession(db):
+    with pytest.raises(Refusal, match="20 levels"):
+        Revision.of(PRODUCTS).place(" > ".join(f"level {number}" for number in range(2000)))
+
     revision = Revision.of(PRODUCTS)
-    revision.place(" > ".join(f"level {number}" for number in range(2000)))
+    for number in range(2000):
+        revision.place(f"level {number} > level {number + 1}")
     with pytest.raises(Refusal, match="20 levels"):
         revision.check_trees()
 
