@@ -60,7 +60,8 @@ class ComparisonView(generics.GenericAPIView):
         plan = get_object_or_404(Plan, pk=plan_id)
         comparison = Comparison(plan, _other_plan(plan, request))
         prices = numbers_of(comparison.later).prices
-        part = Slice.from_query(request.query_params, comparison.index, prices)
+        query = request.query_params.dict() | {"in": request.query_params.get("measure")}
+        part = Slice.from_query(query, comparison.index, prices)
         changed: Any = comparison.changed_series(part)
         described = {
             "earlier": comparison.earlier.pk,

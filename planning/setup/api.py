@@ -1,9 +1,15 @@
 from datetime import date
 from typing import Any
 
-from rest_framework import mixins, serializers, viewsets
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, views, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
 
-from planning.accounts.access import require_visible
+from planning.accounts.access import members_of, require_visible
+from planning.accounts.models import User
 from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.catalogue.scope import Scope
 from planning.masterdata.lifecycle import launch_product
@@ -11,7 +17,9 @@ from planning.portfolios import services
 from planning.portfolios.access import KEEPERS, READERS
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio, Series
 from planning.portfolios.parameters import SeriesFilter
+from planning.setup.members import set_members
 from planning.web.rest import caller
+from planning.web.serializers import parsed
 
 
 class PortfolioSerializer(serializers.ModelSerializer):
@@ -72,6 +80,38 @@ class PortfolioViewSet(viewsets.ModelViewSet):
         services.delete_portfolio(actor=caller(self.request), portfolio=instance)
 
 
+class MembersSerializer(serializers.Serializer[Any]):
+    members = serializers.ListField(
+        child=serializers.PrimaryKeyRelatedField(queryset=User.objects.all()),
+        help_text="Users. With none, the portfolio is open to everyone.",
+    )
+    seen = serializers.ListField(
+        child=serializers.IntegerField(),
+        required=False,
+        write_only=True,
+        help_text="The members as last read. If they have changed since, the answer is 409.",
+    )
+
+
+class MembersView(views.APIView):
+    """The only people who see a limited portfolio."""
+
+    roles = KEEPERS
+
+    @extend_schema(responses=MembersSerializer)
+    def get(self, request: Request, portfolio_id: int) -> Response:
+        portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
+        return Response({"members": sorted(members_of(portfolio.pk))})
+
+    @extend_schema(request=MembersSerializer, responses=MembersSerializer)
+    def put(self, request: Request, portfolio_id: int) -> Response:
+        portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
+        set_members(
+            actor=caller(request), portfolio=portfolio, **parsed(MembersSerializer, request)
+        )
+        return self.get(request, portfolio_id)
+
+
 class SeriesSerializer(serializers.ModelSerializer):
     product_code = serializers.CharField(source="product.code", read_only=True)
     site_code = serializers.CharField(source="site.code", read_only=True)
@@ -118,3 +158,6 @@ class SeriesViewSet(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet):
 
 
 VIEWSETS = [("portfolios", PortfolioViewSet, "portfolio"), ("series", SeriesViewSet, "series")]
+urlpatterns = [
+    path("portfolios/<int:portfolio_id>/members/", MembersView.as_view(), name="members")
+]

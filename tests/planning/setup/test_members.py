@@ -38,7 +38,9 @@ def test_a_portfolio_is_open_until_it_names_people_and_again_when_it_names_none(
     assert listed(outsider) == ["Open", "Shop"]
     name_people(client_of(planner), portfolio, [planner])
     assert (listed(outsider), listed(planner)) == (["Open"], ["Open", "Shop"])
-    name_people(client_of(planner), portfolio, [], seen=[planner.pk])
+    address = f"/api/v1/portfolios/{portfolio.pk}/members/"
+    assert client_of(planner).get(address).json() == {"members": [planner.pk]}
+    client_of(planner).put(address, {"members": [], "seen": [planner.pk]}, "application/json")
     assert listed(outsider) == ["Open", "Shop"]
 
 
