@@ -3,7 +3,7 @@
 On private PostgreSQL and Redis, a simulated portfolio goes through monthly cycles by the real
 services: 10,000 series, 14 cycles, a horizon of 12, five experts and four factors a cycle. One
 worker then scores it. Pages are fetched from gunicorn; the slowest of five fetches is given, the
-first included. Reports are stored when they are scored, so opening one reads no cases.
+first included. Reports are stored when they are scored; only Accuracy reads cases.
 """
 
 import argparse
@@ -71,7 +71,9 @@ def score(site: Installation, portfolio: Any) -> list[list[str]]:
     if report is None:
         raise SystemExit(f"Scoring failed: {job.error}")
     answers = sum(card.report["cases"] for card in portfolio.expert_scorecards.all())
-    size = f"{report['overall']['cases']:,} cases and {answers:,} answers"
+    size = (
+        f"{report['overall']['cases']:,} cases and {answers:,} answers of {report['cycles']} plans"
+    )
     return [[f"Scoring {size}, in a worker", f"{seconds:.1f} s, {megabytes:.0f} MB", ""]]
 
 
@@ -82,9 +84,10 @@ def open_pages(site: Installation, portfolio: Any) -> list[list[str]]:
     pages = {
         "Value added": ("planner", report),
         "Value added by family": ("planner", f"{report}?by=family"),
-        "Past plans": ("planner", f"{report}plans/"),
+        "Accuracy, by series": ("planner", f"{report}plans/"),
+        "Accuracy, by family in money": ("planner", f"{report}plans/?level=family&in=money"),
         "Factors": ("planner", f"{report}factors/"),
-        "Corrections": ("planner", f"{report}corrections/"),
+        "Refinements": ("planner", f"{report}corrections/"),
         "Experts": ("planner", f"{report}experts/"),
         "One plan, series by series": ("planner", f"/reports/cycles/{portfolio.cycles.last().pk}/"),
         "My feedback": ("expert1", "/feedback/"),
@@ -108,7 +111,7 @@ def main() -> None:
         rows = score(site, portfolio) + open_pages(site, portfolio)
     print(markdown := table(["", "Measured", "Target"], rows))
     if options.write:
-        publish("feedback", markdown)
+        publish(f"feedback-{options.series}", markdown)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ _EXPERT_FIGURES = (
     *("cases", "judgments", "asked", "coverage", "zero_actuals", "mape_baseline", "mape_forecast"),
     *("wape_baseline", "wape_forecast", "gain", "is_gain_clear", "avg_rel_mae", "biases", "tests"),
     *("factor_coverage", "series_left_out", "verdicts", "ranges", "theil", "influences"),
-    *("helped", "rmse_gain", "stock_outs"),
+    *("helped", "rmse_gain", "stock_outs", "changed"),
 )
 
 

@@ -29,6 +29,11 @@ class Story:
         self.report, self.grain, self.is_mine = current_story(report), grain, is_mine
 
     @property
+    def changed(self) -> Figures | None:
+        """The errors of the cases that were changed, if there are any."""
+        return self.report["changed"] if self.report["adjusted"] else None
+
+    @property
     def verdict(self) -> wording.Verdict:
         return wording.verdict_on(self.report)
 
@@ -42,29 +47,29 @@ class Story:
         tables = ((one.group_label, self.tables.get(one.group, [])) for one in DIMENSIONS)
         return [(label, rows) for label, rows in tables if len(rows) > 1]
 
-    @cached_property
-    def parts(self) -> list[Figures]:
-        """The parts of the record that are large enough to single out, the worst first."""
-        rows = [
-            row
-            for name in ("kind", *(one.group for one in DIMENSIONS), "direction", "size")
+    def _parts(self, *breakdowns: str) -> list[tuple[float, Figures]]:
+        """Rows to single out, with the gain that both measures agree on, the worst first."""
+        parts = [
+            (sorted((0, row["gain"], row["rmse_gain"]))[1], row)
+            for name in ("kind", *(one.group for one in DIMENSIONS), *breakdowns)
             for row in self.tables.get(name, ())
             if row["key"] and None not in (row["gain"], row["rmse_gain"])
             if row["judgments"] >= _FEWEST_JUDGMENTS and row["cases"] < self.report["cases"]
         ]
-        # By the gain that both measures agree on: the one nearer to zero, or none.
-        return sorted(rows, key=lambda row: sorted((0, row["gain"], row["rmse_gain"]))[1])
+        # A few judgments reach an extreme by luck, so many count for more.
+        return sorted(parts, key=lambda part: part[0] * part[1]["judgments"] ** 0.5)
 
     @property
     def to_keep(self) -> Message:
-        best, ranges = self.parts[-1:], self.report["ranges"]
+        ranges = self.report["ranges"]
         if self.report["is_enough"]:
-            if best and min(best[0]["gain"], best[0]["rmse_gain"]) >= _WORTH_TELLING:
-                return Message(
-                    "The judgment on “%(place)s”: %(size)s%% less error than the baseline.",
-                    place=best[0]["label"],
-                    size=wording.percent(best[0]["gain"]),
-                )
+            for gain, row in self._parts()[-1:]:
+                if gain >= _WORTH_TELLING:
+                    return Message(
+                        "The changes for “%(place)s”: they cut the error there by %(size)s%%.",
+                        place=row["label"],
+                        size=wording.percent(row["gain"]),
+                    )
             if self.report["helped"] == "yes":
                 return Message("The way of adjusting: it has beaten the baseline.")
             if ranges["count"] >= FEWEST_JUDGMENTS and abs(ranges["held"] - ranges["asked"]) < 0.1:
@@ -78,13 +83,13 @@ class Story:
     def to_try(self) -> Message:
         if self.habits:
             return wording.ADVICE[self.habits[0]["bias"]]
-        worst = self.parts[:1] if self.report["is_enough"] else []
-        if worst and max(worst[0]["gain"], worst[0]["rmse_gain"]) <= -_WORTH_TELLING:
-            return Message(
-                "Look again at “%(place)s”: so far, %(size)s%% more error than the baseline.",
-                place=worst[0]["label"],
-                size=wording.percent(-worst[0]["gain"]),
-            )
+        for gain, row in self._parts("direction", "size")[:1]:
+            if gain <= -_WORTH_TELLING and self.report["is_enough"]:
+                return Message(
+                    "Look again at “%(place)s”: so far, %(size)s%% more error than the baseline.",
+                    place=row["label"],
+                    size=wording.percent(-row["gain"]),
+                )
         if self.report["helped"] == "yes":
             return Message("Before the next round, read the estimate that missed most.")
         return Message("Adjust when you know something that past sales cannot show, and say what.")
@@ -134,22 +139,24 @@ class Story:
 
     @property
     def errors(self) -> Chart:
-        if "forecast_missed" not in self.report["over_time"][0]:  # Format 1
+        if not self.changed:
             return self.over_time
         lines = [
             ("baseline", gettext("Baseline error"), partial(_error, "baseline")),
             ("own", self.error_name, partial(_error, "forecast")),
         ]
-        return self._by_period(gettext("Error in each period"), lines, percent=True, size="small")
+        return self._by_period(
+            gettext("Error where the baseline was changed"), lines, percent=True, size="small"
+        )
 
     def _by_period(self, title: str, lines: Sequence[_Line], **options: Any) -> Chart:
         rows = {row["period"]: row for row in self.report["over_time"]}
         periods = range(min(rows), max(rows) + 1)
         chart = Chart.over_time(title, self.grain, periods, shown=_PERIODS_SHOWN, **options)
-        # A line needs two neighbours, which occasional estimates do not have.
-        is_line = len(rows) > 2 and 2 * len(rows) > len(periods)
         for role, name, read in lines:
             values = [read(rows[period]) if period in rows else None for period in periods]
+            # A line needs two neighbours, which occasional estimates do not have.
+            is_line = len(values) > 2 and None not in values
             chart.add(role, name, values, kind="line" if is_line else "bar")
         return chart
 
@@ -178,7 +185,7 @@ class Story:
 
 
 def _error(step: str, period: Figures) -> float | None:
-    return ratio(period[f"{step}_missed"], abs(period["actual"]))
+    return ratio(period[f"{step}_missed"], period["changed_actual"])
 
 
 def verdict_shares(counts: dict[str, int]) -> list[Figures]:

@@ -42,7 +42,8 @@ def run_tests(cases: Cases, confidence: float = USUAL_CONFIDENCE) -> list[Figure
         tests = [lean, size, *pulls, panel]
     else:
         tests = [_result(name, sample) for name in ("lean", "size", "surprise", "held", "panel")]
-    return [*tests, _misses(cases.in_stock(), confidence)]
+    is_off_centre = any(test["bias"] for test in tests[:2])
+    return [*tests, _misses(cases.in_stock(), confidence, is_off_centre=is_off_centre)]
 
 
 def _with_lost_sales(cases: Cases) -> Cases:
@@ -140,7 +141,7 @@ def _scatter(everything: Cases) -> Figures:
     return _named(result, "inconsistency", sample, min(wasted.value, 1) * cases.cues[DEPARTURE])
 
 
-def _misses(cases: Cases, confidence: float) -> Figures:
+def _misses(cases: Cases, confidence: float, *, is_off_centre: bool) -> Figures:
     ranges = ranges_of(cases)
     sample = Sample(ranges)
     missed = sample.mean(np.abs(misses(ranges)))
@@ -152,7 +153,13 @@ def _misses(cases: Cases, confidence: float) -> Figures:
     result = _result("ranges", sample, missed, 2 * _OTHER_RISK)
     result |= {"low": max(result["low"], 0.0), "high": min(result["high"], 1.0)}
     allowed = 1 - confidence
-    is_far_more = result["low"] > allowed and missed.value >= allowed + _LEAST_EXTRA_MISSES
+    share = missed.value
+    if is_off_centre:
+        # Ranges that miss only because a named habit put them in the wrong place are not narrow.
+        shift = (ranges.error - sample.residuals(ranges.error, [ranges.adjustment])) * ranges.scale
+        moved = replace(ranges, low=ranges.low - shift, high=ranges.high - shift)
+        share = sample.average(np.abs(misses(moved)))
+    is_far_more = result["low"] > allowed and share >= allowed + _LEAST_EXTRA_MISSES
     return result | {"bias": "overconfidence"} if is_far_more else result
 
 

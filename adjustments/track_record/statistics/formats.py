@@ -15,7 +15,7 @@ def current_story(report: Figures) -> Figures:
         return report
     tests = [{"detectable": None, "error": None} | test for test in report["tests"]]
     by = {name: [_squared_gain(row) for row in rows] for name, rows in report.get("by", {}).items()}
-    return report | _verdict(report) | {"tests": tests, "by": by, "stock_outs": 0}
+    return report | _verdict(report) | {"tests": tests, "by": by, "stock_outs": 0, "changed": None}
 
 
 def current_portfolio(report: Figures) -> Figures:

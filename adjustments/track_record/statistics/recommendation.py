@@ -13,7 +13,7 @@ from adjustments.track_record.statistics.cases import Cases, sums
 from adjustments.track_record.statistics.skill import skill_of
 from planning.arrays import Floats
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,10 @@ def trials_of(consensus: Cases, replayed: Mapping[str, Floats]) -> dict[str, Tri
     cycles, groups = np.unique(consensus.tags["cycle"], return_inverse=True)
 
     def loss(said: Floats) -> Floats:
-        return sums(groups, consensus.weights * ((said - consensus.actual) / consensus.scale) ** 2)
+        return sums(groups, np.abs(said - consensus.actual) * consensus.worth)
 
     saved = np.array([loss(consensus.forecast) - loss(said) for said in replayed.values()])
+    saved /= loss(consensus.forecast).sum() or 1
     so_far = saved.cumsum(axis=1)
     leads = (so_far > _ROUNDING) & (so_far >= so_far.max(axis=0))
     names, trials = list(replayed), {}

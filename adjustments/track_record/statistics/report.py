@@ -28,6 +28,8 @@ from adjustments.track_record.statistics.verdicts import verdict_counts
 from adjustments.track_record.statistics.wording import named
 from planning.arrays import Ints
 
+_OF_CHANGED = ("cases", "wape_baseline", "wape_forecast", "gain")
+
 
 def summary(
     cases: Cases, first: Cases | None = None, confidence: float = USUAL_CONFIDENCE
@@ -36,12 +38,16 @@ def summary(
     tests = biases.run_tests(cases if first is None else first, confidence)
     scored = cases.in_stock()
     figures = _flat(_stairstep(scored).overall()) | skill_of(scored)
+    changed = (
+        figures if scored.is_adjusted.all() else _flat(_stairstep(scored.adjusted()).overall())
+    )
     for test in tests:
         # Adjustments that cut the error did know something, whatever their slope.
         if test["bias"] == "no_signal" and (figures["gain"] or 0) > 0:
             test |= {"bias": None, "cost": None}
     return {
         **figures,
+        "changed": {name: changed[name] for name in _OF_CHANGED},
         "stock_outs": len(cases) - len(scored),
         "judgments": scored.judgments,
         "cycles": numbered(scored.origin)[1],
@@ -113,9 +119,12 @@ def over_time(cases: Cases) -> list[Figures]:
     periods, groups = np.unique(cases.period, return_inverse=True)
     names = ("baseline", "forecast", "actual")
     totals = {name: sums(groups, getattr(cases, name) * weights) for name in names}
+    # Misses are of the changed cases, like the verdict that they stand beside.
+    changed = weights * cases.is_adjusted
+    totals["changed_actual"] = sums(groups, np.abs(cases.actual) * changed)
     for name in names[:2]:
         totals[f"{name}_missed"] = sums(
-            groups, np.abs(getattr(cases, name) - cases.actual) * weights
+            groups, np.abs(getattr(cases, name) - cases.actual) * changed
         )
     return [
         {"period": period, **{name: finite(total[at]) for name, total in totals.items()}}

@@ -84,7 +84,9 @@ class Verdict:
 
 def verdict_on(report: Figures) -> Verdict:
     """Did judgment help? Says so firmly only where luck is an unlikely cause."""
-    gain = report["gain"]
+    changed = report.get("changed")
+    is_part = bool(changed and changed["cases"] < report["cases"])
+    gain = changed["gain"] if changed else report["gain"]
     if not report["adjusted"]:
         same = Message("The baseline was left as it stood, so the two have the same error.")
         return Verdict("", Message("There is nothing to judge yet."), same)
@@ -94,10 +96,17 @@ def verdict_on(report: Figures) -> Verdict:
     size = percent(abs(gain))
     better = Message("The error was %(size)s%% smaller than the baseline's.", size=size)
     worse = Message("The error was %(size)s%% larger than the baseline's.", size=size)
+    if is_part:
+        better = Message(
+            "Where the baseline was changed, the error was %(size)s%% smaller.", size=size
+        )
+        worse = Message(
+            "Where the baseline was changed, the error was %(size)s%% larger.", size=size
+        )
     even = Message("The adjusted forecasts were as close to the actuals as the baseline.")
     if report["helped"] == "yes":
         return Verdict("good", Message("Yes."), better)
-    if gain >= _EVEN and not is_real_gain(report):
+    if gain >= _EVEN and (report["rmse_gain"] or 0) <= 0:
         better = Message("Some misses shrank, but the large ones, which cost most, grew.")
     sentence = even if abs(gain) < _EVEN else better if gain > 0 else worse
     if report["helped"] == "no":
@@ -105,11 +114,6 @@ def verdict_on(report: Figures) -> Verdict:
     if not report["is_enough"]:
         return Verdict("", Message("It is too early to tell."), sentence)
     return Verdict("", Message("Not clearly: the difference could be luck."), sentence)
-
-
-def is_real_gain(row: Figures) -> bool:
-    """A gain in absolute error counts only if the squared error did not grow to pay for it."""
-    return (row["gain"] or 0) > 0 and (row["rmse_gain"] or 0) > 0
 
 
 def named(tests: list[Figures]) -> list[Figures]:
@@ -121,16 +125,23 @@ def finding(test: Figures) -> Message:
     """What a named habit amounts to."""
     size = percent(abs(test["size"]))
     match test["bias"]:
+        case "optimism" | "pessimism" if test["error"] is not None:
+            values = {"size": size, "error": percent(test["error"])}
+            if test["size"] > 0:
+                return Message(
+                    "Changed forecasts missed by %(error)s%% of usual sales, and on balance ran "
+                    "high by %(size)s%%.",
+                    **values,
+                )
+            return Message(
+                "Changed forecasts missed by %(error)s%% of usual sales, and on balance ran "
+                "low by %(size)s%%.",
+                **values,
+            )
         case "optimism":
-            return Message(
-                "Where the baseline was changed, forecasts ran high by %(size)s%% of usual sales.",
-                size=size,
-            )
+            return Message("Forecasts ran high, by %(size)s%% of usual sales.", size=size)
         case "pessimism":
-            return Message(
-                "Where the baseline was changed, forecasts ran low by %(size)s%% of usual sales.",
-                size=size,
-            )
+            return Message("Forecasts ran low, by %(size)s%% of usual sales.", size=size)
         case "anchoring":
             return Message(
                 "The direction was right, but the changes were too timid: for every 10 units of "
@@ -166,13 +177,6 @@ def evidence(test: Figures) -> Message:
         return Message(
             "Demand moved %(size)s%% as far as the adjustments, likely between %(low)s%% and "
             "%(high)s%%, over %(cases)s cases in %(judgments)s judgments.",
-            **values | counts,
-        )
-    if test["test"] == "lean" and test["error"] is not None:
-        return Message(
-            "The lean is %(size)s%%, likely between %(low)s%% and %(high)s%%, in misses that "
-            "averaged %(error)s%%, over %(cases)s changed cases in %(judgments)s judgments.",
-            error=percent(test["error"]),
             **values | counts,
         )
     return Message(

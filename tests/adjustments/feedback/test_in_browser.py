@@ -22,7 +22,7 @@ def test_an_expert_reads_feedback_on_a_phone_and_a_planner_acts_on_the_report(
     page.goto("/feedback/")
     expect(page.get_by_text("It is too early to tell.")).to_be_visible()
     expect(page.locator(".plot svg").first).to_be_visible()
-    assert page.locator(".summary").evaluate("card => card.getBoundingClientRect().bottom") <= 740
+    assert page.locator(".summary").evaluate("card => card.getBoundingClientRect().bottom") <= 667
     page.get_by_role("link", name="See why").click()
     page.get_by_text("The statistics behind this page").click()
     assert_usable(page)

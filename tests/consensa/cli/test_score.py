@@ -41,7 +41,7 @@ def test_the_text_report_names_a_habit_with_advice(score):
     )
     _, out, _ = score(HEADER + "".join(rows))
     assert "Did judgment help? Not yet." in out
-    assert "Optimism. Where the baseline was changed" in out
+    assert "Optimism. Changed forecasts missed by 21%" in out
     assert "Try this:" in out
 
 

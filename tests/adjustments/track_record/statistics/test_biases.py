@@ -111,6 +111,15 @@ def test_narrow_ranges_are_overconfidence_unless_the_portfolio_asks_for_little(r
     assert biases_of(narrow, confidence=0.35) == []
 
 
+def test_ranges_that_miss_only_for_a_lean_are_not_called_narrow(random):
+    market = make_market(random)
+    cases = cases_in(forecasts_of(market, market.event + 0.2))
+    for width, expected in ((1.3, ["optimism"]), (0.3, ["optimism", "overconfidence"])):
+        reach = width * LUCK * cases.level
+        ranged = replace(cases, low=cases.forecast - reach, high=cases.forecast + reach)
+        assert biases_of(ranged) == expected
+
+
 def test_a_finding_has_a_size_an_interval_its_cases_and_words(random):
     market = make_market(random)
     [test] = named(run_tests(cases_in(forecasts_of(market, market.event + 0.1))))

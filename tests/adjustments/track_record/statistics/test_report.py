@@ -114,6 +114,12 @@ def test_zeros_on_slow_movers_are_not_told_that_the_error_was_smaller():
     assert "smaller" not in str(verdict.sentence)
 
 
+def test_the_verdict_is_about_the_cases_that_were_changed():
+    report = full_report(make_cases(100.0, [115.0, 100, 100], [120.0, 60, 140]))
+    assert (report["gain"], report["changed"]["gain"]) == pytest.approx((0.15, 0.75))
+    assert "changed, the error was 75% smaller" in str(wording.verdict_on(report).sentence)
+
+
 def test_stock_outs_are_counted_and_left_out_of_the_errors():
     report = full_report(make_cases(100.0, 110.0, [110.0, 20.0], stock_out=[False, True]))
     assert (report["cases"], report["stock_outs"], report["wape_forecast"]) == (1, 1, 0)
