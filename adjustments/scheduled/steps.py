@@ -3,6 +3,7 @@
 import logging
 from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -17,6 +18,7 @@ from forecasting.schedules.firing import Outcome
 from forecasting.schedules.models import Schedule
 from forecasting.schedules.timetable import zone_of
 from planning.text import Message, Refusal
+from planning.waits import unless_locked
 
 logger = logging.getLogger(__name__)
 
@@ -63,7 +65,8 @@ def keep_deadlines() -> None:
         schedule, now = schedules[round.cycle.portfolio_id], timezone.now()
         if _must_close(schedule, round, now) or _must_remind(schedule, round, now):
             try:
-                _act(schedule, round)
+                with unless_locked(settings.TICK_SECONDS / 10):
+                    _act(schedule, round)
             except Exception:
                 logger.exception("Keeping the deadline of %s failed", round.cycle)
 

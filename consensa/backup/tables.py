@@ -16,8 +16,8 @@ from django.db.models.functions import Length
 Table = type[models.Model]
 Migrations = list[tuple[str, str]]
 
-# Logins end with the move, and the clock keeps its own notes.
-PASSING = {"sessions.session", "planning.chore"}
+# Logins end with the move, and the clock keeps its own notes (in release 1, as chores).
+PASSING = {"sessions.session", "planning.periodictask", "planning.chore"}
 BATCH_BYTES = 16_000_000
 BATCH_ROWS = 500
 

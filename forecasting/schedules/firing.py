@@ -24,6 +24,7 @@ from planning.jobs.execution import unexpected
 from planning.jobs.models import Job
 from planning.portfolios.models import Portfolio
 from planning.text import Message, Refusal, counted
+from planning.waits import unless_locked
 
 # A failed run that the planner tried again, with success, carries on from where it stopped.
 UNDER_WAY = Q(state__in=[*Firing.NOT_STARTED, Firing.State.RUNNING]) | Q(
@@ -50,7 +51,9 @@ def advance_schedules() -> None:
     for schedule in schedules.filter(~Q(frequency=Schedule.Frequency.OFF) | Q(pk__in=busy)):
         try:
             if schedule.pk in busy or latest_time_due(schedule, now):
-                _advance(schedule.pk)
+                # A portfolio that is busy is left to a later tick, however many there are.
+                with unless_locked(0.05):
+                    _advance(schedule.pk)
         except Exception:
             logger.exception("The schedule of %s failed", schedule)
 

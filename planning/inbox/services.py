@@ -13,7 +13,12 @@ from planning.text import Message
 
 @transaction.atomic
 def notify(
-    recipients: Iterable[User], subject: Message, *, body: Message | None = None, path: str = ""
+    recipients: Iterable[User],
+    subject: Message,
+    *,
+    body: Message | None = None,
+    path: str = "",
+    by_mail: bool = True,
 ) -> None:
     """Put a notice in each inbox and, where there is a mail server, mail it after the commit.
 
@@ -26,7 +31,7 @@ def notify(
         if recipient.is_active and (not members or recipient.pk in members)
     )
     to_mail = [notice.pk for notice in notices if notice.recipient.email]
-    if to_mail and settings.MAIL_ENABLED:
+    if by_mail and to_mail and settings.MAIL_ENABLED:
         start_job("mail", Message("Sending mail"), actor=None, arguments={"notices": to_mail})
 
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from planning.jobs.clock import recover_silent_jobs
 from planning.jobs.dispatch import threads_started, work_arrived
-from planning.jobs.models import Job
+from planning.jobs.states import due_jobs
 from planning.jobs.tasks import run_job, tick
 
 # Also finds work queued by another process, which cannot wake these threads.
@@ -52,7 +52,7 @@ def _repeat(name: str, step: Callable[[], None]) -> threading.Thread:
 
 
 def _work(*, take_parts: bool) -> None:
-    waiting = Job.objects.filter(state=Job.State.QUEUED)
+    waiting = due_jobs()
     if not take_parts:
         waiting = waiting.filter(parent=None)
     in_turn = waiting.order_by(F("parent").asc(nulls_first=True), "pk")

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,17 +11,22 @@ from contextvars import ContextVar
 from celery import current_app
 from django.conf import settings
 from django.db import transaction
-from kombu.exceptions import OperationalError
+from kombu import Connection
+from kombu.exceptions import KombuError
+from redis import RedisError
 
 from planning.jobs.models import Job
 
 RUN_JOB = "consensa.run_job"
 # Redis serves low numbers first: a mail or an import does not wait for all of a run's parts.
 WHOLE_JOB_PRIORITY, PART_PRIORITY = 3, 6
+BROKER_WAIT_SECONDS = 1
+BROKER_ERRORS = (KombuError, RedisError, OSError)
 
 logger = logging.getLogger(__name__)
 threads_started = threading.Event()
 work_arrived = threading.Condition()
+_broker_rests_until = 0.0
 _inline = ContextVar("inline", default=False)
 _backlog: ContextVar[deque[int] | None] = ContextVar("backlog", default=None)
 
@@ -45,6 +51,7 @@ def send_after_commit(jobs: Sequence[Job]) -> None:
 
 
 def _send(jobs: Sequence[Job]) -> None:
+    logger.info("Queued job %s", ", ".join(str(job.pk) for job in jobs[:10]))
     if runs_inline():
         _run_here([job.pk for job in jobs])
     elif settings.REDIS_URL:
@@ -54,12 +61,32 @@ def _send(jobs: Sequence[Job]) -> None:
             work_arrived.notify_all()
 
 
+@contextmanager
+def broker_connection() -> Iterator[Connection]:
+    """A new one that gives up soon. A pooled one retries, and waits as long as a worker's."""
+    options = {
+        "socket_timeout": BROKER_WAIT_SECONDS,
+        "socket_connect_timeout": BROKER_WAIT_SECONDS,
+        "max_retries": 0,
+    }
+    with current_app.connection_for_write(transport_options=options) as broker:
+        broker.ensure_connection(max_retries=0)
+        yield broker
+
+
 def _publish(jobs: Sequence[Job]) -> None:
+    global _broker_rests_until
+    if time.monotonic() < _broker_rests_until:
+        return
     try:
-        for job in jobs:
-            priority = PART_PRIORITY if job.parent_id else WHOLE_JOB_PRIORITY
-            current_app.tasks[RUN_JOB].apply_async([job.pk], priority=priority)
-    except OperationalError as error:
+        with broker_connection() as broker:
+            for job in jobs:
+                priority = PART_PRIORITY if job.parent_id else WHOLE_JOB_PRIORITY
+                task = current_app.tasks[RUN_JOB]
+                task.apply_async([job.pk], priority=priority, connection=broker, retry=False)
+    except BROKER_ERRORS as error:
+        # A request that queues several jobs should wait for a dead broker only once.
+        _broker_rests_until = time.monotonic() + BROKER_WAIT_SECONDS
         logger.warning("The broker took no message; the job will be sent again: %s", error)
 
 

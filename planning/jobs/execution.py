@@ -11,10 +11,13 @@ from django.utils import timezone
 
 from planning.jobs import states
 from planning.jobs.dispatch import runs_inline
+from planning.jobs.leases import leased_connection
 from planning.jobs.models import Job
 from planning.jobs.registry import KINDS
-from planning.jobs.services import JobStopped
+from planning.jobs.services import JobStopped, Postponed
+from planning.logs import logging_as
 from planning.text import Message, Refusal
+from planning.waits import is_lock_timeout
 
 logger = logging.getLogger(__name__)
 # SQLite has one writer, so a job that is writing can show its life and progress only here.
@@ -22,19 +25,30 @@ running_here: dict[int, Job] = {}
 
 
 def execute(job_id: int) -> None:
-    job = states.claim(job_id)
-    if job is None:
-        return
+    with logging_as(f"job-{job_id}"):
+        if job := states.claim(job_id):
+            with leased_connection(job):
+                _attempt(job)
+
+
+def _attempt(job: Job) -> None:
     try:
         with nullcontext() if runs_inline() else _heartbeat(job):
             _handle(job)
             states.finish(job)
     except JobStopped:
         logger.info("Job %s was cancelled or taken over", job.pk)
+    except Postponed as postponed:
+        logger.warning("Job %s is postponed: %s", job.pk, postponed)
+        states.postpone(job, postponed.message)
     except Refusal as refusal:
         states.fail(job, refusal.message)
-    except (OperationalError, InterfaceError):
-        # A deadlock, a restart of the database or a full disk: another attempt may well succeed.
+    except (OperationalError, InterfaceError) as error:
+        if is_lock_timeout(error):
+            logger.info("Job %s is postponed: %s", job.pk, error)
+            states.postpone(job, Message("Other work is changing the same data."))
+            return
+        # A restart of the database or a full disk: another attempt may well succeed.
         if not connection.in_atomic_block:
             connection.close()
         states.interrupt(job)

@@ -37,8 +37,11 @@ class Job(models.Model):
     # Rises with every claim, so a worker that was given up for dead can no longer write.
     attempts = models.PositiveIntegerField(default=0)
     interruptions = models.PositiveSmallIntegerField(default=0)
+    postponements = models.PositiveSmallIntegerField(default=0)
     owes_stop_hook = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
+    # When it was last queued or, if it was postponed, when it may start again.
+    due_at = models.DateTimeField(default=timezone.now)
     sent_at = models.DateTimeField(default=timezone.now)
     started_at = models.DateTimeField(null=True)
     heartbeat_at = models.DateTimeField(null=True)
@@ -58,12 +61,16 @@ class Job(models.Model):
         return self.state in Job.ACTIVE
 
     @property
+    def is_postponed(self) -> bool:
+        return self.state == Job.State.QUEUED and self.postponements > 0
+
+    @property
     def seconds(self) -> float | None:
         """From being asked for to its end, waiting included."""
         return (self.finished_at - self.created_at).total_seconds() if self.finished_at else None
 
 
-class Chore(models.Model):
+class PeriodicTask(models.Model):
     """When a periodic function last began. Whoever moves the time on gets to call it."""
 
     name = models.CharField(max_length=200, primary_key=True)
@@ -71,3 +78,12 @@ class Chore(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Pause(models.Model):
+    """While a row exists, schedules and mail stand still."""
+
+    began_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.began_at.isoformat()

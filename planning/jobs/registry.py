@@ -7,7 +7,7 @@ from datetime import timedelta
 from planning.jobs.models import Job
 
 Handler = Callable[[Job], None]
-ChoreFunction = Callable[[], object]
+PeriodicFunction = Callable[[], object]
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,15 @@ class Kind:
     on_retry: Handler | None
 
 
+@dataclass(frozen=True)
+class Periodic:
+    function: PeriodicFunction
+    every: timedelta
+    while_paused: bool
+
+
 KINDS: dict[str, Kind] = {}
-CHORES: dict[str, tuple[timedelta, ChoreFunction]] = {}
+PERIODIC_TASKS: dict[str, Periodic] = {}
 
 
 def job_handler(
@@ -37,11 +44,14 @@ def job_handler(
     return register
 
 
-def periodic(every: timedelta = timedelta(0)) -> Callable[[ChoreFunction], ChoreFunction]:
+def periodic(
+    every: timedelta = timedelta(0), *, while_paused: bool = False
+) -> Callable[[PeriodicFunction], PeriodicFunction]:
     """Call a function this often, or at every tick. Long work belongs in a job that it starts."""
 
-    def register(function: ChoreFunction) -> ChoreFunction:
-        CHORES[f"{function.__module__}.{function.__name__}"] = (every, function)
+    def register(function: PeriodicFunction) -> PeriodicFunction:
+        name = f"{function.__module__}.{function.__name__}"
+        PERIODIC_TASKS[name] = Periodic(function, every, while_paused)
         return function
 
     return register

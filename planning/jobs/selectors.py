@@ -1,11 +1,11 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db.models import Avg
 from django.utils import timezone
 
 from planning.jobs.execution import running_here
-from planning.jobs.models import Chore, Job
+from planning.jobs.models import Job, PeriodicTask
 from planning.jobs.states import PROGRESS_AFTER_PARTS
 from planning.text import Message
 
@@ -27,11 +27,16 @@ def _freshest(job: Job) -> Job:
     return running_here.get(job.pk, job) if job.state == Job.State.RUNNING else job
 
 
+def silent_jobs(since: datetime) -> list[Job]:
+    silent = Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__lt=since)
+    return [job for job in silent if job.pk not in running_here]
+
+
 def clock_is_alive() -> bool:
     """A tick waits for a free worker, so busy workers are given the benefit of the doubt."""
     lately = timezone.now() - timedelta(seconds=2 * settings.JOB_LEASE_SECONDS)
     return (
-        Chore.objects.filter(began_at__gt=lately).exists()
+        PeriodicTask.objects.filter(began_at__gt=lately).exists()
         or Job.objects.filter(state=Job.State.RUNNING, heartbeat_at__gt=lately).exists()
         or bool(running_here)
     )

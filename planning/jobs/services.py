@@ -11,13 +11,19 @@ from planning.audit.services import record
 from planning.jobs import states
 from planning.jobs.access import can_cancel, can_retry, require_control
 from planning.jobs.dispatch import send_after_commit
+from planning.jobs.leases import job_lock_wait
 from planning.jobs.models import Job
 from planning.jobs.registry import KINDS
-from planning.text import Conflict, Message
+from planning.text import Conflict, Message, Refusal
+from planning.waits import lock_wait
 
 
 class JobStopped(BaseException):
     """The job was cancelled, or handed to another worker. Handlers let this pass."""
+
+
+class Postponed(Refusal):
+    """A handler cannot do its work now, but probably can later. The job is tried again."""
 
 
 def start_job(
@@ -57,10 +63,15 @@ def report_progress(job: Job, fraction: float, step: Message | None = None) -> N
 @contextmanager
 def completing(job: Job) -> Iterator[None]:
     """Commit a handler's last writes and the job's end together, so that they happen once."""
-    with transaction.atomic():
+    # Being postponed now would waste the work so far, so that long a wait is worth while.
+    worked = (timezone.now() - (job.started_at or timezone.now())).total_seconds()
+    with lock_wait(max(worked, job_lock_wait())), transaction.atomic():
         if not states.leased(job).exists():
             raise JobStopped
         yield
+        if connection.vendor == "postgresql":
+            # Left to the commit, a million checks would run while no heartbeat can be written.
+            connection.check_constraints()
         if not states.finish(job):
             raise JobStopped
 
@@ -122,6 +133,7 @@ def retry_job(*, actor: User, job: Job) -> None:
             step=None,
             error=None,
             interruptions=0,
+            postponements=0,
             owes_stop_hook=False,
             finished_at=None,
         )

@@ -4,21 +4,29 @@ A part's parent is always locked before the part, so that finishing and cancelli
 """
 
 import logging
+from datetime import timedelta
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import F, QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from planning.jobs.dispatch import send_after_commit
 from planning.jobs.models import Job
 from planning.jobs.registry import KINDS
 from planning.text import Message, counted
+from planning.waits import is_lock_timeout
 
 MOST_INTERRUPTIONS = 3
+# Every ten minutes for a day, at the default lease.
+LONGEST_POSTPONEMENT_TICKS, MOST_POSTPONEMENTS = 40, 150
 # What is left of the bar when the last part is done belongs to the continuation.
 PROGRESS_AFTER_PARTS = 0.95
 
 logger = logging.getLogger(__name__)
+# Sent with the whole `job` and the `reason`, inside the transaction that fails it.
+job_failed = Signal()
 
 
 def leased(job: Job) -> QuerySet[Job]:
@@ -26,15 +34,24 @@ def leased(job: Job) -> QuerySet[Job]:
     return Job.objects.filter(pk=job.pk, state=Job.State.RUNNING, attempts=job.attempts)
 
 
-@transaction.atomic
+def due_jobs() -> QuerySet[Job]:
+    """Those that wait only for a worker. A clock that is set back delays none but the postponed."""
+    waiting = Job.objects.filter(state=Job.State.QUEUED)
+    return waiting.exclude(postponements__gt=0, due_at__gt=timezone.now())
+
+
 def claim(job_id: int) -> Job | None:
     """Take a waiting job. A second delivery of its message finds nothing to take."""
-    now = timezone.now()
-    row = Job.objects.filter(pk=job_id)
-    claimed = row.filter(state=Job.State.QUEUED).update(
-        state=Job.State.RUNNING, attempts=F("attempts") + 1, started_at=now, heartbeat_at=now
-    )
-    return row.get() if claimed else None
+    # No transaction, so that a worker never holds a lock before it holds a lease.
+    waiting = Job.objects.filter(pk=job_id, state=Job.State.QUEUED)
+    if (job := waiting.first()) is None:
+        return None
+    now, attempts = timezone.now(), job.attempts
+    if not waiting.filter(attempts=attempts).update(
+        state=Job.State.RUNNING, attempts=attempts + 1, started_at=now, heartbeat_at=now, step=None
+    ):
+        return None
+    return Job.objects.filter(pk=job_id, attempts=attempts + 1).first()
 
 
 @transaction.atomic
@@ -48,8 +65,23 @@ def finish(job: Job) -> bool:
 
 
 def queue(job: Job, **changes: object) -> None:
-    Job.objects.filter(pk=job.pk).update(state=Job.State.QUEUED, sent_at=timezone.now(), **changes)
+    now = timezone.now()
+    Job.objects.filter(pk=job.pk).update(state=Job.State.QUEUED, due_at=now, sent_at=now, **changes)
     send_after_commit([job])
+
+
+def postpone(job: Job, reason: Message) -> None:
+    """Free the worker, and have the clock send the job again: soon at first, then less often."""
+    if job.postponements >= MOST_POSTPONEMENTS:
+        fail(job, reason)
+        return
+    ticks = min(2**job.postponements - 1, LONGEST_POSTPONEMENT_TICKS)
+    leased(job).update(
+        state=Job.State.QUEUED,
+        due_at=timezone.now() + timedelta(seconds=ticks * settings.TICK_SECONDS),
+        postponements=F("postponements") + 1,
+        step=reason,
+    )
 
 
 def fail(job: Job, reason: Message) -> None:
@@ -59,6 +91,8 @@ def fail(job: Job, reason: Message) -> None:
         if not leased(job).update(state=Job.State.FAILED, error=reason, finished_at=timezone.now()):
             return
         stop(parent or job, Job.State.FAILED, reason)
+        job_failed.send(Job, job=parent or job, reason=reason)
+    logger.warning("Job %s failed: %s", job.pk, reason)
     call_stop_hook(job.parent_id or job.pk)
 
 
@@ -100,8 +134,9 @@ def call_stop_hook(job_id: int) -> None:
                 job = row.get()
                 if (kind := KINDS.get(job.kind)) and kind.on_stop:
                     kind.on_stop(job)
-    except Exception:
-        logger.exception("Tidying up after job %s failed", job_id)
+    except Exception as error:
+        if not is_lock_timeout(error):
+            logger.exception("Tidying up after job %s failed", job_id)
 
 
 def _lock_parent(job: Job) -> Job | None:

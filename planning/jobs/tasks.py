@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from planning.jobs.clock import run_chores
+from planning.jobs.clock import run_periodic_tasks
 from planning.jobs.dispatch import RUN_JOB
 from planning.jobs.execution import execute
 
@@ -12,4 +12,4 @@ def run_job(job_id: int) -> None:
 
 @shared_task(name="consensa.tick")
 def tick() -> None:
-    run_chores()
+    run_periodic_tasks()

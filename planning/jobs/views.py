@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -5,10 +6,12 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
 from planning.accounts.roles import EVERYONE, Role
+from planning.jobs import pause
 from planning.jobs.access import can_cancel, can_retry, visible_jobs
 from planning.jobs.models import Job
 from planning.jobs.selectors import clock_is_alive, is_unattended, progress_of, step_of
 from planning.jobs.services import cancel_job, retry_job
+from planning.text import Message
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, refusals_on, roles
 
@@ -21,7 +24,7 @@ def job_list(request: Request) -> HttpResponse:
         Column("actor__username", _("Started by"), value=lambda job: job.actor or "Consensa"),
         Column("created_at", _("Started"), "moment"),
         Column("seconds", _("Seconds"), "number", sortable=False),
-        Column("error", _("Reason"), sortable=False),
+        Column("error", _("Reason"), value=_reason, sortable=False),
     ]
     listing = Listing(
         request,
@@ -32,7 +35,16 @@ def job_list(request: Request) -> HttpResponse:
         filters=[Filter("state", _("State"), Job.State.choices)],
         empty=_("Imports, runs and mail will be listed here as they happen."),
     )
-    return listing.respond("planning/jobs/list.html", {"unattended": not clock_is_alive()})
+    context = {"unattended": not clock_is_alive(), "paused": pause.is_paused()}
+    return listing.respond("planning/jobs/list.html", context)
+
+
+@roles(Role.ADMIN)
+@require_POST
+def resume(request: Request) -> HttpResponse:
+    pause.resume(actor=request.user)
+    messages.success(request, _("Schedules and mail are running again."))
+    return redirect("jobs:list")
 
 
 @roles(*EVERYONE)
@@ -70,6 +82,10 @@ def retry(request: Request, job_id: int) -> HttpResponse:
     with refusals_on(request):
         retry_job(actor=request.user, job=job)
     return redirect(job)
+
+
+def _reason(job: Job) -> Message | None:
+    return job.step if job.is_postponed else job.error
 
 
 def _page_to_stay_on(job: Job) -> str:

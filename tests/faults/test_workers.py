@@ -15,7 +15,7 @@ from forecasting.runs.selectors import baseline_of, latest_run
 from forecasting.runs.services import start_run
 from forecasting.schedules.models import Schedule
 from planning.jobs.dispatch import RUN_JOB
-from planning.jobs.models import Chore, Job
+from planning.jobs.models import Job, PeriodicTask
 from tests.faults.cluster import Cluster
 from tests.support.builders import make_portfolio, make_user, seasonal_sales
 from tests.support.schedules import forecast_quickly, schedule
@@ -143,7 +143,7 @@ def test_two_schedulers_fire_a_missed_schedule_once(cluster, planner, undisturbe
     Schedule.objects.update(settled_until=timezone.now() - timedelta(days=5))
     cluster.wait_until(portfolio.cycles.exists)
     later = timezone.now() + timedelta(seconds=1)
-    cluster.wait_until(Chore.objects.filter(began_at__gt=later).exists)
+    cluster.wait_until(PeriodicTask.objects.filter(began_at__gt=later).exists)
 
     ends_whole(Run.objects.get(pk__gt=earlier.pk))
     assert portfolio.cycles.count() == portfolio.schedule.firings.count() == 1

@@ -4,7 +4,7 @@ import pytest
 
 from forecasting.policy.models import ForecastPolicy
 from forecasting.schedules.services import schedule_of, set_schedule
-from planning.jobs.clock import run_chores
+from planning.jobs.clock import run_periodic_tasks
 
 
 def schedule(planner, portfolio, **choices):
@@ -23,7 +23,7 @@ def clock(time_machine, run_jobs, portfolio, caplog):
     def move_to(*moment):
         time_machine.move_to(datetime(2026, *moment, tzinfo=UTC))
         for _ in range(3):
-            run_chores()
+            run_periodic_tasks()
             run_jobs()
         assert not [entry for entry in caplog.records if entry.levelname == "ERROR"]
 

@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from planning.catalogue.models import Family
 from planning.jobs import states
-from planning.jobs.clock import run_chores, sweep
+from planning.jobs.clock import run_periodic_tasks, sweep
 from planning.jobs.models import Job
-from planning.jobs.registry import CHORES, KINDS, job_handler, periodic
+from planning.jobs.registry import KINDS, PERIODIC_TASKS, job_handler, periodic
 from planning.jobs.selectors import progress_of
 from planning.jobs.services import (
     JobStopped,
@@ -27,7 +27,7 @@ from planning.text import Conflict, Message, Refusal
 
 @pytest.fixture(autouse=True)
 def _forget_what_is_registered(db):
-    with patch.dict(KINDS), patch.dict(CHORES):
+    with patch.dict(KINDS), patch.dict(PERIODIC_TASKS):
         yield
 
 
@@ -234,7 +234,7 @@ def test_only_a_planner_or_the_starter_may_cancel(planner, expert, admin, approv
         cancel_job(actor=planner, job=job)
 
 
-def test_a_chore_runs_once_in_its_interval_whatever_the_others_do(time_machine):
+def test_a_periodic_task_runs_once_in_its_interval_whatever_the_others_do(time_machine):
     calls = []
 
     @periodic()
@@ -248,7 +248,7 @@ def test_a_chore_runs_once_in_its_interval_whatever_the_others_do(time_machine):
     time_machine.move_to(timezone.now())
     for minutes, expected in ((0, 1), (59, 1), (2, 2), (-600, 3)):
         time_machine.shift(timedelta(minutes=minutes))
-        run_chores()
+        run_periodic_tasks()
         assert len(calls) == expected
 
 
@@ -259,5 +259,5 @@ def test_old_parts_are_forgotten_and_their_job_is_kept(run_jobs):
     old, recent = start("whole"), start("whole")
     run_jobs()
     age(old, finished_at=8 * 86_400)
-    run_chores()
+    run_periodic_tasks()
     assert (fresh(old).parts.count(), recent.parts.count()) == (0, 3)

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from planning.jobs.clock import run_chores
+from planning.jobs.clock import run_periodic_tasks
 from planning.jobs.models import Job
 from planning.text import Message
 
@@ -49,7 +49,7 @@ def test_a_job_that_nobody_comes_for_says_so(job, planner, client_of):
     assert "standing still" not in client.get(job.get_absolute_url()).text
     Job.objects.update(created_at=timezone.now() - timedelta(minutes=2))
     assert "standing still" in client.get(job.get_absolute_url()).text
-    run_chores()
+    run_periodic_tasks()
     assert "standing still" not in client.get(job.get_absolute_url()).text
 
 
