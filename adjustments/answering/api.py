@@ -38,6 +38,7 @@ class EstimateSerializer(serializers.ModelSerializer[Estimate]):
         fields = [
             *("id", "round", "expert", "kind", "factor_scope", *LEVELS, "period", *SAID),
             *("second", "doubts", "is_blind", "version", "given_at", "replaced_at"),
+            *("carried_from", "confirmed_in"),
         ]
 
 

@@ -18,7 +18,7 @@ from adjustments.estimates.questions import Question
 from adjustments.estimates.services import RefusedAnswers
 from adjustments.estimates.wording import said
 from planning.text import Conflict, Refusal
-from planning.web.dates import format_period
+from planning.web.dates import format_day, format_period
 from planning.web.edits import SeenField
 from planning.web.forms import NumberField
 
@@ -89,6 +89,12 @@ class Row:
     level: float | None
     fields: dict[str, forms.BoundField]
     stored: Estimate | None
+    # The median of the round before, if the expert may know it.
+    panel: str
+
+    @property
+    def ends(self) -> list[forms.BoundField]:
+        return [self.fields["low"], self.fields["high"]]
 
     @property
     def saved(self) -> str:
@@ -113,7 +119,9 @@ class QuestionForm(AnswersForm):
         self.show_versions()
         offers = {} if self.stored else offers_for(expert_round, question)
         numeric = [one for one in offers.values() if has_numbers(one)]
-        self.offer_note = offer_note(expert_round, numeric[0]) if numeric else ""
+        self.note = offer_note(expert_round, numeric[0]) if numeric else ""
+        if dates := [one.given_at for one in self.stored.values() if one.is_unconfirmed]:
+            self.note = gettext("Your answer of %(day)s stands.") % {"day": format_day(max(dates))}
         shown = self.stored or offers
         for subject in self.subjects:
             self._add_row(subject, shown.get(subject.key))
@@ -143,7 +151,21 @@ class QuestionForm(AnswersForm):
         withdrawn = [self._blank(subject) for subject, answer in typed.items() if not answer]
         if not given and (self.question.factor or self.is_second or not any(withdrawn)):
             raise Refusal("Type your numbers, or choose one of the other buttons.")
-        return [answer for answer in (*given, *withdrawn) if answer and not self._is_kept(answer)]
+        answers = {
+            one.subject: one for one in (*given, *withdrawn) if one and not self._is_kept(one)
+        }
+        # Saving the page confirms the carried answers that were left as they are.
+        for subject in self.subjects:
+            stored = self.stored.get(subject.key)
+            if stored and stored.is_unconfirmed:
+                answers.setdefault(subject, Answer.repeating(stored))
+        return list(answers.values())
+
+    def focus_first_error(self) -> None:
+        """The box that confirms a large change takes the focus by itself."""
+        numbers_first = sorted(self.errors, key=lambda name: name in self.base_fields)
+        if name := next((one for one in numbers_first if one in self.fields), None):
+            self.fields[name].widget.attrs["autofocus"] = True
 
     def hints(self, key: str | None) -> list[Hint]:
         """On what was typed for one subject or, with no key, for all."""
@@ -200,8 +222,8 @@ class QuestionForm(AnswersForm):
             initial = getattr(shown, name) if has_numbers(shown) and not self.is_second else None
             field = NumberField(label=NUMBERS[name], required=False, initial=initial)
             field.widget.attrs |= {"data-number": name, "aria-label": f"{NUMBERS[name]}: {label}"}
-            if not on_factor:
-                field.widget.attrs["inputmode"] = "decimal"
+            # That keypad may lack a minus, so an effect has a button for its sign.
+            field.widget.attrs["inputmode"] = "decimal"
             self.fields[f"{name}_{subject.key}"] = field
         if on_factor:
             unit = self.expert_round.cycle_baseline.index.unit(self.expert_round.rows(subject))
@@ -222,12 +244,14 @@ class QuestionForm(AnswersForm):
 
     def _row(self, subject: Subject) -> Row:
         names = {name: f"{name}_{subject.key}" for name in (*NUMBERS, "in_units")}
+        panel = self.expert_round.question_statistics(subject)
         return Row(
             subject,
             self._label(subject),
             None if self.expert_round.is_blind else self.expert_round.level(subject),
             {name: self[field] for name, field in names.items() if field in self.fields},
             self.stored.get(subject.key),
+            panel.spelled(panel.median) if panel else "",
         )
 
 

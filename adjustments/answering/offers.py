@@ -34,6 +34,8 @@ def offers_for(expert_round: ExpertRound, question: Question) -> dict[str, Estim
             elif len(keys) == 1 and not estimate.in_units:
                 # A percentage means the same on another scope; units do not.
                 offers.setdefault(keys[0], estimate)
+    if expert_round.cycle.carry:  # What is not there already was withdrawn.
+        return offers
     earlier = own.filter(
         round__cycle=expert_round.cycle, round__number__lt=expert_round.round.number, key__in=keys
     )

@@ -8,6 +8,7 @@ from django.utils.translation import ngettext, pgettext
 
 from adjustments.cycles.models import BEFORE_MEETING
 from adjustments.estimates.expert_round import ExpertRound
+from adjustments.estimates.limits import unchecked_answers
 from adjustments.estimates.questions import Checklist
 from adjustments.panel.access import visible_panelists
 from adjustments.panel.models import Panelist
@@ -40,6 +41,9 @@ def _ask(panelist: Panelist) -> tuple[Waiting, bool]:
         path = reverse("factors:add", args=[cycle.pk])
         return Waiting(str(cycle), detail, path, _("Propose a factor")), False
     title, path = f"{cycle} · {round}", reverse("estimates:round", args=[round.pk])
+    if checklist.is_done and unchecked_answers(checklist.expert_round):
+        detail = _("A blind answer is far from the baseline. Confirm it, or revise it.")
+        return Waiting(title, detail, path, _("Review"), round.due_on, 10), True
     if checklist.is_done:
         detail = _("You have finished. You can change your answers until the round closes.")
         return Waiting(title, detail, path, _("Review"), round.due_on), False

@@ -10,6 +10,9 @@ from planning.accounts.models import User
 from planning.periods import Grain
 from planning.portfolios.models import Portfolio
 
+# Series times periods. Beyond this, closing a round takes more than half a second.
+_MOST_IN_A_REQUEST = 150_000
+
 
 class WeightScheme(models.TextChoices):
     EQUAL = "equal", _("Equal")
@@ -138,6 +141,11 @@ class Cycle(SizeLimits):
     @property
     def takes_judgment(self) -> bool:
         return self.state in BEFORE_MEETING
+
+    @property
+    def is_large(self) -> bool:
+        """Whether pages leave working out its consensus to a job."""
+        return self.run.series_count * self.horizon > _MOST_IN_A_REQUEST
 
     def move_to(self, state: "Cycle.State") -> None:
         """The caller holds the cycle's lock."""

@@ -7,10 +7,15 @@ import numpy as np
 
 from adjustments.consensus.arithmetic.tallies import mean_move
 from adjustments.cycles.models import JudgmentSettings
+from adjustments.estimates.limits import unchecked_in
+from adjustments.estimates.models import Estimate
 from adjustments.estimates.statistics import RoundStatistics, statistics_before, statistics_of
 from adjustments.rounds.models import Round
 from adjustments.rounds.selectors import round_before
 from planning.text import Message, counted
+
+# An answer this far from the median, as a share of the baseline, is more than a difference of view.
+_FAR = 0.25
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Verdict:
     disputed: int = 0
     # What the round before had and this one lacks.
     losses: Sequence[Message] = ()
+    # What the spread and the movement do not show.
+    warnings: Sequence[Message] = ()
 
 
 def verdict_on(round: Round, settings: JudgmentSettings) -> Verdict | None:
@@ -36,8 +43,43 @@ def verdict_on(round: Round, settings: JudgmentSettings) -> Verdict | None:
     if round.is_set_aside:
         return Verdict(False, Message("This round was set aside, so it changes nothing."))
     return replace(
-        _advice(round, settings, round_statistics), losses=list(_losses(round, round_statistics))
+        _advice(round, settings, round_statistics),
+        losses=[] if round.cycle.carry else list(_losses(round, round_statistics)),
+        warnings=list(_warnings(round, settings, round_statistics)),
     )
+
+
+def unchecked_warning(round: Round) -> Message | None:
+    if count := len(unchecked_in(round)):
+        return counted(
+            "%(count)s blind answer is beyond the limits, and its author has not confirmed it.",
+            "%(count)s blind answers are beyond the limits, and have not been confirmed.",
+            count,
+        )
+    return None
+
+
+def _warnings(
+    round: Round, settings: JudgmentSettings, round_statistics: RoundStatistics
+) -> Iterator[Message]:
+    if unchecked := unchecked_warning(round):
+        yield unchecked
+    unconfirmed = Estimate.objects.unconfirmed().filter(expert__in=round_statistics.expert_ids)
+    if count := unconfirmed.filter(round=round).values("expert").distinct().count():
+        yield counted(
+            "%(count)s expert did not confirm their earlier answers, which stand.",
+            "%(count)s experts did not confirm their earlier answers, which stand.",
+            count,
+        )
+    tallies = round_statistics.tallies
+    is_close = np.round(tallies.spreads, 9) <= settings.small_spread / 100
+    furthest = np.abs(tallies.summary[:, [0, 4]] - tallies.summary[:, [2]]).max(axis=1)
+    if count := int((is_close & (tallies.relative(furthest) > _FAR)).sum()):
+        yield counted(
+            "On %(count)s question most agree, but someone stands far from them. Read why.",
+            "On %(count)s questions most agree, but someone stands far from them. Read why.",
+            count,
+        )
 
 
 def _losses(round: Round, round_statistics: RoundStatistics) -> Iterator[Message]:
@@ -74,21 +116,28 @@ def _advice(round: Round, settings: JudgmentSettings, round_statistics: RoundSta
         )
         return Verdict(True, advice)
     spread, movement = float(spreads.mean()), _movement(statistics_before(round), round_statistics)
-    stop = _reason_to_stop(round, settings, spread, movement)
+    disputed = int((spreads.round(9) > settings.small_spread / 100).sum())
+    stop = _reason_to_stop(round, settings, spread, movement, disputed)
     return Verdict(
         stop is not None,
         stop or Message("The answers are still far apart. Another round may bring out why."),
         spread,
         movement,
-        int((spreads.round(9) > settings.small_spread / 100).sum()),
+        disputed,
     )
 
 
 def _reason_to_stop(
-    round: Round, settings: JudgmentSettings, spread: float, movement: float | None
+    round: Round, settings: JudgmentSettings, spread: float, movement: float | None, disputed: int
 ) -> Message | None:
     if np.round(spread, 9) <= settings.small_spread / 100:
-        return Message("Stop here: the spread is small.")
+        if not disputed:
+            return Message("Stop here: the spread is small.")
+        return counted(
+            "Stop here: the spread is small, except on %(count)s question.",
+            "Stop here: the spread is small, except on %(count)s questions.",
+            disputed,
+        )
     if movement is not None and np.round(movement, 9) <= settings.small_move / 100:
         return Message("Stop here: the answers have hardly moved since the round before.")
     if round.number >= settings.most_rounds:

@@ -20,7 +20,7 @@ from adjustments.delphi.advice import verdict_on
 from adjustments.delphi.arguments import shuffled
 from adjustments.delphi.progress import progress_of
 from adjustments.delphi.results import Results
-from adjustments.estimates.services import reveal_baseline
+from adjustments.estimates.services import add_nothing, reveal_baseline
 from adjustments.panel.selectors import panel_of
 from adjustments.panel.weights import weigh
 from adjustments.rounds.access import visible_rounds
@@ -40,7 +40,8 @@ class RoundViewSet(VisibleViewSet):
     filterset_fields = ["cycle", "number"]
 
     def visible(self, user: User) -> QuerySet[Round]:
-        return visible_rounds(user)
+        rounds = visible_rounds(user)
+        return rounds.filter(number__gt=0) if self.action == "list" else rounds
 
     @extend_schema(request=shapes.OpenRoundSerializer, responses={201: shapes.RoundSerializer})
     def create(self, request: Request) -> Response:
@@ -84,6 +85,13 @@ class RoundViewSet(VisibleViewSet):
         reveal_baseline(actor=self.require(Role.EXPERT), round=self.get_object())
         return Response(status=status.HTTP_204_NO_CONTENT)
 
+    @extend_schema(request=None, responses=shapes.ConfirmedSerializer)
+    @action(["post"], detail=True, url_path="nothing-to-add")
+    def nothing_to_add(self, request: Request, pk: str) -> Response:
+        """Confirm the caller's carried answers, and abstain on whatever they have not answered."""
+        confirmed, outside = add_nothing(actor=self.require(Role.EXPERT), round=self.get_object())
+        return Response({"confirmed": confirmed, "needing_a_reason": outside})
+
     @extend_schema(responses=shapes.RoundProgressSerializer(many=True), filters=False)
     @action(["get"], detail=True, roles=(Role.PLANNER,))
     def progress(self, request: Request, pk: str) -> Response:
@@ -114,18 +122,16 @@ class RoundViewSet(VisibleViewSet):
         results = Results(self.get_object(), self.actor)
         keys = self._page(results.keys)
         arguments, rows = results.arguments(keys), []
-        for question_statistics in results.round_statistics(keys):
-            subject, grain = question_statistics.subject, results.round.cycle.grain
+        for statistics in results.round_statistics(keys):
+            subject, grain = statistics.subject, results.round.cycle.grain
             row = asdict(subject.scope) | {
                 "factor_scope": subject.factor_scope_id,
                 "period": None if subject.period is None else grain.start_of(subject.period),
-                "count": question_statistics.count,
-                "arguments": shuffled(arguments[question_statistics.key]),
+                "count": statistics.count,
+                "arguments": shuffled(arguments[statistics.key]),
             }
-            shown = question_statistics.shown_to(self.actor.pk)
-            rows.append(
-                row | shown | {"in_percent": question_statistics.in_percent if shown else None}
-            )
+            shown = statistics.shown_to(self.actor.pk)
+            rows.append(row | shown | {"in_percent": statistics.in_percent if shown else None})
         return self._paged(shapes.StandingSerializer, rows)
 
     @extend_schema(

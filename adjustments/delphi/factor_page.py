@@ -26,14 +26,14 @@ def factor_page(request: Request, cycle_id: int, factor_id: int) -> HttpResponse
         "scopes": [label(one.scope) for one in factor.scopes.all()],
         "tone": TONES.get(factor.state, ""),
     }
-    if round := final_round(factor.cycle):
+    if (round := final_round(factor.cycle)) and round.number:
         context |= {"result_of": round, "outcome": Results(round, request.user).outcome_of(factor)}
     if factor.cycle.takes_judgment and factor.state != Factor.State.MERGED:
         if evidence.may_attach(request.user, factor):
             context["evidence_form"] = EvidenceForm()
         if request.user.is_planner:
             context["merge_form"] = MergeForm(None, factor)
-            context["last_round"] = factor.cycle.rounds.last()
+            context["last_round"] = factor.cycle.rounds.asked().last()
     return render(
         request, "adjustments/delphi/factor.html", framed(request, factor.cycle) | context
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from adjustments.consensus.arithmetic.combine import combine
-from adjustments.consensus.arithmetic.tallies import tally
+from adjustments.consensus.arithmetic.tallies import asked_cells, tally
 from adjustments.consensus.models import RoundResult
 from adjustments.consensus.results import Consensus
 from adjustments.consensus.selectors import forecasts_from
@@ -57,11 +57,9 @@ def _consensus(cycle: Cycle, gathering: Gathering, seats: list[Seat]) -> Consens
 
 def _tallies(gathering: Gathering) -> Arrays:
     answers, cycle_baseline = gathering.answers, gathering.cycle_baseline
-    numbers = answers.directs[~np.isnan(answers.directs["value"])]
-    cells = np.unique(np.column_stack([numbers["group"], numbers["column"]]), axis=0)
     subjects = [Subject(pk) for pk in answers.effects["id"].tolist()] + [
         Subject(None, gathering.scopes[group], cycle_baseline.periods[column])
-        for group, column in cells.tolist()
+        for group, column in asked_cells(answers).tolist()
     ]
     keys = np.array([subject.key for subject in subjects], dtype=bytes)
-    return {"keys": keys, **vars(tally(cycle_baseline.mean, answers, cells))}
+    return {"format": np.array([2]), "keys": keys, **vars(tally(cycle_baseline.mean, answers))}

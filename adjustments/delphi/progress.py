@@ -46,13 +46,16 @@ def progress_of(round: Round) -> list[Progress]:
     for estimate in current.filter(key__in={key for one in lists for key in one.keys}):
         answered[estimate.expert_id][estimate.key] = estimate
     counts = current.values("expert_id").annotate(
-        quantities=Count("pk", filter=Q(kind=Estimate.Kind.DIRECT)), last_answer=Max("given_at")
+        quantities=Count("pk", filter=Q(kind=Estimate.Kind.DIRECT)),
+        last_answer=Max("given_at", filter=Q(carried_from=None)),
     )
     activity = {row["expert_id"]: (row["quantities"], row["last_answer"]) for row in counts}
+    unconfirmed = set(current.unconfirmed().order_by().values_list("expert", flat=True).distinct())
     progress = []
     for checklist in lists:
         expert = checklist.expert_round.panelist.expert
         checklist.answered = answered[expert.pk]
+        checklist.has_unconfirmed = expert.pk in unconfirmed
         progress.append(
             Progress(
                 expert,

@@ -23,7 +23,7 @@ _DRAWN = 92
 
 @dataclass(frozen=True)
 class Line:
-    """One standing for one reader. Nothing in it names anyone."""
+    """One question's statistics for one reader. Nothing in it names anyone."""
 
     label: str
     count: int
@@ -32,21 +32,21 @@ class Line:
     place: int | None = None
 
     @classmethod
-    def of(cls, label: str, question_statistics: QuestionStatistics, reader: User) -> "Line":
-        values = question_statistics.shown_to(reader.pk)
+    def of(cls, label: str, statistics: QuestionStatistics, reader: User) -> "Line":
+        values = statistics.shown_to(reader.pk)
         if not values:
-            return cls(label, question_statistics.count)
-        width = question_statistics.highest - question_statistics.lowest
+            return cls(label, statistics.count)
+        width = statistics.highest - statistics.lowest
         shares = {
-            name: (value - question_statistics.lowest) / width if width else 0.5
+            name: (value - statistics.lowest) / width if width else 0.5
             for name, value in values.items()
         }
         return cls(
             label,
-            question_statistics.count,
-            {name: question_statistics.spelled(value) for name, value in values.items()},
+            statistics.count,
+            {name: statistics.spelled(value) for name, value in values.items()},
             {name: f"{50 + _DRAWN * (share - 0.5):.1f}%" for name, share in shares.items()},
-            question_statistics.place_of(reader.pk),
+            statistics.place_of(reader.pk),
         )
 
 
@@ -82,7 +82,7 @@ class Results:
         if self.reader.has_role(*LEADERS):
             return keys
         panelist = cycle.panel.filter(expert=self.reader).first()
-        if panelist is None or panelist.is_blind:
+        if panelist is None or panelist.is_blind or not self.round.number:
             return []
         cycle_baseline = baseline_for(cycle)
         covers = cycle_baseline.index.covered_by(panelist.coverage)

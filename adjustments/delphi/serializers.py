@@ -31,6 +31,11 @@ class RemindedSerializer(serializers.Serializer[Any]):
     reminded = serializers.IntegerField()
 
 
+class ConfirmedSerializer(serializers.Serializer[Any]):
+    confirmed = serializers.IntegerField()
+    needing_a_reason = serializers.IntegerField(help_text="Outliers. They stand meanwhile.")
+
+
 class RoundProgressSerializer(serializers.Serializer[Any]):
     expert = serializers.IntegerField(source="expert.pk")
     is_done = serializers.BooleanField()
@@ -54,6 +59,9 @@ class VerdictSerializer(serializers.Serializer[Any]):
     disputed = serializers.IntegerField()
     losses = serializers.ListField(
         child=serializers.CharField(), help_text="What the round before had and this one lacks."
+    )
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="What the spread and the movement do not show."
     )
 
 

@@ -3,11 +3,14 @@ from datetime import datetime, timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from adjustments.consensus.models import RoundResult
 from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel, require_planner
 from adjustments.cycles.models import UNFINISHED, Cycle, WeightScheme
 from adjustments.cycles.selectors import settings_of
+from adjustments.delphi.advice import unchecked_warning
 from adjustments.delphi.freezing import freeze_round
 from adjustments.delphi.progress import progress_of
+from adjustments.estimates.carrying import copy_answers, standing_round
 from adjustments.estimates.models import Estimate
 from adjustments.panel.selectors import panel_of
 from adjustments.rounds import notices
@@ -17,14 +20,18 @@ from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.inbox.services import notify
+from planning.jobs.models import Job
+from planning.jobs.services import start_job
 from planning.text import Conflict, Message, Refusal, counted
+
+CLOSE_ROUND = "round.close"
 
 
 @transaction.atomic
 def open_round(*, actor: User | None, cycle: Cycle, deadline: datetime | None = None) -> Round:
     require_planner(actor)
     cycle = lock_cycle_and_panel(cycle)
-    last = cycle.rounds.last()
+    last, standing = cycle.rounds.last(), standing_round(cycle) if cycle.carry else None
     if last and last.is_open:
         raise Conflict("Round %(number)s is still open.", number=last.number)
     experts = [one.expert for one in panel_of(cycle) if one.expert.has_role(Role.EXPERT)]
@@ -36,6 +43,8 @@ def open_round(*, actor: User | None, cycle: Cycle, deadline: datetime | None = 
     round = cycle.rounds.create(
         number=last.number + 1 if last else 1, deadline=_checked(deadline or usual_deadline(cycle))
     )
+    if standing:
+        copy_answers(Estimate.objects.given().filter(round=standing), round)
     if cycle.state == Cycle.State.PREPARING:
         cycle.move_to(Cycle.State.COLLECTING)
     summary = Message("Opened round %(number)s of %(cycle)s", number=round.number, cycle=cycle)
@@ -84,7 +93,7 @@ def remind(*, actor: User | None, round: Round) -> int:
 
 @transaction.atomic
 def close_round(*, actor: User | None, round: Round, hold_arguments: bool | None = None) -> Round:
-    """Freeze the weights and the consensus. Whoever has not answered abstains."""
+    """Freeze the weights and the consensus. Whoever has no answer in it abstains."""
     require_planner(actor)
     cycle = lock_cycle_and_panel(round.cycle)
     round = _open(cycle, round)
@@ -95,17 +104,46 @@ def close_round(*, actor: User | None, round: Round, hold_arguments: bool | None
         hold_arguments = settings_of(cycle.portfolio).holds_arguments
     round.holds_arguments = hold_arguments
     round.save()
+    if cycle.carry:
+        # It began with the answers that stood. If it ends with none, they were all withdrawn.
+        cycle.rounds.filter(number__lt=1 if respondents else round.number).update(is_set_aside=True)
     if cycle.is_blind:
-        cycle.panel.filter(expert__in=respondents, revealed_at=None).update(
-            revealed_at=round.closed_at
-        )
+        acted = round.estimates.filter(carried_from=None, expert__in=respondents).values("expert")
+        cycle.panel.filter(expert__in=acted, revealed_at=None).update(revealed_at=round.closed_at)
     summary = Message("Closed round %(number)s of %(cycle)s", number=round.number, cycle=cycle)
     record(actor, "round.close", round, summary)
     if respondents:
         notices.announce_results(round, [one.expert for one in panel])
     if actor is None:
-        notify(User.objects.filter(is_planner=True), summary, path=round.get_absolute_url())
+        notify(
+            User.objects.filter(is_planner=True),
+            summary,
+            body=unchecked_warning(round),
+            path=round.get_absolute_url(),
+        )
     return round
+
+
+def start_closing(*, actor: User, round: Round, hold_arguments: bool) -> Job:
+    """`close_round` as a job, for a large cycle."""
+    actor.require(Role.PLANNER)
+    return start_job(
+        CLOSE_ROUND,
+        Message("Close round %(number)s of %(cycle)s", number=round.number, cycle=round.cycle),
+        actor=actor,
+        arguments={"round": _open(round.cycle, round).pk, "hold_arguments": hold_arguments},
+        next_path=round.get_absolute_url(),
+    )
+
+
+def freeze_carried_answers(cycle: Cycle) -> None:
+    """Work out round 0 for the panel and factors as they are now. The caller holds the locks."""
+    if round := cycle.rounds.filter(number=0).first():
+        round.seats.all().delete()
+        RoundResult.objects.filter(round=round).delete()
+        panel = panel_of(cycle)
+        round.respondents = len(freeze_round(round, panel)) if panel else 0
+        round.save(update_fields=["respondents"])
 
 
 @transaction.atomic

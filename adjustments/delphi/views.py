@@ -21,7 +21,10 @@ from adjustments.delphi.progress import progress_of
 from adjustments.delphi.report import Report
 from adjustments.delphi.results import Results
 from adjustments.estimates.access import visible_estimates
+from adjustments.estimates.expert_round import MOST_IN_A_QUERY
+from adjustments.estimates.limits import unchecked_in
 from adjustments.estimates.listing import answers_listing
+from adjustments.estimates.standing import Submission, submissions_of
 from adjustments.panel.services import set_panelist
 from adjustments.rounds.access import find_round, visible_rounds
 from adjustments.rounds.models import Round
@@ -34,7 +37,7 @@ _QUESTIONS_ON_A_PAGE = 20
 
 def next_step(request: Request, cycle: Cycle) -> dict[str, Any]:
     """Context for `next_step.html`."""
-    last = cycle.rounds.last()
+    last = cycle.rounds.asked().last()
     context = {"cycle": cycle, "last_round": last, "panel_size": cycle.panel.count()}
     if not cycle.takes_judgment:
         return context
@@ -44,10 +47,13 @@ def next_step(request: Request, cycle: Cycle) -> dict[str, Any]:
             "progress": progress,
             "finished": sum(one.is_done for one in progress),
             "is_waiting": any(one.is_awaited for one in progress),
+            "unchecked": sees_names(request.user) and _unchecked(last),
             "holds_arguments": settings_of(cycle.portfolio).holds_arguments,
         }
     return context | {
         "verdict": last and verdict_on(last, settings_of(cycle.portfolio)),
+        "unchecked": last and sees_names(request.user) and _unchecked(last),
+        "has_carried_answers": cycle.rounds.filter(number=0).exists(),
         "deadline_form": DeadlineForm(None, cycle, services.usual_deadline(cycle)),
     }
 
@@ -55,7 +61,7 @@ def next_step(request: Request, cycle: Cycle) -> dict[str, Any]:
 @roles(*LEADERS)
 def report(request: Request, cycle_id: int) -> HttpResponse:
     cycle = find_cycle(request, cycle_id)
-    rounds, settings = list(cycle.rounds.all()), settings_of(cycle.portfolio)
+    rounds, settings = list(cycle.rounds.asked()), settings_of(cycle.portfolio)
     report = Report([round for round in rounds if round.respondents], request.user)
     columns = [
         Column("title", _("Question"), link=lambda row: f"?question={row['key']}"),
@@ -86,6 +92,8 @@ def report(request: Request, cycle_id: int) -> HttpResponse:
 @roles(*LEADERS)
 def round_page(request: Request, cycle_id: int, round_id: int) -> HttpResponse:
     round = _find(request, cycle_id, round_id)
+    if not round.number:
+        return redirect(round.cycle)
     context = next_step(request, round.cycle) | _results(request, round)
     if round.is_open:
         context["deadline_form"] = DeadlineForm(None, round.cycle, round.deadline)
@@ -140,8 +148,9 @@ def lead(request: Request, cycle_id: int, round_id: int) -> HttpResponse:
                 deadline = DeadlineForm(request.POST, round.cycle).deadline
                 services.move_deadline(actor=actor, round=round, deadline=deadline)
             case "close":
-                services.close_round(
-                    actor=actor, round=round, hold_arguments="hold" in request.POST
+                close = services.start_closing if round.cycle.is_large else services.close_round
+                return redirect(
+                    close(actor=actor, round=round, hold_arguments="hold" in request.POST)
                 )
             case "set_aside":
                 services.set_aside(actor=actor, round=round)
@@ -175,6 +184,11 @@ def redact(request: Request, cycle_id: int, estimate_id: int) -> HttpResponse:
             return redirect(back)
     context = {"cycle": estimate.round.cycle, "estimate": estimate, "form": form, "back": back}
     return render(request, "adjustments/delphi/redact.html", context)
+
+
+def _unchecked(round: Round) -> list[Submission]:
+    ids = [one.pk for one in unchecked_in(round)[:MOST_IN_A_QUERY]]
+    return submissions_of(round.cycle, round.estimates.filter(pk__in=ids)) if ids else []
 
 
 def _results(request: Request, round: Round) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from adjustments.consensus.arithmetic.tallies import place
 from adjustments.estimates.answers import Answer, Kind, Subject
 from adjustments.estimates.expert_round import ExpertRound
 from planning.catalogue.scope import Scope
@@ -69,29 +68,35 @@ def beyond_limits(expert_round: ExpertRound, answer: Answer) -> Message | None:
 
 
 def outside_quartiles(expert_round: ExpertRound, answer: Answer) -> Message | None:
-    question_statistics = expert_round.question_statistics(answer.subject)
-    if question_statistics is None or answer.kind == Kind.PASS:
+    panel = expert_round.question_statistics(answer.subject)
+    if panel is None or answer.kind == Kind.PASS:
         return None
     level, value = expert_round.level(answer.subject), answer.value
     if value is None:
         # With factors answered, "no change" leaves them in force and says nothing new here.
-        if not math.isclose(
-            question_statistics.by_expert.get(expert_round.panelist.expert_id, math.nan), level
-        ):
+        if not math.isclose(panel.by_expert.get(expert_round.panelist.expert_id, math.nan), level):
             return None
         value = level
-    elif question_statistics.in_percent and answer.in_units:
+    elif panel.in_percent and answer.in_units:
         value = 100 * value / level if level else 0
-    elif not question_statistics.in_percent and not answer.in_units:
+    elif not panel.in_percent and not answer.in_units:
         value *= level / 100
-    if not place(value, question_statistics.lower, question_statistics.upper):
+    if not panel.is_outlier(value, expert_round.small_spread):
         return None
     return Message(
         "This is outside the middle half of last round's answers (%(lower)s to %(upper)s). "
         "Say why you see it differently.",
-        lower=question_statistics.spelled(question_statistics.lower),
-        upper=question_statistics.spelled(question_statistics.upper),
+        lower=panel.spelled(panel.lower),
+        upper=panel.spelled(panel.upper),
     )
+
+
+def is_asked(expert_round: ExpertRound, subject: Subject) -> bool:
+    """Whether an answer that is already stored still counts."""
+    if subject.factor_scope_id is not None:
+        return subject.factor_scope_id in expert_round.factor_scopes
+    rows = expert_round.rows(subject)
+    return subject.period is None or bool(len(rows) and expert_round.covers[rows].all())
 
 
 def _checked_subject(expert_round: ExpertRound, subject: Subject) -> Subject:

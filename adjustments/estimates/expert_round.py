@@ -5,13 +5,13 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from django.db.models import QuerySet
 from django.utils.translation import gettext
 
 from adjustments.cycles.baseline import CycleBaseline, asked_series, baseline_for
 from adjustments.cycles.models import Cycle
+from adjustments.cycles.selectors import settings_of
 from adjustments.estimates.answers import Subject
-from adjustments.estimates.models import Estimate
+from adjustments.estimates.models import Estimate, EstimateQuerySet
 from adjustments.estimates.statistics import QuestionStatistics, RoundStatistics, statistics_before
 from adjustments.factors.models import FactorScope
 from adjustments.factors.selectors import asked_scopes
@@ -28,7 +28,7 @@ MOST_IN_A_QUERY = 900
 class ExpertRound:
     round: Round
     panelist: Panelist
-    # The cycle's, which a whole panel's desks can share.
+    # The cycle's, which a whole panel can share.
     all_factor_scopes: list[FactorScope]
     selected: Mask
 
@@ -68,8 +68,12 @@ class ExpertRound:
     def last_round(self) -> RoundStatistics | None:
         return statistics_before(self.round)
 
+    @cached_property
+    def small_spread(self) -> float:
+        return settings_of(self.cycle.portfolio).small_spread
+
     @property
-    def estimates(self) -> QuerySet[Estimate]:
+    def estimates(self) -> EstimateQuerySet:
         """Every version of their answers in this round."""
         return Estimate.objects.filter(round=self.round, expert=self.panelist.expert_id)
 
@@ -105,12 +109,8 @@ class ExpertRound:
         # Quantities would give the baseline away to someone who has not seen it yet.
         if self.last_round is None or self.is_blind:
             return None
-        question_statistics = self.last_round.of(subject.key)
-        return (
-            question_statistics
-            if question_statistics and question_statistics.is_anonymous
-            else None
-        )
+        found = self.last_round.of(subject.key)
+        return found if found and found.is_anonymous else None
 
     def label(self, subject: Subject) -> str:
         if subject.factor_scope_id is not None:

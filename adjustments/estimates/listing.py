@@ -57,6 +57,8 @@ def _version(estimate: Estimate) -> str:
     notes = {
         _("blind"): estimate.is_blind,
         _("average of two estimates"): estimate.second,
+        _("carried"): estimate.carried_from_id,
+        _("not confirmed"): estimate.is_unconfirmed,
         _("replaced"): estimate.replaced_at,
     }
     return ", ".join([str(estimate.version), *(note for note, holds in notes.items() if holds)])

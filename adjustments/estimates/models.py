@@ -17,6 +17,10 @@ class EstimateQuerySet(models.QuerySet["Estimate"]):
     def current(self) -> Self:
         return self.filter(replaced_at=None)
 
+    def unconfirmed(self) -> Self:
+        """Current estimates that were carried into their round, and not confirmed there."""
+        return self.current().exclude(confirmed_in=None).exclude(confirmed_in=models.F("round"))
+
     def given(self) -> Self:
         """Current estimates that say something."""
         return self.current().exclude(kind=Estimate.Kind.PASS)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from django.urls import reverse
 
-from adjustments.estimates.answers import REST, Kind, Subject
+from adjustments.estimates.answers import REST, Subject
 from adjustments.estimates.checks import checked_scope
 from adjustments.estimates.expert_round import ExpertRound
 from adjustments.estimates.models import Estimate
@@ -86,7 +86,8 @@ def is_answerable(expert_round: ExpertRound, scope: Scope) -> bool:
 
 @dataclass(eq=False)
 class Checklist:
-    """An expert is done when each factor has an answer and the series have been looked at."""
+    """An expert is done when each factor has an answer, the series have been looked at, and
+    whatever was carried has been confirmed."""
 
     expert_round: ExpertRound
 
@@ -107,22 +108,29 @@ class Checklist:
     def answered(self) -> dict[str, Estimate]:
         return self.expert_round.current(self.keys)
 
+    @cached_property
+    def has_unconfirmed(self) -> bool:
+        return self.expert_round.estimates.unconfirmed().exists()
+
     @property
     def rest(self) -> Estimate | None:
-        rest = self.answered.get(REST)
-        return rest if rest and rest.kind == Kind.NO_CHANGE else None
+        """Their "nothing to add", or "no change" for all the rest."""
+        return self.answered.get(REST)
 
     def answers_to(self, question: Question) -> list[Estimate]:
         return [self.answered[one.key] for one in question.subjects if one.key in self.answered]
 
     def is_answered(self, question: Question) -> bool:
-        count = len(self.answers_to(question))
-        return count == len(question.subjects) if question.factor else count > 0
+        answers = self.answers_to(question)
+        if any(one.is_unconfirmed for one in answers):
+            return False
+        if question.factor:
+            return len(answers) == len(question.subjects)
+        return bool(answers or (self.rest and not self.rest.is_unconfirmed))
 
     @property
     def open_questions(self) -> list[Question]:
-        asked = self.factors + ([] if self.rest else self.directs)
-        return [question for question in asked if not self.is_answered(question)]
+        return [one for one in self.factors + self.directs if not self.is_answered(one)]
 
     def after(self, question: Question) -> Question | None:
         """The next question without an answer; one that was skipped waits on the list."""
@@ -133,4 +141,4 @@ class Checklist:
     @property
     def is_done(self) -> bool:
         has_looked = REST in self.answered or self.directs or not self.expert_round.asked.any()
-        return bool(has_looked) and not self.open_questions
+        return bool(has_looked) and not self.open_questions and not self.has_unconfirmed

@@ -1,15 +1,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.utils import timezone
 
 from adjustments.cycles.edits import required_text
 from adjustments.estimates.answers import SAID, Answer, Kind, Subject
-from adjustments.estimates.checks import beyond_limits, checked, outside_quartiles
+from adjustments.estimates.carrying import copy_answers
+from adjustments.estimates.checks import beyond_limits, checked, is_asked, outside_quartiles
 from adjustments.estimates.expert_round import MOST_IN_A_QUERY, ExpertRound
+from adjustments.estimates.limits import unchecked_answers
 from adjustments.estimates.models import Estimate
 from adjustments.estimates.wording import said
 from adjustments.panel.locks import lock_panelist
@@ -65,23 +67,42 @@ def give_second_estimates(
 
 
 @transaction.atomic
-def keep_last_answers(*, actor: User, round: Round) -> tuple[int, int]:
-    """Repeat last round's answers; returns how many were kept, and how many need a reason."""
+def add_nothing(*, actor: User, round: Round) -> tuple[int, int]:
+    """Finish: keep the earlier answers, and abstain on whatever has none.
+
+    Returns how many were confirmed, and how many need a reason first. Those count meanwhile.
+    """
     expert_round = _lock_expert_round(actor, round)
-    earlier = Estimate.objects.current().filter(
-        round=round_before(expert_round.round), expert=actor
+    if not expert_round.cycle.carry:
+        earlier = Estimate.objects.given().filter(round=round_before(round), expert=actor)
+        copy_answers(earlier.exclude(key__in=expert_round.estimates.values("key")), round)
+    subjects = [*map(Subject, expert_round.factor_scopes), Subject()]
+    answered = expert_round.current([one.key for one in subjects])
+    silent = [Answer(Kind.PASS, one) for one in subjects if one.key not in answered]
+    _write(actor, expert_round, silent, answered)
+    return _confirm_standing(actor, expert_round)
+
+
+@transaction.atomic
+def withdraw_answers(*, actor: User, round: Round, submission: UUID) -> None:
+    """Take back what was saved in one go, also for periods that have closed to judgment."""
+    expert_round = _lock_expert_round(actor, round)
+    stored = {one.key: one for one in expert_round.estimates.given().filter(submission=submission)}
+    _write(
+        actor, expert_round, [Answer(Kind.PASS, Subject.from_key(key)) for key in stored], stored
     )
-    kept, outside = [], 0
-    for estimate in earlier.exclude(key__in=expert_round.estimates.values("key")):
-        try:
-            answer = checked(expert_round, replace(Answer.repeating(estimate), outside_reason=""))
-        except Refusal:
-            continue  # No longer asked of this expert.
-        if outside_quartiles(expert_round, answer):
-            outside += 1
-        else:
-            kept.append(answer)
-    return len(_save(actor, expert_round, kept, confirmed=True)), outside
+
+
+@transaction.atomic
+def confirm_large_changes(*, actor: User, round: Round) -> None:
+    """Stand by the blind answers that turned out to be beyond the limits."""
+    expert_round = _lock_expert_round(actor, round)
+    stored = {one.key: one for one in unchecked_answers(expert_round)}
+    answers = [
+        replace(Answer.repeating(one), second=one.second, doubts=one.doubts)
+        for one in stored.values()
+    ]
+    _write(actor, expert_round, answers, stored)
 
 
 @transaction.atomic
@@ -121,23 +142,33 @@ def _save(
         except Refusal as refusal:
             faults[typed.subject] = refusal
     current = expert_round.current(list(accepted))
-    changes = []
+    changes, repeated = [], []
     for key, (subject, answer) in accepted.items():
+        stored = current.get(key)
         # A repeat is no change and no conflict, so a double click does no harm.
-        if (
-            key in current
-            and answer.repeats(current[key])
-            and answer.doubts in ("", current[key].doubts)
-        ):
-            continue
-        changes.append(answer)
-        if objection := _objection(expert_round, answer, current.get(key), confirmed):
+        if stored and _is_repeat(expert_round, answer, stored):
+            if not stored.is_unconfirmed:
+                continue
+            repeated.append(stored)
+            objection = _unexplained(expert_round, answer)
+        else:
+            changes.append(answer)
+            objection = _objection(expert_round, answer, stored, confirmed)
+        if objection:
             faults[subject] = objection
     if faults:
         is_stale = all(isinstance(fault, Conflict) for fault in faults.values())
         raise (StaleAnswers if is_stale else RefusedAnswers)(expert_round, faults)
+    _confirm(actor, expert_round, repeated)
     current |= _write(actor, expert_round, changes, current)
     return [current[key] for key in accepted]
+
+
+def _is_repeat(expert_round: ExpertRound, answer: Answer, stored: Estimate) -> bool:
+    """A blind quantity beyond the limits is given anew once its author can see that it is."""
+    if not answer.repeats(stored) or answer.doubts not in ("", stored.doubts):
+        return False
+    return not (stored.is_blind and stored.in_units and beyond_limits(expert_round, answer))
 
 
 def _objection(
@@ -153,9 +184,48 @@ def _objection(
         )
     if not confirmed and (too_large := beyond_limits(expert_round, answer)):
         return Refusal(too_large, on="confirmed")
+    return _unexplained(expert_round, answer)
+
+
+def _unexplained(expert_round: ExpertRound, answer: Answer) -> Refusal | None:
     if not answer.outside_reason and (outside := outside_quartiles(expert_round, answer)):
         return Refusal(outside, on="outside_reason")
     return None
+
+
+def _confirm_standing(actor: User, expert_round: ExpertRound) -> tuple[int, int]:
+    standing, explained = list(expert_round.estimates.unconfirmed()), []
+    for estimate in standing:
+        answer = Answer.repeating(estimate)
+        is_open = answer.subject.period in (None, *expert_round.cycle.open_periods)
+        if not (
+            is_open
+            and is_asked(expert_round, answer.subject)
+            and _unexplained(expert_round, answer)
+        ):
+            explained.append(estimate)
+    _confirm(actor, expert_round, explained)
+    return len(explained), len(standing) - len(explained)
+
+
+def _confirm(actor: User, expert_round: ExpertRound, estimates: Sequence[Estimate]) -> None:
+    if not estimates:
+        return
+    for estimate in estimates:
+        estimate.confirmed_in = expert_round.round
+    _update([one.pk for one in estimates], confirmed_in=expert_round.round)
+    summary = counted(
+        "Confirmed %(count)s estimate in %(cycle)s",
+        "Confirmed %(count)s estimates in %(cycle)s",
+        len(estimates),
+        cycle=expert_round.cycle,
+    )
+    record(actor, "estimate.confirm", expert_round.round, summary, planners_only=True)
+
+
+def _update(ids: Sequence[int], **values: object) -> None:
+    for start in range(0, len(ids), MOST_IN_A_QUERY):
+        Estimate.objects.filter(pk__in=ids[start : start + MOST_IN_A_QUERY]).update(**values)
 
 
 def _write(
@@ -183,10 +253,7 @@ def _write(
             **subject.scope.columns,
             **{name: getattr(answer, name) for name in ("kind", "second", "doubts", *SAID)},
         )
-    replaced = [current[key].pk for key in written if key in current]
-    for start in range(0, len(replaced), MOST_IN_A_QUERY):
-        some = replaced[start : start + MOST_IN_A_QUERY]
-        Estimate.objects.filter(pk__in=some).update(replaced_at=now)
+    _update([current[key].pk for key in written if key in current], replaced_at=now)
     Estimate.objects.bulk_create(written.values(), batch_size=2000)
     summary = counted(
         "Saved %(count)s estimate in %(cycle)s",

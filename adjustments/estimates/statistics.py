@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from uuid import UUID
 
-from adjustments.consensus.arithmetic.tallies import FEWEST_FOR_ANONYMITY, Tallies, place
+from adjustments.consensus.arithmetic.tallies import FEWEST_FOR_ANONYMITY, Tallies, place, tally
 from adjustments.consensus.models import RoundResult
+from adjustments.consensus.selectors import answers_of
+from adjustments.cycles.baseline import baseline_for
 from adjustments.estimates.answers import Subject
 from adjustments.rounds.models import Round
 from adjustments.rounds.selectors import round_before
@@ -23,6 +25,8 @@ class QuestionStatistics:
     key: str
     in_percent: bool
     spread: float
+    # What the spread is a share of.
+    scale: float
     by_expert: dict[int, float]
     lowest: float
     lower: float
@@ -55,6 +59,11 @@ class QuestionStatistics:
         value = self.by_expert.get(expert_id)
         return None if value is None else place(value, self.lower, self.upper)
 
+    def is_outlier(self, value: float, small_spread: float) -> bool:
+        """Outside the quartiles, and further from the median than `small_spread` percent."""
+        is_far = round(abs(value - self.median) - self.scale * small_spread / 100, 9) > 0
+        return is_far and bool(place(value, self.lower, self.upper))
+
     def spelled(self, value: float) -> str:
         is_effect = self.subject.factor_scope_id is not None
         return format_number(value, signed=is_effect) + ("%" if self.in_percent else "")
@@ -79,6 +88,7 @@ class RoundStatistics:
             self.keys[row],
             bool(tallies.in_percent[row]),
             float(tallies.spreads[row]),
+            float(tallies.yardsticks[row]),
             {expert: value for expert, value in given if value == value},
             *tallies.summary[row].tolist(),
         )
@@ -99,4 +109,11 @@ def statistics_before(round: Round) -> RoundStatistics | None:
 def _round_statistics(stamp: UUID) -> RoundStatistics:
     arrays = unpack(RoundResult.objects.values_list("tallies", flat=True).get(stamp=stamp))
     keys, expert_ids = arrays.pop("keys").astype(str), arrays.pop("expert_ids")
-    return RoundStatistics(keys.tolist(), expert_ids.tolist(), Tallies(**arrays))
+    # Format 1 counted an answer on a factor as an answer to each quantity under it.
+    is_format_1 = arrays.pop("format", None) is None
+    tallies = Tallies(**arrays)
+    if is_format_1:
+        round = Round.objects.get(result__stamp=stamp)
+        if answers := answers_of(round):
+            tallies = tally(baseline_for(round.cycle).mean, answers)
+    return RoundStatistics(keys.tolist(), expert_ids.tolist(), tallies)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from adjustments.cycles.locks import lock_cycle
 from adjustments.cycles.models import BEFORE_MEETING
 from adjustments.factors.models import Evidence, EvidenceContent, Factor
+from adjustments.factors.properties import without_properties
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
@@ -60,7 +61,11 @@ def as_download(evidence: Evidence) -> HttpResponse:
         "Content-Disposition": content_disposition_header(True, evidence.name),
         "X-Content-Type-Options": "nosniff",
     }
-    return HttpResponse(bytes(evidence.content.data), "application/octet-stream", headers=headers)
+    return HttpResponse(
+        without_properties(bytes(evidence.content.data)),
+        "application/octet-stream",
+        headers=headers,
+    )
 
 
 def _lock(actor: User, factor: Factor) -> Factor:

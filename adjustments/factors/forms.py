@@ -78,7 +78,14 @@ class MergeForm(forms.Form):
 
 
 class EvidenceForm(forms.Form):
-    file = forms.FileField(label=_("Attach a file, such as a market survey"))
+    file = forms.FileField(
+        label=_("Attach a file, such as a market survey"),
+        help_text=_(
+            "The panel can download it. The author is taken out of the properties of XLSX, "
+            "DOCX, PPTX and OpenDocument files. A name in the text, in comments, in the file's "
+            "name or in the properties of other files, such as PDF, stays."
+        ),
+    )
 
 
 class KindForm(forms.ModelForm):

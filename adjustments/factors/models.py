@@ -68,6 +68,9 @@ class Factor(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     merged_into = models.ForeignKey("self", models.SET_NULL, null=True, related_name="merged")
     continues = models.ForeignKey("self", models.SET_NULL, null=True, related_name="continuations")
+    # In a cycle that carries: where its answers began to count. They go on counting from there,
+    # also in periods that have since closed to judgment.
+    counts_from = models.IntegerField(null=True)
 
     class Meta:
         ordering = ["id"]
@@ -87,7 +90,10 @@ class Factor(models.Model):
     @property
     def open_periods(self) -> range:
         """The periods in which estimates of this factor count."""
-        first = max(self.first_period, self.cycle.first_open)
+        first = self.cycle.first_open
+        if self.counts_from is not None:
+            first = min(first, max(self.counts_from, self.cycle.first_period))
+        first = max(first, self.first_period)
         return range(first, min(self.last_period, self.cycle.last_open) + 1)
 
 

@@ -21,13 +21,8 @@ def kind_named(code: str) -> FactorKind:
 
 def asked_scopes(cycle: Cycle) -> list[FactorScope]:
     """The scopes of confirmed factors that act in periods open to judgment."""
-    scopes = FactorScope.objects.filter(
-        factor__cycle=cycle,
-        factor__state=Factor.State.CONFIRMED,
-        factor__first_period__lte=cycle.last_open,
-        factor__last_period__gte=cycle.first_open,
-    )
+    scopes = FactorScope.objects.filter(factor__cycle=cycle, factor__state=Factor.State.CONFIRMED)
     listed = list(scopes.select_related("factor__kind", *LEVELS).order_by("factor_id", "id"))
     for scope in listed:
         scope.factor.cycle = cycle
-    return listed
+    return [scope for scope in listed if scope.factor.open_periods]

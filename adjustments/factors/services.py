@@ -92,8 +92,9 @@ def update_factor(
     for name, value in values.items():
         setattr(factor, name, value)
     _check(factor, scopes)
-    is_moved = scopes != stored_scopes or factor.open_periods != periods
-    if is_moved and factor.scopes.filter(estimates__isnull=False).exists():
+    # Until a round asks about it, a carried factor can be given an earlier or a later end.
+    answered = factor.scopes.filter(estimates__round__number__gte=int(scopes == stored_scopes))
+    if (scopes != stored_scopes or factor.open_periods != periods) and answered.exists():
         raise Refusal(
             "Experts have already answered for these scopes and periods. "
             "Drop this factor and add another."
@@ -171,6 +172,8 @@ def carry_over_factors(source: Cycle, cycle: Cycle) -> None:
         if scopes:
             copied = ("kind_id", "name", "description", "first_period", "last_period", "state")
             values = {name: getattr(earlier, name) for name in (*copied, "proposed_by_id")}
+            if cycle.carry:
+                values["counts_from"] = earlier.open_periods.start
             factor = cycle.factors.create(continues=earlier, **values)
             _set_scopes(factor, scopes)
             factor.evidence.add(*earlier.evidence.all())

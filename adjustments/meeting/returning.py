@@ -17,7 +17,9 @@ def return_to_experts(*, actor: User, cycle: Cycle) -> Cycle:
             raise Conflict("The meeting has already decided on these numbers.")
         # So that no decision can be saved on an effect that was shown before.
         meeting_state.meeting.version += 1
-        cycle.move_to(Cycle.State.COLLECTING if cycle.rounds.exists() else Cycle.State.PREPARING)
+        cycle.move_to(
+            Cycle.State.COLLECTING if cycle.rounds.asked().exists() else Cycle.State.PREPARING
+        )
         summary = Message("Took %(cycle)s back to the experts", cycle=cycle)
         record(actor, "cycle.return", cycle, summary)
     return cycle

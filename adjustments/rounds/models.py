@@ -10,11 +10,17 @@ from planning.web.dates import format_moment
 
 
 class RoundQuerySet(models.QuerySet["Round"]):
+    def asked(self) -> "RoundQuerySet":
+        """Without round 0."""
+        return self.filter(number__gt=0)
+
     def counting(self) -> "RoundQuerySet":
         return self.filter(respondents__gt=0, is_set_aside=False)
 
 
 class Round(models.Model):
+    """Round 0 is never open: it holds the answers that were carried from the last cycle."""
+
     cycle = models.ForeignKey(Cycle, models.CASCADE, related_name="rounds")
     number = models.PositiveSmallIntegerField()
     opened_at = models.DateTimeField(default=timezone.now)
@@ -40,6 +46,8 @@ class Round(models.Model):
         ]
 
     def __str__(self) -> str:
+        if not self.number:
+            return gettext("Carried answers")
         return gettext("Round %(number)s") % {"number": self.number}
 
     def get_absolute_url(self) -> str:

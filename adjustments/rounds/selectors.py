@@ -8,6 +8,7 @@ def final_round(cycle: Cycle) -> Round | None:
 
 
 def round_before(round: Round) -> Round | None:
-    if round.number == 1:
+    if round.number <= 1:
         return None
-    return Round.objects.counting().filter(cycle=round.cycle_id, number__lt=round.number).last()
+    earlier = Round.objects.asked().filter(cycle=round.cycle_id, number__lt=round.number)
+    return earlier.counting().last()

@@ -32,7 +32,7 @@ class CycleSerializer(serializers.ModelSerializer[Cycle]):
         model = Cycle
         fields = [
             *("id", "portfolio", "portfolio_name", "run", "state", "version", "opened_at"),
-            *("first_period", "horizon", *TERMS),
+            *("first_period", "horizon", "carry", *TERMS),
         ]
 
 
@@ -59,6 +59,9 @@ class OpenCycleSerializer(_Terms):
     run = serializers.PrimaryKeyRelatedField(queryset=Run.objects.all(), required=False)
     experts = serializers.ListField(
         child=serializers.PrimaryKeyRelatedField(queryset=User.objects.all()), required=False
+    )
+    carry = serializers.BooleanField(
+        default=False, help_text="Answers and decisions stand until changed, or their periods pass."
     )
 
 

@@ -61,6 +61,11 @@ class OpeningForm(TermsForm):
         widget=forms.CheckboxSelectMultiple,
         help_text=_("Tick nobody to plan alone. Territories are set on the panel's page."),
     )
+    afresh = forms.BooleanField(
+        label=_("Start afresh"),
+        required=False,
+        help_text=_("No answer or decision is carried, and each round stands alone."),
+    )
 
 
 class SettingsForm(forms.Form):

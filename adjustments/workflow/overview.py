@@ -45,7 +45,7 @@ def _opening(portfolio: Portfolio, last: Cycle | None) -> Iterator[Waiting]:
 
 
 def _leading(cycle: Cycle) -> Waiting:
-    round, path = cycle.rounds.last(), cycle.get_absolute_url()
+    round, path = cycle.rounds.asked().last(), cycle.get_absolute_url()
     if round is None:
         detail = _("Check the panel and the factors, then ask the experts or go to the meeting.")
         return Waiting(str(cycle), detail, path, _("Prepare the cycle"), order=30)

@@ -2,16 +2,23 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
+from django.urls import reverse
 from django.utils import timezone
 
 from adjustments.cycles.edits import require_positive, required_text
-from adjustments.cycles.locks import lock_cycle, lock_cycle_and_panel, require_planner
-from adjustments.cycles.models import UNFINISHED, Cycle, JudgmentSettings
+from adjustments.cycles.locks import (
+    lock_cycle,
+    lock_cycle_and_panel,
+    require_planner,
+    require_state,
+)
+from adjustments.cycles.models import BEFORE_MEETING, UNFINISHED, Cycle, JudgmentSettings
 from adjustments.cycles.selectors import cycle_under_way, last_cycle, settings_of
 from adjustments.cycles.terms import FIXED_ONCE_ASKED, apply_terms, proposed_terms, tidy_terms
-from adjustments.delphi.services import close_round
+from adjustments.delphi.services import close_round, freeze_carried_answers
 from adjustments.factors.services import carry_over_factors
 from adjustments.panel.services import seat_panel
+from adjustments.workflow.carrying import carry_on
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import latest_run
 from planning.accounts.models import User
@@ -19,11 +26,14 @@ from planning.accounts.roles import Role
 from planning.audit.services import record
 from planning.edits import refuse_stale
 from planning.inbox.services import notify
+from planning.jobs.models import Job
+from planning.jobs.services import start_job
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 
 # A round's result and a plan are each stored as one value, which PostgreSQL limits in size.
 MOST_NUMBERS = 6_000_000
+GO_TO_MEETING = "cycle.meeting"
 
 
 @transaction.atomic
@@ -34,9 +44,13 @@ def open_cycle(
     run: Run | None = None,
     name: str = "",
     experts: Iterable[User] | None = None,
+    carry: bool = False,
     **terms: Any,
 ) -> Cycle:
-    """Freeze a run, starting from the last cycle's terms, panel and continuing factors."""
+    """Freeze a run, starting from the last cycle's terms, panel and continuing factors.
+
+    With `carry`, its answers and decisions stand too, for the periods still ahead.
+    """
     require_planner(actor)
     portfolio = Portfolio.objects.select_for_update(no_key=True).get(pk=portfolio.pk)
     if under_way := cycle_under_way(portfolio):
@@ -65,6 +79,7 @@ def open_cycle(
         first_period=run.first_period,
         horizon=run.horizon,
         opened_by=actor,
+        carry=carry,
         weight_reason=model.weight_reason if model else "",
     )
     proposed = proposed_terms(run, model, settings_of(portfolio))
@@ -72,6 +87,8 @@ def open_cycle(
     seat_panel(cycle, model, experts)
     if source := model if model and model.factors.exists() else last:
         carry_over_factors(source, cycle)
+    if carry:
+        carry_on(cycle)
     record(actor, "cycle.open", cycle, Message("Opened the cycle %(cycle)s", cycle=cycle))
     return cycle
 
@@ -96,11 +113,13 @@ def update_cycle(*, actor: User, cycle: Cycle, version: int | None = None, **ter
 
 @transaction.atomic
 def go_to_meeting(*, actor: User | None, cycle: Cycle) -> Cycle:
-    """With no round, or no answer, the consensus is the baseline."""
+    """With no answer, given or carried, the consensus is the baseline."""
     require_planner(actor)
     cycle = lock_cycle_and_panel(cycle)
     if open_round := cycle.rounds.filter(closed_at=None).first():
         close_round(actor=actor, round=open_round)
+    elif not cycle.rounds.asked().exists():
+        freeze_carried_answers(cycle)
     cycle.rounds.update(holds_arguments=False)
     cycle.move_to(Cycle.State.MEETING)
     record(actor, "cycle.meeting", cycle, Message("Took %(cycle)s to the meeting", cycle=cycle))
@@ -110,6 +129,23 @@ def go_to_meeting(*, actor: User | None, cycle: Cycle) -> Cycle:
         path=cycle.get_absolute_url(),
     )
     return cycle
+
+
+def start_going_to_meeting(*, actor: User, cycle: Cycle) -> Job | None:
+    """`go_to_meeting`, as a job if it has a large consensus to work out."""
+    last = cycle.rounds.last()
+    if not (last and (last.is_open or not last.number) and cycle.is_large):
+        go_to_meeting(actor=actor, cycle=cycle)
+        return None
+    require_planner(actor)
+    require_state(cycle, *BEFORE_MEETING)
+    return start_job(
+        GO_TO_MEETING,
+        Message("Take %(cycle)s to the meeting", cycle=cycle),
+        actor=actor,
+        arguments={"cycle": cycle.pk},
+        next_path=reverse("meeting:agenda", args=[cycle.pk]),
+    )
 
 
 @transaction.atomic

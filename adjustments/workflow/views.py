@@ -1,22 +1,28 @@
+from typing import Any
+
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.cycles.access import LEADERS, visible_cycles
+from adjustments.cycles.access import LEADERS, sees_names, visible_cycles
 from adjustments.cycles.baseline import asked_series
 from adjustments.cycles.models import Cycle
 from adjustments.cycles.pages import find_cycle
 from adjustments.cycles.selectors import cycle_under_way, has_meeting_begun, settings_of
 from adjustments.cycles.terms import TERMS, proposed_terms
 from adjustments.delphi.views import next_step
+from adjustments.estimates.carrying import standing_round
+from adjustments.estimates.models import Estimate
+from adjustments.estimates.standing import submissions_of
 from adjustments.factors.access import visible_factors
 from adjustments.factors.models import Factor
 from adjustments.meeting import returning
 from adjustments.rounds.selectors import final_round
 from adjustments.workflow import services
+from adjustments.workflow.carrying import authors_of_standing_answers, lapses_in
 from adjustments.workflow.forms import CancelForm, OpeningForm, SettingsForm, TermsForm, class_name
 from forecasting.runs.selectors import finished_runs, latest_run
 from planning.accounts.roles import Role
@@ -45,7 +51,9 @@ def cycle_list(request: Request) -> HttpResponse:
     portfolios = visible_portfolios(request.user)
     listing = Listing(
         request,
-        visible_cycles(request.user).annotate(round_count=Count("rounds")).order_by("-pk"),
+        visible_cycles(request.user)
+        .annotate(round_count=Count("rounds", filter=Q(rounds__number__gt=0)))
+        .order_by("-pk"),
         columns,
         "cycles",
         search=["name", "portfolio__name"],
@@ -79,14 +87,15 @@ def open_cycle(request: Request, portfolio_id: int) -> HttpResponse:
         terms["experts"] = list(last.panel.values_list("expert", flat=True)) if last else []
         form = OpeningForm(request.POST or None, run, terms, is_asked=False)
     if form and form.is_valid():
-        experts = form.cleaned_data["experts"]
+        chosen = {"experts": form.cleaned_data["experts"], "carry": not form.cleaned_data["afresh"]}
         with refusals_on(form):
             return redirect(
                 services.open_cycle(
-                    actor=request.user, portfolio=portfolio, run=run, experts=experts, **form.terms
+                    actor=request.user, portfolio=portfolio, run=run, **chosen, **form.terms
                 )
             )
     context = {"portfolio": portfolio, "run": run, "last": last, "form": form}
+    context["authors"] = run and authors_of_standing_answers(run)
     context["under_way"] = cycle_under_way(portfolio)
     return render(request, "adjustments/workflow/open.html", context)
 
@@ -105,8 +114,23 @@ def detail(request: Request, cycle_id: int) -> HttpResponse:
         "final_round": final_round(cycle),
         "may_return": request.user.is_planner and not has_meeting_begun(cycle),
         "has_newer_run": cycle.takes_judgment and latest_run(cycle.portfolio) != cycle.run,
+        **next_step(request, cycle),
+        **_carried(request, cycle),
     }
-    return render(request, "adjustments/workflow/detail.html", context | next_step(request, cycle))
+    return render(request, "adjustments/workflow/detail.html", context)
+
+
+def _carried(request: Request, cycle: Cycle) -> dict[str, Any]:
+    """Context for `carried.html`."""
+    round = standing_round(cycle) if cycle.carry and sees_names(request.user) else None
+    if round is None:
+        return {}
+    answers = Estimate.objects.given().filter(round=round, expert__in=cycle.panel.values("expert"))
+    return {
+        "standing_round": round,
+        "carried_answers": submissions_of(cycle, answers.filter(given_at__lt=cycle.opened_at)),
+        "lapses": [(one.cause, submissions_of(cycle, one.answers)) for one in lapses_in(cycle)],
+    }
 
 
 @roles(Role.PLANNER)
@@ -128,8 +152,8 @@ def edit(request: Request, cycle_id: int) -> HttpResponse:
 def go_to_meeting(request: Request, cycle_id: int) -> HttpResponse:
     cycle = find_cycle(request, cycle_id)
     with refusals_on(request):
-        services.go_to_meeting(actor=request.user, cycle=cycle)
-        return redirect("meeting:agenda", cycle.pk)
+        job = services.start_going_to_meeting(actor=request.user, cycle=cycle)
+        return redirect(job) if job else redirect("meeting:agenda", cycle.pk)
     return redirect(cycle)
 
 

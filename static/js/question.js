@@ -3,6 +3,8 @@
 
 (() => {
   const form = document.querySelector("form.question");
+  const sections = [...form.querySelectorAll("[data-answer]")];
+  const charts = document.querySelectorAll("[data-drawing] .chart");
   const numberIn = (root, name) => Consensa.parseNumber(root.querySelector(`[data-number="${name}"]`).value);
   const drawingOf = (section) => JSON.parse(section.querySelector(":scope > script").textContent);
   const rowsOf = (section) => [...section.querySelectorAll("[data-at]")];
@@ -32,7 +34,7 @@
   function draw(section) {
     const points = { effect, quantities }[section.dataset.answer](section);
     const { start } = drawingOf(section);
-    Consensa.redraw(section.querySelector(".chart"), (spec) => {
+    Consensa.redraw(charts[sections.indexOf(section)], (spec) => {
       const [band, line] = spec.traces.filter((trace) => trace.role === "own");
       [band.values, line.values, band.upper] = [1, 2, 3].map((part) => {
         const values = spec.x.map(() => null);
@@ -58,5 +60,13 @@
     draw(section);
     section.querySelector(".hints").dispatchEvent(new Event("typed"));
   });
-  form.querySelectorAll("[data-answer]").forEach(draw);
+  // A phone's number pad has no minus.
+  form.addEventListener("click", ({ target }) => {
+    if (!target.matches("[data-sign]")) return;
+    const field = target.parentElement.querySelector("input");
+    field.value = /^\s*[-−]/.test(field.value) ? field.value.trim().slice(1) : `-${field.value.trim().replace(/^\+/, "")}`;
+    field.focus();
+    field.dispatchEvent(new Event("input", { bubbles: true }));
+  });
+  sections.forEach(draw);
 })();

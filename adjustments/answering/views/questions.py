@@ -68,6 +68,7 @@ def _ask(request: Request, expert_round: ExpertRound, question: Question) -> Htt
             return _save(request, form, action)
         except Refusal as refusal:
             form.show(refusal, expert_round)
+    form.focus_first_error()
     return render(request, "adjustments/answering/question.html", _context(request, form))
 
 
@@ -120,11 +121,11 @@ def _context(request: Request, form: QuestionForm) -> dict[str, Any]:
         "parts": parts,
         "confidence": settings_of(expert_round.cycle.portfolio).range_confidence,
         "outcome": _last_outcome(request, expert_round, question),
-        "has_question_statistics": any(
+        "has_statistics": any(
             expert_round.question_statistics(subject) for subject in form.subjects
         ),
         "offers_second": expert_round.cycle.asks_second
-        and any(map(has_numbers, form.stored.values())),
+        and any(has_numbers(one) and not one.carried_from_id for one in form.stored.values()),
         "versions": [
             (one, expert_round.label(Subject.from_key(one.key)), said(one))
             for one in versions[:_VERSIONS_SHOWN]

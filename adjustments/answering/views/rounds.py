@@ -1,5 +1,7 @@
 """What is asked of an expert, and the answers that need no page of their own."""
 
+from uuid import UUID
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -11,13 +13,15 @@ from adjustments.answering.views.finding import find_expert_round
 from adjustments.answering.waiting import asks_of
 from adjustments.estimates import services
 from adjustments.estimates.answers import Answer, Kind, Subject
-from adjustments.estimates.expert_round import ExpertRound
+from adjustments.estimates.expert_round import MOST_IN_A_QUERY
+from adjustments.estimates.limits import unchecked_answers
 from adjustments.estimates.listing import answers_listing
 from adjustments.estimates.questions import Checklist, Question
+from adjustments.estimates.standing import submissions_of
 from adjustments.estimates.wording import said
 from adjustments.panel.selectors import owes_ratings
 from adjustments.rounds.access import visible_rounds
-from adjustments.rounds.selectors import final_round
+from adjustments.rounds.selectors import round_before
 from planning.accounts.roles import Role
 from planning.web.views import Request, refusals_on, roles
 
@@ -26,7 +30,9 @@ _PAST_ROUNDS = 12
 
 @roles(Role.EXPERT)
 def question_list(request: Request) -> HttpResponse:
-    past = visible_rounds(request.user).filter(cycle__panel__expert=request.user, respondents__gt=0)
+    past = visible_rounds(request.user).filter(
+        cycle__panel__expert=request.user, number__gt=0, respondents__gt=0
+    )
     context = {
         "asks": list(asks_of(request.user)),
         "past": past.select_related("cycle__portfolio").order_by("-closed_at")[:_PAST_ROUNDS],
@@ -40,7 +46,8 @@ def round_page(request: Request, round_id: int) -> HttpResponse:
     if not expert_round.round.is_open:
         return redirect("delphi:results", round_id)
     checklist, cycle = Checklist(expert_round), expert_round.cycle
-    before = final_round(cycle)
+    before, given = round_before(expert_round.round), expert_round.estimates.given()
+    unchecked = [one.pk for one in unchecked_answers(expert_round)[:MOST_IN_A_QUERY]]
     count = len(checklist.factors + checklist.directs)
     context = {
         "cycle": cycle,
@@ -49,17 +56,16 @@ def round_page(request: Request, round_id: int) -> HttpResponse:
         "answered_count": count - len(checklist.open_questions),
         "expert_round": expert_round,
         "checklist": checklist,
-        "factors": [(one, _summary(checklist, one)) for one in checklist.factors],
-        "directs": [(one, _summary(checklist, one)) for one in checklist.directs],
-        "open_factors": [one for one in checklist.open_questions if one.factor],
+        "factors": _lines(checklist, checklist.factors),
+        "directs": _lines(checklist, checklist.directs),
+        "open_factors": [one for one in checklist.factors if not checklist.answers_to(one)],
         "series_count": int(expert_round.asked.sum()),
-        "quantities": expert_round.estimates.filter(replaced_at=None, kind=Kind.DIRECT).count(),
-        "has_answered": expert_round.estimates.filter(replaced_at=None)
-        .exclude(kind=Kind.PASS)
-        .exists(),
+        "quantities": given.filter(kind=Kind.DIRECT).count(),
+        "has_answered": given.exists(),
+        "standing": submissions_of(cycle, given.exclude(carried_from=None)),
+        "unchecked": submissions_of(cycle, given.filter(pk__in=unchecked)),
         "owes_ratings": owes_ratings(expert_round.panelist),
         "before": before,
-        "answered_before": before and before.estimates.filter(expert=request.user).exists(),
         "proposals": cycle.factors.filter(proposed_by=request.user, state="proposed"),
     }
     return render(request, "adjustments/answering/round.html", context)
@@ -72,10 +78,10 @@ def act(request: Request, round_id: int) -> HttpResponse:
     actor, round = request.user, expert_round.round
     with refusals_on(request):
         match request.POST.get("action"):
-            case "rest":
-                services.save_estimates(actor=actor, round=round, answers=[Answer.for_the_rest()])
-            case "all_the_rest":
-                services.save_estimates(actor=actor, round=round, answers=_unanswered(expert_round))
+            case "finish":
+                _report_kept(request, *services.add_nothing(actor=actor, round=round))
+            case "confirm_large":
+                services.confirm_large_changes(actor=actor, round=round)
             case "undo_rest":
                 services.save_estimates(
                     actor=actor, round=round, answers=[Answer(Kind.PASS, Subject())]
@@ -86,8 +92,9 @@ def act(request: Request, round_id: int) -> HttpResponse:
                     request,
                     _("You now see the baseline and may revise. Your blind answers are kept too."),
                 )
-            case "keep":
-                _report_kept(request, *services.keep_last_answers(actor=actor, round=round))
+            case None if submission := _submission(request):
+                services.withdraw_answers(actor=actor, round=round, submission=submission)
+                messages.success(request, _("The answer is withdrawn."))
     return redirect("estimates:round", round_id)
 
 
@@ -100,11 +107,15 @@ def own_answers(request: Request, round_id: int) -> HttpResponse:
     )
 
 
-def _unanswered(expert_round: ExpertRound) -> list[Answer]:
-    checklist = Checklist(expert_round)
-    subjects = [one for question in checklist.factors for one in question.subjects]
-    silent = [one for one in subjects if one.key not in checklist.answered]
-    return [*(Answer(Kind.NO_CHANGE, one, version=0) for one in silent), Answer.for_the_rest()]
+def _submission(request: Request) -> UUID | None:
+    try:
+        return UUID(request.POST.get("withdraw", ""))
+    except ValueError:
+        return None
+
+
+def _lines(checklist: Checklist, questions: list[Question]) -> list[tuple[Question, str, bool]]:
+    return [(one, _summary(checklist, one), checklist.is_answered(one)) for one in questions]
 
 
 def _summary(checklist: Checklist, question: Question) -> str:
@@ -113,17 +124,18 @@ def _summary(checklist: Checklist, question: Question) -> str:
         return " / ".join(map(said, answers))
     if count := sum(one.kind == Kind.DIRECT for one in answers):
         return ngettext("%(count)s quantity", "%(count)s quantities", count) % {"count": count}
-    question_statistics = answers[0] if answers else checklist.rest
-    return said(question_statistics) if question_statistics else ""
+    answer = answers[0] if answers else checklist.rest
+    return said(answer) if answer else ""
 
 
 def _report_kept(request: Request, kept: int, outside: int) -> None:
-    told = ngettext("%(count)s answer was kept.", "%(count)s answers were kept.", kept)
-    messages.success(request, told % {"count": kept})
+    if kept:
+        told = ngettext("%(count)s answer was kept.", "%(count)s answers were kept.", kept)
+        messages.success(request, told % {"count": kept})
     if outside:
         told = ngettext(
-            "%(count)s answer is outside the middle half. Revise it, or say why it stays.",
-            "%(count)s answers are outside the middle half. Revise them, or say why they stay.",
+            "%(count)s answer stands, but is far from the others. Revise it, or say why.",
+            "%(count)s answers stand, but are far from the others. Revise them, or say why.",
             outside,
         )
         messages.warning(request, told % {"count": outside})

@@ -19,6 +19,8 @@ class Own:
     estimate_ids: Ints
     is_direct: Mask
     by_factors: Mask
+    # Where they spoke of the series itself, and not only of a factor on it.
+    is_addressed: Mask
 
     @property
     def answered(self) -> Mask:
@@ -46,7 +48,8 @@ def own_forecast(baseline: Floats, answers: Answers, effects: Effects, expert: i
         for by_factor, other in zip((ends[0], ends.mean(axis=0), ends[1]), otherwise, strict=True)
     )
     ids = np.where(by_factors, factor_ids, direct_ids)
-    return Own(low, value, high, ids, is_direct, by_factors)
+    is_addressed = (direct_ids > 0) | ((ids == rest_ids) & (ids > 0))
+    return Own(low, value, high, ids, is_direct, by_factors, is_addressed)
 
 
 def _direct_cells(baseline: Floats, answers: Answers, expert: int) -> tuple[Floats, Ints]:

@@ -46,10 +46,13 @@ class Tallies:
         """The distance between the quartiles, as a share of the baseline."""
         return self.relative(self.summary[:, 3] - self.summary[:, 1])
 
+    @cached_property
+    def yardsticks(self) -> Floats:
+        """The scales or, against a baseline of zero, the largest answer."""
+        return np.where(self.scales > 0, self.scales, np.abs(self.summary[:, [0, 4]]).max(axis=1))
+
     def relative(self, amounts: Floats) -> Floats:
-        # Against a baseline of zero, the answers themselves are the only yardstick.
-        largest = np.abs(self.summary[:, [0, 4]]).max(axis=1)
-        return divide(amounts, np.where(self.scales > 0, self.scales, largest))
+        return divide(amounts, self.yardsticks)
 
 
 def place(value: float, lower: float, upper: float) -> int:
@@ -64,8 +67,15 @@ def mean_move(before: Floats, after: Floats) -> Floats:
     return divide(np.nansum(moves, axis=1), (~np.isnan(moves)).sum(axis=1), np.nan)
 
 
-def tally(baseline: Floats, answers: Answers, cells: np.ndarray) -> Tallies:
-    """A row for each effect, then one for each (group, column) of `cells`."""
+def asked_cells(answers: Answers) -> np.ndarray:
+    """Each (group, column) for which someone gave a quantity."""
+    numbers = answers.directs[~np.isnan(answers.directs["value"])]
+    return np.unique(np.column_stack([numbers["group"], numbers["column"]]), axis=0)
+
+
+def tally(baseline: Floats, answers: Answers) -> Tallies:
+    """A row for each effect, then one for each of `asked_cells`."""
+    cells = asked_cells(answers)
     parts = [_tally_effects(baseline, answers), _tally_cells(baseline, answers, cells)]
     return Tallies(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -95,7 +105,7 @@ def _tally_effects(baseline: Floats, answers: Answers) -> tuple[Floats, Floats, 
 def _tally_cells(
     baseline: Floats, answers: Answers, cells: np.ndarray
 ) -> tuple[Floats, Floats, Mask]:
-    """Own forecasts, so that those who said "no change" or answered by factors are counted."""
+    """The own forecasts of those who gave a quantity or said "no change" there."""
     values = np.full((len(cells), len(answers.weights)), np.nan)
     if not len(cells):
         return values, np.empty(0), np.empty(0, dtype=bool)
@@ -105,5 +115,6 @@ def _tally_cells(
     offsets = np.arange(sizes.sum()) + np.repeat(answers.group_starts[groups] - starts, sizes)
     members = answers.group_rows[offsets], np.repeat(columns, sizes)
     for expert, own in enumerate(own_forecasts(baseline, answers)):
-        values[:, expert] = np.add.reduceat(np.maximum(own.value[members], 0), starts)
+        given = np.where(own.is_addressed[members], np.maximum(own.value[members], 0), np.nan)
+        values[:, expert] = np.add.reduceat(given, starts)
     return values, np.add.reduceat(baseline[members], starts), np.zeros(len(cells), dtype=bool)

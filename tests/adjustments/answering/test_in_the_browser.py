@@ -94,7 +94,7 @@ def test_three_experts_enter_the_fast_food_case(visit, planner):
             page.get_by_label("Justification").fill(f"What I know of {name}")
             assert fits_the_screen(page)
             press(page, "Save and next")
-        press(page, "No change for the rest")
+        press(page, "Nothing to add")
         expect(page.get_by_text("You have finished")).to_be_visible()
         page.close()
 
@@ -131,7 +131,7 @@ def test_a_delphi_runs_for_three_rounds(visit, planner, portfolio):
             page.get_by_label("Justification").fill(f"Thought {number}{'abc'[at]}")
             if number > 1:
                 expect(page.get_by_text("Where the panel stood")).to_be_visible()
-                expect(page.locator("form blockquote").first).to_be_visible()
+                expect(page.locator("aside blockquote").first).to_be_visible()
             if (number, at) == (2, 2):
                 expect(page.get_by_text("You: +60%, above the middle half")).to_be_visible()
                 expect(page.locator(".hints")).to_contain_text("outside the middle half")

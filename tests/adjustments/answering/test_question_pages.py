@@ -121,19 +121,13 @@ def test_a_series_page_changes_only_the_periods_that_were_touched(
     assert list(saved) == [(110, "Reason 0"), (None, ""), (120, "Reason 2"), (95, "Reason 2")]
 
 
-def test_no_change_for_the_rest_finishes_the_round_and_respects_no_opinion(
-    post, client, planner, cycle, first_round
-):
+def test_nothing_to_add_finishes_the_round_and_abstains(post, client, planner, cycle, first_round):
     make_factor(planner, cycle, name="Weather")
     post("", "", action="pass")
     assert "questions are waiting" in client.get("/").text
-    page = client.post(f"/questions/{first_round.pk}/act/", {"action": "all_the_rest"}, follow=True)
+    page = client.post(f"/questions/{first_round.pk}/act/", {"action": "finish"}, follow=True)
     assert "You have finished" in page.text
-    assert list(Estimate.objects.values_list("kind", flat=True)) == [
-        "pass",
-        "no_change",
-        "no_change",
-    ]
+    assert list(Estimate.objects.values_list("kind", flat=True)) == ["pass"] * 3
     assert "are waiting" not in client.get("/").text
 
 
@@ -144,14 +138,14 @@ def test_many_series_are_asked_about_by_product_within_the_territory(planner, ex
     )
     cycle = make_cycle(planner, portfolio, experts)
     path = f"/questions/{open_round(actor=planner, cycle=cycle).pk}/"
-    assert [one.title for one, _ in client.get(path).context["directs"]] == ["cola", "tea"]
+    assert [one.title for one, *_ in client.get(path).context["directs"]] == ["cola", "tea"]
     set_panelist(
         actor=planner,
         cycle=cycle,
         expert=experts[0],
         coverage={"site": [scope_of(site="shop 1").site]},
     )
-    assert [one.title for one, _ in client.get(path).context["directs"]] == [
+    assert [one.title for one, *_ in client.get(path).context["directs"]] == [
         "cola · shop 1",
         "tea · shop 1",
     ]

@@ -201,16 +201,16 @@ def one_factor(ranges, directs=()):
 
 def test_effects_in_units_are_compared_with_percentages_as_percentages():
     answers = one_factor([(1, 0, 0, 0, 0.1, 0.1), (2, 1, 0, 1, 60, 100), (3, 2, 0, 0, 0.6, 0.6)])
-    tallies = tally(np.array([[100.0], [300.0]]), answers, np.empty((0, 2), dtype=int))
+    tallies = tally(np.array([[100.0], [300.0]]), answers)
     assert tallies.summary[0] == pytest.approx([10, 15, 20, 40, 60])
     assert tallies.spreads[0] == pytest.approx(0.25)
     assert tallies.is_anonymous[0]
 
 
-def test_a_quantity_is_compared_with_the_own_forecasts_of_the_others():
+def test_a_quantity_is_not_compared_with_answers_on_a_factor():
     answers = one_factor([(1, 0, 0, 0, 0.1, 0.1)], [(2, 1, 0, 0, np.nan, 500, np.nan)])
-    tallies = tally(np.array([[100.0], [300.0]]), answers, np.array([[0, 0]]))
-    assert tallies.values[1] == pytest.approx([440, 500, np.nan, np.nan], nan_ok=True)
+    tallies = tally(np.array([[100.0], [300.0]]), answers)
+    assert tallies.values[1] == pytest.approx([np.nan, 500, np.nan, np.nan], nan_ok=True)
     assert not tallies.is_anonymous[1]
 
 

@@ -1,20 +1,31 @@
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.utils import timezone
 
+from adjustments.consensus.models import RoundResult
 from adjustments.consensus.selectors import final_consensus
 from adjustments.cycles.selectors import settings_of
 from adjustments.delphi.advice import verdict_on
 from adjustments.delphi.arguments import arguments_for
+from adjustments.delphi.progress import progress_of
 from adjustments.delphi.services import close_round, move_deadline, open_round, remind, set_aside
 from adjustments.estimates.answers import Answer
 from adjustments.estimates.models import Estimate
-from adjustments.estimates.services import keep_last_answers
+from adjustments.estimates.services import add_nothing
 from adjustments.workflow.services import go_to_meeting, save_settings, update_cycle
+from planning.arrays import pack, unpack
 from planning.catalogue.scope import Scope
 from planning.text import Conflict, Refusal
-from tests.support.judgment import answer_factor, estimate, make_cycle, scope_of
+from tests.support.judgment import (
+    answer_factor,
+    estimate,
+    make_cycle,
+    make_experts,
+    make_factor,
+    scope_of,
+)
 
 
 @pytest.fixture
@@ -128,6 +139,7 @@ def test_the_planner_can_hold_the_arguments_and_redact_one_first(
 
 def test_whoever_stays_outside_the_quartiles_must_say_why(play, planner, cycle, factor, experts):
     play(0, 20, 60)
+    Estimate.objects.update(outside_reason="")
     round, scope = open_round(actor=planner, cycle=cycle), factor.scopes.get()
     for answer in (
         Answer.on_factor(scope, 50, 50, "x"),
@@ -137,10 +149,48 @@ def test_whoever_stays_outside_the_quartiles_must_say_why(play, planner, cycle, 
         with pytest.raises(Refusal, match=r"\(\+10% to \+40%\). Say why"):
             estimate(experts[2], round, answer)
     estimate(experts[2], round, Answer.on_factor(scope, 800, 800, "x", in_units=True))
-    assert keep_last_answers(actor=experts[0], round=round) == (0, 1)
-    assert keep_last_answers(actor=experts[1], round=round) == (1, 0)
-    assert keep_last_answers(actor=experts[2], round=round) == (0, 0)
-    assert Estimate.objects.filter(round=round).count() == 2
+    assert add_nothing(actor=experts[0], round=round) == (0, 1)
+    assert add_nothing(actor=experts[1], round=round) == (1, 0)
+    assert add_nothing(actor=experts[2], round=round) == (0, 0)
+    assert Estimate.objects.given().filter(round=round).count() == 3
+    assert [one.is_done for one in progress_of(round)] == [False, True, True]
+
+
+def test_answers_that_nearly_agree_make_nobody_an_outlier(play, planner, cycle, factor, experts):
+    play(10, 10.5, 11)
+    round = open_round(actor=planner, cycle=cycle)
+    answer_factor(experts, round, factor, [10, 10.5, 15.5])
+    with pytest.raises(Refusal, match="Say why"):
+        answer_factor(experts[2:], round, factor, [15.6])
+
+
+def test_one_far_answer_is_not_hidden_by_a_small_spread(planner, portfolio):
+    experts = make_experts(5)
+    cycle = make_cycle(planner, portfolio, experts)
+    factor, round = make_factor(planner, cycle), open_round(actor=planner, cycle=cycle)
+    answer_factor(experts, round, factor, [0, 0, 0, 0, 90])
+    verdict = verdict_on(close_round(actor=planner, round=round), settings_of(portfolio))
+    assert "someone stands far from them" in str(verdict.warnings[0])
+
+
+@pytest.mark.parametrize("is_format_1", [False, True])
+def test_answers_on_a_factor_do_not_make_one_quantity_anonymous(
+    planner, cycle, factor, first_round, experts, results, is_format_1
+):
+    answer_factor(experts, first_round, factor, [10, 20, 30])
+    estimate(experts[1], first_round, Answer.for_the_rest())
+    order = Answer.directly(scope_of(product="cola"), cycle.first_open, 777, "My own customer")
+    estimate(experts[0], first_round, order)
+    close_round(actor=planner, round=first_round)
+    if is_format_1:
+        stored = unpack(RoundResult.objects.get().tallies)
+        del stored["format"]
+        stored["values"] = np.nan_to_num(stored["values"], nan=360)
+        RoundResult.objects.update(tallies=pack(stored))
+    page = results(first_round, at=1)
+    assert "1 answer<" in page
+    assert "777" not in page
+    assert "My own customer" not in page
 
 
 def test_quantities_have_quartiles_too(planner, cycle, first_round, experts, results):
@@ -221,7 +271,7 @@ def test_a_round_that_few_answered_is_flagged_and_can_be_set_aside(
     assert "This round was set aside" in page.text
     assert final_consensus(cycle).consensus[0, 0] == pytest.approx(120)
     third = open_round(actor=planner, cycle=cycle)
-    assert keep_last_answers(actor=experts[1], round=third) == (1, 0)
+    assert add_nothing(actor=experts[1], round=third) == (1, 0)
 
 
 def test_a_factor_that_lost_its_answers_is_flagged(planner, cycle, experts, play):

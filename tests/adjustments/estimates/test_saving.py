@@ -186,3 +186,25 @@ def test_fifty_experts_save_at_once_and_lose_nothing(planner, portfolio):
     assert final_consensus(go_to_meeting(actor=planner, cycle=cycle)).consensus[
         0, 0
     ] == pytest.approx(124.5)
+
+
+def test_a_blind_answer_meets_the_limits_at_the_reveal_and_at_closing(
+    planner, portfolio, experts, client_of
+):
+    cycle = make_cycle(planner, portfolio, experts, is_blind=True)
+    round, scope = open_round(actor=planner, cycle=cycle), scope_of(product="cola")
+    typo = Answer.directly(scope, cycle.first_open, 35_000, "A slip of the finger")
+    client, page = client_of(experts[0]), f"/questions/{round.pk}/"
+    for expert in experts[:2]:
+        save_estimates(actor=expert, round=round, answers=[typo])
+    assert "a change this large" not in client.get(page).text
+    assert "beyond the limits" in client_of(planner).get(round.get_absolute_url()).text
+
+    assert "Did you mean" in client.post(f"{page}act/", {"action": "reveal"}, follow=True).text
+    with pytest.raises(Refusal, match="beyond the limit"):
+        save_estimates(actor=experts[0], round=round, answers=[typo])
+    confirmed = client.post(f"{page}act/", {"action": "confirm_large"}, follow=True)
+    assert "Did you mean" not in confirmed.text
+
+    close_round(actor=None, round=round)
+    assert "1 blind answer is beyond the limits" in str(planner.notices.first().body)
