@@ -2,15 +2,11 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import replace
 
 import numpy as np
 
 from adjustments.cycles.models import Cycle
-from adjustments.meeting.arithmetic.draft import Draft
-from adjustments.meeting.inputs import MeetingInputs
 from adjustments.meeting.models import Decision, DecisionKind
-from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import meeting_state_of, moving
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import minutes_of, numbers_of, plan_before
@@ -68,9 +64,8 @@ def _copies(plan: Plan, cycle: Cycle) -> Iterator[Decision]:
     lasting = [one for one in decisions if not one.this_cycle_only]
     if not any(one.kind in CARRIED_KINDS for one in lasting):
         return
-    inputs = meeting_state_of(plan.cycle).inputs
-    approved = _replay(inputs, decisions)
-    standing = (approved if lasting == decisions else _replay(inputs, lasting)).standing_columns()
+    last = meeting_state_of(plan.cycle)
+    approved, standing = last.replay(decisions), last.replay(lasting).standing_columns()
     positions = {decision: at for at, decision in enumerate(decisions)}
     is_ahead = np.isin(plan.periods, cycle.periods)
     for decision, columns in zip(lasting, standing, strict=True):
@@ -106,11 +101,6 @@ def _narrowed(decision: Decision, periods: range, totals: Floats | None) -> Deci
         narrowed.value, narrowed.per_period = None, True
         narrowed.limits = totals[part].round(6).tolist()
     return narrowed
-
-
-def _replay(inputs: MeetingInputs, decisions: list[Decision]) -> Draft:
-    moves = (Proposal.of(one).move(inputs) for one in decisions)
-    return Draft(inputs.start, (replace(move, is_lenient=True) for move in moves))
 
 
 def _runs(columns: Mask, first_period: int) -> Iterator[range]:
