@@ -34,9 +34,10 @@ def type_range(page, scope, low, high):
 
 def without_charts(page):
     """Loading the chart library on every question is most of the time that these tests take."""
+    stub = "Plotly = { react(plot) { plot.layout = { yaxis: { range: [0, 1] } }; } }"
     page.route(
         "**/plotly*.js",
-        lambda route: route.fulfill(body="Plotly = { react() {} }", content_type="text/javascript"),
+        lambda route: route.fulfill(body=stub, content_type="text/javascript"),
     )
     return page
 
@@ -179,7 +180,7 @@ def test_the_grid_takes_keys_a_pasted_block_and_a_reason_for_each_selection(
     page.get_by_label("cola · airport", exact=True).check()
     page.get_by_label("Justification").fill("A new gate")
     press(page, "Save the ticked rows")
-    press(page, "No change for the rest")
+    press(page, "Nothing to add")
     expect(page.get_by_text("You have finished")).to_be_visible()
 
     saved = Estimate.objects.filter(kind="direct").values_list("value", "justification")
