@@ -1,4 +1,4 @@
-"""Adds to the OpenAPI schema the refusals that every route shares."""
+"""Completes the OpenAPI schema with what every route shares."""
 
 from typing import Any
 
@@ -26,6 +26,7 @@ _WITH_A_BODY = {
 
 
 def add_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    _mark_times_as_local(result["components"]["schemas"])
     result["components"]["schemas"]["Error"] = _ERROR
     content = {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}}
     result["components"]["responses"] = {
@@ -38,3 +39,11 @@ def add_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
                 shared = {"$ref": f"#/components/responses/{status}"}
                 operation["responses"].setdefault(status, shared)
     return result
+
+
+def _mark_times_as_local(schemas: dict[str, Any]) -> None:
+    """The format `time` demands an offset, and ours are in their portfolio's time zone."""
+    for schema in schemas.values():
+        for field in schema.get("properties", {}).values():
+            if field.get("format") == "time":
+                field["format"] = "time-local"
