@@ -1,6 +1,7 @@
 import sys
 from datetime import date, timedelta
 
+import pytest
 from django.db import connection
 from django.utils import timezone
 
@@ -16,6 +17,7 @@ from tests.support.imports import sales_of, table
 from tests.support.schedules import forecast_quickly, schedule
 from tests.support.servers import CONSENSA, Process
 
+pytestmark = pytest.mark.sqlite
 SALES = {(f"item {n}", "all"): [float(n + month) for month in range(12)] for n in range(40)}
 
 

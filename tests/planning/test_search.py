@@ -1,5 +1,3 @@
-import pytest
-
 from planning.catalogue.models import Site
 from planning.search import plain
 
@@ -15,10 +13,7 @@ SEARCHES = {
 }
 
 
-@pytest.mark.parametrize(
-    "database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.postgres)]
-)
-def test_a_search_ignores_case_and_accents_and_takes_signs_literally(db, database):
+def test_a_search_ignores_case_and_accents_and_takes_signs_literally(db):
     Site.objects.bulk_create(Site(code=name) for name in NAMES)
     for word, expected in SEARCHES.items():
         found = Site.objects.filter(code__mentions=word).order_by("pk")

@@ -3,6 +3,8 @@
 A plain `pytest` runs on SQLite every test that is not marked `postgres`.
 """
 
+import gc
+
 import pytest
 
 from tests.support.shared import SHARED, WITHOUT_SHARED
@@ -30,6 +32,11 @@ def pytest_addoption(parser):
 def pytest_configure(config):
     for name, meaning in MARKERS.items():
         config.addinivalue_line("markers", f"{name}: {meaning}")
+
+
+def pytest_collection_finish():
+    # Everything imported so far stays, so the collector need not walk it again and again.
+    gc.freeze()
 
 
 def pytest_collection_modifyitems(config, items):

@@ -6,8 +6,7 @@ from planning.audit.services import record
 from planning.text import Message
 
 
-@pytest.mark.parametrize("_database", ["sqlite", pytest.param("pg", marks=pytest.mark.postgres)])
-def test_the_database_refuses_to_change_or_delete_an_entry(planner, _database):
+def test_the_database_refuses_to_change_or_delete_an_entry(planner):
     record(planner, "test.done", None, Message("Did something"))
     for tamper in (lambda rows: rows.update(action="other"), lambda rows: rows.delete()):
         with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
