@@ -12,6 +12,7 @@ holdout. A second table gives the error with and without drivers, whose future i
 """
 
 import argparse
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from benchmarks import peer
 from benchmarks.panels import Panel, load
 from benchmarks.report import publish, table
 from forecasting import engine
-from forecasting.engine.workers import available_cores, forecast_in_chunks
+from forecasting.engine.workers import available_cores, in_chunks
 
 TARGETS = {
     "M3 monthly": 0.820,
@@ -37,7 +38,14 @@ _SPECIAL = {"fuel": _INTERMITTENT, "carparts": _INTERMITTENT, "jewelry": ("MSTL"
 
 def ours(panel: Panel, jobs: int, method: str = "auto", drivers: bool = False) -> engine.Forecasts:
     batch = panel.batch(method, drivers)
-    return engine.Forecasts.join(list(forecast_in_chunks(batch, engine.prepare(batch), jobs)))
+    work = partial(_forecast_rows, batch, engine.prepare(batch))
+    return engine.Forecasts.join(list(in_chunks(work, len(batch), jobs)))
+
+
+def _forecast_rows(
+    batch: engine.Batch, preparation: engine.Preparation, rows: range
+) -> engine.Forecasts:
+    return engine.forecast(batch.take(rows), preparation)
 
 
 def peer_scores(panel: Panel, jobs: int) -> list[str]:

@@ -5,7 +5,9 @@ CONSENSA_BENCHMARK_DATA names, by default ../shared/data.
 """
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +39,8 @@ class Panel:
     horizon: int
     measure: str = "RMSSE"
     drivers: dict[str, Floats] = field(default_factory=dict)
+    first_period: int | None = None  # the competitions' series have no dates in common
+    keys: Sequence[tuple[str, str]] = ()
 
     @property
     def history(self) -> Floats:
@@ -48,7 +52,16 @@ class Panel:
 
     def batch(self, method: str = "auto", with_drivers: bool = False) -> Batch:
         drivers = self.drivers if with_drivers else {}
-        return Batch(self.history, self.grain, self.horizon, Choice(method), drivers=drivers)
+        products = [product for product, _ in self.keys]
+        return Batch(
+            self.history,
+            self.grain,
+            self.horizon,
+            Choice(method),
+            drivers=drivers,
+            first_period=self.first_period,
+            families=np.unique(products, return_inverse=True)[1] if products else None,
+        )
 
     def earlier(self, horizons: int) -> "Panel":
         """The panel as it stood that many horizons ago, so that the holdout is never seen."""
@@ -58,7 +71,8 @@ class Panel:
         known = np.isfinite(self.values[:, : end - self.horizon]).sum(axis=1)
         rows = known >= max(2 * self.grain.season + 1 if self.grain.season <= 12 else 0, 6)
         drivers = {name: values[rows, :end] for name, values in self.drivers.items()}
-        return replace(self, values=self.values[rows, :end], drivers=drivers)
+        keys = list(compress(self.keys, rows))
+        return replace(self, values=self.values[rows, :end], drivers=drivers, keys=keys)
 
     def score(self, forecast: Floats) -> float:
         season, power = self.grain.season, 1 if self.measure == "MASE" else 2
@@ -76,11 +90,9 @@ class Panel:
 
 def load(name: str) -> Panel:
     if name == "fuel":
-        return Panel(name, _matrices(_fuel(), Grain.MONTH)["quantity"], Grain.MONTH, 12)
+        return _dated(name, _fuel(), Grain.MONTH, 12)
     if name in _FILES:
-        grain, horizon = _FILES[name]
-        columns = _matrices(pd.read_csv(DATA / f"{name}.csv.gz"), grain)
-        return Panel(name, columns.pop("quantity"), grain, horizon, drivers=columns)
+        return _dated(name, pd.read_csv(DATA / f"{name}.csv.gz"), *_FILES[name])
     return _competition(name)
 
 
@@ -109,11 +121,13 @@ def _fuel() -> pd.DataFrame:
     )
 
 
-def _matrices(rows: pd.DataFrame, grain: Grain) -> dict[str, Floats]:
-    """One matrix per column, of the series that run to the panel's end."""
+def _dated(name: str, rows: pd.DataFrame, grain: Grain, horizon: int) -> Panel:
+    """The series that run to the panel's end."""
     rows = rows.assign(period=grain.periods_of(pd.to_datetime(rows["period"]).to_numpy()))
     periods = range(rows["period"].min(), rows["period"].max() + 1)
     table = rows.groupby(["product", "site", "period"]).sum().unstack("period")
     table = table[table["quantity"][periods[-1]].notna()]
     names = table.columns.get_level_values(0).unique()
-    return {name: table[name].reindex(columns=periods).to_numpy(float, copy=True) for name in names}
+    columns = {one: table[one].reindex(columns=periods).to_numpy(float, copy=True) for one in names}
+    values, keys = columns.pop("quantity"), table.index.tolist()
+    return Panel(name, values, grain, horizon, drivers=columns, first_period=periods[0], keys=keys)

@@ -13,7 +13,7 @@ from adjustments.estimates.answers import Kind, Subject
 from adjustments.estimates.expert_round import ExpertRound
 from adjustments.track_record.record import PastForecast, recent_forecasts
 from forecasting.engine import Record
-from forecasting.runs.selectors import baseline_of, method_label, record_of
+from forecasting.runs.selectors import method_label, record_of, usual_error_of
 from planning.arrays import Floats, Ints
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History
@@ -134,12 +134,9 @@ class Briefing:
 
     @cached_property
     def usual_error(self) -> float | None:
-        errors = baseline_of(self.expert_round.cycle.run).mad[self.rows]
-        return (
-            None
-            if self.expert_round.is_blind or np.isnan(errors).all()
-            else float(np.nansum(errors))
-        )
+        if self.expert_round.is_blind:
+            return None
+        return usual_error_of(self.expert_round.cycle.run, self.rows)
 
     @cached_property
     def records(self) -> list[Record]:

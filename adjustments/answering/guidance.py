@@ -9,7 +9,7 @@ from adjustments.estimates.answers import Answer, Kind
 from adjustments.estimates.checks import beyond_limits, checked, outside_quartiles, relative_change
 from adjustments.estimates.expert_round import ExpertRound
 from adjustments.track_record.record import own_record
-from forecasting.runs.selectors import baseline_of
+from forecasting.runs.selectors import baseline_of, usual_error_of
 from planning.text import Message, Refusal
 
 
@@ -79,7 +79,7 @@ def _against_baseline(expert_round: ExpertRound, answer: Answer, change: float) 
     )
     if not level:
         return
-    usual_error = run.mad[tested].sum() / level
+    usual_error = (usual_error_of(expert_round.cycle.run, tested) or 0) / level
     if abs(change) <= usual_error:
         small = Message(
             "A change of %(change)s%% is inside the baseline's usual error of ±%(error)s%%. "

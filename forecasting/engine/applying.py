@@ -26,11 +26,16 @@ def apply(method: Method, series: Series, settings: Settings) -> Fit:
     limit = np.finfo(float).max if method.needs else _RUNAWAY * series.values.max()
     if not fit.mean.max() <= limit:
         raise Unsuitable("Its forecast grows without bound.")
+    restore_weeks(fit, kept, n)
+    return fit
+
+
+def restore_weeks(fit: Fit, kept: np.ndarray | None, count: int) -> None:
+    """Lines the fitted values up with history as it was before `aligned`."""
     if kept is not None and fit.fitted is not None:
-        fitted = np.full(n, np.nan)
+        fitted = np.full(count, np.nan)
         fitted[kept] = fit.fitted
         fit.fitted = fitted
-    return fit
 
 
 def aligned(series: Series) -> tuple[Series, np.ndarray | None]:

@@ -1,7 +1,7 @@
 """Rolling-origin backtests: each forecast is made from what was known at its origin."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from forecasting.engine.measures import ratio
 from forecasting.engine.methods.auto import AUTO
 from forecasting.engine.preparation import Preparation
 from forecasting.engine.subjects import Subject
+from planning.arrays import Ints
 
 RECENT = 8
 
@@ -26,6 +27,22 @@ def origins(horizon: int, length: int) -> tuple[int, ...]:
     far = {cut for cut in (stride(horizon), 2 * stride(horizon)) if cut <= length // 2}
     near = {cut for cut in range(1, RECENT + 1) if length - cut >= min(3, length - 1) > 0}
     return tuple(sorted(far | near, reverse=True))
+
+
+@cache
+def _scored(horizon: int) -> dict[int, slice]:
+    """For each origin that a series can have, where its leads lie in a row of backtest errors."""
+    cuts = origins(horizon, 4 * stride(horizon))
+    stops = np.cumsum([min(cut, horizon) for cut in cuts]).tolist()
+    return {
+        cut: slice(stop - min(cut, horizon), stop) for cut, stop in zip(cuts, stops, strict=True)
+    }
+
+
+@cache
+def backtest_leads(horizon: int) -> Ints:
+    """The lead, from 0, of each place in a row of backtest errors."""
+    return np.concatenate([np.arange(part.stop - part.start) for part in _scored(horizon).values()])
 
 
 def actuals_after(subject: Subject, cuts: tuple[int, ...]) -> Floats:
@@ -48,6 +65,13 @@ class Backtest:
     forecasts: Floats
     actuals: Floats
     members: dict[str, Floats]
+    tempered_errors: Floats  # forecast minus actual, without the worst of the one-offs
+
+    def row_of_errors(self, row: Floats) -> None:
+        """Fills a row that has the same layout for all series, so that rows can be added."""
+        places = _scored(self.subject.horizon)
+        for cut, errors in zip(self.cuts, self.tempered_errors, strict=True):
+            row[places[cut]] = errors[:cut]
 
     def recent(self) -> Floats:
         forecasts = np.full(RECENT, np.nan)
@@ -86,7 +110,11 @@ class Backtest:
 
 
 def backtest(
-    subject: Subject, method: Method, settings: Settings, preparation: Preparation
+    subject: Subject,
+    method: Method,
+    settings: Settings,
+    preparation: Preparation,
+    latest: Fit | None = None,
 ) -> Backtest:
     """All methods are scored on the same periods: where one could not yet run, auto stands in."""
     cuts = origins(subject.horizon, len(subject.values))
@@ -105,4 +133,7 @@ def backtest(
         for name in (fits[cuts[-1]].member_means if cuts else ())
     }
     forecasts = np.array([fits[cut].mean for cut in cuts]).reshape(len(cuts), subject.horizon)
-    return Backtest(subject, cuts, forecasts, actuals_after(subject, cuts), members)
+    actuals = tempered = actuals_after(subject, cuts)
+    if latest and latest.one_offs:
+        tempered = actuals_after(replace(subject, values=latest.tempered(subject.values)), cuts)
+    return Backtest(subject, cuts, forecasts, actuals, members, forecasts - tempered)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from math import isfinite
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from forecasting.engine.calendars import Calendar
 from planning.text import Message, Refusal, counted
 
 Floats = NDArray[np.float64]
@@ -33,14 +34,24 @@ class Series:
     learned: LearnedParameters | None = None  # from the portfolio, as of this origin
     cut: int = 0  # periods from this origin to the portfolio's latest
     memo: dict[Any, Floats] = field(default_factory=dict)  # shared by a backtest's origins
+    calendar: Calendar | None = None  # of the whole batch, if its dates are known
+    events: Mapping[str, Floats] = field(default_factory=dict)  # the share of each period in each
+    family: int = -1  # series with the same number are alike
+    confirmed: NDArray[np.bool_] | None = None  # periods that a planner has called real demand
+
+    @property
+    def start(self) -> int:
+        """The place of the first value among the calendar's periods."""
+        assert self.calendar is not None
+        return self.calendar.periods - self.cut - len(self.values)
 
     def earlier(self, periods: int, horizon: int) -> Series:
         """The series as it stood `periods` ago, without the parameters learned since."""
         end = len(self.values) - periods
         drivers = None if self.drivers is None else self.drivers[: end + horizon]
         values = self.values[:end]
-        return replace(
-            self, values=values, horizon=horizon, drivers=drivers, guessed=None, learned=None
+        return Series(
+            values, self.season, horizon, self.force, drivers, self.driver_names, memo=self.memo
         )
 
     def require(self, periods: int) -> None:
@@ -64,6 +75,13 @@ class Series:
 
 
 @dataclass(slots=True)
+class Effect:
+    kind: str  # calendar, event, driver, launch or season
+    name: Message
+    factors: Floats  # by which it multiplies sales, over history and horizon
+
+
+@dataclass(slots=True)
 class Fit:
     mean: Floats
     fitted: Floats | None = None  # one value per period of history, NaN where there is none
@@ -75,6 +93,16 @@ class Fit:
     member_means: dict[str, Floats] = field(default_factory=dict)
     # Costly choices that a backtest may carry forward to its later origins.
     settled: dict[str, Any] = field(default_factory=dict)
+    effects: Sequence[Effect] = ()
+    one_offs: dict[int, float] = field(default_factory=dict)  # by period, what was used instead
+
+    def tempered(self, values: Floats) -> Floats:
+        """Sales in which a one-off counts enough to widen a band, and too little to ruin it."""
+        if self.one_offs:
+            values = values.copy()
+            for period, instead in self.one_offs.items():
+                values[period] = min(max(values[period], instead / 3), 2 * instead)
+        return values
 
 
 class Unsuitable(Refusal):

@@ -1,4 +1,4 @@
-"""Groups of series and of periods. Children always add up to their parent."""
+"""Splits a total among series or periods. Children always add up to their parent."""
 
 from dataclasses import replace
 
@@ -13,18 +13,6 @@ from forecasting.engine.run import forecast
 from forecasting.engine.seasons import seasonal_indices
 from forecasting.engine.subjects import fill_gaps
 
-# Errors of series in one group neither cancel freely nor move as one. This is an assumption.
-ERROR_CORRELATION = 0.25
-
-
-def add_up(mean: Floats, bands: Floats) -> tuple[Floats, Floats]:
-    """Bottom-up: the group's (horizon,) mean and (4, horizon) bands."""
-    reach = np.abs(bands - mean[:, None])
-    variance = (1 - ERROR_CORRELATION) * (reach**2).sum(axis=0)
-    variance += ERROR_CORRELATION * reach.sum(axis=0) ** 2
-    total = mean.sum(axis=0)
-    return total, np.maximum(total + np.array([[-1], [1], [-1], [1]]) * np.sqrt(variance), 0)
-
 
 def top_down(batch: Batch, preparation: Preparation | None = None) -> Floats:
     """Forecasts the batch's total, and splits it by each series' share of the last year's sales."""
@@ -37,6 +25,9 @@ def top_down(batch: Batch, preparation: Preparation | None = None) -> Floats:
     common = {name: values for name, values in batch.drivers.items() if np.ndim(values) == 1}
     choice = Choice() if METHODS[batch.choice.method].needs == "supplied" else batch.choice
     whole = Batch(total[None], batch.grain, batch.horizon, choice, drivers=common)
+    dates = {name: getattr(batch, name) for name in ("first_period", "country", "province")}
+    events = {name: values for name, values in batch.events.items() if np.ndim(values) == 1}
+    whole = replace(whole, events=events, **dates)
     year = max(-batch.grain.year_before(0), 3)
     # Per period on sale, so that a product launched within the year gets its full share.
     rates = history[:, -year:].sum(axis=1) / np.maximum(started[:, -year:].sum(axis=1), 1)

@@ -10,7 +10,6 @@ import numpy as np
 from forecasting.engine.backtest import Backtest
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Series
-from forecasting.engine.patterns import likeness
 
 _SIDES = np.array([[-1.0], [1.0], [-1.0], [1.0]])
 _LEVELS = (0.8, 0.8, 0.95, 0.95)
@@ -66,7 +65,7 @@ def _expected(values: Floats, fitted: Floats, mean: Floats, carry: float, memory
 
 
 def expected_errors(series: Series, fit: Fit) -> Floats:
-    values = series.values
+    values = fit.tempered(series.values)
     fitted = fit.fitted if fit.fitted is not None else np.append(np.nan, values)[:-1]
     memory = 2 * min(max(series.season, 8), 16)
     expected = _expected(values, fitted, fit.mean, _LASTING * fit.carry, memory)
@@ -103,15 +102,16 @@ def calibrate(surprises: Floats, kind: str) -> Floats:
     return np.array([power, mean, *np.divide(reach, mean)])
 
 
-def bands(series: Series, fit: Fit, tested: Backtest) -> Floats:
-    kind = likeness(series.values, series.season)
+def calibrated(
+    series: Series, kind: str, expected: Floats, tested: Backtest
+) -> tuple[Floats, Floats]:
+    """The mean error to expect at each lead, and how many of them each band reaches."""
     calibration = (series.learned or {}).get(f"bands.{kind}", _PRIORS[kind])
-    growth = calibration[1] * np.arange(1, series.horizon + 1) ** calibration[0]
-    sizes = expected_errors(series, fit) * growth
-    own = np.abs(tested.forecasts - tested.actuals)
+    sizes = expected * (calibration[1] * np.arange(1, series.horizon + 1) ** calibration[0])
+    own = np.abs(tested.tempered_errors)
     scored = own >= 0
-    if (count := scored.sum()) and sizes.all():
+    if (count := np.count_nonzero(scored)) and sizes.all():
         ratio = own[scored].sum() / (scored @ sizes).sum()
         share = _OWN_SHARE["auto" if tested.subject.choice.method == "auto" else "other"]
-        sizes *= max(ratio, 0.1) ** (share * count / (count + 15))
-    return np.maximum(fit.mean + _SIDES * calibration[2:, None] * sizes, 0)
+        sizes *= min(max(ratio, 0.1), _WILDEST) ** (share * count / (count + 15))
+    return sizes, calibration[2:]

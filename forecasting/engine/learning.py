@@ -4,17 +4,18 @@ Everything is learned three times: without the last two horizons, without the la
 all history. A backtest uses only parameters that never saw the periods that score it.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from forecasting.engine import intervals
+from forecasting.engine import distributions, intervals
 from forecasting.engine.applying import aligned, apply
 from forecasting.engine.backtest import actuals_after, stride
 from forecasting.engine.contract import Fit, Floats, LearnedParameters, Series, Unsuitable
-from forecasting.engine.effects import without_effects
+from forecasting.engine.effects import adjusting
 from forecasting.engine.inputs import Batch, Choice
 from forecasting.engine.methods import global_model
 from forecasting.engine.methods.auto import AUTO, MEMBERS, PRIOR_WEIGHTS
@@ -25,6 +26,8 @@ from forecasting.engine.subjects import Subject
 
 SAMPLE_SIZE = 2000
 _REHEARSED = 300  # series whose backtests set the members' weights and the intervals
+_DRIVER_TRIALS = 60  # of those, the series that are also tried without each driver
+_LOSS = 0.002  # the share by which a driver may raise their errors
 _ABSURD = 1e100  # its square would overflow, and spoil the parameters for every series
 _BACKTEST_EFFORT = 0.3  # of the pooled model's training, for the parameters that only backtests use
 _KEENNESS = 5.0  # a member with 10% more error loses about a third of its weight
@@ -35,9 +38,9 @@ _SCEPTICISM = 10  # backtests' worth of belief in the prior weights
 class _Rehearsal:
     """One forecast of auto from inside history."""
 
-    kind: str
+    outcome: distributions.Outcome
     handicaps: Floats  # by member, how much its error exceeds the members' median, as a share
-    surprises: Floats  # by lead, actual less forecast, in expected errors
+    gains: dict[str, float]  # by driver, the share of the error that it saved
 
 
 def sample_rows(count: int, most: int = SAMPLE_SIZE) -> list[int]:
@@ -60,7 +63,7 @@ def prepare(batch: Batch) -> Preparation:
     with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
         for cut in (2 * step, step, 0):
             learned = _across_series(subjects, cut) | _from_rehearsals(rehearsals)
-            preparation.by_cut[cut] = learned
+            preparation.by_cut[cut] = learned | _dropped_drivers(rehearsals)
             for origin in range(cut, max(cut - step, 0), -gap):
                 rehearsals += _rehearse(rehearsed, origin, cut - step, learned)
     return preparation
@@ -68,13 +71,17 @@ def prepare(batch: Batch) -> Preparation:
 
 def _across_series(subjects: Sequence[Subject], cut: int) -> LearnedParameters:
     known = [subject.at(cut) for subject in subjects if len(subject.values) > cut]
-    sample = [without_effects(aligned(series)[0]).series for series in known]
-    if not sample:
+    if not known:
         return {}
+    learned = adjusting.learn(known, {})
+    sample = []
+    for series in known:
+        series.learned = learned
+        values = adjusting.without_effects(series, learning=True).values
+        sample.append(aligned(Series(values, series.season, series.horizon))[0])
     swings = portfolio_swings([series.values for series in sample], sample[0].season)
-    return {"season": np.roll(swings, -cut)} | global_model.learn(
-        sample, _BACKTEST_EFFORT if cut else 1.0
-    )
+    effort = _BACKTEST_EFFORT if cut else 1.0
+    return learned | {"season": np.roll(swings, -cut)} | global_model.learn(sample, effort)
 
 
 def _rehearse(
@@ -82,7 +89,7 @@ def _rehearse(
 ) -> list[_Rehearsal]:
     """Forecasts from `origin` periods before the end, scored without the last `hidden`."""
     rehearsals = []
-    for subject in subjects:
+    for row, subject in enumerate(subjects):
         if len(subject.values) < origin + 6:
             continue
         series, actual = subject.at(origin, learned), actuals_after(subject, (origin,))[0]
@@ -93,10 +100,40 @@ def _rehearse(
             continue
         if not fit.members or np.isnan(actual).all():
             continue
-        handicaps = _handicaps(series, fit, actual)
-        surprises = (actual - fit.mean) / intervals.expected_errors(series, fit)
-        rehearsals.append(_Rehearsal(likeness(series.values, series.season), handicaps, surprises))
+        outcome = distributions.Outcome(
+            likeness(series.values, series.season),
+            fit.mean,
+            intervals.expected_errors(series, fit),
+            distributions.own_quantiles(series, fit),
+            actual,
+        )
+        gains = (
+            _gains(series, fit, actual) if row % (len(subjects) // _DRIVER_TRIALS + 1) == 0 else {}
+        )
+        rehearsals.append(_Rehearsal(outcome, _handicaps(series, fit, actual), gains))
     return rehearsals
+
+
+def _gains(series: Series, fit: Fit, actual: Floats) -> dict[str, float]:
+    """Forecasts again without each driver that was used."""
+    gains, error = {}, np.nansum((fit.mean - actual) ** 2) ** 0.5
+    for name in fit.parameters.get("drivers", ()):
+        blind = replace(series, learned={**(series.learned or {}), f"dropped.{name}": np.ones(1)})
+        without = np.nansum((apply(AUTO, blind, {}).mean - actual) ** 2) ** 0.5
+        gains[name] = 2 * (without - error) / (without + error + 1e-300)
+    return gains
+
+
+def _dropped_drivers(rehearsals: Sequence[_Rehearsal]) -> LearnedParameters:
+    gains = defaultdict(list)
+    for rehearsal in rehearsals:
+        for name, gain in rehearsal.gains.items():
+            gains[name].append(gain)
+    return {
+        f"dropped.{name}": np.ones(1)
+        for name, seen in gains.items()
+        if len(seen) > 2 and np.mean(seen) < -_LOSS
+    }
 
 
 def _handicaps(series: Series, fit: Fit, actual: Floats) -> Floats:
@@ -113,11 +150,9 @@ def _handicaps(series: Series, fit: Fit, actual: Floats) -> Floats:
 
 
 def _from_rehearsals(rehearsals: Sequence[_Rehearsal]) -> LearnedParameters:
-    learned: LearnedParameters = {}
+    learned = distributions.learn([rehearsal.outcome for rehearsal in rehearsals])
     for kind, prior in PRIOR_WEIGHTS.items():
-        if alike := [rehearsal for rehearsal in rehearsals if rehearsal.kind == kind]:
-            handicaps = sum(rehearsal.handicaps for rehearsal in alike) / (len(alike) + _SCEPTICISM)
+        if alike := [one.handicaps for one in rehearsals if one.outcome.kind == kind]:
+            handicaps = sum(alike) / (len(alike) + _SCEPTICISM)
             learned[f"weights.{kind}"] = np.array(prior) * np.exp(-_KEENNESS * handicaps)
-            surprises = np.array([rehearsal.surprises for rehearsal in alike])
-            learned[f"bands.{kind}"] = intervals.calibrate(surprises, kind)
     return learned

@@ -3,7 +3,7 @@
 from forecasting.engine.contract import Fit, Method
 from forecasting.engine.registry import METHODS
 from forecasting.engine.subjects import Subject
-from planning.text import Message
+from planning.text import Message, counted
 
 
 def reason_for(
@@ -70,6 +70,21 @@ def notes_for(subject: Subject, method: Method, fit: Fit) -> list[Message]:
         notes.append(
             Message("Future values of %(names)s were missing, and were forecast.", names=unknown)
         )
+    dated = [effect.name for effect in fit.effects if effect.kind in ("calendar", "event")]
+    if dated:
+        notes.append(Message("It allows for these dates: %(names)s.", names=dated))
+    if any(effect.kind == "launch" for effect in fit.effects):
+        notes.append(Message("Its launch is levelling off, so the rise is not continued."))
+    if fit.one_offs:
+        notes.append(
+            counted(
+                "%(count)s period was a one-off. It is left out, and widens the intervals.",
+                "%(count)s periods were one-offs. They are left out, and widen the intervals.",
+                len(fit.one_offs),
+            )
+        )
+    if subject.calendar and subject.calendar.shortfall:
+        notes.append(subject.calendar.shortfall)
     if subject.choice.force == "growth" and not method.needs:
         notes.append(Message("Growth is expected, so a falling trend is not continued."))
     if subject.choice.force == "decay" and not method.needs:

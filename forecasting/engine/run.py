@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from forecasting.engine import intervals
 from forecasting.engine.applying import apply
-from forecasting.engine.backtest import RECENT, Backtest, backtest
-from forecasting.engine.contract import Fit, Series, Unsuitable
+from forecasting.engine.backtest import RECENT, Backtest, backtest, backtest_leads
+from forecasting.engine.contract import Effect, Fit, Series, Unsuitable
+from forecasting.engine.distributions import distribution
 from forecasting.engine.inputs import Batch, Choice
 from forecasting.engine.learning import prepare
 from forecasting.engine.methods.theta import fit_theta
 from forecasting.engine.patterns import demand_pattern
 from forecasting.engine.preparation import Preparation
+from forecasting.engine.quantiles import SHAPE_SIZE
 from forecasting.engine.reasons import notes_for, reason_for
 from forecasting.engine.registry import METHODS, clean_batch
-from forecasting.engine.results import Forecasts, Record
+from forecasting.engine.results import Forecasts, Record, UsedEffect
 from forecasting.engine.subjects import Subject
 from planning.text import Message
 
@@ -26,6 +27,8 @@ logger = logging.getLogger(__name__)
 # What numerical code raises when the numbers defeat it (LinAlgError is a ValueError).
 NUMERICAL_FAILURES = (ArithmeticError, ValueError, IndexError)
 FAILED = Message("Its calculation failed on these numbers.")
+_NOTICEABLE = 0.002
+_PAST_KEPT = 60
 
 
 def needs_compiling() -> bool:
@@ -38,14 +41,23 @@ def forecast(batch: Batch, preparation: Preparation | None = None) -> Forecasts:
     preparation = prepare(batch) if preparation is None else preparation
     count, horizon = len(batch), batch.horizon
     result = Forecasts(
-        np.zeros((count, horizon)), np.zeros((count, 4, horizon)), np.zeros((count, RECENT)), []
+        mean=np.zeros((count, horizon)),
+        bands=np.zeros((count, 4, horizon)),
+        recent=np.zeros((count, RECENT)),
+        records=[],
+        shape=np.zeros((count, SHAPE_SIZE, horizon)),
+        packs=np.zeros(count),
+        errors=np.full((count, len(backtest_leads(horizon))), np.nan),
     )
     with np.errstate(all="ignore"):
         for row in range(count):
             subject = Subject.of(batch, row)
             series, fit, tested, cause = fit_or_fall_back(subject, preparation)
             result.mean[row] = fit.mean
-            result.bands[row] = intervals.bands(series, fit, tested)
+            result.bands[row], result.shape[row], result.packs[row] = distribution(
+                series, fit, tested
+            )
+            tested.row_of_errors(result.errors[row])
             result.recent[row] = tested.recent()
             result.records.append(_record(subject, fit, tested, cause, preparation))
     return result
@@ -62,7 +74,12 @@ def fit_or_fall_back(
         try:
             series = attempt.at(0, preparation.learned_at(0))
             fit = apply(method, series, choice.parameters)
-            return series, fit, backtest(attempt, method, choice.parameters, preparation), cause
+            return (
+                series,
+                fit,
+                backtest(attempt, method, choice.parameters, preparation, fit),
+                cause,
+            )
         except Unsuitable as refusal:
             cause = cause or refusal.message
         except NUMERICAL_FAILURES:
@@ -88,6 +105,21 @@ def _record(
         fallback_from=subject.choice.method if cause else "",
         fallback_cause=cause,
         notes=notes_for(subject, method, fit),
+        effects=[used for one in fit.effects if (used := _used(one, subject)).factors],
+        one_offs=[(at - len(subject.values), _storable(one)) for at, one in fit.one_offs.items()],
+    )
+
+
+def _used(effect: Effect, subject: Subject) -> UsedEffect:
+    """The horizon's factors and, of an effect that is only now and then, its last occurrences."""
+    count = len(subject.values)
+    moved = np.flatnonzero(np.abs(effect.factors - 1) > _NOTICEABLE)
+    past = moved[moved < count]
+    is_rare = effect.kind == "event" or len(past) < count / 4
+    moved = np.append(past[-(_PAST_KEPT if is_rare else 1) :], moved[len(past) :])
+    factors = effect.factors[moved].round(3).tolist()
+    return UsedEffect(
+        effect.kind, effect.name, dict(zip((moved - count).tolist(), factors, strict=True))
     )
 
 

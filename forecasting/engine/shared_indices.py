@@ -137,6 +137,14 @@ def portfolio_swings(histories: Sequence[Floats], season: int) -> Floats:
     return swings * max(1 - noise / (swings.var() + 1e-12), 0)
 
 
+def of_portfolio(series: Series) -> Floats:
+    """The portfolio's index in each period of the series' history."""
+    swings, n = (series.learned or {}).get("season"), len(series.values)
+    return (
+        np.ones(n) if swings is None else 1 + swings[(np.arange(-n, 0) - series.cut) % len(swings)]
+    )
+
+
 def adjusted(series: Series) -> Adjustment:
     values, season, n = series.values, series.season, len(series.values)
     if season < 2:

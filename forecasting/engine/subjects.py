@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from forecasting.engine.calendars import Calendar
 from forecasting.engine.contract import Floats, LearnedParameters, Series
 from forecasting.engine.inputs import Batch, Choice
 from forecasting.engine.methods.smoothing_ensemble import smoothing_ensemble
 from forecasting.engine.seasons import seasonally_adjusted
+from planning.arrays import Mask
 
 
 @dataclass(slots=True)
@@ -23,6 +25,10 @@ class Subject:
     supplied: Floats | None = None
     has_gaps: bool = False
     memo: dict[Any, Floats] = field(default_factory=dict)
+    calendar: Calendar | None = None
+    events: dict[str, Floats] = field(default_factory=dict)
+    family: int = -1
+    confirmed: Mask | None = None
 
     @staticmethod
     def of(batch: Batch, row: int) -> "Subject":
@@ -36,6 +42,14 @@ class Subject:
         if row in batch.supplied:
             subject.supplied = np.asarray(batch.supplied[row], dtype=float)
         start, columns = batch.history.shape[1] - len(values), {}
+        subject.calendar = batch.calendar
+        if batch.families is not None:
+            subject.family = int(batch.families[row])
+        if batch.confirmed is not None:
+            subject.confirmed = batch.confirmed[row, start:]
+        for name, given in batch.events.items():
+            if (shares := (given[row] if np.ndim(given) == 2 else given)[start:]).any():
+                subject.events[name] = np.array(shares, dtype=float)
         for name, given in batch.drivers.items():
             column = np.asarray(given[row] if np.ndim(given) == 2 else given, dtype=float)[start:]
             if np.isfinite(column[: len(values)]).sum() > 2:
@@ -52,6 +66,11 @@ class Subject:
         series = Series(
             values, self.season, self.horizon, self.choice.force, learned=learned, cut=cut
         )
+        series.calendar, series.family = self.calendar, self.family
+        if self.events:
+            series.events = {name: one[: end + self.horizon] for name, one in self.events.items()}
+        if self.confirmed is not None:
+            series.confirmed = self.confirmed[:end]
         if self.has_gaps:
             series.values = fill_gaps(values, self.season)
         else:

@@ -6,16 +6,17 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from forecasting.engine import BANDS
+from forecasting.engine.quantiles import column_name
 from forecasting.runs import exports
 from forecasting.runs.models import Run
-from forecasting.runs.selectors import bands_of, baseline_of, records_of, rows_in
+from forecasting.runs.selectors import bands_of, baseline_of, quantiles_of, records_of, rows_in
 from forecasting.runs.services import cancel_run, delete_run, start_run
 from planning.accounts.access import require_visible
 from planning.accounts.roles import Role
@@ -29,6 +30,11 @@ from planning.text import Conflict
 from planning.web.rest import caller
 from planning.web.rest_downloads import DownloadView
 from planning.web.serializers import PeriodStart
+
+_PARAMETERS = [
+    *SCOPE_PARAMETERS,
+    OpenApiParameter("quantiles", str, description="Levels between 0 and 1, such as 0.1,0.5."),
+]
 
 
 class RunSerializer(serializers.ModelSerializer[Run]):
@@ -56,6 +62,16 @@ class ForecastPeriodSerializer(serializers.Serializer):
     upper_80 = serializers.FloatField()
     lower_95 = serializers.FloatField()
     upper_95 = serializers.FloatField()
+    quantiles = serializers.DictField(
+        child=serializers.FloatField(),
+        required=False,
+        help_text="By name, such as q0.5, if asked for.",
+    )
+
+
+class EffectSerializer(serializers.Serializer):
+    kind = serializers.CharField(help_text="calendar, event, driver, launch or season.")
+    name = serializers.CharField()
 
 
 class ForecastSerializer(serializers.Serializer):
@@ -67,6 +83,7 @@ class ForecastSerializer(serializers.Serializer):
     reason = serializers.CharField()
     fallback_cause = serializers.CharField(allow_null=True)
     notes = serializers.ListField(child=serializers.CharField())
+    effects = EffectSerializer(many=True)
     backtest = serializers.DictField(child=serializers.FloatField(allow_null=True))
     periods = ForecastPeriodSerializer(many=True)
 
@@ -104,7 +121,7 @@ class RunViewSet(
         cancel_run(actor=caller(request), run=self.get_object())
         return self.retrieve(request)
 
-    @extend_schema(parameters=SCOPE_PARAMETERS, responses=ForecastSerializer(many=True))
+    @extend_schema(parameters=_PARAMETERS, responses=ForecastSerializer(many=True))
     @action(detail=True, filterset_class=None)
     def forecasts(self, request: Request, pk: str) -> Response:
         """Each series' baseline, with its intervals, its method and why."""
@@ -112,7 +129,9 @@ class RunViewSet(
         rows: Any = _rows(run, request)
         page = np.array(self.paginate_queryset(rows), dtype=np.int64)
         return self.get_paginated_response(
-            ForecastSerializer(_forecasts(run, page), many=True).data
+            ForecastSerializer(
+                _forecasts(run, page, exports.levels_in(request.query_params)), many=True
+            ).data
         )
 
 
@@ -121,10 +140,10 @@ class ExportView(DownloadView):
 
     roles = READERS
 
-    @extend_schema(parameters=SCOPE_PARAMETERS, responses={(200, "text/csv"): OpenApiTypes.STR})
+    @extend_schema(parameters=_PARAMETERS, responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, run_id: int) -> HttpResponseBase:
         run = get_object_or_404(Run, pk=run_id)
-        return exports.download(run, _rows(run, request), "csv")
+        return exports.download(run, _rows(run, request), "csv", request.query_params)
 
 
 def _rows(run: Run, request: Request) -> Ints:
@@ -133,16 +152,16 @@ def _rows(run: Run, request: Request) -> Ints:
     return rows_in(run, Scope.from_query(request.query_params))
 
 
-def _forecasts(run: Run, rows: Ints) -> list[dict[str, Any]]:
+def _forecasts(run: Run, rows: Ints, levels: list[float]) -> list[dict[str, Any]]:
     baseline = baseline_of(run)
     index = index_of(run.portfolio).take(baseline.series_ids[rows])
     days = [run.portfolio.grain.start_of(period) for period in run.periods]
     names = ("period", "forecast", *BANDS)
-    return [
+    found: list[dict[str, Any]] = [
         {
             **{
                 name: getattr(record, name)
-                for name in ("method", "reason", "fallback_cause", "notes")
+                for name in ("method", "reason", "fallback_cause", "notes", "effects")
             },
             "backtest": record.errors,
             "series": index.series_ids[at],
@@ -156,6 +175,10 @@ def _forecasts(run: Run, rows: Ints) -> list[dict[str, Any]]:
             zip(records_of(run, rows), bands_of(run, rows), strict=True)
         )
     ]
+    for one, quantiles in zip(found, quantiles_of(run, rows, levels), strict=True):
+        for period, values in zip(one["periods"], quantiles.T if levels else (), strict=False):
+            period["quantiles"] = dict(zip(map(column_name, levels), values, strict=True))
+    return found
 
 
 VIEWSETS = [("runs", RunViewSet, "run")]

@@ -18,6 +18,9 @@ from planning.history.selectors import History, load_history
 from planning.periods import Grain
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
+from planning.portfolios.trees import NO_GROUP
+
+_BY_SERIES = ("families", "confirmed")
 
 
 class BatchMaker:
@@ -40,6 +43,10 @@ class BatchMaker:
             drivers=self._drivers(history, pins),
             analogues={row: self._analogue(pin) for row, pin in pins.items() if pin.like_id},
             supplied=self._supplied(history),
+            first_period=history.first_period,
+            country=self.portfolio.country,
+            province=self.portfolio.province,
+            families=self._families(series_ids),
         )
 
     def fingerprints(self, series_ids: Ints) -> Ints:
@@ -47,6 +54,13 @@ class BatchMaker:
         chosen = [self.pins.get(pk) for pk in series_ids.tolist()]
         usual = _fingerprint(self.policy)
         return np.array([_fingerprint(pin) if pin else usual for pin in chosen], dtype=np.int64)
+
+    def _families(self, series_ids: Ints) -> Ints:
+        """A series is like those of its family or, if it has none, those of its product."""
+        products = index_of(self.portfolio).take(series_ids).products
+        return np.where(
+            products.group_ids == NO_GROUP, 2 * products.leaf_ids + 1, 2 * products.group_ids
+        )
 
     def _drivers(self, history: History, pins: Mapping[int, Pin]) -> dict[str, Floats]:
         count, ids = len(history.periods) + self.portfolio.horizon, history.series_ids
@@ -94,9 +108,11 @@ def freeze(batch: Batch) -> Arrays:
         "horizon": batch.horizon,
         "choice": asdict(batch.choice),
         "pins": {row: asdict(pin) for row, pin in batch.pins.items()},
+        "dates": {name: getattr(batch, name) for name in ("first_period", "country", "province")},
     }
     arrays: Arrays = {"history": batch.history, "described": np.array([json.dumps(described)], "S")}
-    for part in ("drivers", "analogues", "supplied"):
+    arrays |= {name: one for name in _BY_SERIES if (one := getattr(batch, name)) is not None}
+    for part in ("drivers", "analogues", "supplied", "events"):
         arrays |= {f"{part}:{key}": values for key, values in getattr(batch, part).items()}
     return arrays
 
@@ -116,6 +132,9 @@ def thaw(arrays: Arrays) -> Batch:
         drivers=part("drivers"),
         analogues={int(row): values for row, values in part("analogues").items()},
         supplied={int(row): values for row, values in part("supplied").items()},
+        events=part("events"),
+        **{name: arrays.get(name) for name in _BY_SERIES},
+        **described.get("dates", {}),  # A chunk that release 1 queued has none.
     )
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -10,8 +10,9 @@ import numpy as np
 from django.http.response import HttpResponseBase
 
 from forecasting.engine import BANDS
+from forecasting.engine.quantiles import column_name, parse_levels
 from forecasting.runs.models import Run
-from forecasting.runs.selectors import bands_of, baseline_of
+from forecasting.runs.selectors import bands_of, baseline_of, quantiles_of
 from planning.arrays import Ints
 from planning.escaping import escape
 from planning.portfolios.index import index_of
@@ -23,21 +24,28 @@ _MOST_WORKBOOK_ROWS = 100_000
 _BLOCK = 1000
 
 
-def download(run: Run, rows: Ints, kind: str) -> HttpResponseBase:
+def levels_in(query: Mapping[str, Any]) -> list[float]:
+    return parse_levels(query["quantiles"]) if query.get("quantiles") else []
+
+
+def download(run: Run, rows: Ints, kind: str, query: Mapping[str, Any]) -> HttpResponseBase:
+    levels = levels_in(query)
     name = f"{run.portfolio.name} baseline {run.pk}"
     if kind == "xlsx":
         if len(rows) * run.horizon > _MOST_WORKBOOK_ROWS:
             raise Refusal("This is too large for a workbook. Download it as CSV.")
-        return xlsx_download(name, [Sheet("Baseline", _header(run), _lines(run, rows, str))])
-    return csv_stream(name, _csv_blocks(run, rows))
+        return xlsx_download(
+            name, [Sheet("Baseline", _header(run, levels), _lines(run, rows, levels, str))]
+        )
+    return csv_stream(name, _csv_blocks(run, rows, levels))
 
 
-def _header(run: Run) -> list[str]:
-    return [*run.portfolio.dimension_names, *_COLUMNS]
+def _header(run: Run, levels: list[float]) -> list[str]:
+    return [*run.portfolio.dimension_names, *_COLUMNS, *map(column_name, levels)]
 
 
-def _csv_blocks(run: Run, rows: Ints) -> Iterator[str]:
-    lines, block = _lines(run, rows, escape), [_header(run)]
+def _csv_blocks(run: Run, rows: Ints, levels: list[float]) -> Iterator[str]:
+    lines, block = _lines(run, rows, levels, escape), [_header(run, levels)]
     while block:
         text = io.StringIO()
         csv.writer(text).writerows(block)
@@ -45,14 +53,19 @@ def _csv_blocks(run: Run, rows: Ints) -> Iterator[str]:
         block = list(islice(lines, _BLOCK))
 
 
-def _lines(run: Run, rows: Ints, as_text: Callable[[str], str]) -> Iterator[list[Any]]:
+def _lines(
+    run: Run, rows: Ints, levels: list[float], as_text: Callable[[str], str]
+) -> Iterator[list[Any]]:
     baseline = baseline_of(run)
     index = index_of(run.portfolio).take(baseline.series_ids)
     days = [run.portfolio.grain.start_of(period) for period in run.periods]
     for start in range(0, len(rows), _BLOCK):
         block = rows[start : start + _BLOCK]
-        figures = np.concatenate([baseline.mean[block, None], bands_of(run, block)], axis=1)
+        figures = np.concatenate(
+            [baseline.mean[block, None], bands_of(run, block), quantiles_of(run, block, levels)],
+            axis=1,
+        )
         for row, by_period in zip(block, figures.round(6).swapaxes(1, 2).tolist(), strict=True):
             codes = [as_text(code) for code in index.codes(row).values()]
             for day, numbers in zip(days, by_period, strict=True):
-                yield [*codes, day, *numbers, str(baseline.methods[row])]
+                yield [*codes, day, *numbers[:5], str(baseline.methods[row]), *numbers[5:]]

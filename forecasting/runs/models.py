@@ -90,6 +90,9 @@ class RunChunk(models.Model):
     inputs = models.BinaryField(default=bytes)
     summary = models.BinaryField(default=bytes)
     intervals = models.BinaryField(default=bytes)
+    # Both are empty in the runs of release 1.
+    shapes = models.BinaryField(default=bytes)
+    errors = models.BinaryField(default=bytes)
     track = models.BinaryField(default=bytes)
     records = models.BinaryField(default=bytes)
 

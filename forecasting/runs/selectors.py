@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from uuid import UUID
@@ -12,6 +12,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext
 
 from forecasting.engine import METHODS, Preparation, Record
+from forecasting.engine.quantiles import plain_shape, quantiles_at
+from forecasting.engine.sums import usual_error
 from forecasting.policy.selectors import policy_of
 from forecasting.runs.models import Run, RunChunk, RunSetup
 from forecasting.runs.storage import join, record_lines
@@ -83,8 +85,35 @@ def rows_in(run: Run, scope: Scope) -> Ints:
 
 def bands_of(run: Run, rows: Ints) -> Floats:
     """The intervals of these rows: (rows, 4, horizon), in the order of the engine's `BANDS`."""
-    distances = _rows(run, "intervals", rows)["distances"]
-    return np.maximum(baseline_of(run).mean[rows, None] + distances, 0)
+    mean, distances = baseline_of(run).mean[rows, None], _rows(run, "intervals", rows)["distances"]
+    bands = np.maximum(mean + distances, 0)
+    # Single precision must not turn a limit of 3 into 2.9999999.
+    is_whole = np.abs(bands - bands.round()) < 2e-7 * np.abs(distances)
+    return np.where(is_whole, bands.round(), bands)
+
+
+def quantiles_of(run: Run, rows: Ints, levels: Sequence[float]) -> Floats:
+    """(rows, levels, horizon)."""
+    if not levels:
+        return np.empty((len(rows), 0, run.horizon))
+    bands = bands_of(run, rows)
+    if stored := _rows(run, "shapes", rows):
+        return quantiles_at(levels, bands, stored["shape"], stored["packs"])
+    shape = plain_shape(baseline_of(run).mean[rows], bands)
+    return quantiles_at(levels, bands, shape, np.zeros(len(rows)))
+
+
+def errors_of(run: Run, rows: Ints) -> Floats:
+    """The backtest's errors, a row for each series, with no columns if the run has none."""
+    return _rows(run, "errors", rows).get("errors", np.empty((len(rows), 0)))
+
+
+def usual_error_of(run: Run, rows: Ints, weights: Floats | None = None) -> float | None:
+    """The MAD of these series' total in the backtest. `weights` values each series' units."""
+    errors, mads = errors_of(run, rows), baseline_of(run).mad[rows]
+    if weights is not None:
+        errors, mads = errors * weights[:, None], mads * weights
+    return usual_error(errors, mads)
 
 
 def track_of(run: Run, rows: Ints) -> Arrays:

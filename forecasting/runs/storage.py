@@ -46,14 +46,21 @@ def pack_results(known: Known, forecasts: Forecasts, track: Arrays) -> dict[str,
     return {
         "summary": pack(summary),
         "intervals": pack({"distances": distances}),
+        "shapes": pack({"shape": forecasts.shape.astype(np.float16), "packs": forecasts.packs}),
+        "errors": pack({"errors": forecasts.errors.astype(np.float32)}),
         "track": pack(track),
         "records": zlib.compress(lines.encode(), 1),
     }
 
 
 def join(stored: Iterable[Buffer], *names: str) -> Arrays:
-    """One column of consecutive chunks as whole arrays, read-only because they are shared."""
-    parts = [unpack(one) for one in stored]
+    """One column of consecutive chunks as whole arrays, read-only because they are shared.
+
+    It is empty if a chunk was stored before the column existed.
+    """
+    parts = [unpack(one) if len(one) else {} for one in stored]
+    if not all(parts):
+        return {}
     joined = {name: np.concatenate([part[name] for part in parts]) for name in names or parts[0]}
     for array in joined.values():
         array.flags.writeable = False

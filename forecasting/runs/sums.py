@@ -9,8 +9,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from forecasting.engine.groups import add_up
-from forecasting.runs.selectors import bands_of, baseline_of
+from forecasting.engine.sums import GroupSums
+from forecasting.runs.selectors import bands_of, baseline_of, errors_of
 from forecasting.runs.slices import RunSlice
 from planning.arrays import Floats
 from planning.caching import CACHE
@@ -86,9 +86,11 @@ def summary_of(part: RunSlice) -> Summary:
         in_run = baseline_of(run).rows_of(part.series_ids) >= 0
         weights = part.weights[in_run]
         means, ends = baseline_of(run).mean[part.run_rows], bands_of(run, part.run_rows)
+        errors = errors_of(run, part.run_rows)
         if part.measure.is_money:
-            means, ends = means * weights, ends * weights[:, None]
-        mean, bands = add_up(means, ends)
+            means, ends, errors = means * weights, ends * weights[:, None], errors * weights[:, :1]
+        sums = GroupSums.of(means, ends, errors)
+        mean, bands = sums.mean, sums.bands()
         ahead = np.zeros(len(in_run))
         ahead[in_run] = means[:, :compared].sum(axis=1)
     has_last_year = (

@@ -84,6 +84,6 @@ def _results(run: Run, previous: Run | None, series_ids: Ints, mean: Floats) -> 
     issued = issued_before(previous, series_ids, run.first_period, np.zeros(len(mean), np.int64))
     return pack_results(
         Known.at(history, run.first_period, run.portfolio.grain.season),
-        Forecasts(mean, bands, no_backtest, records),
+        Forecasts.untested(mean, bands, no_backtest, records),
         complete_track(issued, no_backtest, last_sales),
     )

@@ -104,7 +104,7 @@ def delete(request: Request, portfolio_id: int, run_id: int) -> HttpResponse:
 def export(request: Request, portfolio_id: int, run_id: int) -> HttpResponseBase:
     run = get_object_or_404(Run, portfolio=portfolio_id, pk=run_id, finished_at__isnull=False)
     rows = rows_in(run, Scope.from_query(request.GET))
-    return exports.download(run, rows, request.GET.get("as", "csv"))
+    return exports.download(run, rows, request.GET.get("as", "csv"), request.GET)
 
 
 def _span(run: Run) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from planning.arrays import Floats
 from planning.drivers.models import Driver
+from planning.holidays import holidays_of
 from planning.portfolios.models import Portfolio
 
 
@@ -22,7 +23,5 @@ def calendar_values(portfolio: Portfolio, calendar: str, first_period: int, coun
 
 @lru_cache(maxsize=32)
 def _holidays(country: str, province: str, years: range) -> np.ndarray:
-    import holidays
-
-    found = holidays.country_holidays(country, province or None, years) if country else ()
-    return np.array(sorted(found), dtype="datetime64[D]")
+    days = {day for days in holidays_of(country, province, years).values() for day in days}
+    return np.array(sorted(days), dtype="datetime64[D]")

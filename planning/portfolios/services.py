@@ -12,10 +12,10 @@ from django.db.models import ManyToOneRel
 from planning.accounts.models import Membership, User
 from planning.audit.services import record
 from planning.edits import differences
+from planning.holidays import country_codes, provinces_of
 from planning.periods import Grain
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.changes import history_changed
-from planning.portfolios.countries import country_codes, provinces_of
 from planning.portfolios.models import Portfolio
 from planning.text import Conflict, Message, Refusal
 

@@ -7,7 +7,7 @@ from django.utils.translation import get_language, to_locale
 from django.utils.translation import gettext_lazy as _
 
 from planning.drivers.models import Driver
-from planning.portfolios.countries import country_codes
+from planning.holidays import country_codes
 from planning.portfolios.models import GRAIN_CHOICES, Portfolio
 from planning.portfolios.services import currencies, is_grain_fixed, time_zones
 from planning.web.edits import EditForm

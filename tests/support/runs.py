@@ -50,7 +50,9 @@ def _backtested(run, mad, naive_mad):
         rows = slice(chunk.first_row, chunk.first_row + CHUNK_SIZE)
         mean = baseline.mean[rows]
         bands = np.maximum(mean[:, None] + mad * np.array([-1.6, 1.6, -2.5, 2.5])[:, None], 0)
-        forecasts = Forecasts(mean, bands, np.zeros((len(mean), TRACKED)), [record] * len(mean))
+        forecasts = Forecasts.untested(
+            mean, bands, np.zeros((len(mean), TRACKED)), [record] * len(mean)
+        )
         known = Known(baseline.series_ids[rows], baseline.naive[rows], baseline.level[rows])
         run.chunks.filter(pk=chunk.pk).update(**pack_results(known, forecasts, unpack(chunk.track)))
     run.method, run.source, run.stamp = "auto", "", Run().stamp

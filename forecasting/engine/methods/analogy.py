@@ -1,7 +1,5 @@
 """Forecasts that come from elsewhere: a like product, or another system."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from forecasting.engine.applying import apply
@@ -11,7 +9,15 @@ from planning.text import Message
 
 
 def _ahead(series: Series, like: Floats, horizon: int) -> Floats:
-    twin = replace(series, values=like, horizon=horizon, drivers=None, memo={})
+    twin = Series(
+        like, series.season, horizon, series.force, learned=series.learned, cut=series.cut
+    )
+    if (
+        horizon == series.horizon
+        and series.calendar
+        and len(like) <= series.start + len(series.values)
+    ):
+        twin.calendar = series.calendar
     return apply(AUTO, twin, {}).mean
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from forecasting.engine import shared_indices
-from forecasting.engine.applying import obey_force
+from forecasting.engine.applying import aligned, obey_force, restore_weeks
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Fit, Floats, Method, Series, Settings
-from forecasting.engine.effects import without_effects
+from forecasting.engine.effects.adjusting import without_effects
 from forecasting.engine.level_shifts import recent_shift
 from forecasting.engine.methods.arima_ensemble import SPARE_PERIODS, arima_ensemble
 from forecasting.engine.methods.averages import flat
@@ -38,6 +38,7 @@ PRIOR_WEIGHTS = {
 }
 _TRIMS = {"steady": 0.25, "young": 0.25, "sparse": 0.1}
 _SHORTEST = 4
+_SHUT = 1e-3  # a factor under which nothing is sold
 _CLEAR_SEASON = 0.12  # from the lowest index to the highest
 
 
@@ -123,17 +124,23 @@ def _weighed(series: Series, kind: str, adjustment: Adjustment) -> Fit:
 
 
 def auto(series: Series, settings: Settings) -> Fit:
-    plain, n = without_effects(series), len(series.values)
-    fit = obey_force(_combination, plain.series, settings)
-    if plain.factors is not None:
-        past, ahead = plain.factors[:n], plain.factors[n:]
-        fit.mean = fit.mean * ahead
-        fit.fitted = None if fit.fitted is None else fit.fitted * past
-        fit.member_means = {name: mean * ahead for name, mean in fit.member_means.items()}
-    if (idle := idle_season(series.values, series.season)) is not None:
+    adjusted, n = without_effects(series), len(series.values)
+    plain, kept = aligned(replace(series, values=adjusted.values, drivers=None))
+    fit = obey_force(_combination, plain, settings)
+    restore_weeks(fit, kept, n)
+    if (idle := idle_season(plain.values, series.season)) is not None:
         fit.mean = np.where(np.resize(idle, len(fit.mean)), 0.0, fit.mean)
-    if plain.drivers:
-        fit.parameters["drivers"] = list(plain.drivers)
+    used = adjusted.values
+    if adjusted.factors is not None:
+        past, ahead = np.split(np.where(adjusted.factors < _SHUT, 0.0, adjusted.factors), [n])
+        fit.mean, used = fit.mean * ahead, used * past
+        fit.fitted = None if fit.fitted is None else np.where(past, fit.fitted * past, np.nan)
+        fit.member_means = {name: mean * ahead for name, mean in fit.member_means.items()}
+    fit.effects = adjusted.effects
+    if adjusted.one_offs is not None:
+        fit.one_offs = {t: used[t] for t in np.flatnonzero(adjusted.one_offs).tolist()}
+    if drivers := [str(effect.name) for effect in fit.effects if effect.kind == "driver"]:
+        fit.parameters["drivers"] = drivers
     return fit
 
 
@@ -144,5 +151,4 @@ AUTO = Method(
     FAMILY,
     auto,
     is_policy=True,
-    is_seasonal=True,
 )

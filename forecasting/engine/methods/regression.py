@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from forecasting.engine.contract import Fit, Floats, Method, Parameter, Series, Settings, Unsuitable
+from forecasting.engine.effects.drivers import lagged, unplanned_lift
 from planning.text import Message
 
 FAMILY = Message("Causal")
@@ -24,30 +25,6 @@ class Model:
     coefficients: Floats
     score: float  # the Bayesian information criterion
     logarithmic: bool = False
-
-
-def lagged(column: Floats, lag: int) -> Floats:
-    """Before a driver's first value, that value stands in."""
-    return column[np.maximum(np.arange(len(column)) - lag, 0)]
-
-
-def around_level(columns: Floats, reach: int) -> Floats:
-    """Each column less its average over `reach` periods either side."""
-    periods = np.arange(len(columns))
-    sums = np.vstack([np.zeros(columns.shape[1]), columns.cumsum(axis=0)])
-    first, last = np.maximum(periods - reach, 0), np.minimum(periods + reach + 1, len(columns))
-    return columns - (sums[last] - sums[first]) / (last - first)[:, None]
-
-
-def unplanned_lift(series: Series, effects: Floats, drivers: list[int]) -> Floats:
-    """By lead, what the swings of drivers with a forecast future add to mean sales.
-
-    A smooth forecast of price has no promotions in it, and their peaks outweigh the troughs.
-    `effects` holds effects on log sales over history, a column for each entry of `drivers`.
-    """
-    if series.guessed is None or not series.guessed.any():
-        return np.ones(series.horizon)
-    return np.exp(around_level(effects, 6) @ series.guessed[:, drivers].T).mean(axis=0)
 
 
 def varying_drivers(series: Series) -> tuple[Floats, list[int]]:

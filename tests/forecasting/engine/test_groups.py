@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from forecasting.engine.groups import add_up, rescale, spread, top_down
+from forecasting.engine.groups import rescale, spread, top_down
 from tests.support.engine import alone, batch_of, seasonal_sales
 
 
@@ -15,14 +15,6 @@ def test_top_down_splits_the_totals_forecast_by_share():
 def test_rescaled_bands_move_with_their_mean():
     forecasts = alone(seasonal_sales())
     assert rescale(forecasts, forecasts.mean + 5).bands == pytest.approx(forecasts.bands + 5)
-
-
-def test_a_groups_band_is_narrower_than_its_childrens_added():
-    children = alone(seasonal_sales(5))
-    mean, bands = add_up(children.mean, children.bands)
-    assert mean == pytest.approx(children.mean.sum(axis=0))
-    assert ((mean < bands[1]) & (bands[1] < children.bands[:, 1].sum(axis=0))).all()
-    assert add_up(children.mean[:1], children.bands[:1])[1] == pytest.approx(children.bands[0])
 
 
 def test_a_total_is_spread_by_seasonal_index():
