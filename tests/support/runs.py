@@ -3,6 +3,7 @@
 import numpy as np
 
 from forecasting.engine import Choice, Forecasts, Record
+from forecasting.engine.backtest import backtest_leads
 from forecasting.policy.selectors import pins_version, policy_of
 from forecasting.policy.services import pin_method, set_policy
 from forecasting.runs.models import Run
@@ -53,6 +54,8 @@ def _backtested(run, mad, naive_mad):
         forecasts = Forecasts.untested(
             mean, bands, np.zeros((len(mean), TRACKED)), [record] * len(mean)
         )
+        # All series miss the same way, so a group's usual error is the sum of theirs.
+        forecasts.errors = np.full((len(mean), len(backtest_leads(run.horizon))), float(mad))
         known = Known(baseline.series_ids[rows], baseline.naive[rows], baseline.level[rows])
         run.chunks.filter(pk=chunk.pk).update(**pack_results(known, forecasts, unpack(chunk.track)))
     run.method, run.source, run.stamp = "auto", "", Run().stamp
