@@ -40,7 +40,11 @@ def _holiday(country: str, name: str) -> list[date]:
     days = sorted(
         country_holidays(country, years=_YEARS, language="en_US").get_named(name, "startswith")
     )
-    return [day for day, before in zip(days, [date.min, *days], strict=False) if (day - before).days > 30]
+    return [
+        day
+        for day, before in zip(days, [date.min, *days], strict=False)
+        if (day - before).days > 30
+    ]
 
 
 def _nth(month: int, nth: int, weekday: int) -> list[date]:

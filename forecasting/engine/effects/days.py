@@ -84,7 +84,9 @@ class _Search:
         in_other_years[:-year] |= inside[year:]
         scores = peaks.scores(self.sales) * np.sign(size)
         left_behind = scores[in_other_years & ~inside & ~np.isnan(scores)]
-        return bool(len(left_behind) and left_behind.mean() > max(np.nanmean(scores[inside]) / 4, 2))
+        return bool(
+            len(left_behind) and left_behind.mean() > max(np.nanmean(scores[inside]) / 4, 2)
+        )
 
     def _weigh(self, windows: Ints, costs: Floats) -> tuple[Floats, Floats]:
         among = (self.width, self.spans, self.starts, windows, costs)
