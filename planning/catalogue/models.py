@@ -1,4 +1,5 @@
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 _CODE_HINT = _("As it stands in your sales files, which are matched by it.")
@@ -7,7 +8,9 @@ _CODE_HINT = _("As it stands in your sales files, which are matched by it.")
 class Group(models.Model):
     """A branch of a dimension's tree."""
 
-    name = models.CharField(_("name"), max_length=200, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    # Where other groups have the same name: "Other (Drinks)". Kept up by `masterdata.groups`.
+    label = models.TextField(blank=True, default="", editable=False)
     parent = models.ForeignKey(
         "self", models.PROTECT, "children", null=True, blank=True, verbose_name=_("parent")
     )
@@ -17,9 +20,17 @@ class Group(models.Model):
     class Meta:
         abstract = True
         ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(
+                Coalesce("parent", 0, output_field=models.BigIntegerField()),
+                "name",
+                name="one_%(class)s_of_a_name_in_its_parent",
+                violation_error_message=_("A group of this name is there already."),
+            )
+        ]
 
     def __str__(self) -> str:
-        return self.name
+        return self.label or self.name
 
 
 class Member(models.Model):

@@ -10,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from planning.accounts.models import User
 from planning.history.writing import Sales, series_by_codes, take_back
-from planning.imports.kinds import Applied, ImportKind, Staged
+from planning.imports import sales_members
+from planning.imports.kinds import MASTER_DATA, Applied, ImportKind, Staged
+from planning.imports.master_data import CustomersKind, ProductsKind, SitesKind
 from planning.imports.previews import Preview
 from planning.imports.recording import apply_sales
 from planning.imports.sales_preview import preview_sales
@@ -24,7 +26,8 @@ class SalesKind(ImportKind):
     name = "sales"
     label = _("Sales")
     description = _(
-        "What was sold, by period or as invoice lines. Products and sites are created as needed."
+        "What was sold, by period or as invoice lines. Products, sites, customers and their trees "
+        "are created from the same file."
     )
     order = 10
     creates_portfolio = True
@@ -38,6 +41,7 @@ class SalesKind(ImportKind):
     switches = {
         "count_as_complete": _("Count unfinished periods as complete"),
         "zero_the_rest": _("Set stored sales in these periods to zero where the file has none"),
+        sales_members.KEEP: _("Leave existing products, sites and customers as they are"),
     }
 
     def options_for(self, portfolio: Portfolio | None, asked: ReadingOptions) -> ReadingOptions:
@@ -65,42 +69,50 @@ class SalesKind(ImportKind):
 
     def template(self, portfolio: Portfolio | None) -> Sheet:
         """A row for each series in the next period due, or a few examples."""
-        header = [*(portfolio or Portfolio()).dimension_names, "period", "quantity"]
         if portfolio is None or portfolio.last_period is None:
             shown = portfolio or Portfolio()
             days = [shown.grain.start_of(shown.current_period - back) for back in (3, 2, 1)]
-            product, site = gettext("Example product"), gettext("Example site")
-            return Sheet(
-                "sales",
-                ["product", "site", *header[-2:]],
-                [[product, site, day, 100] for day in days],
-            )
-        due = portfolio.grain.start_of(portfolio.last_period + 1)
-        return Sheet(
-            "sales", header, [[*key, due, None] for key in sorted(series_by_codes(portfolio))]
-        )
+            names = gettext("Example product"), gettext("Example site")
+            header = ["product", "site", "period", "quantity"]
+            return Sheet("sales", header, [[*names, day, 100] for day in days])
+        measures = ["quantity", "revenue"] if portfolio.currency else ["quantity"]
+        blanks = [portfolio.grain.start_of(portfolio.last_period + 1), *[None] * len(measures)]
+        rows = [[*key, *blanks] for key in sorted(series_by_codes(portfolio))]
+        return Sheet("sales", [*portfolio.dimension_names, "period", *measures], rows)
 
     def preview(self, staged: Staged) -> Preview:
         history: History = staged.table
         span = _complete_periods(staged)
         zero_the_rest = "zero_the_rest" in staged.switches
-        preview = preview_sales(
-            staged.portfolio, _sales(history, span), zero_the_rest=zero_the_rest
-        )
+        sales = _sales(history, span)
+        preview = preview_sales(staged.portfolio, sales, zero_the_rest=zero_the_rest)
+        sales_members.preview_members(preview, staged, sales)
         preview.figures.insert(0, (Message("Rows read"), history.rows_read))
         preview.warnings[:0] = _about_unfinished(staged, span)
         if span == range(history.first_period, history.last_period + 1):
             preview.idle_switches.append("count_as_complete")
         return preview
 
+    def changes_master_data(self, staged: Staged) -> bool:
+        if not staged.table.members:
+            return False
+        sales = _sales(staged.table, _complete_periods(staged))
+        return bool(sales_members.revisions_of(staged, sales, {}))
+
     def apply(self, staged: Staged) -> Applied:
         sales = _sales(staged.table, _complete_periods(staged))
-        return apply_sales(
-            staged.portfolio, sales, zero_the_rest="zero_the_rest" in staged.switches
-        )
+        zero_the_rest = "zero_the_rest" in staged.switches
+        applied = apply_sales(staged.portfolio, sales, zero_the_rest=zero_the_rest)
+        if not (members := sales_members.write_members(staged, sales, applied.kept)):
+            return applied
+        summary = applied.summary if applied.kept else Message("Only the master data changed.")
+        return Applied(summary, {**applied.kept, MASTER_DATA: members})
 
     def undo(self, actor: User, portfolio: Portfolio, kept: dict[str, Any]) -> None:
-        take_back(portfolio, kept)
+        sales_members.take_back_members(actor, kept.get(MASTER_DATA, {}))
+        portfolio.refresh_from_db()
+        if kept.keys() - {MASTER_DATA}:
+            take_back(portfolio, kept)
 
 
 def _complete_periods(staged: Staged) -> range:
@@ -121,7 +133,7 @@ def _sales(history: History, span: range) -> Sales:
             "The file has no sales in a complete period. Choose a finer grain, upload a longer "
             "file, or count unfinished periods as complete."
         )
-    return Sales.of(frame if inside.all() else frame[inside], span)
+    return Sales.of(frame if inside.all() else frame[inside], span, history.currency)
 
 
 def _about_unfinished(staged: Staged, span: range) -> list[Message]:
@@ -142,7 +154,11 @@ def _about_unfinished(staged: Staged, span: range) -> list[Message]:
                 quantity=float(left["quantity"].sum()),
             )
         )
+    if len(left) and history.last_period == current:
+        said.append(
+            Message("To see the period under way beside the plan, import this as “Sales to date”.")
+        )
     return said
 
 
-KINDS = [SalesKind()]
+KINDS = [SalesKind(), ProductsKind(), SitesKind(), CustomersKind()]

@@ -37,6 +37,13 @@ class Preview:
     # The kind's switches that would make no difference to this file, and so are not offered.
     idle_switches: list[str] = field(default_factory=list)
 
+    def add_names(self, title: Message, names: list[str]) -> None:
+        for known, listed in self.lists:
+            if known == title:
+                listed += names
+                return
+        self.lists.append((title, names))
+
     def to_json(self) -> dict[str, Any]:
         return {
             "figures": [[label.to_json(), _finite(value)] for label, value in self.figures],

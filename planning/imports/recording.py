@@ -20,7 +20,7 @@ from planning.text import Message, Refusal, counted
 
 @transaction.atomic
 def import_sales(*, actor: User, portfolio: Portfolio, frame: pd.DataFrame, source: str) -> Import:
-    """Write each dimension's column of codes, period and quantity as complete periods.
+    """Write each dimension's column of codes, period, quantity and any revenue as complete periods.
 
     Only the given cells are replaced. `source` stands where a file's name would.
     """
@@ -29,6 +29,13 @@ def import_sales(*, actor: User, portfolio: Portfolio, frame: pd.DataFrame, sour
         raise Refusal("There are no sales to import.")
     if np.isinf(frame["quantity"]).any():
         raise Refusal("Quantities must be finite numbers.")
+    revenue = frame.get("revenue", np.nan) * frame["quantity"]
+    if len(wrong := np.flatnonzero(revenue < 0)):
+        raise Refusal(
+            "Row %(row)s: the revenue and the quantity have opposite signs, which makes a negative "
+            "price.",
+            row=str(wrong[0] + 1),
+        )
     dimensions = [name for name in DIMENSION_NAMED if name in frame]
     twice = frame[frame.duplicated([*dimensions, "period"])]
     if len(twice):

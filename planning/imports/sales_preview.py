@@ -31,6 +31,9 @@ class Tally:
     replaced: int = 0
     replaced_before: float = 0
     replaced_after: float = 0
+    revenue_replaced: int = 0
+    revenue_before: float = 0
+    revenue_after: float = 0
     unmentioned: int = 0
     corrected: int = 0
     absent_sellers: int = 0
@@ -44,6 +47,9 @@ class Tally:
         self.replaced += int(replaced.sum())
         self.replaced_before += float(before[replaced].sum())
         self.replaced_after += float(np.nansum(after[replaced]))
+        self.revenue_replaced += int(block.revenue_replaced.sum())
+        self.revenue_before += float(block.revenue_before[block.revenue_replaced].sum())
+        self.revenue_after += float(np.nansum(block.revenue_after[block.revenue_replaced]))
         in_file = block.given.any(axis=1)
         covered = slice(span.start - block.first_period, span.stop - block.first_period)
         standing = (np.nan_to_num(after) != 0) & ~block.given[:, :width]
@@ -72,6 +78,8 @@ def preview_sales(portfolio: Portfolio, sales: Sales, *, zero_the_rest: bool) ->
         (Message("Series"), len(sales.keys)),
         (Message("Total quantity"), sales.frame["quantity"].sum()),
     ]
+    if "revenue" in sales.frame:
+        preview.figures.append((Message("Total revenue"), sales.frame["revenue"].sum()))
     if stored:
         preview.figures += [
             (Message("New series"), new_series),
@@ -125,7 +133,9 @@ def _describe_periods(
                 )
             )
     elif not tally.changed:
-        preview.notes.append(Message("The portfolio already has these sales. Nothing will change."))
+        preview.notes.append(
+            Message("The portfolio already has these sales. Nothing will change in its history.")
+        )
 
 
 def _describe_changes(preview: Preview, tally: Tally) -> None:
@@ -138,6 +148,14 @@ def _describe_changes(preview: Preview, tally: Tally) -> None:
                 tally.replaced,
                 before=tally.replaced_before,
                 after=tally.replaced_after,
+            )
+        )
+    if tally.revenue_replaced:
+        preview.warnings.append(
+            Message(
+                "Stored revenue of %(before)s will be replaced, and becomes %(after)s.",
+                before=tally.revenue_before,
+                after=tally.revenue_after,
             )
         )
     if tally.corrected:

@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
+from planning.accounts.models import User
 from planning.catalogue.bulk import references
 from planning.catalogue.models import Product
 from planning.masterdata.admin_filters import (
@@ -21,16 +22,26 @@ from planning.masterdata.admin_filters import (
     UnitFilter,
     group_filter,
 )
+from planning.masterdata.forms import confirm_effects
 from planning.masterdata.guarded_admin import GuardedAdmin, GuardedForm
+from planning.masterdata.moves import effects_of_edit, effects_of_moves
 from planning.masterdata.records import PRODUCTS, REGISTERS, Register
 from planning.masterdata.rules import check_member
 from planning.masterdata.services import delete_member, regroup, save_member
 from planning.masterdata.stages import Stage, with_stage
+from planning.web.edits import SeenField
 from planning.web.numbers import format_number
 from planning.web.spreadsheets import csv_download, xlsx_download
 
 
 class MemberForm(GuardedForm):
+    actor: User
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_bound and not self.errors:
+            confirm_effects(self, effects_of_edit(self.actor, self.instance))
+
     def check_rules(self) -> None:
         check_member(self.instance)
 
@@ -41,6 +52,11 @@ class MemberAdmin(GuardedAdmin):
 
     class Media:
         js = ["js/admin_labels.js"]
+
+    def get_form(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        form: Any = super().get_form(request, *args, **kwargs)
+        form.actor = request.user  # The class is made for this request.
+        return form
 
     def save_model(self, request: Any, obj: Any, form: Any, change: bool) -> None:
         save_member(actor=request.user, member=obj)
@@ -81,7 +97,8 @@ class CodedAdmin(MemberAdmin):
         form.fields["group"] = forms.ModelChoiceField(
             groups.objects.all(), required=False, label=capfirst(groups._meta.verbose_name)
         )
-        if form.is_valid():
+        form.fields["seen"] = SeenField()
+        if form.is_valid() and self._confirm_move(request, form, queryset):
             count = regroup(actor=request.user, members=queryset, group=form.cleaned_data["group"])
             said = ngettext("%(count)s was moved.", "%(count)s were moved.", count)
             self.message_user(request, said % {"count": format_number(count)})
@@ -96,6 +113,11 @@ class CodedAdmin(MemberAdmin):
             "select_across": request.POST.get("select_across", "0"),
         }
         return TemplateResponse(request, "planning/masterdata/admin_move.html", context)
+
+    def _confirm_move(self, request: Any, form: forms.Form, members: QuerySet) -> bool:
+        group = form.cleaned_data["group"]
+        moves = dict.fromkeys(members.values_list("code", flat=True), group and group.pk)
+        return confirm_effects(form, effects_of_moves(request.user, self.register.dimension, moves))
 
 
 @admin.register(Product)
@@ -146,7 +168,7 @@ class GroupAdmin(MemberAdmin):
     @admin.display(description=_("directly inside"), ordering="member_count")
     def members(self, group: Any) -> str:
         address = reverse(f"admin:planning_{self.register.key}_changelist")
-        query = urlencode({f"in_{self.register.group_field}": group.name})
+        query = urlencode({f"in_{self.register.group_field}": str(group)})
         return format_html(
             '<a href="{}?{}">{}</a>', address, query, format_number(group.member_count)
         )

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from planning.catalogue.models import Product
-from planning.masterdata.records import Register, path_to
+from planning.masterdata.records import Register
 from planning.masterdata.stages import Stage
 from planning.portfolios.access import visible_portfolios
 from planning.portfolios.models import Series
@@ -23,12 +23,14 @@ class GroupFilter(admin.SimpleListFilter):
     register: Register
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        self.parents = self.register.parents()
-        chosen = path_to(self.value(), self.parents)
+        self.groups = groups = self.register.groups()
+        labels = groups.labels()
+        self.chosen = next((pk for pk, label in labels.items() if label == self.value()), None)
+        chosen = [labels[pk] for pk in groups.path(self.chosen)]
         paths = sorted(
-            path_to(name, self.parents)
-            for name, up in self.parents.items()
-            if up in (None, *chosen)
+            [labels[one] for one in groups.path(pk)]
+            for pk, up in groups.parents.items()
+            if up is None or labels[up] in chosen
         )
         shown = [
             path for at, path in enumerate(paths) if at < _MOST_GROUPS_LISTED or path[0] in chosen
@@ -44,8 +46,8 @@ class GroupFilter(admin.SimpleListFilter):
             return queryset.filter(**{field: None})
         if not self.value():
             return queryset
-        names = [name for name in self.parents if self.value() in path_to(name, self.parents)]
-        return queryset.filter(**{f"{field}__name__in": names})
+        below = [pk for pk in self.groups.names if self.chosen in self.groups.path(pk)]
+        return queryset.filter(**{f"{field}__in": below})
 
 
 def group_filter(register: Register) -> type[GroupFilter]:

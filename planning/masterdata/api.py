@@ -52,8 +52,8 @@ class MemberViewSet(viewsets.ModelViewSet):
             serializer.instance,
             serializer.validated_data,
         )
-        if isinstance(member, Product) and changes.keys() <= lifecycle.lifecycle_of(member).keys():
-            lifecycle.set_lifecycle(actor=actor, product=member, changes=changes)
+        if isinstance(member, Product) and changes.keys() <= services.LIFECYCLE:
+            lifecycle.edit_product(actor=actor, product=member, changes=changes)
             return
         for name, value in changes.items():
             setattr(member, name, value)

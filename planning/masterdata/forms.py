@@ -1,4 +1,8 @@
+import json
+from collections.abc import Sequence
+from copy import copy
 from decimal import Decimal
+from hashlib import sha256
 from itertools import product as combinations
 from typing import Any
 
@@ -6,12 +10,16 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from planning.accounts.models import User
 from planning.catalogue.models import Family, Product
 from planning.catalogue.scope import Scope
 from planning.edits import plain
-from planning.masterdata.lifecycle import lifecycle_of
+from planning.masterdata.lifecycle import details_of
+from planning.masterdata.moves import effects_of_moves
+from planning.masterdata.records import PRODUCTS
 from planning.masterdata.rules import MOST_DECIMALS, PRICE_CEILING
 from planning.portfolios.models import Portfolio
+from planning.text import Message
 from planning.web.edits import EditForm
 from planning.web.forms import DayInput, NumberField
 
@@ -30,7 +38,41 @@ def _by_code(label: Any, hint: Any) -> forms.ModelChoiceField:
     )
 
 
-class LifecycleForm(EditForm):
+def confirm_effects(form: forms.BaseForm, effects: Sequence[Message]) -> bool:
+    """Shows a move's effects on a form with a `seen` field. True once they have been seen."""
+    digest = sha256(json.dumps([effect.to_json() for effect in effects]).encode()).hexdigest()
+    seen = form.cleaned_data.get("seen")
+    if not effects or (isinstance(seen, dict) and seen.get("effects") == digest):
+        return True
+    data: Any = copy(form.data)
+    shown = form.fields["seen"].to_python(data.get(form.add_prefix("seen")))
+    shown = shown if isinstance(shown, dict) else {}
+    data[form.add_prefix("seen")] = json.dumps({**shown, "effects": digest})
+    form.data = data
+    lines = [gettext("Nothing is saved yet."), *effects, gettext("Save again to go ahead.")]
+    form.add_error(None, " ".join(map(str, lines)))
+    return False
+
+
+class ProductForm(EditForm):
+    name = forms.CharField(label=_("Name"), max_length=200, required=False)
+    family = forms.ModelChoiceField(
+        Family.objects.all(), label=_("Family"), required=False, empty_label="–"
+    )
+    new_family = forms.CharField(
+        label=_("Or a new family"),
+        max_length=200,
+        required=False,
+        help_text=_("It is made inside the family chosen."),
+    )
+    price = NumberField(label=_("Price"), min_value=0, max_value=PRICE_CEILING - 1, required=False)
+    unit = forms.CharField(
+        label=_("Unit"),
+        max_length=20,
+        required=False,
+        help_text=_("Stored quantities are not converted."),
+    )
+    decimals = forms.IntegerField(label=_("Decimal places"), min_value=0, max_value=MOST_DECIMALS)
     launched_on = forms.DateField(
         label=_("Launched on"),
         required=False,
@@ -49,7 +91,25 @@ class LifecycleForm(EditForm):
     )
 
     def __init__(self, data: Any, product: Product) -> None:
-        super().__init__(data, plain(lifecycle_of(product)))
+        super().__init__(data, plain(details_of(product)))
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        changes = self.edited
+        if changes.get("price") is not None:
+            changes["price"] = Decimal(f"{changes['price']:.4f}")
+        if name := self.cleaned_data["new_family"]:
+            place = {"name": name, "parent": self.cleaned_data["family"]}
+            changes["family"] = Family.objects.filter(**place).first() or Family(**place)
+        return changes
+
+    def confirm_move(self, actor: User, product: Product) -> bool:
+        if "family" not in (changes := self.changes):
+            return True
+        family = changes["family"]
+        group = family and (family.pk or family.parent_id)
+        moves = {product.code: group}
+        return confirm_effects(self, effects_of_moves(actor, PRODUCTS.dimension, moves))
 
 
 class LaunchForm(forms.Form):

@@ -1,4 +1,4 @@
-"""Launching a product, ending it, and taking a launch back."""
+"""Launching a product, editing and ending it, and taking a launch back."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -26,27 +26,34 @@ from planning.text import Message, Refusal, counted
 
 
 @transaction.atomic
-def set_lifecycle(
+def edit_product(
     *,
     actor: User,
     product: Product,
     changes: Mapping[str, Any],
     seen: Mapping[str, Any] | None = None,
 ) -> None:
-    """Change any of `launched_on`, `discontinued_on` and `successor`, in every portfolio."""
+    """Change any of `details_of`, in every portfolio. A family may be one that is not saved yet."""
     actor.require(*KEEPERS)
     lock_master_data()
     product.refresh_from_db()
-    stored = lifecycle_of(product)
-    typed = {name: getattr(value, "code", value) for name, value in changes.items()}
-    check_unmoved(stored, {k: v for k, v in typed.items() if v != stored.get(k)}, seen or {})
+    if (family := changes.get("family")) and family.pk is None:
+        store_member(actor, family)
+    stored = details_of(product)
     for name, value in changes.items():
         setattr(product, name, value)
+    typed = {name: value for name, value in details_of(product).items() if value != stored[name]}
+    check_unmoved(stored, typed, seen or {})
     store_member(actor, product)
 
 
-def lifecycle_of(product: Product) -> dict[str, Any]:
+def details_of(product: Product) -> dict[str, Any]:
     return {
+        "name": product.name,
+        "family": product.family_id,
+        "unit": product.unit,
+        "decimals": product.decimals,
+        "price": None if product.price is None else float(product.price),
         "launched_on": product.launched_on,
         "discontinued_on": product.discontinued_on,
         "successor": product.successor.code if product.successor else None,

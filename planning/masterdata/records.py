@@ -1,28 +1,23 @@
 """Members as plain records by code, the form in which files bring and take them."""
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
 
 from planning.catalogue.bulk import ids_by_code
 from planning.catalogue.dimensions import DIMENSION_NAMED, DIMENSIONS, Dimension
-from planning.masterdata.rules import too_deep_a_tree
+from planning.masterdata.groups import Groups, relabel
 from planning.web.spreadsheets import Sheet
 
-# Values are JSON: a group by name, a successor by code, dates and prices as text.
+# Values are JSON: a group by id, a successor by code, dates and prices as text.
 Record = dict[str, Any]
-Parents = dict[str, str | None]
-# Far more than a tree has levels, since a name may itself hold the sign.
-_MOST_STEPS = 100
-_STEP = re.compile(r"\s+[>›]\s+")
-_LOOKUPS = {one.group: f"{one.group}__name" for one in DIMENSIONS} | {
-    "successor": "successor__code"
-}
+_LOOKUPS = {one.group: f"{one.group}_id" for one in DIMENSIONS} | {"successor": "successor__code"}
 _TYPES: dict[str, Any] = {
     "price": Decimal,
     "launched_on": date.fromisoformat,
@@ -64,8 +59,8 @@ class Register:
             code: dict(zip(self.blank, map(as_json, rest), strict=True)) for code, *rest in rows
         }
 
-    def parents(self) -> Parents:
-        return dict(self.group_model.objects.values_list("name", "parent__name"))
+    def groups(self) -> Groups:
+        return Groups.load(self.group_model)
 
     def sheet(self, members: QuerySet | None = None) -> Sheet:
         header = [self.key, *self.blank]
@@ -75,29 +70,37 @@ class Register:
         own = {name: _typed(name, value) for name, value in record.items() if name not in _LOOKUPS}
         return self.model(code=code, **own, **links)
 
-    def save_parents(self, parents: Parents) -> None:
-        groups = self.group_model.objects
-        groups.bulk_create(
-            [self.group_model(name=name) for name in parents], 1000, ignore_conflicts=True
-        )
-        ids = dict(groups.values_list("name", "pk"))
-        placed = [
-            self.group_model(pk=ids[name], parent_id=ids.get(up)) for name, up in parents.items()
-        ]
-        groups.bulk_update(placed, ["parent"], batch_size=300)
+    def save_groups(self, groups: Groups, moved: Collection[int]) -> dict[int, int]:
+        """Returns the ids that the new groups got."""
+        ids: dict[Any, int] = {}
+        unsaved = [pk for pk in groups.names if pk < 0]
+        for _, level in groupby(
+            sorted((len(groups.path(pk)), pk) for pk in unsaved), itemgetter(0)
+        ):
+            new = [(pk, groups.parents[pk]) for _, pk in level]
+            rows = [
+                self.group_model(name=groups.names[pk], parent_id=ids.get(up, up)) for pk, up in new
+            ]
+            saved = self.group_model.objects.bulk_create(rows, 1000)
+            ids |= {pk: row.pk for (pk, _), row in zip(new, saved, strict=True)}
+        parents = {pk: groups.parents[pk] for pk in moved}
+        rows = [self.group_model(pk=pk, parent_id=ids.get(up, up)) for pk, up in parents.items()]
+        self.group_model.objects.bulk_update(rows, ["parent"], batch_size=300)
+        relabel(self.group_model)
+        return ids
 
     def save(self, records: Mapping[str, Record]) -> None:
-        groups = dict(self.group_model.objects.values_list("name", "pk"))
         heirs = sorted({heir for one in records.values() if (heir := one.get("successor"))})
         # A successor that is itself new needs its id before its predecessor is written.
         self.model.objects.bulk_create(
             [self.model(code=c) for c in heirs], 1000, ignore_conflicts=True
         )
-        ids = {self.group_field: groups, "successor": ids_by_code(self.model, heirs)}
-        rows = [
-            self.instance(code, one, **{f"{n}_id": ids[n].get(one[n]) for n in ids if n in one})
-            for code, one in sorted(records.items())
-        ]
+        heir_ids, rows = ids_by_code(self.model, heirs), []
+        for code, one in sorted(records.items()):
+            links = {f"{self.group_field}_id": one[self.group_field]}
+            if "successor" in one:
+                links["successor_id"] = heir_ids.get(one["successor"])
+            rows.append(self.instance(code, one, **links))
         self.model.objects.bulk_create(
             rows,
             2000,
@@ -107,8 +110,8 @@ class Register:
         )
 
     def _rows(self, members: QuerySet | None) -> Iterator[list[Any]]:
-        parents = self.parents()
-        paths = {name: " > ".join(path_to(name, parents)) for name in parents}
+        groups = self.groups()
+        paths = {pk: groups.path_text(pk) for pk in groups.names}
         for code, record in self.records(members).items():
             shown = record | {self.group_field: paths.get(record[self.group_field])}
             yield [code, *(_typed(name, value) for name, value in shown.items())]
@@ -120,27 +123,6 @@ PRODUCTS = Register(
     | dict.fromkeys(("price", "launched_on", "discontinued_on", "successor")),
 )
 REGISTERS = {one.name: Register(one) for one in DIMENSIONS} | {"product": PRODUCTS}
-
-
-def path_to(name: str | None, parents: Parents) -> list[str]:
-    path: list[str] = []
-    while name is not None and name not in path:
-        path.insert(0, name)
-        name = parents.get(name)
-    return path
-
-
-def split_path(text: str, parents: Parents) -> list[str]:
-    """“Drinks > Soft” is two groups, unless a group has that very name."""
-    steps, path = _STEP.split(text), []
-    if len(steps) > _MOST_STEPS:
-        raise too_deep_a_tree()
-    while steps:
-        sizes = range(len(steps), 0, -1)
-        size = next((n for n in sizes if " > ".join(steps[:n]) in parents), 1)
-        path.append(" > ".join(steps[:size]))
-        steps = steps[size:]
-    return path
 
 
 def as_json(value: Any) -> Any:

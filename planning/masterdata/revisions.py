@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any, Self
 
 from planning.accounts.models import User
 from planning.catalogue.bulk import delete_unused, ids_by_code
+from planning.masterdata.groups import Groups, Path, Placer, relabel
 from planning.masterdata.lifecycle import delete_idle_series
-from planning.masterdata.records import PRODUCTS, Parents, Record, Register, split_path
+from planning.masterdata.records import PRODUCTS, Record, Register
 from planning.masterdata.rules import (
     check_depth,
     check_product,
@@ -17,44 +18,49 @@ from planning.masterdata.rules import (
     check_successions,
     leads_back,
 )
-from planning.masterdata.services import record_changes
+from planning.masterdata.services import LIFECYCLE, record_changes
 from planning.masterdata.succession import lifecycles_changed
 from planning.portfolios.changes import master_data_changed
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 
-_LIFECYCLE = {"launched_on", "discontinued_on", "successor"}
-_LONGEST_NAME = 200
-
 
 @dataclass
 class Revision:
-    """`records` and `parents` hold only what differs from `stored` and `stored_parents`."""
+    """`records` holds only what differs from `stored`, and `groups` is the tree as it will be."""
 
     register: Register
     stored: dict[str, Record]
-    stored_parents: Parents
+    stored_groups: Groups
+    groups: Groups
     records: dict[str, Record] = field(default_factory=dict)
-    parents: Parents = field(default_factory=dict)
-    _placed: Parents = field(default_factory=dict)
-    _groups: dict[str, str] = field(default_factory=dict)
+    # Codes that were only just created, whose first details are no change to report.
+    unannounced: set[str] = field(default_factory=set)
 
     @classmethod
     def of(cls, register: Register) -> Self:
-        return cls(register, register.records(), register.parents())
+        groups = register.groups()
+        return cls(register, register.records(), groups, groups.copy())
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.records and self.groups == self.stored_groups
 
     @property
     def new_codes(self) -> list[str]:
         return [code for code in self.records if code not in self.stored]
 
     @property
-    def new_groups(self) -> list[str]:
-        return [name for name in self.parents if name not in self.stored_parents]
+    def new_groups(self) -> list[int]:
+        return [pk for pk in self.groups.names if pk < 0]
 
     @property
-    def moves(self) -> dict[str, list[str | None]]:
-        known = self.stored_parents
-        return {name: [known[name], up] for name, up in self.parents.items() if name in known}
+    def moves(self) -> dict[int, list[int | None]]:
+        """For each group that moves, its parent before and after."""
+        after = self.groups.parents
+        return {
+            pk: [up, after[pk]] for pk, up in self.stored_groups.parents.items() if up != after[pk]
+        }
 
     @property
     def changes(self) -> dict[str, dict[str, list[Any]]]:
@@ -70,35 +76,31 @@ class Revision:
         if record != self.stored.get(code):
             self.records[code] = record
 
-    def place(self, path_text: str) -> str:
-        """Makes the groups on a path, and gives the last. A group named alone stays where it is."""
-        if path_text not in self._groups:
-            path = split_path(path_text, self.stored_parents)
-            if max(map(len, path)) > _LONGEST_NAME:
-                raise Refusal("A name can have up to %(most)s characters.", most=_LONGEST_NAME)
-            if path[0] not in self.stored_parents:
-                self.parents.setdefault(path[0], None)
-            for parent, name in pairwise(path):
-                if self._placed.setdefault(name, parent) != parent:
-                    raise Refusal(
-                        "%(name)s is put under both %(one)s and %(other)s.",
-                        name=name,
-                        one=self._placed[name],
-                        other=parent,
-                    )
-                if self.stored_parents.get(name) != parent:
-                    self.parents[name] = parent
-            self._groups[path_text] = path[-1]
-        return self._groups[path_text]
+    def placer(self, paths: Mapping[str, Path], *, from_top: bool = False) -> Callable[[str], int]:
+        """Takes every member's path, and gives a function from a code to its group."""
+        now = {code: record[self.register.group_field] for code, record in self.stored.items()}
+        rows = [(path, now.get(code)) for code, path in paths.items()]
+        placer = Placer(self.groups, rows, set(now.values()), from_top)
+        return lambda code: placer.place(paths[code], now.get(code))
+
+    def labelled(self, changes: dict[str, dict[str, list[Any]]]) -> dict[str, dict[str, list[Any]]]:
+        """The same changes, with groups by name."""
+        labels, group = self.groups.labels(), self.register.group_field
+        return {
+            code: fields | {group: list(map(labels.get, fields[group]))}
+            if group in fields
+            else fields
+            for code, fields in changes.items()
+        }
 
     def check_trees(self) -> None:
-        check_depth(self.stored_parents, self.parents)
+        parents = self.groups.parents
+        check_depth(self.stored_groups.parents, parents)
         if self.register is PRODUCTS:
             check_successions(_successors(self.stored), _successors(self.records))
-        parents = self.stored_parents | self.parents
-        for name in self.parents:
-            if leads_back(name, parents[name], parents.get):
-                raise Refusal("%(name)s would end up inside itself.", name=name)
+        for pk in (*self.new_groups, *self.moves):
+            if leads_back(pk, parents[pk], parents.get):
+                raise Refusal("%(name)s would end up inside itself.", name=self.groups.names[pk])
 
     def check_record(self, code: str) -> None:
         if self.register is not PRODUCTS:
@@ -114,48 +116,65 @@ class Revision:
 
     def save(self, actor: User) -> dict[str, Any]:
         """Returns what `reverse` needs."""
-        register, changes = self.register, self.changes
-        register.save_parents(self.parents)
+        register, labels = self.register, self.groups.labels()
+        told = {
+            c: one for c, one in self.labelled(self.changes).items() if c not in self.unannounced
+        }
+        new_ids: dict[Any, int] = register.save_groups(self.groups, self.moves)
+        for record in self.records.values():
+            group = record[register.group_field]
+            record[register.group_field] = new_ids.get(group, group)
         register.save(self.records)
-        ids = ids_by_code(register.model, list(changes))
+        ids = ids_by_code(register.model, list(told))
         record_changes(
-            actor, register.model, [(ids[code], code, one) for code, one in changes.items()]
+            actor, register.model, [(ids[code], code, one) for code, one in told.items()]
         )
-        groups = dict(register.group_model.objects.values_list("name", "pk"))
-        moved = [(groups[name], name, {"parent": move}) for name, move in self.moves.items()]
+        moved = [
+            (pk, labels[pk], {"parent": [up and labels[up] for up in move]})
+            for pk, move in self.moves.items()
+        ]
         record_changes(actor, register.group_model, moved)
-        relived = [ids[code] for code, one in changes.items() if one.keys() & _LIFECYCLE]
+        relived = [ids[code] for code, one in told.items() if one.keys() & LIFECYCLE]
         new_series = lifecycles_changed(relived)
-        fields = (name for one in changes.values() for name in one)
-        master_data_changed(Portfolio.objects.all(), fields)
+        master_data_changed(
+            Portfolio.objects.all(), [name for one in told.values() for name in one]
+        )
         return {
-            "changes": changes,
-            "moves": self.moves,
+            "changes": self.changes,
+            "group_moves": [
+                [pk, old, new_ids.get(new, new)] for pk, (old, new) in self.moves.items()
+            ],
             "new_codes": self.new_codes,
-            "new_groups": [groups[name] for name in self.new_groups],
+            "new_groups": list(new_ids.values()),
             "new_series": new_series,
+            "unannounced": sorted(self.unannounced),
         }
 
     def _record(self, code: str) -> Record:
         return self.records.get(code) or self.stored.get(code, {})
 
 
-def _successors(records: dict[str, Record]) -> Parents:
+def _successors(records: dict[str, Record]) -> dict[str, str | None]:
     return {code: record["successor"] or None for code, record in records.items()}
 
 
 def reverse(actor: User, register: Register, kept: dict[str, Any]) -> None:
     """Whatever was edited or put to use since the revision stays as it is."""
     revision = Revision.of(register)
-    groups = {None, *revision.stored_parents}
-    for name, (before, after) in kept["moves"].items():
-        if name in groups and before in groups and revision.stored_parents[name] == after:
-            revision.parents[name] = before
+    revision.unannounced = set(kept.get("unannounced", ()))
+    groups, group = revision.groups, register.group_field
+    if "moves" in kept:
+        kept = _with_ids(kept, groups, group)
+    known = {None, *groups.names}
+    taken = {(groups.parents[pk], name) for pk, name in groups.names.items()}
+    for pk, before, after in kept["group_moves"]:
+        is_free = {pk, before} <= known and (before, groups.names[pk]) not in taken
+        if is_free and groups.parents[pk] == after:
+            groups.parents[pk] = before
     for code, fields in kept["changes"].items():
         if now := revision.stored.get(code):
-            revision.set(
-                code, {name: old for name, (old, new) in fields.items() if now[name] == new}
-            )
+            back = {name: old for name, (old, new) in fields.items() if now[name] == new}
+            revision.set(code, {n: old for n, old in back.items() if n != group or old in known})
     revision.check_trees()
     for code in revision.records:
         revision.check_record(code)
@@ -166,3 +185,19 @@ def reverse(actor: User, register: Register, kept: dict[str, Any]) -> None:
         # Deleting one may free another that it referred to.
         while delete_unused(model, ids):
             pass
+    relabel(register.group_model)
+
+
+def _with_ids(kept: dict[str, Any], groups: Groups, field_name: str) -> dict[str, Any]:
+    """Release 1 kept groups by name, which was unique: of namesakes, it meant the oldest."""
+    oldest = {name: pk for pk, name in sorted(groups.names.items(), reverse=True)}
+
+    def ids(*names: str | None) -> list[int | None]:
+        return [None if name is None else oldest.get(name, 0) for name in names]
+
+    changes = {
+        code: {name: ids(*pair) if name == field_name else pair for name, pair in fields.items()}
+        for code, fields in kept["changes"].items()
+    }
+    moves = [ids(name, *move) for name, move in kept["moves"].items()]
+    return {**kept, "changes": changes, "group_moves": moves}

@@ -34,6 +34,9 @@ def check_member(member: Member | Group) -> None:
         if leads_back(member.pk, member.parent_id, parents.get):
             raise Refusal("%(name)s would end up inside itself.", on="parent", name=member.name)
         check_depth(parents, {member.pk or 0: member.parent_id})
+        siblings = model.objects.filter(parent=member.parent_id).exclude(pk=member.pk)
+        if siblings.filter(name=member.name).exists():
+            raise Refusal("A group of this name is there already.", on="name")
 
 
 def check_depth(parents: Links[Key], changes: Links[Key]) -> None:

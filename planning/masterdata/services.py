@@ -11,6 +11,7 @@ from planning.audit.services import record
 from planning.catalogue.bulk import in_batches, references
 from planning.catalogue.dimensions import DIMENSIONS
 from planning.catalogue.models import Group, Member, Product
+from planning.masterdata.groups import relabel
 from planning.masterdata.rules import check_member
 from planning.masterdata.succession import lifecycles_changed
 from planning.portfolios.changes import master_data_changed
@@ -19,7 +20,7 @@ from planning.portfolios.locks import lock_all_portfolios, lock_master_data, loc
 from planning.text import Message, Refusal
 
 GROUP_FIELDS: dict[type[Model], str] = {one.model: one.group for one in DIMENSIONS}
-LIFECYCLE = {"launched_on", "discontinued_on", "successor_id"}
+LIFECYCLE = {"launched_on", "discontinued_on", "successor"}
 
 
 @transaction.atomic
@@ -41,6 +42,8 @@ def delete_member(*, actor: User, member: Member | Group) -> None:
     summary = Message("Deleted %(name)s from the master data.", name=str(member))
     record(actor, f"{member._meta.model_name}.delete", member, summary, details=_values(member))
     member.delete()
+    if isinstance(member, Group):
+        relabel(type(member))
     index_changed()
 
 
@@ -93,7 +96,10 @@ def store_member(actor: User, member: Member | Group) -> None:
     check_member(member)
     portfolios = lock_portfolios_with(model, [member.pk] if stored else [])
     member.save()
-    if isinstance(member, Product) and changes.keys() & LIFECYCLE:
+    if isinstance(member, Group):
+        relabel(model)
+        member.refresh_from_db(fields=["label"])
+    if isinstance(member, Product) and {name.removesuffix("_id") for name in changes} & LIFECYCLE:
         lifecycles_changed([member.pk])
     master_data_changed(portfolios, changes if stored else [])
     if stored:
@@ -105,5 +111,5 @@ def store_member(actor: User, member: Member | Group) -> None:
 
 
 def _values(member: Model) -> dict[str, Any]:
-    fields = (field for field in member._meta.fields if not field.primary_key)
+    fields = (field for field in member._meta.fields if field.editable and not field.primary_key)
     return {field.attname: getattr(member, field.attname) for field in fields}

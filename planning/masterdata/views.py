@@ -1,4 +1,4 @@
-"""A portfolio's products: launching, discontinuing and succeeding them."""
+"""A portfolio's products: launching, editing, discontinuing and succeeding them."""
 
 from django.contrib import messages
 from django.db.models import Count, QuerySet
@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from planning.catalogue.models import Product
-from planning.masterdata.forms import LaunchForm, LifecycleForm
-from planning.masterdata.lifecycle import launch_product, set_lifecycle, withdraw_product
+from planning.masterdata.forms import LaunchForm, ProductForm
+from planning.masterdata.lifecycle import edit_product, launch_product, withdraw_product
 from planning.masterdata.stages import Stage, with_stage
 from planning.portfolios.access import KEEPERS, READERS
 from planning.portfolios.models import Portfolio
@@ -34,7 +34,7 @@ def products(request: Request, portfolio_id: int) -> HttpResponse:
     columns = [
         Column("code", _("Code"), link=page_of),
         Column("name", _("Name")),
-        Column("family__name", _("Family")),
+        Column("family__name", _("Family"), value=lambda row: str(row.family or "")),
         Column("unit", _("Unit")),
         Column(
             "stage",
@@ -82,14 +82,14 @@ def launch(request: Request, portfolio_id: int) -> HttpResponse:
 
 
 @roles(*KEEPERS)
-def lifecycle(request: Request, portfolio_id: int, product_id: int) -> HttpResponse:
+def edit(request: Request, portfolio_id: int, product_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
     product = get_object_or_404(_products_of(portfolio), pk=product_id)
-    form = LifecycleForm(request.POST or None, product)
-    if form.is_valid():
+    form = ProductForm(request.POST or None, product)
+    if form.is_valid() and form.confirm_move(request.user, product):
         with refusals_on(form):
             seen = form.cleaned_data["seen"]
-            set_lifecycle(actor=request.user, product=product, changes=form.edited, seen=seen)
+            edit_product(actor=request.user, product=product, changes=form.changes, seen=seen)
             messages.success(request, _("Saved. The next run will use it."))
             return redirect(request.path)
         form.mark_seen(*form.errors)
@@ -104,7 +104,7 @@ def lifecycle(request: Request, portfolio_id: int, product_id: int) -> HttpRespo
             sites=Count("site", distinct=True), selling=Count("actuals")
         ),
     }
-    return render(request, "planning/masterdata/lifecycle.html", context)
+    return render(request, "planning/masterdata/product.html", context)
 
 
 @roles(*KEEPERS)

@@ -29,7 +29,8 @@ class Tree:
     @classmethod
     def load(cls, dimension: Dimension, leaf_ids: Ints, wanted: object) -> Tree:
         """`wanted` is a query for the ids of the members that `leaf_ids` holds."""
-        groups = list(dimension.group_model.objects.values_list("pk", "name", "parent_id"))
+        rows = dimension.group_model.objects.values_list("pk", "label", "name", "parent_id")
+        groups = [(pk, label or name, parent) for pk, label, name, parent in rows]
         members = dimension.model.objects.filter(pk__in=wanted).order_by()
         leaves = list(members.values_list("pk", "code", "name", f"{dimension.group}_id"))
         group_of = {pk: group for pk, _, _, group in leaves}

@@ -29,6 +29,7 @@ from planning.reading.options import (
     Treatment,
     WeekOne,
 )
+from planning.reading.sales import UNNAMED
 from planning.reading.source import Source
 from planning.reading.table import Table, outline, read_table
 
@@ -43,6 +44,7 @@ __all__ = [
     "SALES_FIELDS",
     "SHEET",
     "SITE",
+    "UNNAMED",
     "BadRow",
     "BadRows",
     "Choice",

@@ -53,6 +53,9 @@ _SERIAL = re.compile(r"([2-6]\d{4})(?:[.,]\d+)?")
 _DECIMAL = re.compile(r"[-+(].*|\d+[.,]\d|\d{1,3}[.,]\d{2,3}|.*[$€£%].*")
 _FISCAL = re.compile(r"(?<![a-z])(fy|p)[ '-]?\d", re.IGNORECASE)
 _FISCAL_YEAR = re.compile(r"fy[ '-]?(\d{4}|\d\d)(?!\d)", re.IGNORECASE)
+_TWO_YEARS = re.compile(
+    r"(?<![\d/.-])(fy ?)?(\d{4}|\d\d)[/-](\d{4}|\d\d)(?![\d/.-])", re.IGNORECASE
+)
 _EXCEL_EPOCH = date(1899, 12, 30)
 # Y is a year, n a number of one or two digits, M a month's name; W, Q and m are markers.
 # Each shape names its numbers in order: year, unit (month, week or quarter) and day.
@@ -118,6 +121,7 @@ def stamp_of(text: str, part: str | None = None) -> Stamp | None:
     text = re.sub(r"^(\d{4}|\d{6}|\d{8})[.,]0+$", r"\1", text)
     if _DECIMAL.fullmatch(text):
         return None
+    text = _TWO_YEARS.sub(_first_of_two_years, text)
     fiscal = bool(_FISCAL.search(text))
     if fiscal:
         text = _FISCAL_YEAR.sub(lambda year: f" {full_year(int(year[1]))} ", text)
@@ -145,6 +149,14 @@ def stamp_of(text: str, part: str | None = None) -> Stamp | None:
     beyond = unit <= 54 if "W" in shape else unit == 13 and "m" in shape
     possible = beyond or trial.start() or trial.start(True)
     return stamp if possible and FIRST_YEAR <= trial.year <= LAST_YEAR else None
+
+
+def _first_of_two_years(span: re.Match[str]) -> str:
+    """The fiscal year 2026/27 is named for 2026. Without "FY", 2011/12 is a December."""
+    marked, first, second = span.groups()
+    follows = int(second) % 100 == (int(first) + 1) % 100
+    is_plain = marked or (len(first) == 4 and int(second) > 12)
+    return f"FY{first}" if follows and is_plain else span[0]
 
 
 def _spaced(text: str) -> str:

@@ -43,6 +43,7 @@ class SaleSerializer(serializers.Serializer):
     )
     period = serializers.DateField(help_text="The day on which the period starts.")
     quantity = serializers.FloatField(min_value=-1e15, max_value=1e15)
+    revenue = serializers.FloatField(min_value=-1e15, max_value=1e15, required=False)
 
 
 class SalesSerializer(serializers.Serializer):

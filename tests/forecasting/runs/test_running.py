@@ -16,7 +16,7 @@ from planning.history.selectors import load_history
 from planning.jobs.execution import execute
 from planning.jobs.models import Job
 from planning.jobs.services import retry_job
-from planning.masterdata.lifecycle import launch_product, set_lifecycle
+from planning.masterdata.lifecycle import edit_product, launch_product
 from planning.portfolios.index import index_changed
 from planning.portfolios.models import Portfolio
 from planning.portfolios.references import held_series
@@ -171,7 +171,7 @@ def test_top_down_splits_each_units_total_and_leaves_pins_alone(planner, run_job
 
 def test_a_discontinued_product_is_forecast_only_to_its_last_day(portfolio, planner, run_jobs):
     series = series_of(portfolio)
-    set_lifecycle(
+    edit_product(
         actor=planner, product=series.product, changes={"discontinued_on": date(2026, 2, 9)}
     )
     run = run_engine(planner, portfolio, run_jobs, "naive")

@@ -141,3 +141,14 @@ def test_driver_values_are_set_read_and_deleted(api, portfolio):
 def test_an_impossible_portfolio_is_refused_with_its_cause(api, body, cause):
     answer = api.post("/api/v1/portfolios/", body, content_type="application/json")
     assert answer.status_code == 400 and cause in answer.text
+
+
+def test_rows_may_bring_their_revenue_but_no_negative_price(planner, portfolio, client_of):
+    def post(revenue):
+        row = {"product": "cola", "site": "harbour", "period": "2025-12-01", "quantity": 2}
+        address = f"/api/v1/portfolios/{portfolio.pk}/actuals/"
+        rows = {"rows": [{**row, "revenue": revenue}]}
+        return client_of(planner).post(address, rows, content_type="application/json")
+
+    assert "Row 1: the revenue and the quantity have opposite signs" in post(-9).text
+    assert post(9).json()["figures"]["Total revenue"] == 9

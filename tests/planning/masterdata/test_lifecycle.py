@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from planning.catalogue.models import Product
 from planning.history.selectors import load_history
-from planning.masterdata.lifecycle import set_lifecycle
+from planning.masterdata.lifecycle import edit_product
 from planning.portfolios.index import index_of
 from planning.portfolios.lifecycle import on_sale
 from planning.text import Refusal
@@ -29,7 +29,7 @@ def shop(db):
 def change(actor, code, **changes):
     if heir := changes.get("successor"):
         changes["successor"] = Product.objects.get(code=heir)
-    set_lifecycle(actor=actor, product=Product.objects.get(code=code), changes=changes)
+    edit_product(actor=actor, product=Product.objects.get(code=code), changes=changes)
 
 
 def page_of(shop, code):
@@ -120,4 +120,4 @@ def test_an_approver_lists_products_but_cannot_change_them(shop, approver, clien
 def test_a_last_day_that_no_export_could_bring_back_is_refused(planner, portfolio):
     changes = {"discontinued_on": date(9999, 12, 31)}
     with pytest.raises(Refusal, match="or leave it empty"):
-        set_lifecycle(actor=planner, product=Product.objects.first(), changes=changes)
+        edit_product(actor=planner, product=Product.objects.first(), changes=changes)

@@ -13,6 +13,7 @@ from planning.accounts.roles import Role
 from planning.imports.kinds import Applied, ImportKind, Staged
 from planning.imports.previews import Preview
 from planning.imports.rejections import rejecting
+from planning.masterdata.moves import effects_of_moves
 from planning.masterdata.records import PRODUCTS, REGISTERS, Record, Register, as_json
 from planning.masterdata.revisions import Revision, reverse
 from planning.masterdata.rules import MOST_DECIMALS, PRICE_CEILING
@@ -32,9 +33,7 @@ class MasterDataKind(ImportKind):
     switches = {"clear_blanks": _("An empty cell clears what is stored")}
     field_labels = {
         "name": _("Name"),
-        "unit": _("Unit"),
         "decimals": _("Decimal places"),
-        "price": _("Price"),
         "launched_on": _("Launched on"),
         "discontinued_on": _("Last day on sale"),
         "successor": _("Successor"),
@@ -67,29 +66,20 @@ class MasterDataKind(ImportKind):
     def preview(self, staged: Staged) -> Preview:
         revision = self._revision(staged)
         changes, codes = revision.changes, staged.table.frame[self.register.key].nunique()
-        told = [
-            f"{code}: {name} {old or '–'} → {new or '–'}"
-            for code, fields in changes.items()
-            for name, (old, new) in fields.items()
-        ]
-        moved = [f"{name}: {old or '–'} → {new}" for name, (old, new) in revision.moves.items()]
-        return Preview(
+        preview = Preview(
             figures=[
                 (Message("New"), len(revision.new_codes)),
                 (Message("Changed"), len(changes)),
                 (Message("Unchanged"), codes - len(revision.records)),
             ],
-            lists=[
-                (Message("New codes"), revision.new_codes),
-                (Message("New groups"), revision.new_groups),
-                (Message("Groups that move"), moved),
-                (Message("Changes"), told),
-            ],
+            lists=[(Message("New codes"), revision.new_codes)],
         )
+        describe(preview, staged.actor, revision)
+        return preview
 
     def apply(self, staged: Staged) -> Applied:
         revision = self._revision(staged)
-        if not revision.records and not revision.parents:
+        if revision.is_empty:
             return Applied(Message("The master data was already like this."))
         kept = revision.save(staged.actor)
         summary = Message(
@@ -103,17 +93,22 @@ class MasterDataKind(ImportKind):
         reverse(actor, self.register, kept)
 
     def _revision(self, staged: Staged) -> Revision:
-        register, revision, rows = self.register, Revision.of(self.register), {}
-        for cells in staged.table.frame.to_dict("records"):
-            code, rows[cells[register.key]] = cells[register.key], cells["row"]
+        register, revision = self.register, Revision.of(self.register)
+        given = {cells[register.key]: cells for cells in staged.table.frame.to_dict("records")}
+        texts = {
+            code: text for code, cells in given.items() if (text := cells.get(register.group_field))
+        }
+        paths = revision.groups.split(set(texts.values()))
+        place = revision.placer({code: paths[text] for code, text in texts.items()})
+        for code, cells in given.items():
             values = self._values(cells, clear_blanks="clear_blanks" in staged.switches)
-            if values.get(register.group_field):
-                with _at_row(staged, rows[code]):
-                    values[register.group_field] = revision.place(values[register.group_field])
+            if code in texts:
+                with _at_row(staged, cells["row"]):
+                    values[register.group_field] = place(code)
             revision.set(code, values)
         revision.check_trees()
         for code in revision.records:
-            with _at_row(staged, rows[code]):
+            with _at_row(staged, given[code]["row"]):
                 revision.check_record(code)
         return revision
 
@@ -183,8 +178,28 @@ class CustomersKind(MasterDataKind):
     fields = (
         Field("customer", "text", synonyms=_CODE),
         _NAME,
-        Field("channel", "text", required=False, synonyms=("canal",)),
+        Field("channel", "text", required=False),
     )
+
+
+def describe(preview: Preview, actor: User, revision: Revision) -> None:
+    """Adds what is new, what moves and what else changes, and whose cover that alters."""
+    groups, group, changes = revision.groups, revision.register.group_field, revision.changes
+    labels: dict[Any, str] = groups.labels()
+    moved = [
+        f"{labels[pk]}: {labels.get(old, '–')} → {labels.get(new, '–')}"
+        for pk, (old, new) in revision.moves.items()
+    ]
+    changed: list[str] = []
+    for code, fields in revision.labelled(changes).items():
+        for name, (old, new) in fields.items():
+            told = f"{code}: {name} {old or '–'} → {new or '–'}"
+            (moved if name == group and old else changed).append(told)
+    preview.add_names(Message("New groups"), sorted(map(groups.path_text, revision.new_groups)))
+    preview.add_names(Message("Moved"), moved)
+    preview.add_names(Message("Changes"), changed)
+    moves = {code: fields[group][1] for code, fields in changes.items() if group in fields}
+    preview.warnings += effects_of_moves(actor, revision.register.dimension, moves, groups)
 
 
 @contextmanager
@@ -198,6 +213,3 @@ def _at_row(staged: Staged, row: int) -> Iterator[None]:
             row=str(row),
             cause=refusal.message,
         ) from None
-
-
-KINDS = [ProductsKind(), SitesKind(), CustomersKind()]

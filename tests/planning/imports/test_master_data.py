@@ -7,6 +7,7 @@ from django.urls import reverse
 from planning.audit.models import AuditEntry
 from planning.catalogue.models import Family, Product, Site
 from planning.masterdata.records import PRODUCTS
+from planning.masterdata.revisions import reverse as reverse_revision
 from planning.text import Refusal
 from tests.support.imports import Wizard, import_file, sales_of, table
 
@@ -54,12 +55,12 @@ def test_an_export_imports_back_unchanged(wizard, portfolio, admin, form):
 
 
 def test_undo_restores_all_but_what_was_edited_since(wizard, portfolio):
-    before, parents = PRODUCTS.records(), PRODUCTS.parents()
+    before, parents = PRODUCTS.records(), PRODUCTS.groups()
     wizard.finish(FILE, kind="products")
     Product.objects.filter(code="cola").update(name="Edited")
     wizard.post("undo")
     before["cola"]["name"] = "Edited"
-    assert (PRODUCTS.records(), PRODUCTS.parents()) == (before, parents)
+    assert (PRODUCTS.records(), PRODUCTS.groups()) == (before, parents)
 
 
 def test_a_new_successor_gets_series_and_loses_them_on_undo(wizard, portfolio):
@@ -90,7 +91,6 @@ def test_an_empty_cell_clears_only_by_choice(admin, portfolio):
         (["product,price", "a,1", "a,2"], "Row 3, column “product”: An earlier row"),
         (["product,decimals", "a,1.5"], "Decimal places go from"),
         (["product,family", "a,A > B", "b,B > A"], "inside itself"),
-        (["product,family", "a,A > C", "b,B > C"], "row 3: C is put under both A and B"),
         (["product,discontinued_on,successor", "a,2025-01-31,z"], "row 2: No product has"),
     ],
 )
@@ -99,6 +99,37 @@ def test_bad_master_data_is_refused_whole(admin, lines, reason):
         load(admin, *lines)
     assert not Product.objects.exists()
     assert not Family.objects.exists()
+
+
+def families():
+    groups = PRODUCTS.groups()
+    return {code: groups.path_text(one["family"]) for code, one in PRODUCTS.records().items()}
+
+
+def test_the_same_name_may_occur_under_two_parents(admin):
+    load(admin, "product,family", "a,Drinks > Other")
+    load(admin, "product,family", "b,Food > Other", "c,Toys > Other")
+    assert families() == {"a": "Drinks > Other", "b": "Food > Other", "c": "Toys > Other"}
+    assert str(Product.objects.get(code="a").family) == "Other (Drinks)"
+    with pytest.raises(Refusal, match="row 2: Several groups are called Other"):
+        load(admin, "product,family", "d,Other")
+
+
+def test_a_group_moves_with_its_members_when_one_of_them_names_a_new_parent(admin):
+    load(admin, "product,family", "a,Drinks > Juice", "b,Drinks > Juice")
+    load(admin, "product,family", "a,Fresh > Juice")
+    assert families() == {"a": "Fresh > Juice", "b": "Fresh > Juice"}
+
+
+def test_an_import_that_kept_its_groups_by_name_can_be_undone(admin):
+    load(admin, "product,family", "a,Drinks > Juice", "b,Fresh", "c,Food > Juice")
+    kept = {"new_codes": [], "new_groups": [], "new_series": []}
+    changes = {"b": {"family": ["Drinks", "Fresh"]}}
+    reverse_revision(
+        admin, PRODUCTS, {**kept, "changes": changes, "moves": {"Fresh": ["Food", None]}}
+    )
+    assert families()["b"] == "Drinks"
+    assert Family.objects.get(name="Fresh").parent.name == "Food"
 
 
 def test_master_data_is_the_admins(planner):
