@@ -50,7 +50,7 @@ class Column:
 
     @staticmethod
     def repeating(cell: Cell, rows: int) -> Column:
-        return Column(np.zeros(rows, dtype=np.int32), [cell])
+        return Column(np.broadcast_to(np.int32(0), rows), [cell])
 
     @staticmethod
     def stacked(parts: Sequence[Column]) -> Column:
@@ -73,7 +73,10 @@ class Column:
         return text_of(self.cell(row))
 
     def take(self, rows: Integers | Mask | slice) -> Column:
-        return Column(self.codes[rows], self.values)
+        taken = Column(self.codes[rows], self.values)
+        if "_filled_values" in vars(self):  # It takes a pass over every distinct value.
+            vars(taken)["_filled_values"] = self._filled_values
+        return taken
 
     def part(self, rows: Integers) -> Column:
         """Like `take`, without the values that only other rows use."""
@@ -90,15 +93,21 @@ class Column:
         return np.array([bool(test(text)) for text in labels.values], dtype=bool)[labels.codes]
 
     @cached_property
-    def filled(self) -> Mask:
+    def _filled_values(self) -> Mask:
         filled = [not isinstance(v, str) or bool(v.strip(_PADDING)) for v in self.values]
-        return np.array(filled, dtype=bool)[self.codes]
+        return np.array(filled, dtype=bool)
+
+    @cached_property
+    def filled(self) -> Mask:
+        return self._filled_values[self.codes]
 
     @cached_property
     def labels(self) -> Labels:
         distinct = Column.of(self.values)
         texts = Column.of([text_of(value) for value in distinct.values])
-        return Labels(texts.codes[distinct.codes][self.codes], [str(v) for v in texts.values])
+        merges = len(texts.values) < len(self.values)
+        codes = texts.codes[distinct.codes][self.codes] if merges else self.codes
+        return Labels(codes, [str(value) for value in texts.values])
 
     def examples(self) -> tuple[str, ...]:
         """A few different values, to show to a user."""
@@ -138,7 +147,9 @@ def combinations(columns: Sequence[Labels], rows: int) -> tuple[Integers, list[t
     codes = np.zeros(rows, dtype=np.int64)
     found: list[tuple[str, ...]] = [()]
     for column in columns:
-        size = len(column.values)
+        if (size := len(column.values)) == 1:
+            found = [(*texts, column.values[0]) for texts in found]
+            continue
         codes, pairs = pd.factorize(codes * size + column.codes)
         found = [(*found[pair // size], column.values[pair % size]) for pair in pairs.tolist()]
     return codes, found

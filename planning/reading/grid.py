@@ -127,7 +127,7 @@ def load_grid(
     return Grid(
         columns=columns,
         headings=headings,
-        rows=np.concatenate([table.rows for table in tables]),
+        rows=np.concatenate([table.rows for table in tables], dtype=np.int32),
         overlong=np.concatenate([table.overlong for table in tables]),
         sheet=_for_each_row(tables, [table.sheet for table in tables]),
         year=_for_each_row(tables, [table.year for table in tables]),
@@ -141,6 +141,8 @@ def load_grid(
 
 def _for_each_row(tables: Sequence[Block], texts: Sequence[str]) -> Column:
     column = Column.of(texts)
+    if len(column.values) == 1:
+        return Column.repeating(texts[0], sum(len(table.rows) for table in tables))
     return Column(np.repeat(column.codes, [len(table.rows) for table in tables]), column.values)
 
 

@@ -89,7 +89,9 @@ class History:
                 "The file does not cover one whole %(grain)s.",
                 grain=calendars.GRAIN_NAMES[self.grain],
             )
-        pairs, starts, series = np.unique(self._series(self.frame), True, True)
+        numbers = self._series(self.frame)
+        is_first = np.append(True, numbers[1:] != numbers[:-1])
+        pairs, starts, series = numbers[is_first], np.flatnonzero(is_first), np.cumsum(is_first) - 1
         span = self.last_period - self.first_period + 1
         if len(pairs) * span > limits.MOST_VALUES:
             raise limits.too_many_values()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
 
@@ -11,7 +10,7 @@ import pandas as pd
 
 from planning.periods import Grain
 from planning.reading import limits
-from planning.reading.cells import Integers
+from planning.reading.cells import Floats, Integers, Labels
 from planning.reading.sales import EVERYTHING
 from planning.text import Message
 
@@ -29,22 +28,26 @@ class Slots:
     def _shape(self) -> tuple[int, ...]:
         return (*map(len, self.names.values()), self.span)
 
-    def of(self, places: Sequence[Integers], periods: Integers) -> Integers:
-        """`places` holds, for each dimension, positions in its names."""
+    def of(self, keys: dict[str, Labels], periods: Integers) -> Integers:
         if prod(self._shape) >= 2**63:
             raise limits.too_many_values()
-        slots = np.zeros(len(periods), dtype=np.int64)
-        for place, size in zip([*places, periods - self.first], self._shape, strict=True):
-            slots = slots * size + place
+        slots = periods - self.first
+        for at, (dimension, names) in enumerate(self.names.items(), 1):
+            step, key = prod(self._shape[at:]), keys[dimension]
+            offsets = {name: place * step for place, name in enumerate(names)}
+            slots += np.array([offsets.get(name, 0) for name in key.values], np.int64)[key.codes]
         return slots
 
-    def frame(self, slots: Integers) -> pd.DataFrame:
-        *places, steps = np.unravel_index(slots, self._shape)
+    def frame(self, slots: Integers, **values: Floats) -> pd.DataFrame:
         keys = {
-            dimension: pd.Categorical.from_codes(place, names)
-            for (dimension, names), place in zip(self.names.items(), places, strict=True)
+            dimension: pd.Categorical.from_codes(
+                slots // prod(self._shape[at:]) % len(names), names
+            )
+            for at, (dimension, names) in enumerate(self.names.items(), 1)
         }
-        return pd.DataFrame({**keys, "period": steps + self.first})
+        return pd.DataFrame(
+            {**keys, "period": slots % self.span + self.first, **values}, copy=False
+        )
 
     def cite(self, slot: int) -> Message:
         *places, step = np.unravel_index(slot, self._shape)

@@ -31,10 +31,9 @@ def sum_by_period(
     known = ~np.isnan(figures.quantity)
     periods = calendars.placed(figures.day, source, grain)
     first, last = int(periods[known].min()), int(periods[known].max())
-    keys = {dimension: _sorted(key, findings) for dimension, key in figures.keys.items()}
-    names = {dimension: own for dimension, (own, _) in keys.items()}
+    names = {dimension: _sorted(key, findings) for dimension, key in figures.keys.items()}
     numbering = Slots(names, first, max(last, int(periods.max())) - first + 1, grain)
-    slots = numbering.of([places for _, places in keys.values()], periods)
+    slots = numbering.of(figures.keys, periods)
     drivers = {
         name: _means(np.where(periods >= first, values[figures.row], np.nan), slots, numbering)
         for name, values in figures.drivers.items()
@@ -47,21 +46,27 @@ def sum_by_period(
             report_no_data(figures.take(~to_come), matching, findings)
         figures, slots, periods = figures.take(known), slots[known], periods[known]
 
-    order = np.argsort(slots, kind="stable")
-    ordered = slots[order]
-    starts = np.flatnonzero(np.diff(ordered, prepend=-1))
-    given = ordered[starts]
     measures = {"quantity": figures.quantity, "revenue": figures.revenue}
-    sums = {n: np.add.reduceat(v[order], starts) for n, v in measures.items() if v is not None}
+    given, sums = slots, {name: values for name, values in measures.items() if values is not None}
+    # A file that is sorted and has no repeats, as most large ones are, needs no second copy.
+    if (slots[1:] <= slots[:-1]).any():
+        order = np.argsort(slots, kind="stable")
+        slots.sort(kind="stable")
+        starts = np.flatnonzero(np.append(True, slots[1:] != slots[:-1]))
+        if len(starts) < len(slots):
+            report_sums(figures, order, slots, source is grain, numbering, matching, findings)
+            given = slots[starts]
+        sums = {name: np.add.reduceat(values[order], starts) for name, values in sums.items()}
+        del order, starts
     if figures.revenue is not None and np.isnan(figures.revenue).any():
         report_no_revenue(figures.row[np.isnan(figures.revenue)], matching, findings)
-    if len(given) < len(slots):
-        report_sums(figures, order, ordered, source is grain, numbering, matching, findings)
     report_oddities(figures, periods, given[sums["quantity"] < 0], numbering, findings)
     report_idle_end(figures, periods, numbering, findings)
+    del slots, periods
 
-    marked = marked[np.isin(marked // numbering.span, given // numbering.span)]
-    marked = marked[~np.isin(marked, given)]
+    if len(marked):
+        marked = marked[np.isin(marked // numbering.span, given // numbering.span)]
+        marked = marked[~np.isin(marked, given)]
     gaps = _gaps(given, numbering.span)
     if len(gaps := gaps[~np.isin(gaps, marked)]):
         findings.warnings.append(
@@ -76,16 +81,16 @@ def sum_by_period(
         places = np.searchsorted(given, gaps)
         given = np.insert(given, places, gaps)
         sums = {name: np.insert(values, places, 0.0) for name, values in sums.items()}
-    return numbering.frame(given).assign(**sums), numbering.frame(marked), drivers
+    return numbering.frame(given, **sums), numbering.frame(marked), drivers
 
 
 def _means(values: Floats, slots: Integers, numbering: Slots) -> pd.DataFrame:
     given = ~np.isnan(values)
     means = pd.Series(values[given]).groupby(slots[given]).mean()
-    return numbering.frame(means.index.to_numpy()).assign(value=means.to_numpy())
+    return numbering.frame(means.index.to_numpy(), value=means.to_numpy())
 
 
-def _sorted(labels: Labels, findings: Findings) -> tuple[list[str], Integers]:
+def _sorted(labels: Labels, findings: Findings) -> list[str]:
     names = sorted(labels.used())
     spellings = defaultdict(list)
     for name in names:
@@ -97,14 +102,14 @@ def _sorted(labels: Labels, findings: Findings) -> tuple[list[str], Integers]:
                 names=some(alike),
             )
         )
-    place = {name: index for index, name in enumerate(names)}
-    places = np.array([place.get(name, 0) for name in labels.values], dtype=np.int64)
-    return names, places[labels.codes]
+    return names
 
 
 def _gaps(slots: Integers, span: int) -> Integers:
-    lengths = np.where(np.diff(slots // span) == 0, np.diff(slots) - 1, 0)
+    jumps = np.flatnonzero(np.diff(slots) > 1)
+    jumps = jumps[slots[jumps] // span == slots[jumps + 1] // span]
+    lengths = slots[jumps + 1] - slots[jumps] - 1
     if lengths.sum() + len(slots) > limits.MOST_VALUES:
         raise limits.too_many_values()
     before = np.cumsum(lengths) - lengths
-    return np.repeat(slots[:-1] + 1 - before, lengths) + np.arange(lengths.sum())
+    return np.repeat(slots[jumps] + 1 - before, lengths) + np.arange(lengths.sum())
