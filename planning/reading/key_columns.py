@@ -33,14 +33,13 @@ def _products(matching: Matching, document: str | None) -> list[str]:
     ranks = {name: rank for name, rank in matching.ranks(PRODUCT).items() if name != document}
     sites = matching.ranks(SITE)
     ranks = {n: r for n, r in ranks.items() if r < LOOSE or _is_about_products(n, r, sites)}
-    for name in [name for name, rank in ranks.items() if rank > 0 and matching[name].is_numeric]:
-        column = matching[name]
-        others = [n for n in matching.free() if n in ranks and n != name]
-        # Products can be numbered too, but then the number settles the name.
-        if (document or not all(column.determines(matching[other]) for other in others)) and (
-            column.numbers_lines_of(matching[document] if document else None)
-        ):
+    unknown = [n for n in matching.free() if matching[n].is_text and _says_nothing(n)]
+    for name in [name for name, rank in ranks.items() if rank >= 0]:
+        rivals = [other for other in ranks if other != name]
+        if _numbers_rows(matching, name, rivals, document):
             del ranks[name]
+        elif not rivals and _numbers_rows(matching, name, unknown, None):
+            return [name, *unknown]
     best = surest(ranks)
     if best and ranks[best[0]] % LOOSE >= _DESCRIPTION:
         groups = matching.grid.groups
@@ -49,6 +48,19 @@ def _products(matching: Matching, document: str | None) -> list[str]:
             return in_margin
         return list(dict.fromkeys([*in_margin, *best]))
     return best
+
+
+def _numbers_rows(matching: Matching, name: str, rivals: list[str], document: str | None) -> bool:
+    """Products can be numbered too, but then the number settles the name, and comes again."""
+    column, dates = matching[name], matching.found.get("period", ())
+    if matching.across or not dates or not (rivals or document):
+        return False
+    if len(column.top.values) == len(column.top.codes):
+        recur = (len(matching[other].top.values) < len(column.top.codes) / 3 for other in rivals)
+        return any(recur) and column.numbers_documents(matching[dates[-1]])
+    if rivals and all(column.determines(matching[other]) for other in rivals):
+        return False
+    return column.numbers_lines_of(matching[document] if document else None)
 
 
 def _is_about_products(name: str, rank: int, sites: dict[str, int]) -> bool:
@@ -143,6 +155,8 @@ def _may_be_key(matching: Matching, name: str) -> bool:
         return several and named and sorts < len(values) / 2
     if not grid.has_header:
         return True
+    if {"goods", "money"} <= set(map(vocabulary.sort_of, column.top.values[:3])):
+        return False
     if column.is_numeric:
         wide = matching.layout is Layout.PERIODS_ACROSS
         return wide and names.index(name) < names.index(matching.across[0])

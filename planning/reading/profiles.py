@@ -14,7 +14,7 @@ from planning.reading.cells import Cell, Column, Floats, Labels, text_of
 from planning.reading.dates import stamp_of
 from planning.reading.quantities import CURRENCY, Content, Numbers, both_readings
 
-_TOP_ROWS = 3_000
+TOP_ROWS = 3_000
 _FEWEST_FOR_A_PATTERN = 8
 _FLAGS = {"true", "false", "yes", "no", "sim", "nao", "si"}
 
@@ -28,7 +28,9 @@ class Profile:
 
     @cached_property
     def sample(self) -> list[Cell]:
-        return self._column.sample()
+        cells = self._column.sample()
+        totals = {c for c in set(cells) if isinstance(c, str) and vocabulary.may_be_total(c)}
+        return [cell for cell in cells if cell not in totals] or cells
 
     @cached_property
     def top(self) -> Labels:
@@ -36,7 +38,7 @@ class Profile:
 
     @cached_property
     def _top(self) -> Column:
-        rows = range(min(len(self._column), _TOP_ROWS))
+        rows = range(min(len(self._column), TOP_ROWS))
         return Column.of([self._column.cell(row) for row in rows])
 
     @cached_property

@@ -27,7 +27,7 @@ _SIGNS = str.maketrans("−–—’\u202f\u2009０１２３４５６７８９�
 _DASH = re.compile(rf"{CURRENCY}? *- *{CURRENCY}?")
 # Statistical offices put a letter in brackets for a figure that they withhold.
 _NO_DATA = re.compile(
-    r"\.{1,4}|…|--+|[?x:]|\*{1,3}|#?n[./]?[ad]\.?|s/[di]|nan|null|none|nil|\\n|<na>|missing"
+    r"\.{1,4}|…|--+|[?x:]|< ?\d+|\*{1,3}|#?n[./]?[ad]\.?|s/[di]|nan|null|none|nil|\\n|<na>|missing"
     r"|[(\[]([a-z]{1,2}|n[./][ad]\.?|[.…*]+)[)\]]|no data|not available|suppressed|withheld"
     r"|sem dados?|sem informa[cç][aã]o|n[aã]o dispon[ií]vel|sin datos?",
     re.IGNORECASE,

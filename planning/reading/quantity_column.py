@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from math import prod
 
 import numpy as np
 
 from planning.reading import vocabulary
+from planning.reading.cells import combinations
+from planning.reading.dates import stamp_of
 from planning.reading.findings import Choice
 from planning.reading.matching import Matching, surest
-from planning.reading.options import KEY_ACROSS, ROWS, SHEET, Layout
-from planning.text import Message, Refusal
+from planning.reading.options import DIMENSIONS, KEY_ACROSS, ROWS, SHEET, Layout
+from planning.reading.profiles import TOP_ROWS
+from planning.text import Message
+
+_DAYS_OF_MONTH_ENDS = 4
 
 
 def find_quantities(matching: Matching, document: str | None) -> None:
@@ -51,7 +57,7 @@ def _choose(matching: Matching, numeric: list[str], document: str | None) -> lis
     by_sense = defaultdict(list)
     for name in numeric:
         by_sense[vocabulary.sense(matching[name].heading)].append(name)
-    are_lines = bool(document) or any(matching[n].has_times for n in matching.found["period"])
+    are_lines = bool(document) or _are_lines(matching)
     ranks = {name: vocabulary.rank(name, "quantity") for name in numeric}
     exact = {n: rank for n, rank in ranks.items() if rank is not None and rank < vocabulary.LOOSE}
     likely = surest({name: exact[name] for name in by_sense["goods"] if name in exact})
@@ -62,13 +68,41 @@ def _choose(matching: Matching, numeric: list[str], document: str | None) -> lis
         sales = [name for name in by_sense["sales"] if name in exact] or by_sense["sales"]
         sales = [n for n in sales if not _is_money_beside(matching, n, goods, numeric, are_lines)]
         likely = [*goods, *sales]
-    if not likely and not are_lines:
+    if len(likely) > 1:
+        raise matching.question("quantity", likely)
+    if not likely and not are_lines and not _are_scattered(matching):
         likely = [name for name in by_sense["amount"] if name in exact] or by_sense[None]
-        if len(likely) == 1 and not _may_be_quantity(matching, likely[0]):
-            likely = []
-    if len(likely) != 1:
-        raise _question(matching, likely, numeric)
+        likely = likely if len(likely) == 1 and _may_be_quantity(matching, likely[0]) else []
+    if not likely:
+        count = Choice(ROWS, Message("None: count each row as one unit"), "--count-rows")
+        raise matching.question("quantity", numeric or matching.free(), count)
     return likely
+
+
+def _are_lines(matching: Matching) -> bool:
+    """Single sales have times of day, or come more than once for a product on a day."""
+    periods = matching.found["period"]
+    if any(matching[name].has_times for name in periods):
+        return True
+    keys = [name for role in DIMENSIONS for name in matching.found.get(role, ())]
+    texts = [name for name in matching.free() if matching[name].is_text]
+    labels = [matching[name].top for name in (*periods, *keys, *texts)]
+    rows = len(labels[0].codes)
+    repeats = rows - len(combinations(labels, rows)[1])
+    return matching.grid.has_header and _are_days(matching) and repeats > max(1, rows / 50)
+
+
+def _are_days(matching: Matching) -> bool:
+    stamps = map(stamp_of, matching[matching.found["period"][-1]].top.values)
+    return len({stamp.day for stamp in stamps if stamp}) > _DAYS_OF_MONTH_ENDS
+
+
+def _are_scattered(matching: Matching) -> bool:
+    """A table of days has a row for most products on most of its days."""
+    products = [matching[name].top for name in matching.found.get("product", ())]
+    days = matching[matching.found["period"][-1]].top
+    cells = len(days.values) * prod(len(product.values) for product in products)
+    return _are_days(matching) and len(days.codes) < 0.6 * cells and len(days.codes) < TOP_ROWS
 
 
 def _may_be_products(matching: Matching, numeric: list[str]) -> bool:
@@ -107,8 +141,10 @@ def _may_be_quantity(matching: Matching, name: str) -> bool:
     """For a column whose header says little or nothing."""
     column = matching[name]
     products = [matching[product] for product in matching.found.get("product", ())]
-    if column.has_currency or not column.heading:
-        return not (column.has_currency and column.heading)
+    if not column.heading:
+        return True
+    if column.has_currency:
+        return False
     # A "Value" is any series' figure, but an "Amount" with cents is money.
     is_amount = vocabulary.fold(column.heading) in ("amount", "valor")
     recurring = any(len(p.top.values) < len(p.top.codes) / 2 for p in products)
@@ -119,10 +155,3 @@ def _may_be_quantity(matching: Matching, name: str) -> bool:
     dates = matching[matching.found["period"][-1]].top
     by_line = len(matching.found["period"]) == 1 and len(dates.values) < len(dates.codes)
     return not (by_line and (column.is_serial or column.numbers_lines_of(None)))
-
-
-def _question(matching: Matching, likely: list[str], numeric: list[str]) -> Refusal:
-    count = Choice(ROWS, Message("None: count each row as one unit"), "--count-rows")
-    if likely:
-        return matching.question("quantity", likely)
-    return matching.question("quantity", numeric or matching.free(), count)

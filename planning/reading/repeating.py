@@ -15,22 +15,29 @@ from planning.text import Message
 
 
 def filled_down(
-    grid: Grid, names: Sequence[str], figures: Mask, findings: Findings, others: Sequence[str] = ()
+    grid: Grid,
+    dates: Sequence[str],
+    figures: Mask,
+    findings: Findings,
+    keys: Sequence[str] = (),
+    others: Sequence[str] = (),
 ) -> Grid:
-    """`names` are the columns of keys and periods, and `figures` the rows that hold a number.
+    """Fills the columns `dates` and `keys`, in the rows marked as holding `figures`.
 
     The `others`, such as a status or a region, are repeated without a word.
     """
+    names = (*dates, *keys)
     own = [name for name in grid.columns if name in names]
     labels = [n for n in grid.columns if n in (*names, *others) and n not in grid.groups]
     gappy = [name for name in labels if not grid[name].filled[figures].all()]
     rows = _details(grid, labels, figures) if gappy and own else np.array([], dtype=np.int64)
+    orders = _first_lines(grid, dates, rows) if len(rows) else None
     repeated = {}
     for name in gappy if len(rows) else ():
         column = grid[name].take(rows)
         if column.filled.all() or not column.filled.any():
             continue
-        firsts = _first_lines(grid, name, rows)
+        firsts = None if orders is None or (column.filled & ~orders).any() else orders
         is_outer = name in own or list(grid.columns).index(name) < list(grid.columns).index(own[-1])
         if firsts is None and is_outer and _is_written_once(grid, name, rows):
             firsts = column.filled
@@ -57,20 +64,19 @@ def _details(grid: Grid, names: list[str], figures: Mask) -> Integers:
     return np.flatnonzero(details)
 
 
-def _first_lines(grid: Grid, name: str, rows: Integers) -> Mask | None:
-    """Where each order starts, if this column is filled on an order's first line only."""
-    filled = grid[name].filled[rows]
-    first = next(column for column in grid.columns if column not in grid.groups)
-    for other in grid.columns:
-        if other == name or not (vocabulary.names_documents(other) or other == first):
-            continue
-        document = grid[other].labels.take(rows)
-        firsts = document.filled & (np.diff(document.codes, prepend=-1) != 0)
-        sure = vocabulary.names_documents(other) or (
-            (~firsts).sum() > 2 and (filled == firsts).all()
-        )
-        if sure and firsts[0] and filled.any() and not (filled & ~firsts).any():
-            return firsts
+def _first_lines(grid: Grid, dates: Sequence[str], rows: Integers) -> Mask | None:
+    """Where each order starts: at a new number, or at a date that comes with other details."""
+    for name in filter(vocabulary.names_documents, grid.columns):
+        document = grid[name].labels.take(rows)
+        if document.filled[0]:
+            return document.filled & (np.diff(document.codes, prepend=-1) != 0)
+    for date in dates[-1:]:
+        dated = grid[date].filled[rows]
+        for name in grid.columns if dated[0] and (~dated).sum() > 2 else ():
+            labels = grid[name].labels.take(rows)
+            starts = labels.filled & (np.diff(labels.codes, prepend=-1) != 0)
+            if name != date and ((labels.filled == dated).all() or (starts == dated).all()):
+                return dated
     return None
 
 

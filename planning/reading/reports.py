@@ -37,7 +37,16 @@ def load_report(source: Source, options: ReadingOptions, findings: Findings) -> 
         grid = _unfolded(grid, _heading_rows(grid), Grouping.HEADING, findings)
         if not options.keep_totals:
             grid = _unfolded(grid, _subtotal_rows(grid), Grouping.PIVOT, findings)
-    return _with_periods_down(grid, findings)
+    return _with_periods_down(_with_periods_spelled_out(grid), findings)
+
+
+def _with_periods_spelled_out(grid: Grid) -> Grid:
+    """Beside a year and no finer date, the columns "P1" and "P2" are its periods."""
+    parts = {vocabulary.period_part(name) for name in grid.columns} - {None}
+    numbered = {n: found[1] for n in grid.columns if (found := re.fullmatch(r"P(\d\d?)", n))}
+    if parts != {"year"} or any(vocabulary.meaning(name) == "period" for name in grid.columns):
+        return grid
+    return replace(grid, headings=grid.headings | {n: f"Period {at}" for n, at in numbered.items()})
 
 
 def _written(grid: Grid) -> list[str]:

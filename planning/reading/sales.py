@@ -62,10 +62,12 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     numbers = {name: Numbers.of(rows.grid[name]) for name in _quantity_columns(rows, matching)}
     contents = np.column_stack([column.contents() for column in numbers.values()])
     has_number = (contents == Content.NUMBER).any(axis=1)
-    labelled, telling = [*key_columns, *found["period"]], telling_columns(matching)
+    telling = telling_columns(matching)
     written = (contents != Content.BLANK).any(axis=1) & rows.live
-    rows.grid = filled_down(rows.grid, labelled, written, rows.findings, telling)
-    subtracted = _treat_rows(rows, [*labelled, *telling])
+    rows.grid = filled_down(
+        rows.grid, found["period"], written, rows.findings, key_columns, telling
+    )
+    subtracted = _treat_rows(rows, [*key_columns, *found["period"], *telling])
     timing = Timing(rows, found["period"], list(numbers) if wide else ())
     unnamed = _unnamed(rows, key_columns)
     skip_remarks_and_totals(rows, contents, timing.undated(), unnamed, wide=wide)

@@ -128,6 +128,10 @@ def _sort(column: str, value: str) -> str | None:
 
 def _unlike_by_name(column: str, labels: Labels, signs: Floats, rows: Rows) -> list[str]:
     sorts = {value: _sort(column, value) for value in labels.used()}
+    # Codes such as "F2" and "G2" under "Billing type" say nothing, unless a sign does.
+    are_codes = not any(sorts.values()) and all(0 < len(value) <= 3 for value in sorts)
+    if are_codes and vocabulary.names_kinds(column) and (signs >= 0).all():
+        return [value for value in sorts if not _are_kept(rows.options, column, [value])]
     several_units = sum(sort == "goods" for sort in sorts.values()) > 1
     unlike = []
     for value, sort in sorts.items():
@@ -146,7 +150,7 @@ def _question(rows: Rows, column: str, open_rows: Mask, unlike: list[str]) -> Ro
     values = [labels.values[code] for code in pd.unique(labels.codes)]
     keep = dict.fromkeys(values, Treatment.KEEP)
     choices = []
-    if odd := [value for value in unlike if _sort(column, value) != "goods"]:
+    if odd := [value for value in unlike if _sort(column, value) not in (None, "goods")]:
         returns = [value for value in odd if _sort(column, value) == "return"]
         others = dict.fromkeys([v for v in odd if v not in returns], Treatment.LEAVE_OUT)
         for how in (Treatment.SUBTRACT, Treatment.LEAVE_OUT):

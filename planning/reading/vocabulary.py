@@ -139,24 +139,26 @@ _IDENTIFIERS = _DOCUMENTS | _set(
 # Not headers of their own, because "Cases" and "Pallets" can also be products.
 _MEASURES = _set(
     """quantity qty quantidade qtd qtde cantidad cant units unidades unid uds volume volumen pcs
-    pieces pecas piezas cases boxes cartons pallets caixas cajas kg kilos tons tonnes toneladas
-    liters litres litros"""
+    count items itens pieces pecas piezas cases boxes cartons pallets caixas cajas kg kilos tons
+    tonnes toneladas liters litres litros"""
 )
 _OF_SALES = _set(
     """sold sales shipped invoiced billed delivered ordered net total in em en vendida vendidas
-    vendido vendidos faturada faturadas faturado facturada facturadas entregue entregada pedida
-    sum soma item order line lines product"""
+    vendido vendidos faturada faturadas faturado facturada facturadas entregue entregada pedida sum
+    soma nr no number item order line lines product"""
 )
 # Columns that divide sales into parts, which add up.
 _PARTS = _set(
-    """product produto producto item sku description descricao customer cliente client channel
-    canal segment segmento payment pagamento pago tender rep salesperson seller vendedor cashier
-    employee size tamanho shade colour color cor variant brand marca family familia group grupo
-    department departamento region regiao site store loja filial warehouse city cidade country
-    pais uf promo promotion promocao shift turno hour hora time weekday gender supplier vendor
-    fornecedor batch lote mode carrier memo comment comments notes obs"""
+    """product produto producto item sku description descricao customer cliente client channel canal
+    segment segmento payment pagamento pago tender rep salesperson seller vendedor cashier employee
+    size tamanho shade colour color cor variant brand marca family familia group grupo department
+    departamento region regiao site store loja filial warehouse city cidade country pais uf promo
+    promotion promocao shift turno hour hora time weekday gender supplier vendor fornecedor batch
+    lote mode carrier memo comment comments notes obs"""
 )
-_KINDS = _set("type tipo kind status situacao version versao scenario cenario measure movement")
+_KINDS = _set(
+    "type tipo kind status situacao version versao scenario cenario measure movement belegart"
+)
 _DESCRIPTIONS = _set("description desc descricao descripcion")
 _NAMES = _DESCRIPTIONS | _set("name nome nombre razao")
 _MEMBERS = {
@@ -288,7 +290,8 @@ def names_documents(header: str) -> bool:
 def names_parts(header: str) -> bool:
     """True for "Customer" and "Payment type", whose values are all sales."""
     named = meaning(header) in (*DIMENSIONS, "family", "channel", "currency")
-    return named or names_documents(header) or not _PARTS.isdisjoint(_words(header))
+    parts = _PARTS - _MEMBERS["product"] if names_kinds(header) else _PARTS
+    return named or names_documents(header) or not parts.isdisjoint(_words(header))
 
 
 def names_codes(header: str) -> bool:

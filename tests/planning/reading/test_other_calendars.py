@@ -16,6 +16,7 @@ FISCAL = [
     "Fiscal period,Qty|202409,1|202410,2",
     "Period,Qty|P9 2023/24,1|P10 FY23/24,2",
     "Period,Qty|009.2024,1|010.2024,2",
+    "Product,Fiscal year,P9,P10|Tea,2024,1,2",
     "Product,FY24 P9,FY24 P10|Tea,1,2",
 ]
 

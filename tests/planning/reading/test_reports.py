@@ -197,6 +197,17 @@ def test_years_and_quarters_with_their_sums_head_their_months():
     assert quantities(read(content)) == [1, 2, 4, 5]
 
 
+def test_a_year_written_once_holds_until_its_total():
+    content = "Year,Month,Tea|2023,Nov,1|,Dec,2|2023 Total,,3|2024,Jan,4|,Feb,5|2024 Total,,9"
+    assert quantities(read(content)) == [1, 2, 4, 5]
+
+
+def test_a_date_holds_for_the_lines_that_lack_its_customer_too():
+    lines = "2024-01-01,X,A,1|,,B,1|2024-01-02,X,A,1|,,B,1|2024-01-03,Y,A,1|,,B,1|2024-01-04,X,A,1"
+    history = read(f"Date,Customer,Product,Qty|{lines}", customer="Customer")
+    assert cells(history)["B", "all", "Y", "2024-01-03"] == 1
+
+
 def test_a_pivot_may_have_its_months_under_its_products():
     history = read("Row Labels,Sum of Qty|Tea,3|Jan-24,1|Feb-24,2|Cocoa,9|Jan-24,4|Feb-24,5")
     assert history.matrix().values.tolist() == [[4, 5], [1, 2]]

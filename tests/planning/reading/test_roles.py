@@ -49,6 +49,8 @@ TOTAL = sum(at % 7 + 3 for at in range(60))
         ("Sales ($)", "whole"),
         ("Tarif", "price"),
         ("Customer ID", "whole"),
+        ("Amount", "whole"),
+        ("Betrag", "money"),
     ],
 )
 def test_an_identifier_or_money_is_not_the_quantity_unless_it_is_named(header, value):
@@ -70,7 +72,7 @@ def test_an_identifier_or_money_is_not_the_quantity_unless_it_is_named(header, v
         ("Invoice,Line quantity,Net", "{order},{qty},{money}"),
         ("Invoice,Order quantity,Line total", "{order},{qty},{money}"),
         ("Store ID,Number sold", "{line},{qty}"),
-        ("Value", "{qty}"),
+        ("Items sold,Sales", "{qty},{money}"),
     ],
 )
 def test_the_count_of_goods_is_found_among_other_numbers(header, row):
@@ -84,6 +86,8 @@ def test_the_count_of_goods_is_found_among_other_numbers(header, row):
         ("Item,Descrição", "{line},{product}"),
         ("Billing doc,Item,Material", "{order},{line}0,{product}"),
         ("Name,Lineitem name", "#{order},{product}"),
+        ("Order no,Item no,Product name", "{order},{line},{product}"),
+        ("Item ID,Description", "{order}{line},{product}"),
         ("Code,Description", "SO{order},{product}"),
         ("Customer name,Lineitem sku", "Shop {line},{product}"),
     ],
@@ -91,6 +95,11 @@ def test_the_count_of_goods_is_found_among_other_numbers(header, row):
 def test_the_number_of_an_order_or_its_line_is_not_the_product(header, row):
     history = read(lines(f"Date,Qty,{header}", "{day},{qty}," + row))
     assert set(history.frame["product"]) == set(PRODUCTS)
+
+
+def test_a_tables_only_figures_are_its_quantities_whatever_they_are_called():
+    rows = (f"2024-01-{day:02},{product},{day}.5" for day in range(1, 21) for product in PRODUCTS)
+    assert read("|".join(["Date,Product,Value", *rows])).total == 660
 
 
 def test_products_may_be_numbered_from_one():

@@ -28,6 +28,8 @@ def first_answer(content):
         "Product,Month,Unit,Qty|Tea,2024-01,cases,8|Tea,2024-02,kg,90",
         "Product,Date,Type,Qty|Tea,2024-01-01,Invoice,11|Tea,2024-01-09,Credit Note,3",
         "Produto,Data,Operação,Qtd|Chá,2024-01-01,Venda,11|Chá,2024-01-09,Devolução,3",
+        "Product,Date,Billing type,Qty|Tea,2024-01-01,F2,8|Tea,2024-01-09,G2,3",
+        "Measure,Jan-24,Feb-24|Units,4,4|Revenue,90,90",
         "Product,Date,Is return,Qty|Tea,2024-01-01,0,11|Tea,2024-01-09,1,3",
         "Order,Status,Date,Product,Qty|1,paid,2024-01-01,Tea,8|2,voided,2024-01-02,Tea,5"
         "|2,,2024-01-02,Tea,5",
