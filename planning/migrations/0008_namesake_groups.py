@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("planning", "0006_sign_on_and_token_terms"),
+        ("planning", "0007_postponed_jobs_and_pause"),
     ]
 
     operations = [
