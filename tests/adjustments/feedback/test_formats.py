@@ -6,7 +6,6 @@ from contextlib import closing
 
 import pytest
 from django.utils import timezone
-from tests.support.releases import unpacked
 
 from adjustments.feedback.selectors import report_of
 from adjustments.feedback.tasks import _score_older_formats
@@ -14,6 +13,7 @@ from adjustments.track_record.models import ExpertScorecard, Scorecard
 from adjustments.track_record.record import track_record_weights
 from adjustments.track_record.statistics.formats import FORMAT
 from planning.jobs.models import Job
+from tests.releases.installation import unpacked
 from tests.support.feedback import scored_cycle
 from tests.support.judgment import make_experts
 
