@@ -9,7 +9,7 @@ import os
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,7 +18,7 @@ import numpy as np
 from django.core.management import call_command
 from django.db import connection
 
-from tests.support.servers import GUNICORN, WORKER, Process, free_port, postgres, redis
+from tests.support.servers import BEAT, GUNICORN, WORKER, Process, free_port, postgres, redis
 from tests.support.visitor import Visitor
 
 
@@ -37,6 +37,12 @@ class Installation:
             yield
 
     @contextmanager
+    def clock(self) -> Iterator[None]:
+        """Beat, without which a job that was postponed is never sent again."""
+        with Process(BEAT, self.environment):
+            yield
+
+    @contextmanager
     def web(self) -> Iterator[str]:
         """Gunicorn as it is deployed. Gives its address."""
         host = f"127.0.0.1:{free_port()}"
@@ -49,9 +55,15 @@ class Installation:
         """The most memory that any running worker or web process has held (Linux)."""
         peaks = [0]
         for member in (one for process in self.processes for one in process.family()):
-            status = Path(f"/proc/{member.pid}/status").read_text().splitlines()
-            peaks += [int(line.split()[1]) for line in status if line.startswith("VmHWM")]
+            with suppress(OSError):  # Celery replaces a process that has grown large.
+                status = Path(f"/proc/{member.pid}/status").read_text().splitlines()
+                peaks += [int(line.split()[1]) for line in status if line.startswith("VmHWM")]
         return max(peaks) / 1024
+
+    def worker_cpu_seconds(self) -> float:
+        """Of the running processes, and of the children that they have replaced."""
+        members = (one for process in self.processes for one in process.family())
+        return sum(sum(member.cpu_times()[:4]) for member in members)
 
     def _start(self, stack: ExitStack, command: list[str]) -> Process:
         self.processes.append(stack.enter_context(Process(command, self.environment)))

@@ -4,7 +4,14 @@ from typing import Any
 from celery import Celery, signals
 from django.conf import settings
 
+from consensa.environment import BadSetting
+from consensa.server.startup import check_triggers_if_reachable
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "consensa.settings")
+try:
+    _has_broker = bool(settings.REDIS_URL)
+except BadSetting as error:
+    raise SystemExit(str(error)) from None
 
 app = Celery("consensa")
 app.config_from_object("django.conf:settings", namespace="CELERY")
@@ -14,7 +21,12 @@ app.set_default()
 @signals.worker_init.connect
 @signals.beat_init.connect
 def require_broker(**_: Any) -> None:
-    if not settings.REDIS_URL:
+    if not _has_broker:
         raise SystemExit(
             "Workers and beat need REDIS_URL. Without it the server runs its own jobs."
         )
+
+
+@signals.worker_ready.connect
+def check_database(**_: Any) -> None:
+    check_triggers_if_reachable()

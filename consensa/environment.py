@@ -4,11 +4,12 @@ import os
 import re
 import secrets
 import tempfile
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from email.utils import getaddresses
 from pathlib import Path
 from typing import Any, NoReturn
-from urllib.parse import SplitResult, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qsl, unquote, urlencode, urlsplit
 from zoneinfo import ZoneInfo
 
 import dj_database_url
@@ -16,6 +17,21 @@ from django.core.exceptions import ImproperlyConfigured
 
 _SWITCHES = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+_SQLITE_OPTIONS = {"timeout", "init_command", "transaction_mode", "cached_statements"}
+_REDIS_OPTIONS = {"connect_timeout", "credential_provider"}
+_TLS_OPTIONS = {
+    f"ssl_{name}"
+    for name in (
+        "ca_certs",
+        "ca_path",
+        "cert_reqs",
+        "certfile",
+        "check_hostname",
+        "ciphers",
+        "keyfile",
+        "password",
+    )
+}
 
 
 class BadSetting(ImproperlyConfigured):
@@ -27,8 +43,8 @@ def text(name: str, default: str = "") -> str:
     return os.environ.get(name, "").strip() or default
 
 
-def switch(name: str) -> bool:
-    value = text(name, "0").lower()
+def switch(name: str, *, default: bool = False) -> bool:
+    value = text(name, str(default)).lower()
     return _SWITCHES[value] if value in _SWITCHES else _refuse(name, "1 or 0")
 
 
@@ -37,6 +53,15 @@ def whole_number(name: str, default: int) -> int:
     if not value.isdecimal() or int(value) < 1:
         _refuse(name, "a whole number, 1 or more")
     return int(value)
+
+
+def choice(name: str, default: str, *others: str) -> str:
+    value = text(name, default).upper()
+    return (
+        value
+        if value in (default, *others)
+        else _refuse(name, f"one of {', '.join((default, *others))}")
+    )
 
 
 def words(name: str) -> list[str]:
@@ -57,11 +82,26 @@ def site_address(name: str, default: str) -> SplitResult:
 
 
 def broker(name: str) -> str:
-    if value := text(name):
-        example = "an address such as redis://localhost:6379/0"
-        if not re.fullmatch(r"/?\d*", _address(name, value, ("redis", "rediss"), example).path):
-            _refuse(name, example)
-    return value
+    if not text(name):
+        return ""
+    example = "an address such as redis://localhost:6379/0"
+    address = _address(name, text(name), ("redis", "rediss"), example)
+    if not re.fullmatch(r"/?\d*", address.path):
+        _refuse(name, example)
+    options = dict(parse_qsl(address.query))
+    if address.scheme == "redis":
+        if options.keys() & _TLS_OPTIONS:
+            _refuse(name, "a rediss:// address, since it has options for TLS")
+        _check_options(name, options, _REDIS_OPTIONS.__contains__)
+        return text(name)
+    _check_options(name, options, (_REDIS_OPTIONS | _TLS_OPTIONS).__contains__)
+    # Celery takes a missing or misspelt value to mean that any certificate will do.
+    demand = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if demand not in ("required", "optional", "none"):
+        _refuse(name, "an address with ssl_cert_reqs=required or ssl_cert_reqs=none")
+    options["ssl_cert_reqs"] = demand
+    options.setdefault("ssl_check_hostname", str(demand != "none"))
+    return address._replace(query=urlencode(options)).geturl()
 
 
 def mail_server(name: str) -> dict[str, Any]:
@@ -96,16 +136,24 @@ def database(name: str, data_dir: Path) -> dict[str, Any]:
     except ValueError:
         _refuse(name, example)
     if config["ENGINE"].endswith("sqlite3"):
-        options = {
+        options: dict[str, Any] = {
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
             # Writers queue at the start of a transaction, which stands in for row locks.
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
         }
+        known: Callable[[str], bool] = _SQLITE_OPTIONS.__contains__
     elif config["ENGINE"].endswith("postgresql") and config["NAME"]:
-        options = {"connect_timeout": 5}
+        # Without keepalives, a query to a machine that has vanished would wait for hours.
+        options = {
+            "connect_timeout": 5,
+            "keepalives_idle": 30,
+            "keepalives_interval": 10,
+            "keepalives_count": 3,
+        }
+        known = _is_postgres_option
     else:
         _refuse(name, example)
+    _check_options(name, config.get("OPTIONS", {}), known)
     options |= config.get("OPTIONS", {})
     return config | {"OPTIONS": options, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
@@ -140,6 +188,22 @@ def _keep(path: Path, secret: str) -> None:
     except OSError:
         Path(draft).replace(path)  # This file system has no links.
     Path(draft).unlink(missing_ok=True)
+
+
+def _is_postgres_option(option: str) -> bool:
+    from psycopg2 import ProgrammingError
+    from psycopg2.extensions import parse_dsn
+
+    try:
+        return option in ("assume_role", "isolation_level") or bool(parse_dsn(f"{option}=x"))
+    except ProgrammingError:
+        return False
+
+
+def _check_options(name: str, options: Iterable[str], is_known: Callable[[str], bool]) -> None:
+    for option in options:
+        if not is_known(option):
+            raise BadSetting(f"{name} has an unknown option, “{option}”. Check its spelling.")
 
 
 def _address(name: str, value: str, schemes: tuple[str, ...], expected: str) -> SplitResult:

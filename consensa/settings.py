@@ -25,7 +25,10 @@ CSRF_TRUSTED_ORIGINS = [SITE_URL]
 BEHIND_PROXY = _https or env.switch("CONSENSA_BEHIND_PROXY")
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if BEHIND_PROXY else None
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _https
-SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+SECURE_HSTS_INCLUDE_SUBDOMAINS = _https
+SECURE_HSTS_PRELOAD = env.switch("CONSENSA_HSTS_PRELOAD", default=True) and _https
+# The deployment check need not warn of what was turned off on purpose.
+SILENCED_SYSTEM_CHECKS = ["security.W021"] if _https and not SECURE_HSTS_PRELOAD else []
 SECURE_HSTS_SECONDS = 180 * 24 * 3600 if _https else 0
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
 
@@ -57,6 +60,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "consensa.health.middleware.MonitoringMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "planning.web.limits.LimitsMiddleware",
@@ -70,6 +74,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "planning.web.middleware.PageMiddleware",
+    "consensa.server.busy.BusyMiddleware",
 ]
 ROOT_URLCONF = "consensa.urls"
 WSGI_APPLICATION = "consensa.wsgi.application"
@@ -100,6 +105,11 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 1024 * 1024
 FORM_RENDERER = "planning.web.forms.Renderer"
 
 DATABASES = {"default": env.database("DATABASE_URL", DATA_DIR)}
+_is_sqlite = DATABASES["default"]["ENGINE"].endswith("sqlite3")
+# On SQLite every writer waits for every other.
+LOCK_WAIT_SECONDS = env.whole_number("CONSENSA_LOCK_WAIT_SECONDS", 60 if _is_sqlite else 20)
+if _is_sqlite:
+    DATABASES["default"]["OPTIONS"].setdefault("timeout", LOCK_WAIT_SECONDS)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "planning.User"
@@ -180,38 +190,55 @@ SPECTACULAR_SETTINGS = {
     ],
 }
 
+METRICS_TOKEN = env.text("CONSENSA_METRICS_TOKEN")
+_log_level = env.choice("CONSENSA_LOG_LEVEL", "WARNING", "INFO", "ERROR", "DEBUG")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "filters": {"request_id": {"()": "planning.logs.RequestIdFilter"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s [%(request_id)s] %(name)s: %(message)s"}
+    },
+    "handlers": {
+        "stderr": {
+            "class": "logging.StreamHandler",
+            "formatter": "plain",
+            "filters": ["request_id"],
+        }
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "waitress.queue": {"level": "ERROR"},
+        **{
+            app: {"level": _log_level}
+            for app in ("consensa", "planning", "forecasting", "adjustments")
+        },
     },
 }
 
 REDIS_URL = env.broker("REDIS_URL")
 JOB_LEASE_SECONDS = env.whole_number("CONSENSA_JOB_LEASE_SECONDS", 60)
 JOB_TIME_LIMIT_SECONDS = 60 * env.whole_number("CONSENSA_JOB_TIME_LIMIT_MINUTES", 120)
+KEEP_DAYS = env.whole_number("CONSENSA_KEEP_DAYS", 180)
 TICK_SECONDS = min(15, JOB_LEASE_SECONDS / 4)
 
 # docs/deployment.md gives the reason for each of these.
 CELERY_BROKER_URL = REDIS_URL or "memory://"
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_BROKER_TRANSPORT_OPTIONS = {
-    "visibility_timeout": JOB_TIME_LIMIT_SECONDS + 3600,
+    "ack_emulation": False,
     "socket_connect_timeout": 2,
     "socket_timeout": 10,
     "socket_keepalive": True,
 }
-CELERY_TASK_PUBLISH_RETRY_POLICY = {"max_retries": 1, "interval_start": 0}
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_REJECT_ON_WORKER_LOST = False
 CELERY_TASK_TIME_LIMIT = JOB_TIME_LIMIT_SECONDS + 60
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 700_000  # Kilobytes.

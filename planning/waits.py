@@ -3,11 +3,26 @@
 import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import Any
 
+from django.conf import settings
 from django.db import Error, connection
+from django.db.backends.signals import connection_created
+from django.dispatch import receiver
 
 # PostgreSQL's lock_not_available and deadlock_detected.
 _LOCK_CODES = {"55P03", "40P01"}
+
+
+@receiver(connection_created)
+def _bound_waits(connection: Any, **_: Any) -> None:
+    if connection.vendor == "postgresql":
+        with connection.connection.cursor() as cursor:
+            # The second frees the locks of a process that froze, where no job's lease does.
+            cursor.execute(
+                "SET lock_timeout = %s; SET idle_in_transaction_session_timeout = %s",
+                [f"{settings.LOCK_WAIT_SECONDS}s", f"{max(60, 5 * settings.JOB_LEASE_SECONDS)}s"],
+            )
 
 
 def is_lock_timeout(error: BaseException) -> bool:

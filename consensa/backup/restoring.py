@@ -4,6 +4,7 @@ import json
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from lzma import LZMAError
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -18,13 +19,25 @@ from consensa.backup import tables
 from consensa.backup.writing import FORMAT, MANIFEST, member_for
 from planning.accounts.models import User
 from planning.audit.models import AuditEntry
+from planning.jobs.models import Pause
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 
-_DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, ValueError, TypeError, ValidationError)
+# A flipped byte in a ZIP's own headers can read as encryption, or as an unknown compression.
+_DAMAGE = (
+    BadZipFile,
+    zlib.error,
+    LZMAError,
+    EOFError,
+    KeyError,
+    ValueError,
+    TypeError,
+    ValidationError,
+    RuntimeError,
+)
 
 
-def restore_backup(path: Path) -> int:
+def restore_backup(path: Path, *, paused: bool = False) -> int:
     """Returns the number of rows."""
     with _opened(path) as archive:
         manifest = json.loads(archive.read(MANIFEST))
@@ -32,10 +45,19 @@ def restore_backup(path: Path) -> int:
         if manifest["format"] != FORMAT or tables.unknown_migrations(migrations):
             raise Refusal("This backup was made by a newer Consensa. Upgrade first.")
         _require_empty()
+        # Before the database is touched, so that a damaged file leaves it as it was.
+        if damaged := archive.testzip():
+            raise BadZipFile(f"{damaged} fails its checksum")
         _migrate_to(migrations)
+        known = tables.tables_at(migrations)
         with transaction.atomic():
-            count = _load_tables(archive, manifest["tables"], tables.tables_at(migrations))
+            count = _load_tables(archive, manifest["tables"], known)
+            if paused and (table := known.get(Pause._meta.label_lower)):
+                # With the rows, in case a worker is already watching this database.
+                table._base_manager.create()
     call_command("migrate", interactive=False, verbosity=0)
+    if paused and not Pause.objects.exists():
+        Pause.objects.create()
     return count
 
 
@@ -46,7 +68,9 @@ def _opened(path: Path) -> Iterator[ZipFile]:
             yield archive
     except OSError as error:
         raise Refusal(
-            "%(path)s cannot be restored: %(cause)s.", path=str(path), cause=error.strerror
+            "%(path)s cannot be restored: %(cause)s.",
+            path=str(path),
+            cause=error.strerror or str(error),
         ) from None
     except _DAMAGE as error:
         raise Refusal(

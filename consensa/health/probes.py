@@ -3,22 +3,27 @@ from contextlib import suppress
 from celery import current_app
 from django.conf import settings
 from django.db import Error
-from kombu.exceptions import KombuError
-from redis import RedisError
 
 from planning.jobs import background
-from planning.jobs.selectors import clock_is_alive
+from planning.jobs.dispatch import BROKER_ERRORS, broker_connection
+from planning.jobs.leases import lease_began
+from planning.jobs.pause import is_paused
+from planning.jobs.selectors import clock_is_alive, silent_jobs
 
+OK, DOWN = "ok", "down"
 PING_SECONDS = 2
 
 
-def probe() -> dict[str, bool | None]:
-    """Whether each part is alive. None stands for a part that this installation does without."""
+def probe() -> dict[str, str]:
+    """The state of each part. Only `DOWN` is a fault."""
     try:
-        database, schedule = True, clock_is_alive()
+        database, is_stalled = OK, bool(silent_jobs(lease_began()))
+        schedule = DOWN if not clock_is_alive() else "paused" if is_paused() else OK
     except Error:
-        database = schedule = False
-    broker, workers = _probe_celery() if settings.REDIS_URL else (None, _threads_are_alive())
+        database, is_stalled, schedule = DOWN, False, DOWN
+    broker, answers = _probe_celery() if settings.REDIS_URL else ("not used", _threads_are_alive())
+    # One worker's answer to a ping says nothing of another, which may be frozen with a job.
+    workers = OK if answers and not is_stalled else DOWN
     return {"database": database, "broker": broker, "workers": workers, "schedule": schedule}
 
 
@@ -26,11 +31,7 @@ def _threads_are_alive() -> bool:
     return bool(background.workers) and all(thread.is_alive() for thread in background.workers)
 
 
-def _probe_celery() -> tuple[bool, bool]:
-    # A connection of its own, because a pooled one remembers queues that Redis has forgotten.
-    with suppress(KombuError, RedisError, OSError), current_app.connection_for_write() as broker:
-        broker.ensure_connection(max_retries=0)
-        return True, bool(
-            current_app.control.ping(timeout=PING_SECONDS, limit=1, connection=broker)
-        )
-    return False, False
+def _probe_celery() -> tuple[str, bool]:
+    with suppress(*BROKER_ERRORS), broker_connection(PING_SECONDS + 1) as broker:
+        return OK, bool(current_app.control.ping(timeout=PING_SECONDS, limit=1, connection=broker))
+    return DOWN, False

@@ -10,7 +10,7 @@ from pathlib import Path
 import django
 from django.conf import settings
 from django.core.management import call_command
-from django.db import OperationalError, connection
+from django.db import Error, OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from consensa.environment import BadSetting
@@ -53,6 +53,15 @@ def check_triggers() -> None:
 
     if tables := restore_triggers():
         logger.warning("Restored the triggers that forbid changes to %s", ", ".join(tables))
+
+
+def check_triggers_if_reachable() -> None:
+    """For a server or a worker, which starts even while the database is down."""
+    try:
+        check_triggers()
+    except Error as error:
+        logger.warning("The triggers could not be checked: %s", error)
+    connection.close()
 
 
 def first_admin_invitation() -> str | None:

@@ -62,11 +62,11 @@ def _send(jobs: Sequence[Job]) -> None:
 
 
 @contextmanager
-def broker_connection() -> Iterator[Connection]:
+def broker_connection(seconds: float = BROKER_WAIT_SECONDS) -> Iterator[Connection]:
     """A new one that gives up soon. A pooled one retries, and waits as long as a worker's."""
     options = {
-        "socket_timeout": BROKER_WAIT_SECONDS,
-        "socket_connect_timeout": BROKER_WAIT_SECONDS,
+        "socket_timeout": seconds,
+        "socket_connect_timeout": seconds,
         "max_retries": 0,
     }
     with current_app.connection_for_write(transport_options=options) as broker:

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from consensa import environment
-from tests.support.servers import CONSENSA, ROOT, Process
+from tests.support.servers import CONSENSA, GUNICORN, ROOT, WORKER, Process
 
 PRODUCTION = {
     "CONSENSA_SITE_URL": "https://plan.example.com",
@@ -21,11 +21,14 @@ def test_the_settings_page_lists_exactly_what_is_read():
     assert set(re.findall(rf"^\| `{names}`", page, re.M)) == set(re.findall(rf'["{{]{names}', text))
 
 
-def test_the_deployment_check_is_clean_with_production_settings():
+@pytest.mark.parametrize("preload", ["", "0"])
+def test_the_deployment_check_is_clean_with_production_settings(preload):
     command = [*CONSENSA, "manage", "check", "--deploy", "--fail-level", "WARNING"]
-    with Process(command, PRODUCTION) as check:
+    with Process(command, PRODUCTION | {"CONSENSA_HSTS_PRELOAD": preload}) as check:
         assert check.popen.wait() == 0, check.output
-        assert check.output.strip() == "System check identified no issues (0 silenced)."
+        assert (
+            check.output.strip() == f"System check identified no issues ({len(preload)} silenced)."
+        )
 
 
 @pytest.mark.parametrize(
@@ -38,6 +41,9 @@ def test_the_deployment_check_is_clean_with_production_settings():
         (lambda name: environment.site_address(name, ""), "plan.example.com"),
         (lambda name: environment.site_address(name, ""), "https://example.com/plan"),
         (environment.broker, "localhost:6379"),
+        (environment.broker, "rediss://:hunter2@localhost?ssl_cert_reqs=requierd"),
+        (environment.broker, "redis://:hunter2@localhost?ssl_ca_certs=ca.pem"),
+        (lambda name: environment.choice(name, "INFO"), "loud"),
         (environment.broker, "redis://localhost:6379/abc"),
         (lambda name: environment.sender(name, ""), "Planning, HQ <plan@example.com>"),
         (lambda name: environment.database(name, ROOT), "postgresql://me:hunter2@localhost"),
@@ -51,6 +57,29 @@ def test_a_wrong_value_is_refused_by_name_and_never_repeated(read, value, monkey
     with pytest.raises(environment.BadSetting, match="SOME_SETTING must be") as refusal:
         read("SOME_SETTING")
     assert "hunter2" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("read", "address", "right", "wrong"),
+    [
+        (environment.database, "postgresql://me:hunter2@host/db?%s=require", "sslmode", "sslmod"),
+        (environment.database, "sqlite:///file?%s=5", "timeout", "time_out"),
+        (lambda name, _: environment.broker(name), "rediss://host?%s=a", "ssl_ca_certs", "ssl_ca"),
+    ],
+)
+def test_a_misspelt_option_is_named(read, address, right, wrong, monkeypatch):
+    monkeypatch.setenv("URL", address % right)
+    assert right in str(read("URL", ROOT))
+    monkeypatch.setenv("URL", address % wrong)
+    with pytest.raises(environment.BadSetting, match=f"URL has an unknown option, “{wrong}”"):
+        read("URL", ROOT)
+
+
+@pytest.mark.parametrize("command", [GUNICORN, WORKER])
+def test_a_wrong_setting_stops_a_server_or_a_worker_in_one_line(command):
+    with Process(command, {"DATABASE_URL": "postgresql://127.0.0.1/db?sslmod=require"}) as process:
+        assert process.popen.wait(60) == 1
+        assert "sslmod" in process.output and "Traceback" not in process.output
 
 
 def test_a_mail_address_gives_the_port_and_an_unescaped_password(monkeypatch):

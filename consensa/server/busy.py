@@ -1,0 +1,67 @@
+"""Keeps requests that wait for a lock from using up the server, and explains their refusal."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from django.conf import settings
+from django.db import OperationalError, connection
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+
+from planning.jobs.leases import close_expired_connections
+from planning.text import Conflict, Message
+from planning.waits import is_lock_timeout, lock_wait
+
+BUSY = Message("Other work is changing the same data. Try again in a moment.")
+# Only this many writes of a process may wait in full, so that threads are left for the rest.
+PATIENT_WRITES = 2
+
+logger = logging.getLogger(__name__)
+
+
+class BusyMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+        self.patient = threading.Semaphore(PATIENT_WRITES)
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        with ExitStack() as stack:
+            if request.method not in ("GET", "HEAD", "OPTIONS"):
+                if self.patient.acquire(blocking=False):
+                    stack.callback(self.patient.release)
+                else:
+                    stack.enter_context(lock_wait(settings.LOCK_WAIT_SECONDS / 10))
+                if not _is_api(request):
+                    stack.enter_context(connection.execute_wrapper(_as_conflict))
+            return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not is_lock_timeout(error):
+            return None
+        # Every worker may be frozen, and then no tick comes to do this.
+        close_expired_connections()
+        response = (
+            JsonResponse({"detail": str(BUSY), "field": None}, status=503)
+            if _is_api(request)
+            else render(request, "400.html", {"reason": BUSY}, status=503)
+        )
+        response.headers["Retry-After"] = "10"
+        return response
+
+
+def _is_api(request: HttpRequest) -> bool:
+    return request.path_info.startswith("/api/")
+
+
+def _as_conflict(execute: Callable[..., Any], *statement: Any) -> Any:
+    """A form shows a conflict beside what was typed."""
+    try:
+        return execute(*statement)
+    except OperationalError as error:
+        if not is_lock_timeout(error):
+            raise
+        logger.warning("Gave up waiting for a lock: %s", " ".join(str(error).split()))
+        raise Conflict(BUSY) from error
