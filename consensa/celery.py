@@ -3,9 +3,10 @@ from typing import Any
 
 from celery import Celery, signals
 from django.conf import settings
+from django.db import connection
 
 from consensa.environment import BadSetting
-from consensa.server.startup import check_triggers_if_reachable
+from planning.triggers import check_triggers
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "consensa.settings")
 try:
@@ -29,4 +30,5 @@ def require_broker(**_: Any) -> None:
 
 @signals.worker_ready.connect
 def check_database(**_: Any) -> None:
-    check_triggers_if_reachable()
+    check_triggers()
+    connection.close()

@@ -2,12 +2,14 @@ import os
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.db import connection
 
-from consensa.server.startup import check_triggers_if_reachable
+from planning.triggers import check_triggers
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "consensa.settings")
 application = get_wsgi_application()
-check_triggers_if_reachable()
+check_triggers()
+connection.close()
 
 if not settings.REDIS_URL:
     from planning.jobs.background import start_background

@@ -1,18 +1,30 @@
 """Has the database itself refuse to change or delete a model's rows, whatever code asks."""
 
+import logging
 from typing import Any
 
 from django.apps import AppConfig
-from django.db import connection, transaction
+from django.db import Error, connection, transaction
 from django.db.models import Model
 from django.db.models.signals import post_migrate
 from django.dispatch import receiver
 
+logger = logging.getLogger(__name__)
 _REASONS: dict[str, str] = {}
 
 
 def keep_unchanged(model: type[Model], reason: str) -> None:
     _REASONS[model._meta.db_table] = reason
+
+
+def check_triggers() -> None:
+    """Call at each start: a failed restore, or a person, may have left a table unguarded."""
+    try:
+        if tables := restore_triggers():
+            logger.warning("Restored the triggers that forbid changes to %s", ", ".join(tables))
+    except Error as error:
+        # A server or a worker starts even while the database is down.
+        logger.error("The triggers could not be checked: %s", error)
 
 
 def restore_triggers() -> list[str]:

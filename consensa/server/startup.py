@@ -1,6 +1,5 @@
 """Brings Django and the database up for a command. Importing this loads neither."""
 
-import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -10,13 +9,12 @@ from pathlib import Path
 import django
 from django.conf import settings
 from django.core.management import call_command
-from django.db import Error, OperationalError, connection
+from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 from consensa.environment import BadSetting
 from planning.text import Refusal
-
-logger = logging.getLogger(__name__)
+from planning.triggers import check_triggers
 
 
 def load_django(data_dir: Path | None = None) -> None:
@@ -45,23 +43,6 @@ def migrate() -> None:
             print("Preparing the database…", file=sys.stderr, flush=True)
             call_command("migrate", interactive=False, verbosity=0)
         check_triggers()
-
-
-def check_triggers() -> None:
-    """A failed restore, an interrupted migration or a person may have left a table unguarded."""
-    from planning.triggers import restore_triggers
-
-    if tables := restore_triggers():
-        logger.warning("Restored the triggers that forbid changes to %s", ", ".join(tables))
-
-
-def check_triggers_if_reachable() -> None:
-    """For a server or a worker, which starts even while the database is down."""
-    try:
-        check_triggers()
-    except Error as error:
-        logger.warning("The triggers could not be checked: %s", error)
-    connection.close()
 
 
 def first_admin_invitation() -> str | None:
