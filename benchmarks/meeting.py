@@ -67,6 +67,7 @@ def prepare(count: int, random: np.random.Generator) -> tuple[Any, list[Any]]:
 
 def set_targets(cycle: Any, random: np.random.Generator) -> None:
     from adjustments.cycles.baseline import baseline_for
+    from adjustments.targets.models import TargetType
     from adjustments.targets.services import write_targets
     from planning.catalogue.scope import Scope
 
@@ -87,7 +88,7 @@ def set_targets(cycle: Any, random: np.random.Generator) -> None:
         cells = {
             scope: dict(zip(cycle.periods, row.tolist(), strict=True)) for scope, row in own.items()
         }
-        write_targets(cycle.portfolio, kind, cells)
+        write_targets(cycle.portfolio, TargetType(kind), cells)
 
 
 def hidden(page: str, name: str) -> str:

@@ -83,6 +83,11 @@ class FiscalCalendar:
     grain: Grain
     first_month: int = 1
 
+    @property
+    def coarser(self) -> list[Grain]:
+        """What its periods can be grouped by, from the finest."""
+        return [by for by in list(Grain)[list(Grain).index(self.grain) + 1 :] if by in _MONTHS]
+
     def bucket(self, by: Grain, number: int) -> Bucket:
         months = np.array([number, number + 1]) * _MONTHS[by] + self._offset(by)
         days = Grain.MONTH.starts_of(months)
@@ -90,9 +95,14 @@ class FiscalCalendar:
         start, stop = (holding + (self._middles(holding) < days)).tolist()
         return Bucket(by, number, self.first_month, range(start, stop))
 
+    def start_of(self, by: Grain, number: int) -> date:
+        return Grain.MONTH.start_of(number * _MONTHS[by] + self._offset(by))
+
+    def number_of(self, by: Grain, day: date) -> int:
+        return (Grain.MONTH.period_of(day) - self._offset(by)) // _MONTHS[by]
+
     def bucket_of(self, period: int, by: Grain) -> Bucket:
-        month = int(Grain.MONTH.periods_of(self._middles(np.array([period])))[0])
-        return self.bucket(by, (month - self._offset(by)) // _MONTHS[by])
+        return self.bucket(by, self.number_of(by, self._middles(np.array([period]))[0].item()))
 
     def year_of(self, period: int) -> Bucket:
         return self.bucket_of(period, Grain.YEAR)

@@ -59,6 +59,7 @@ class FactorSerializer(serializers.ModelSerializer[Factor]):
         fields = [
             *("id", "cycle", "name", "kind", "description", "first_period", "last_period"),
             *("state", "scopes", "evidence", "merged_into", "continues", "version"),
+            "price_change",
         ]
 
 
@@ -68,6 +69,9 @@ class _Description(serializers.Serializer[Any]):
     description = serializers.CharField(required=False, allow_blank=True)
     first_period = serializers.DateField()
     last_period = serializers.DateField()
+    price_change = serializers.FloatField(
+        required=False, allow_null=True, help_text="In percent, on the first scope."
+    )
     scopes = ScopeIdsSerializer(many=True, help_text="One or two. [{}] is the whole portfolio.")
 
 

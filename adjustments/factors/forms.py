@@ -11,9 +11,9 @@ from adjustments.factors.selectors import factor_kinds
 from planning.catalogue.scope import Scope
 from planning.portfolios.scopes import ScopeFields
 from planning.web.edits import version_field
-from planning.web.forms import PeriodField
+from planning.web.forms import NumberField, PeriodField
 
-EDITED = ("name", "kind", "description", "first_period", "last_period")
+EDITED = ("name", "kind", "description", "first_period", "last_period", "price_change")
 
 
 class FactorForm(forms.Form):
@@ -25,6 +25,13 @@ class FactorForm(forms.Form):
         widget=forms.Textarea,
         required=False,
         help_text=_("The facts, for the whole panel. Keep your own estimate out of it."),
+    )
+    price_change = NumberField(
+        label=_("Price change, in percent"),
+        required=False,
+        help_text=_(
+            "If it changes prices in its first scope. The experts estimate only the volume."
+        ),
     )
     has_second = forms.BooleanField(
         label=_("It acts differently on a second scope"),

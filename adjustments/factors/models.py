@@ -71,6 +71,8 @@ class Factor(models.Model):
     # In a cycle that carries: where its answers began to count. They go on counting from there,
     # also in periods that have since closed to judgment.
     counts_from = models.IntegerField(null=True)
+    # In percent, on its first scope and for all its periods.
+    price_change = models.FloatField(_("price change"), null=True)
 
     class Meta:
         ordering = ["id"]

@@ -20,6 +20,8 @@ from planning.catalogue.scope import Scope
 from planning.edits import changed_first, refuse_stale
 from planning.inbox.services import notify
 from planning.portfolios.scopes import NO_SERIES
+from planning.prices.models import PlannedPrice
+from planning.prices.services import check_value
 from planning.text import Conflict, Message, Refusal
 
 MOST_SCOPES = 2
@@ -36,6 +38,7 @@ def add_factor(
     first_period: int,
     last_period: int,
     description: str = "",
+    price_change: float | None = None,
 ) -> Factor:
     """A planner's factor is confirmed at once; an expert's is a proposal."""
     actor.require(Role.PLANNER, Role.EXPERT)
@@ -47,6 +50,7 @@ def add_factor(
         description=description.strip(),
         first_period=first_period,
         last_period=last_period,
+        price_change=price_change,
         proposed_by=actor,
         state=Factor.State.CONFIRMED if actor.is_planner else Factor.State.PROPOSED,
     )
@@ -77,7 +81,7 @@ def update_factor(
     scopes: Sequence[Scope] | None = None,
     **values: Any,
 ) -> Factor:
-    """`values` may hold name, kind, description, first_period and last_period."""
+    """`values` may hold name, kind, description, first_period, last_period and price_change."""
     factor = _lock(actor, factor)
     refuse_stale(factor, version, values)
     stored_scopes = [one.scope for one in factor.scopes.all()]
@@ -171,7 +175,9 @@ def carry_over_factors(source: Cycle, cycle: Cycle) -> None:
         scopes = [one.scope for one in earlier.scopes.all() if len(cycle_baseline.rows(one.scope))]
         if scopes:
             copied = ("kind_id", "name", "description", "first_period", "last_period", "state")
-            values = {name: getattr(earlier, name) for name in (*copied, "proposed_by_id")}
+            values = {
+                name: getattr(earlier, name) for name in (*copied, "price_change", "proposed_by_id")
+            }
             if cycle.carry:
                 values["counts_from"] = earlier.open_periods.start
             factor = cycle.factors.create(continues=earlier, **values)
@@ -199,6 +205,8 @@ def _check(factor: Factor, scopes: Sequence[Scope]) -> None:
         raise Refusal("The last period comes before the first.", on="last_period")
     if not factor.open_periods:
         raise Refusal("None of these periods is open to judgment.", on="first_period")
+    if factor.price_change is not None:
+        check_value(PlannedPrice.Kind.CHANGE, factor.price_change, on="price_change")
     if not 1 <= len(scopes) <= MOST_SCOPES or len(set(scopes)) < len(scopes):
         raise Refusal("A factor acts on one scope, or on two different ones.", on="scopes")
     if not all(len(baseline_for(factor.cycle).rows(scope)) for scope in scopes):

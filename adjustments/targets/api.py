@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from drf_spectacular.utils import extend_schema, extend_schema_field
@@ -5,14 +6,19 @@ from rest_framework import mixins, serializers, status, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from adjustments.targets.models import Target
-from adjustments.targets.services import WRITERS, set_target
+from adjustments.targets.models import Target, TargetType
+from adjustments.targets.services import WRITERS, check_type, set_target
 from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
+from planning.periods import Grain
 from planning.portfolios.access import READERS
-from planning.portfolios.parameters import period_starting
+from planning.portfolios.models import Portfolio
+from planning.portfolios.parameters import period_holding, period_starting
+from planning.text import Refusal
 from planning.web.rest import caller
 from planning.web.serializers import parsed
+
+_BY = "Empty for each period; or month, quarter or year, which follow the fiscal year."
 
 
 class TargetQuantitySerializer(serializers.Serializer):
@@ -26,12 +32,13 @@ class TargetSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Target
-        fields = ["id", "portfolio", "kind", *LEVELS, "quantities"]
+        fields = ["id", "portfolio", "kind", "in_money", "by", *LEVELS, "quantities"]
+        extra_kwargs = {"by": {"help_text": _BY}}
 
     @extend_schema_field(TargetQuantitySerializer(many=True))
     def get_quantities(self, target: Target) -> list[dict[str, Any]]:
         return [
-            {"period": target.portfolio.grain.start_of(period), "quantity": quantity}
+            {"period": target.type.start_of(target.portfolio, period), "quantity": quantity}
             for period, quantity in target.by_period.items()
         ]
 
@@ -45,6 +52,7 @@ class TargetChangeSerializer(serializers.ModelSerializer):
     class Meta:
         model = Target
         fields = TargetSerializer.Meta.fields
+        extra_kwargs = TargetSerializer.Meta.extra_kwargs
 
 
 class TargetViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
@@ -53,7 +61,7 @@ class TargetViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
     roles = READERS
     queryset = Target.objects.select_related("portfolio")
     serializer_class = TargetSerializer
-    filterset_fields = ["portfolio", "kind", *LEVELS]
+    filterset_fields = ["portfolio", "kind", "in_money", "by", *LEVELS]
 
     @extend_schema(request=TargetChangeSerializer, responses={200: TargetSerializer, 204: None})
     def create(self, request: Request) -> Response:
@@ -61,13 +69,15 @@ class TargetViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         caller(request).require(*WRITERS)
         given = parsed(TargetChangeSerializer, request)
         portfolio = given["portfolio"]
+        type = TargetType(given["kind"], given.get("in_money", False), given.get("by", ""))
+        check_type(portfolio, type)
         target = set_target(
             actor=caller(request),
             portfolio=portfolio,
-            kind=given["kind"],
+            **vars(type),
             scope=Scope(**{level: given[level].pk for level in LEVELS if given.get(level)}),
             quantities={
-                period_starting(portfolio, one["period"]): one["quantity"]
+                _number_starting(portfolio, type, one["period"]): one["quantity"]
                 for one in given["quantities"]
             },
         )
@@ -79,10 +89,24 @@ class TargetViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
         set_target(
             actor=caller(self.request),
             portfolio=instance.portfolio,
-            kind=instance.kind,
+            **vars(instance.type),
             scope=instance.scope,
             quantities=dict.fromkeys(instance.by_period),
         )
+
+
+def _number_starting(portfolio: Portfolio, type: TargetType, day: date) -> int:
+    if not type.by:
+        return period_starting(portfolio, day)
+    period_holding(portfolio.grain, day, "period")
+    number = portfolio.calendar.number_of(Grain(type.by), day)
+    if (start := type.start_of(portfolio, number)) != day:
+        raise Refusal(
+            "In this portfolio's fiscal year, that span starts on %(day)s.",
+            on="period",
+            day=start.isoformat(),
+        )
+    return number
 
 
 VIEWSETS = [("targets", TargetViewSet, "target")]

@@ -1,27 +1,28 @@
 """Writes targets and capacity limits. Nothing here, or anywhere, lets them alter a forecast."""
 
-import math
 from collections.abc import Mapping
 from uuid import uuid4
 
 import numpy as np
 from django.db import transaction
 
-from adjustments.targets.models import Target, TargetBook
+from adjustments.targets.models import Target, TargetBook, TargetType
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.arrays import pack_floats
 from planning.audit.services import record
 from planning.catalogue.scope import Scope
 from planning.edits import changed_first
-from planning.portfolios.index import SeriesIndex, index_of
+from planning.portfolios.checks import check_period, check_scope
+from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Message, Refusal
 
 WRITERS = (Role.PLANNER, Role.APPROVER)
+LARGEST = 1e15
+NOT_A_TARGET = Message("A target or limit is a number, zero or more.")
 # Quantities by period; None stands for none.
 Quantities = Mapping[int, float | None]
-_FURTHEST_YEARS = 30
 
 
 @transaction.atomic
@@ -32,64 +33,60 @@ def set_target(
     kind: str,
     scope: Scope,
     quantities: Quantities,
+    in_money: bool = False,
+    by: str = "",
     seen: Quantities | None = None,
 ) -> Target | None:
-    """Only the given periods change. `seen` holds what their author saw in them."""
+    """Only the given periods change. `seen` holds what their author saw in them.
+
+    With `by`, the keys of both are the numbers of months, or of fiscal quarters or years.
+    """
     actor.require(*WRITERS)
-    if kind not in Target.Kind.values:
-        raise Refusal("“%(kind)s” is neither target nor capacity.", on="kind", kind=kind)
     portfolio.lock()
+    type = TargetType(kind, in_money, by)
+    check_type(portfolio, type)
     if any(quantity is not None for quantity in quantities.values()):
-        check_scope(index_of(portfolio), scope)
-    own = portfolio.targets.filter(kind=kind, **scope.columns)
+        check_scope(index_of(portfolio), scope, one_unit=not in_money)
+    own = portfolio.targets.filter(**vars(type), **scope.columns)
     stored = next((target.by_period for target in own), {})
     for period, quantity in quantities.items():
-        check_quantity(portfolio, period, quantity)
+        _check_quantity(portfolio, type, period, quantity)
         if seen is not None and stored.get(period) not in (seen.get(period), quantity):
             raise changed_first(stored=stored.get(period), typed=quantity, on=str(period))
-    if before := write_targets(portfolio, kind, {scope: quantities}):
+    if before := write_targets(portfolio, type, {scope: quantities}):
         summary = Message("Changed the targets of %(name)s.", name=portfolio.name)
         changes = {
-            portfolio.grain.start_of(period).isoformat(): [old, quantities[period]]
+            type.start_of(portfolio, period).isoformat(): [old, quantities[period]]
             for period, old in before[scope].items()
         }
-        details = {"kind": kind, "scope": scope.ids, "changes": changes}
+        details = {**vars(type), "scope": scope.ids, "changes": changes}
         record(actor, "target.change", portfolio, summary, details=details)
     return own.all().first()
 
 
-def check_scope(index: SeriesIndex, scope: Scope) -> None:
-    rows = index.rows(scope)
-    if not len(rows):
-        raise Refusal("This portfolio has no series in that scope.")
-    if scope != scope.simplified:
-        raise Refusal("In each tree, name a member or its group, but not both.")
-    if index.unit(rows) is None:
-        raise Refusal(
-            "These products are counted in different units, so one number cannot cover them."
-        )
+def check_type(portfolio: Portfolio, type: TargetType) -> None:
+    if type.kind not in Target.Kind.values:
+        raise Refusal("“%(kind)s” is neither target nor capacity.", on="kind", kind=type.kind)
+    if type.kind == Target.Kind.CAPACITY and (type.in_money or type.by):
+        raise Refusal("A capacity limit is a quantity for each period.", on="kind")
+    if type.by and type.by not in portfolio.calendar.coarser:
+        raise Refusal("Choose a span that is longer than this portfolio's periods.", on="by")
 
 
-def check_quantity(portfolio: Portfolio, period: int, quantity: float | None) -> None:
-    if quantity is not None and not (math.isfinite(quantity) and 0 <= quantity < 1e15):
-        raise Refusal("A target or limit is a number, zero or more.", on=str(period))
-    if quantity is not None and period not in plausible_periods(portfolio):
-        raise Refusal(
-            "This period is over %(years)s years from the last sales.", years=_FURTHEST_YEARS
-        )
-
-
-def plausible_periods(portfolio: Portfolio) -> range:
-    now = portfolio.current_period if portfolio.last_period is None else portfolio.last_period
-    reach = _FURTHEST_YEARS * (now - portfolio.grain.year_before(now))
-    return range(now - reach, now + reach + 1)
+def _check_quantity(
+    portfolio: Portfolio, type: TargetType, number: int, quantity: float | None
+) -> None:
+    if quantity is not None and not 0 <= quantity < LARGEST:
+        raise Refusal(NOT_A_TARGET, on=str(number))
+    if quantity is not None:
+        check_period(portfolio, type.periods_of(portfolio, number).start)
 
 
 def write_targets(
-    portfolio: Portfolio, kind: str, changes: Mapping[Scope, Quantities]
+    portfolio: Portfolio, type: TargetType, changes: Mapping[Scope, Quantities]
 ) -> dict[Scope, Quantities]:
     """Returns what the cells that changed held before. The caller has locked the portfolio."""
-    stored = targets_by_scope(portfolio, kind, changes)
+    stored = targets_by_scope(portfolio, type, changes)
     before: dict[Scope, Quantities] = {}
     kept, emptied = [], []
     for scope, quantities in changes.items():
@@ -104,7 +101,9 @@ def write_targets(
         merged = {period: one for period, one in {**old, **quantities}.items() if one is not None}
         if merged:
             kept.append(
-                _filled(target or Target(portfolio=portfolio, kind=kind, **scope.columns), merged)
+                _filled(
+                    target or Target(portfolio=portfolio, **vars(type), **scope.columns), merged
+                )
             )
         elif target:
             emptied.append(target.pk)
@@ -122,9 +121,9 @@ def write_targets(
 
 
 def targets_by_scope(
-    portfolio: Portfolio, kind: str, wanted: Mapping[Scope, object]
+    portfolio: Portfolio, type: TargetType, wanted: Mapping[Scope, object]
 ) -> dict[Scope, Target]:
-    targets = portfolio.targets.filter(kind=kind)
+    targets = portfolio.targets.filter(**vars(type))
     if len(wanted) == 1:
         targets = targets.filter(**next(iter(wanted)).columns)
     return {target.scope: target for target in targets}

@@ -1,3 +1,4 @@
+import numpy as np
 from django.contrib import messages
 from django.db.models.functions import Coalesce
 from django.http import Http404, HttpResponse
@@ -6,20 +7,26 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.targets.forms import ChoiceForm, QuantitiesForm
-from adjustments.targets.models import Target
-from adjustments.targets.services import WRITERS, check_scope, set_target
+from adjustments.targets.forms import SPANS, ChoiceForm, QuantitiesForm
+from adjustments.targets.models import Target, TargetType
+from adjustments.targets.services import WRITERS, check_type, set_target
 from forecasting.runs.selectors import baseline_of, latest_run
 from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
+from planning.history.selectors import History
+from planning.history.totals import total_sales, totals_a_year_before
+from planning.periods import Grain
 from planning.portfolios.access import READERS
+from planning.portfolios.checks import check_scope
 from planning.portfolios.columns import (
     SCOPE_SEARCHED,
 )
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
+from planning.portfolios.slices import MONEY, Measure, Slice
+from planning.prices.selectors import prices_of
+from planning.text import Refusal
 from planning.web.charts import Chart
-from planning.web.dates import format_span
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, refusals_on, roles
 
@@ -27,12 +34,13 @@ from planning.web.views import Request, refusals_on, roles
 @roles(*READERS)
 def target_list(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
+    money = portfolio.currency or _("Money")
     columns = [
         Column(
             "sort_name",
             _("Scope"),
             value=lambda row: row.scope_label,
-            link=lambda row: _address(portfolio, row.kind, row.scope),
+            link=lambda row: _address(portfolio, row.type, row.scope),
         ),
         Column(
             "kind",
@@ -43,7 +51,11 @@ def target_list(request: Request, portfolio_id: int) -> HttpResponse:
         Column(
             "first_period",
             _("Periods"),
-            value=lambda row: format_span(portfolio.grain, row.first_period, max(row.by_period)),
+            value=lambda row: _span(portfolio, row),
+        ),
+        Column("by", _("One number for each"), value=lambda row: SPANS.get(row.by, _("Period"))),
+        Column(
+            "in_money", _("Measure"), value=lambda row: money if row.in_money else _("Quantity")
         ),
         Column(
             "sum", _("Total"), "number", lambda row: sum(row.by_period.values()), sortable=False
@@ -68,12 +80,14 @@ def target_list(request: Request, portfolio_id: int) -> HttpResponse:
 @roles(*WRITERS)
 def choose(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    index = index_of(portfolio)
-    form = ChoiceForm(request.POST or None, index=index, scope=Scope.from_query(request.GET))
+    form = ChoiceForm(
+        request.POST or None, portfolio=portfolio, scope=Scope.from_query(request.GET)
+    )
     if form.is_valid():
         with refusals_on(form):
-            check_scope(index, form.scope)
-            return redirect(_address(portfolio, form.cleaned_data["kind"], form.scope))
+            check_type(portfolio, form.type)
+            check_scope(form.index, form.scope, one_unit=not form.type.in_money)
+            return redirect(_address(portfolio, form.type, form.scope))
     return render(
         request, "adjustments/targets/choose.html", {"portfolio": portfolio, "form": form}
     )
@@ -82,16 +96,17 @@ def choose(request: Request, portfolio_id: int) -> HttpResponse:
 @roles(*READERS)
 def edit(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    kind, scope = _asked_for(request)
-    stored = _stored(portfolio, kind, scope)
-    periods = _periods(portfolio, stored)
-    form = QuantitiesForm(request.POST or None, portfolio.grain, periods, stored)
+    type, scope = _asked_for(request, portfolio)
+    stored = _stored(portfolio, type, scope)
+    numbers = _numbers(portfolio, type, stored)
+    labels = {number: type.label_of(portfolio, number) for number in numbers}
+    form = QuantitiesForm(request.POST or None, labels, stored)
     if form.is_valid():
         with refusals_on(form):
             set_target(
                 actor=request.user,
                 portfolio=portfolio,
-                kind=kind,
+                **vars(type),
                 scope=scope,
                 quantities=form.quantities,
                 seen=form.seen_quantities,
@@ -103,11 +118,13 @@ def edit(request: Request, portfolio_id: int) -> HttpResponse:
     context = {
         "portfolio": portfolio,
         "form": form,
-        "kind": kind,
+        "kind": Target.Kind(type.kind),
         "label": index.label(scope),
-        "unit": index.unit(index.rows(scope)),
+        "unit": Measure(None, portfolio.currency).label
+        if type.in_money
+        else index.unit(index.rows(scope)),
         "is_stored": bool(stored),
-        "figure": _chart(portfolio, kind, scope, periods, stored),
+        "figure": _chart(portfolio, type, scope, labels, stored),
         "may_write": request.user.has_role(*WRITERS),
     }
     return render(request, "adjustments/targets/edit.html", context)
@@ -117,45 +134,76 @@ def edit(request: Request, portfolio_id: int) -> HttpResponse:
 @require_POST
 def delete(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    kind, scope = _asked_for(request)
-    nothing = dict.fromkeys(_stored(portfolio, kind, scope))
-    set_target(actor=request.user, portfolio=portfolio, kind=kind, scope=scope, quantities=nothing)
+    type, scope = _asked_for(request, portfolio)
+    nothing = dict.fromkeys(_stored(portfolio, type, scope))
+    set_target(
+        actor=request.user, portfolio=portfolio, scope=scope, quantities=nothing, **vars(type)
+    )
     messages.success(request, _("The numbers are deleted."))
     return redirect("targets:list", portfolio.pk)
 
 
-def _asked_for(request: Request) -> tuple[Target.Kind, Scope]:
-    kind = request.GET.get("kind", Target.Kind.TARGET)
-    if kind not in Target.Kind.values:
-        raise Http404
-    return Target.Kind(kind), Scope.from_query(request.GET)
+def _asked_for(request: Request, portfolio: Portfolio) -> tuple[TargetType, Scope]:
+    asked = request.GET
+    type = TargetType(asked.get("kind", "target"), asked.get("in") == MONEY, asked.get("by", ""))
+    try:
+        check_type(portfolio, type)
+    except Refusal:
+        raise Http404 from None
+    return type, Scope.from_query(asked)
 
 
-def _stored(portfolio: Portfolio, kind: str, scope: Scope) -> dict[int, float]:
-    target = portfolio.targets.filter(kind=kind, **scope.columns).first()
+def _stored(portfolio: Portfolio, type: TargetType, scope: Scope) -> dict[int, float]:
+    target = portfolio.targets.filter(**vars(type), **scope.columns).first()
     return target.by_period if target else {}
 
 
-def _periods(portfolio: Portfolio, stored: dict[int, float]) -> range:
-    """The horizon, and up to as many periods again where numbers are already there."""
-    first = portfolio.current_period if portfolio.last_period is None else portfolio.last_period + 1
-    wanted = max(stored, default=first) + 1 - first
-    return range(first, first + min(max(wanted, portfolio.horizon), 2 * portfolio.horizon))
+def _numbers(portfolio: Portfolio, type: TargetType, stored: dict[int, float]) -> range:
+    """Whole fiscal years, since a budget is, unless days would make them too many to type."""
+    ahead, calendar = portfolio.periods_ahead, portfolio.calendar
+    if type.kind == Target.Kind.TARGET and (type.by or portfolio.grain is not Grain.DAY):
+        last = calendar.year_of(
+            calendar.year_of(ahead.start).periods.stop if type.by else ahead[-1]
+        )
+        stop = max(last.periods.stop, ahead.stop)
+        ahead = range(calendar.year_of(ahead.start).periods.start, stop)
+    numbers = type.numbers_in(portfolio, ahead)
+    wanted = min(max(stored, default=0) + 1, numbers.stop + len(numbers))
+    return range(numbers.start, max(numbers.stop, wanted))
 
 
 def _chart(
-    portfolio: Portfolio, kind: Target.Kind, scope: Scope, periods: range, stored: dict[int, float]
+    portfolio: Portfolio,
+    type: TargetType,
+    scope: Scope,
+    labels: dict[int, str],
+    stored: dict[int, float],
 ) -> Chart:
-    chart = Chart.over_time(_("Beside the latest baseline"), portfolio.grain, periods)
-    if run := latest_run(portfolio):
-        baseline = baseline_of(run)
-        index = index_of(portfolio).take(baseline.series_ids)
-        if len(rows := index.rows(scope)) and index.unit(rows) is not None:
-            chart.add(
-                "baseline", _("Baseline"), baseline.mean[rows].sum(axis=0), start=run.first_period
-            )
-    return chart.add(kind.value, kind.label, map(stored.get, periods))
+    spans = [type.periods_of(portfolio, number) for number in labels]
+    chart = Chart(_("Beside the latest baseline"), list(labels.values()))
+    run, index = latest_run(portfolio), index_of(portfolio)
+    prices = prices_of(portfolio, index, run.periods if run else portfolio.periods_ahead)
+    part = Slice(index, scope, prices if type.in_money else None, MONEY)
+    if len(part.rows) == len(part.all_rows) and part.measure.is_money == type.in_money:
+        chart.y_title = part.measure.label
+        sold = total_sales(portfolio, part)
+        chart.add("last_year", _("Last year"), totals_a_year_before(portfolio, sold, spans))
+        if run:
+            baseline = baseline_of(run)
+            rows = baseline.rows_of(part.series_ids)
+            ahead = part.by_period(np.where(rows[:, None] >= 0, baseline.mean[rows], 0))
+            past = sold.window(spans[0].start, max(run.first_period - spans[0].start, 0))[0]
+            known = History(rows, run.first_period - len(past), np.append(past, ahead)[None])
+            totals = (known.window(span.start, len(span)).sum() for span in spans)
+            chart.add("baseline", _("Actuals, then baseline"), totals)
+    return chart.add(type.kind, Target.Kind(type.kind).label, map(stored.get, labels))
 
 
-def _address(portfolio: Portfolio, kind: str, scope: Scope) -> str:
-    return reverse("targets:edit", args=[portfolio.pk], query={"kind": kind, **scope.ids})
+def _span(portfolio: Portfolio, target: Target) -> str:
+    ends = target.first_period, max(target.by_period)
+    return " – ".join(dict.fromkeys(target.type.label_of(portfolio, end) for end in ends))
+
+
+def _address(portfolio: Portfolio, type: TargetType, scope: Scope) -> str:
+    query = {"kind": type.kind, "in": MONEY * type.in_money, "by": type.by, **scope.ids}
+    return reverse("targets:edit", args=[portfolio.pk], query={k: v for k, v in query.items() if v})

@@ -56,6 +56,12 @@ def total_of(history: History) -> History:
     return History(history.series_ids[:1], history.first_period + start, sums[None, start:])
 
 
+def totals_a_year_before(portfolio: Portfolio, sold: History, spans: list[range]) -> Floats:
+    """From one row of sales. NaN for a span whose sales a year before are not all known."""
+    earlier = (sold.window(portfolio.grain.year_before(span.start), len(span)) for span in spans)
+    return np.array([window.sum() for window in earlier])
+
+
 def sales_chart(
     title: Any, grain: Grain, sold: History, ahead: range, measure: Measure, **options: Any
 ) -> Chart:

@@ -84,6 +84,13 @@ class SeriesIndex:
             return None
         return self._row_of.get(tuple(getattr(scope, name) for name in self.trees))
 
+    def rows_quickly(self, scope: Scope) -> Ints:
+        """As `rows`, for callers that ask for many single series."""
+        if not self.is_series(scope):
+            return self.rows(scope)
+        row = self.row_of(scope)
+        return np.array([] if row is None else [row], dtype=np.int64)
+
     def scope_of(self, row: int) -> Scope:
         return Scope(**{name: int(tree.leaf_ids[row]) for name, tree in self.trees.items()})
 

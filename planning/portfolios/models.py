@@ -89,6 +89,12 @@ class Portfolio(models.Model):
     def current_period(self) -> int:
         return self.grain.period_of(timezone.localdate(timezone=ZoneInfo(self.time_zone)))
 
+    @property
+    def periods_ahead(self) -> range:
+        """The horizon, from the first period without actuals."""
+        first = self.current_period if self.last_period is None else self.last_period + 1
+        return range(first, first + self.horizon)
+
     def lock(self) -> None:
         """Wait for other writers of this portfolio, and see what they wrote."""
         self.refresh_from_db(from_queryset=Portfolio.objects.select_for_update(no_key=True))

@@ -14,6 +14,8 @@ class Field:
     synonyms: tuple[str, ...] = ()
     # Whether “10%” is read as 10. Where a quantity is wanted, it is refused.
     takes_percent: bool = False
+    # Whether its cells may name a currency, of which a file has only one.
+    is_money: bool = False
 
     def optional(self) -> Field:
         return replace(self, required=False)

@@ -101,6 +101,7 @@ class ReadingOptions:
     fiscal_year: int | None = None  # The one that starts then; otherwise the file's first.
     spread: Spread | None = None
     week_one: WeekOne | None = None
+    measure: str | None = None  # What targets are in: "units" or "money".
     keep_totals: bool = False
     skip_bad_rows: bool = False
 
@@ -185,6 +186,7 @@ _CONVERTERS: dict[str, Any] = {
     "grain": Grain,
     "layout": Layout,
     "decimal": {",": ",", ".": "."}.__getitem__,
+    "measure": {"units": "units", "money": "money"}.__getitem__,
     "date_order": DateOrder,
     "encoding": _encoding,
     "treat": _treatments,

@@ -21,6 +21,7 @@ from planning.reading.period_columns import find_period, find_periods_across
 from planning.reading.quantities import Content, Numbers
 from planning.reading.repeating import filled_down
 from planning.reading.reports import load_report
+from planning.reading.revenue import read_currency
 from planning.reading.rows import Rows
 from planning.reading.sales import skip_remarks_and_totals
 from planning.reading.source import Source, naming_the_file
@@ -43,6 +44,7 @@ class Table:
     bad_rows: list[BadRow]
     bad_row_count: int
     doubts: list[Question]
+    currency: str = ""  # The ISO code that a field of money shows, if any does.
 
     def has(self, field: str) -> bool:
         return field in self.frame
@@ -77,7 +79,7 @@ def read_table(
             resolved = resolved.answered(field.name, list(matching.found[field.name]))
         others = _match_rest(matching, rest, fields, findings)
         rows = Rows(grid, resolved, findings)
-        frame, grain = _read_rows(rows, matching, [*found, *others])
+        frame, grain, currency = _read_rows(rows, matching, [*found, *others])
     seen = grid.outline()
     return Table(
         frame=frame,
@@ -87,6 +89,7 @@ def read_table(
         columns=seen.columns,
         first_rows=matching.first_rows(rows.grid, rows.live),
         sheets=seen.sheets,
+        currency=currency,
         **vars(findings),
     )
 
@@ -139,7 +142,7 @@ def _match_rest(
 
 def _read_rows(
     rows: Rows, matching: Matching, fields: Sequence[Field]
-) -> tuple[pd.DataFrame, Grain | None]:
+) -> tuple[pd.DataFrame, Grain | None, str]:
     grid, found, across = rows.grid, matching.found, matching.across
     period = next((field for field in fields if field.kind == "period"), None)
     sources = {f.name: found[f.name][:1] or across for f in fields if f.kind == "number"}
@@ -157,6 +160,9 @@ def _read_rows(
     if timing and numbers:
         _skip_what_is_not_data(rows, numbers, timing, key_columns, wide=bool(across))
     values = dict(zip(numbers, rows.values(numbers), strict=True))
+    currencies = [
+        read_currency(rows, name) for f in fields if f.is_money for name in sources[f.name]
+    ]
     cells: dict[str, Any] = {}
     for field in fields:
         if field.kind == "number":
@@ -178,7 +184,7 @@ def _read_rows(
     grain = None
     if period and timing:
         columns[period.name], grain = _periods(columns[period.name], timing, rows.options.grain)
-    return pd.DataFrame(columns), grain
+    return pd.DataFrame(columns), grain, next(filter(None, currencies), "")
 
 
 def _skip_what_is_not_data(

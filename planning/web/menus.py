@@ -11,7 +11,9 @@ from django.urls import resolve, reverse
 from planning.topics import topic_modules
 from planning.web.views import Request
 
-Menu = Literal["work", "results", "manage", "portfolio", "settings", "cycle", "reports", "account"]
+Menu = Literal[
+    "work", "results", "manage", "portfolio", "targets", "settings", "cycle", "reports", "account"
+]
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from planning.people.tokens import create_token
 # The model behind an address's `<x_id>`, or behind an API route's prefix, where the names differ.
 MODELS = {
     "token": "apitoken",
+    "price": "plannedprice",
     "entry": "auditentry",
     "kind": "factorkind",
     "factor-kind": "factorkind",
@@ -63,6 +64,7 @@ class World:
         )
         Customer.objects.create(code="Shop", channel=Channel.objects.create(name="Retail"))
         meeting.comments.create(text="Supply is tight.", author=planner)
+        cycle.portfolio.planned_prices.create(kind="change", value=2, first_period=past + 1)
         create_token(actor=expert, name="script")
         self.own = {
             "cycle": cycle,

@@ -14,7 +14,8 @@ from adjustments.meeting.state import MeetingState
 from adjustments.plans.breakdown import parts_of
 from adjustments.plans.figures import add_steps, planned_by_series
 from adjustments.plans.selectors import plan_before
-from adjustments.targets.selectors import Lines, lines_of
+from adjustments.targets.models import Target
+from adjustments.targets.selectors import target_line
 from planning.arrays import Floats
 from planning.history.selectors import History
 from planning.history.totals import sales_chart, total_sales
@@ -113,11 +114,7 @@ class Exhibit:
         if last_plan := plan_before(cycle):
             planned = planned_by_series(part, last_plan, cycle.periods)
             references["previous"] = _("Last plan"), add_up(planned)
-        targets, capacity = lines_of(cycle.portfolio, part.index, cycle.periods)
-        references["target"] = _("Target"), self._covering(targets)
-        references["capacity"] = _("Capacity"), self._covering(capacity)
+        mix = self.meeting_state.inputs.consensus.consensus
+        for kind, label in Target.Kind.choices:
+            references[kind] = label, target_line(cycle.portfolio, part, cycle.periods, kind, mix)
         return references
-
-    def _covering(self, lines: Lines) -> Floats:
-        prices = self.part.index.prices if self.part.measure.is_money else None
-        return lines.covering(self.part.rows, self.meeting_state.inputs.consensus.consensus, prices)

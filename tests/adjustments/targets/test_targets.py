@@ -41,7 +41,7 @@ def test_a_scope_has_its_own_target_or_the_sum_of_parts_that_cover_it(planner, p
     def target(scope):
         index = index_of(portfolio)
         targets, _ = lines_of(portfolio, index, range(NEXT, NEXT + 2))
-        return targets.covering(index.rows(scope), np.ones((6, 2)))[0]
+        return targets.covering(index.rows(scope))[0]
 
     typed(planner, portfolio, scope_of(family="Drinks"), 1000)
     typed(planner, portfolio, scope_of(product="cola"), 77)
@@ -115,9 +115,9 @@ def test_capacity_goes_through_the_wizard_with_periods_across(
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
-        ("tea,2026-01,5", "t.csv, row 3, column “product”: This portfolio has no “tea”"),
-        ("juice,2026-01,-5", "row 3, column “target”: A target or limit is a number, zero or more"),
-        ("cola,2026-01,6", "row 3, column “target”: An earlier row"),
+        ("tea,2026-01,5", "Row 3, column “product”: This portfolio has none of this code"),
+        ("juice,2026-01,-5", "Row 3, column “target”: A target or limit is a number, zero or more"),
+        ("cola,2026-01,6", "Row 3, column “target”: An earlier row"),
     ],
 )
 def test_a_bad_row_is_named_and_nothing_is_written(planner, portfolio, row, cause):
