@@ -7,10 +7,9 @@ from forecasting.policy.selectors import policy_of
 from forecasting.runs.models import Run, RunSetup
 from forecasting.runs.selectors import active_run, finished_runs
 from forecasting.runs.signals import latest_run_changed
-from forecasting.runs.storage import join
 from planning.accounts.models import User
 from planning.accounts.roles import Role
-from planning.arrays import pack
+from planning.arrays import pack, unpack
 from planning.audit.services import record
 from planning.history.selectors import History
 from planning.jobs.models import Job
@@ -86,8 +85,8 @@ def delete_run(*, actor: User, run: Run) -> None:
 def finish_run(run: Run) -> None:
     """Make a run visible, in its job's last transaction."""
     run.portfolio.lock()
-    stored = list(run.chunks.filter(is_done=True).values_list("summary", flat=True))
-    series_ids = join(stored, "series_ids")["series_ids"] if stored else np.empty(0)
+    stored = run.chunks.filter(is_done=True).values_list("summary", flat=True).iterator(20)
+    series_ids = [pk for summary in stored for pk in unpack(summary)["series_ids"].tolist()]
     if np.isin(series_ids, index_of(run.portfolio).series_ids).sum() != run.series_count:
         raise Refusal("Series were removed while the baseline was being made. Run it again.")
     run.finished_at = timezone.now()

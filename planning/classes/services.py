@@ -126,12 +126,15 @@ def _measure(
 
 
 def _store_classes(portfolio: Portfolio, series_ids: Ints, *classes: arithmetic.Classes) -> None:
-    stored = portfolio.series.values_list("pk", "abc", "xyz", "pattern")
-    before = {row[0]: row[1:] for row in stored}
+    stored = (
+        portfolio.series.order_by("pk")
+        .values_list("abc", "xyz", "pattern")
+        .iterator(_SERIES_AT_ONCE)
+    )
     moved: dict[tuple[str, ...], list[int]] = {}
-    for row in zip(series_ids.tolist(), *(part.tolist() for part in classes), strict=True):
-        if before.get(row[0]) != row[1:]:
-            moved.setdefault(row[1:], []).append(row[0])
+    for series_id, before, *now in zip(series_ids.tolist(), stored, *classes, strict=True):
+        if before != (labels := tuple(map(str, now))):
+            moved.setdefault(labels, []).append(series_id)
     for (abc, xyz, pattern), ids in moved.items():
         for start in range(0, len(ids), MOST_IDS_IN_A_QUERY):
             chosen = Series.objects.filter(pk__in=ids[start : start + MOST_IDS_IN_A_QUERY])
@@ -142,8 +145,8 @@ def _store_ranks(
     portfolio: Portfolio, series_ids: Ints, units: np.ndarray, figures: Floats
 ) -> None:
     SeriesRank.objects.filter(series__portfolio=portfolio).delete()
-    known = np.ma.masked_invalid(figures).tolist()
-    rows = zip(series_ids.tolist(), units.tolist(), known, strict=True)
-    SeriesRank.objects.bulk_create(
-        (SeriesRank(series_id, unit, *own) for series_id, unit, own in rows), batch_size=2000
-    )
+    for start in range(0, len(series_ids), _SERIES_AT_ONCE):
+        at = slice(start, start + _SERIES_AT_ONCE)
+        known = np.ma.masked_invalid(figures[at]).tolist()
+        rows = zip(series_ids[at].tolist(), units[at].tolist(), known, strict=True)
+        SeriesRank.objects.bulk_create(SeriesRank(pk, unit, *own) for pk, unit, own in rows)

@@ -67,6 +67,11 @@ class Import(models.Model):
         return int(self.reading.get("bad_row_count", 0))
 
     @property
+    def keeps_undo(self) -> bool:
+        """What an undo needs is pruned in time."""
+        return self.parts.filter(purpose=ImportPart.Purpose.UNDO).exists()
+
+    @property
     def is_busy(self) -> bool:
         return self.job is not None and self.job.is_active
 

@@ -66,6 +66,8 @@ def later_import(entry: Import) -> Import | None:
 def check_undoable(entry: Import) -> None:
     if entry.state != Import.State.APPLIED:
         raise Conflict("This import has nothing to undo.")
+    if not entry.keeps_undo:
+        raise Conflict("This import is too old to be undone.")
     if later := later_import(entry):
         raise Conflict("Undo the later import of %(file)s first.", file=later.file_name)
 

@@ -88,9 +88,3 @@ def _send_again() -> None:
         if jobs:
             Job.objects.filter(pk__in=[job.pk for job in jobs]).update(sent_at=now)
             send_after_commit(jobs)
-
-
-@periodic(timedelta(days=1))
-def forget_old_parts() -> None:
-    """A large run has hundreds. The whole job stays, with its outcome."""
-    Job.objects.filter(parent__finished_at__lt=timezone.now() - timedelta(days=7)).delete()
