@@ -49,6 +49,7 @@ def _attempt(job: Job) -> None:
             states.postpone(job, Message("Other work is changing the same data."))
             return
         # A restart of the database or a full disk: another attempt may well succeed.
+        logger.warning("Job %s lost its database connection, or could not use it", job.pk)
         if not connection.in_atomic_block:
             connection.close()
         states.interrupt(job)

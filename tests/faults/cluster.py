@@ -12,14 +12,18 @@ from tests.support.servers import BEAT, GUNICORN, WORKER, Process, free_port, wa
 from tests.support.visitor import Visitor
 
 LEASE_SECONDS = 3
-GATE = 1
+LOCK_WAIT_SECONDS = 6
+# While the test holds one, a worker is held in the middle of a transaction: at RESULTS when it
+# stores any chunk but the first, and at SNAPSHOT when it has locked the portfolio.
+RESULTS, SNAPSHOT = 1, 2
 AT_GATE = "FROM pg_locks WHERE locktype = 'advisory' AND NOT granted"
-# Holds a worker in the middle of storing any chunk but the first, while the test holds the gate.
-GATE_TRIGGER = f"""
-    CREATE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql AS
-    $$ BEGIN PERFORM pg_advisory_xact_lock_shared({GATE}); RETURN NEW; END $$;
-    CREATE TRIGGER gate AFTER UPDATE ON forecasting_runchunk FOR EACH ROW
-    WHEN (NEW.is_done AND NEW.first_row > 0) EXECUTE FUNCTION wait_at_gate()
+GATE_TRIGGERS = f"""
+    CREATE FUNCTION wait_at_gate() RETURNS trigger LANGUAGE plpgsql SET lock_timeout = 0 AS
+    $$ BEGIN PERFORM pg_advisory_xact_lock_shared(TG_ARGV[0]::int); RETURN NEW; END $$;
+    CREATE TRIGGER results AFTER UPDATE ON forecasting_runchunk FOR EACH ROW
+    WHEN (NEW.is_done AND NEW.first_row > 0) EXECUTE FUNCTION wait_at_gate({RESULTS});
+    CREATE TRIGGER snapshot AFTER INSERT ON forecasting_runchunk FOR EACH ROW
+    EXECUTE FUNCTION wait_at_gate({SNAPSHOT})
 """
 
 
@@ -31,7 +35,7 @@ class Cluster(ExitStack):
         self.processes = []
 
     def start(self):
-        _execute(GATE_TRIGGER)
+        _execute(GATE_TRIGGERS)
         self.callback(_execute, "DROP FUNCTION wait_at_gate CASCADE")
         address = f"127.0.0.1:{free_port()}"
         self.visitor = Visitor(f"http://{address}")
@@ -44,9 +48,13 @@ class Cluster(ExitStack):
         self.workers.pop(0).kill()
         self.workers.append(self._start_worker())
 
-    def post(self, path, **body):
+    def call(self, path, body=None):
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
-        answer = self.visitor.open(f"/api/v1/{path}", json.dumps(body).encode(), headers)
+        data = None if body is None else json.dumps(body).encode()
+        return self.visitor.open(f"/api/v1/{path}", data, headers)
+
+    def post(self, path, **body):
+        answer = self.call(path, body)
         assert answer.status < 300, answer.body
         return json.loads(answer.body or "{}")
 
@@ -58,13 +66,29 @@ class Cluster(ExitStack):
 
     def wait_for_empty_queues(self):
         with Redis.from_url(self.broker.url) as redis:
-            self.wait_until(lambda: not redis.keys("celery*") and not redis.hlen("unacked"))
+            self.wait_until(lambda: not redis.keys("celery*"))
 
     @contextmanager
-    def gate_closed(self):
+    def holding(self, statement):
         with closing(psycopg2.connect(self.database_url)) as holder:
-            holder.cursor().execute(f"SELECT pg_advisory_lock({GATE})")
+            holder.cursor().execute(statement)
             yield
+
+    def gate_closed(self, gate=RESULTS):
+        return self.holding(f"SELECT pg_advisory_lock({gate})")
+
+    def worker_at_gate(self):
+        port = self.wait_until(
+            lambda: _execute(
+                f"SELECT max(client_port) FROM pg_stat_activity WHERE pid IN (SELECT pid {AT_GATE})"
+            )
+        )
+        return next(
+            worker
+            for worker in self.workers
+            for member in worker.family()
+            if any(one.laddr.port == port for one in member.net_connections())
+        )
 
     def wait_for_workers_at_gate(self):
         self.wait_until(lambda: _execute(f"SELECT count(*) {AT_GATE}") == len(self.workers))
@@ -80,6 +104,8 @@ class Cluster(ExitStack):
             "DATABASE_URL": self.database_url,
             "REDIS_URL": self.broker.url,
             "CONSENSA_JOB_LEASE_SECONDS": str(LEASE_SECONDS),
+            "CONSENSA_LOCK_WAIT_SECONDS": str(LOCK_WAIT_SECONDS),
+            "CONSENSA_METRICS_TOKEN": self.token,
             "CELERY_SKIP_CHECKS": "1",
         }
         self.processes.append(self.enter_context(Process(command, environment)))

@@ -1,6 +1,9 @@
 """Whatever breaks under a run, it ends whole and equal to one that nothing disturbed."""
 
+import json
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from datetime import date, timedelta
 
 import numpy as np
@@ -9,14 +12,17 @@ from celery import Celery
 from django.core.management import call_command
 from django.db import connection
 from django.utils import timezone
+from redis import Redis
 
 from forecasting.runs.models import Run
 from forecasting.runs.selectors import baseline_of, latest_run
 from forecasting.runs.services import start_run
 from forecasting.schedules.models import Schedule
+from planning.classes.services import CLASSIFY_JOB
 from planning.jobs.dispatch import RUN_JOB
 from planning.jobs.models import Job, PeriodicTask
-from tests.faults.cluster import Cluster
+from planning.text import Message
+from tests.faults.cluster import SNAPSHOT, Cluster
 from tests.support.builders import make_portfolio, make_user, seasonal_sales
 from tests.support.schedules import forecast_quickly, schedule
 
@@ -137,14 +143,104 @@ def test_a_dropped_database_connection_costs_only_a_second_attempt(cluster, begi
     assert ends_whole(run).count(2) == 2
 
 
+def test_a_request_hardly_waits_for_a_frozen_redis(cluster, begin, ends_whole):
+    with cluster.broker.process.frozen():
+        started = time.monotonic()
+        run = begin()
+        assert time.monotonic() - started < 9, "less than one of a worker's own timeouts"
+        assert cluster.visitor.health()["broker"] == "down"
+    ends_whole(run)
+
+
+def test_workers_outlast_a_redis_that_is_full(cluster, begin, ends_whole):
+    with Redis.from_url(cluster.broker.url) as redis:
+        redis.config_set("maxmemory", 1)
+        try:
+            run = begin()
+            redis.client_kill_filter(_type="normal")
+            for worker in cluster.workers:
+                worker.wait_for("maxmemory")
+        finally:
+            redis.config_set("maxmemory", 0)
+    ends_whole(run)
+    assert all(worker.popen.poll() is None for worker in cluster.workers)
+
+
+def test_a_frozen_workers_lock_is_freed_and_another_does_its_work(cluster, begin, ends_whole):
+    with ExitStack() as freezer:
+        with cluster.gate_closed(SNAPSHOT):
+            run = begin()
+            freezer.enter_context((frozen := cluster.worker_at_gate()).frozen())
+        ends_whole(run)
+    frozen.wait_for(f"Job {run.job_id} lost its database connection")
+    assert set(ends_whole(run)) == {1}, "the late worker changed nothing"
+
+
+def test_with_every_worker_frozen_health_says_so_and_a_request_frees_the_lock(
+    cluster, begin, ends_whole
+):
+    with ExitStack() as freezer:
+        with cluster.gate_closed(SNAPSHOT):
+            run = begin()
+            cluster.worker_at_gate()
+            for worker in cluster.workers:
+                # Their main processes go on answering pings.
+                freezer.enter_context(worker.frozen(only_children=True))
+        cluster.wait_until(lambda: cluster.visitor.health()["workers"] == "down")
+        again = {"portfolio": run.portfolio_id}
+        assert cluster.call("runs/", again).status == 503
+        assert b"already going" in cluster.call("runs/", again).body
+    ends_whole(run)
+
+
+def test_a_locked_portfolio_uses_up_neither_threads_nor_workers(
+    cluster, planner, begin, ends_whole
+):
+    locked = make_portfolio(
+        {("held", "here"): seasonal_sales(50)}, name="Locked", last=date.today()
+    )
+    forecast_quickly(locked)
+    lock = f"SELECT 1 FROM planning_portfolio WHERE id = {locked.pk} FOR NO KEY UPDATE"
+    with cluster.holding(lock), ThreadPoolExecutor(8) as pool:
+        schedule(planner, locked, frequency="daily")
+        Schedule.objects.update(settled_until=timezone.now() - timedelta(days=5))
+        waiting = Job.objects.create(
+            kind=CLASSIFY_JOB, title=Message("Classes"), arguments={"portfolio": locked.pk}
+        )
+        calls = [pool.submit(cluster.call, "runs/", {"portfolio": locked.pk}) for _ in range(8)]
+        cluster.wait_until(lambda: sum(call.done() for call in calls) >= 6)
+        assert cluster.call("portfolios/").status == 200
+        assert not all(call.done() for call in calls), "the read did not queue behind them"
+        assert {call.result().status for call in calls} == {503}
+        assert "Try again" in json.loads(calls[0].result().body)["detail"]
+
+        run = begin()
+        cluster.wait_until(Run.objects.filter(pk=run.pk).exclude(finished_at=None).exists)
+        cluster.wait_until(Job.objects.filter(pk=waiting.pk, postponements__gt=0).exists)
+        assert not locked.runs.exists()
+    cluster.wait_until(locked.schedule.firings.filter(state="done").exists)
+    ends_whole(run)
+    waiting.refresh_from_db()
+    assert (waiting.state, waiting.interruptions) == ("done", 0)
+
+
+def test_metrics_are_gathered_under_gunicorn(cluster):
+    cluster.call("jobs/")
+    page = cluster.visitor.open("/metrics", headers={"Authorization": f"Bearer {cluster.token}"})
+    assert b'consensa_requests_total{method="GET",route="api:job-list",status="200"}' in page.body
+
+
 def test_two_schedulers_fire_a_missed_schedule_once(cluster, planner, undisturbed, ends_whole):
     portfolio, earlier = undisturbed[0], Run.objects.latest("pk")
     schedule(planner, portfolio, frequency="daily", opens_cycle="always")
-    Schedule.objects.update(settled_until=timezone.now() - timedelta(days=5))
+    Schedule.objects.filter(portfolio=portfolio).update(
+        settled_until=timezone.now() - timedelta(days=5)
+    )
     cluster.wait_until(portfolio.cycles.exists)
     later = timezone.now() + timedelta(seconds=1)
     cluster.wait_until(PeriodicTask.objects.filter(began_at__gt=later).exists)
 
     ends_whole(Run.objects.get(pk__gt=earlier.pk))
     assert portfolio.cycles.count() == portfolio.schedule.firings.count() == 1
-    assert sum("scheduled run is done" in str(notice) for notice in planner.notices.all()) == 1
+    done = f"{portfolio}: the scheduled run is done"
+    assert [str(notice) for notice in planner.notices.all()].count(done) == 1

@@ -100,6 +100,19 @@ class Process:
                 member.kill()
         self.popen.wait()
 
+    @contextmanager
+    def frozen(self, *, only_children=False):
+        """As a paused virtual machine would be: its connections stay open."""
+        members = self.family()[only_children:]
+        for member in members:
+            member.suspend()
+        try:
+            yield
+        finally:
+            for member in members:
+                with suppress(psutil.NoSuchProcess):
+                    member.resume()
+
     def wait_until(self, condition, seconds=120):
         def holds():
             has_ended = self.popen.poll() is not None

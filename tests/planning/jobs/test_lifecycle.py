@@ -7,6 +7,7 @@ from django.db import OperationalError
 from django.utils import timezone
 
 from planning.catalogue.models import Family
+from planning.inbox.services import mark_read
 from planning.jobs import states
 from planning.jobs.clock import run_periodic_tasks, sweep
 from planning.jobs.models import Job
@@ -167,6 +168,33 @@ def test_a_job_whose_message_was_lost_is_sent_again(run_jobs):
     sweep()
     run_jobs()
     assert fresh(job).state == "done"
+
+
+def test_the_parts_of_a_run_that_is_moving_are_not_sent_again(planner):
+    job = states.claim(start("whole", planner).pk)
+    split_in_three(job)
+    first, *in_line = job.parts.all()
+    states.finish(states.claim(first.pk))
+    for part in in_line:
+        age(part, sent_at=600)
+    with patch("planning.jobs.clock.send_after_commit") as send:
+        sweep()
+        send.assert_not_called()
+        age(first, heartbeat_at=61)
+        sweep()
+    assert set(send.call_args.args[0]) == set(in_line)
+
+
+def test_admins_hear_of_a_repeated_failure_once_until_they_have_read_it(admin, planner, run_jobs):
+    for _ in range(2):
+        job = start("retired", planner)
+        run_jobs()
+    notice = admin.notices.get()
+    assert (str(notice), notice.body) == ("Failed: Test work", fresh(job).error)
+    mark_read(actor=admin)
+    start("retired")
+    run_jobs()
+    assert (admin.notices.count(), planner.notices.count()) == (2, 0)
 
 
 def test_a_stop_hook_that_failed_is_called_again_and_then_never(planner):
