@@ -1,4 +1,5 @@
 import os
+import warnings
 from typing import Any
 
 from celery import Celery, signals
@@ -29,6 +30,8 @@ def require_broker(**_: Any) -> None:
 
 
 @signals.worker_ready.connect
-def check_database(**_: Any) -> None:
+def settle_in(**_: Any) -> None:
+    # Celery would repeat this page of advice, on a setting that we chose, at every reconnection.
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1 we introduced")
     check_triggers()
     connection.close()

@@ -1,6 +1,7 @@
 """Whatever breaks under a run, it ends whole and equal to one that nothing disturbed."""
 
 import json
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -158,8 +159,11 @@ def test_workers_outlast_a_redis_that_is_full(cluster, begin, ends_whole):
         try:
             run = begin()
             redis.client_kill_filter(_type="normal")
-            for worker in cluster.workers:
-                worker.wait_for("maxmemory")
+            cluster.wait_until(
+                lambda: all(
+                    re.search("OutOfMemory|maxmemory", one.output) for one in cluster.workers
+                )
+            )
         finally:
             redis.config_set("maxmemory", 0)
     ends_whole(run)
