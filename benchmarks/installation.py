@@ -15,6 +15,7 @@ from pathlib import Path
 
 import django
 import numpy as np
+import psutil
 from django.core.management import call_command
 from django.db import connection
 
@@ -33,7 +34,7 @@ class Installation:
             command = [*WORKER, "--loglevel", "info", "--hostname"]
             started = [self._start(stack, [*command, f"worker{at}"]) for at in range(count)]
             for worker in started:
-                worker.wait_for("ready.")
+                worker.wait_for("ready.", seconds=900)
             yield
 
     @contextmanager
@@ -62,8 +63,11 @@ class Installation:
 
     def worker_cpu_seconds(self) -> float:
         """Of the running processes, and of the children that they have replaced."""
-        members = (one for process in self.processes for one in process.family())
-        return sum(sum(member.cpu_times()[:4]) for member in members)
+        seconds = 0.0
+        for member in (one for process in self.processes for one in process.family()):
+            with suppress(psutil.NoSuchProcess):
+                seconds += sum(member.cpu_times()[:4])
+        return seconds
 
     def _start(self, stack: ExitStack, command: list[str]) -> Process:
         self.processes.append(stack.enter_context(Process(command, self.environment)))
@@ -78,6 +82,8 @@ def installed() -> Iterator[Installation]:
             "DATABASE_URL": server.create("benchmark"),
             "REDIS_URL": broker.url,
             "CONSENSA_DATA_DIR": data,
+            # A benchmark that is run at low priority may need a longer one.
+            "CONSENSA_JOB_LEASE_SECONDS": os.environ.get("CONSENSA_JOB_LEASE_SECONDS", ""),
         }
         os.environ.update(environment, DJANGO_SETTINGS_MODULE="consensa.settings")
         django.setup()

@@ -1,9 +1,9 @@
-"""Fifty experts save estimates at the same moment, through gunicorn on PostgreSQL.
+"""Five hundred experts save estimates at the same moment, through gunicorn on PostgreSQL.
 
-    python -m benchmarks.saving [--experts 50] [--series 10000] [--factors 3] [--write]
+    python -m benchmarks.saving [--experts 500] [--series 10000] [--factors 1] [--write]
 
-Each expert logs in and posts the question page's own form: one answer for every factor, then a
-revision of each. Before every save they all wait for each other, so the requests arrive together.
+Each expert posts the question page's own form: one answer for every factor, then a revision of
+each. Before every save they all wait for each other, so the requests arrive together.
 A save is timed until the next question's page has arrived. An error is any answer other than that
 page. Afterwards every version that was sent is looked for in the database, and the round is closed.
 The series are simulated. The command fails if there was an error, or a version is lost or doubled.
@@ -19,7 +19,9 @@ from threading import Barrier
 from typing import Any
 
 import numpy as np
+from django.test import Client
 from django.urls import reverse
+from requests.cookies import create_cookie
 
 from benchmarks.installation import installed
 from benchmarks.report import publish, table
@@ -39,12 +41,15 @@ class Save:
 def open_questions(series: int, experts: int, factors: int) -> tuple[Any, list[Any], Any]:
     from adjustments.delphi.services import open_round
     from benchmarks.portfolio import seed_portfolio, seed_run, seed_user
+    from planning.accounts.models import User
     from planning.catalogue.models import Family
     from planning.catalogue.scope import Scope
     from tests.support.judgment import make_cycle, make_factor
 
     planner, portfolio = seed_user("planner", "planner"), seed_portfolio(series)
-    panel = [seed_user(f"expert{number}", "expert") for number in range(1, experts + 1)]
+    panel = User.objects.bulk_create(
+        User(username=f"expert{number}", is_expert=True) for number in range(1, experts + 1)
+    )
     cycle = make_cycle(planner, portfolio, panel, seed_run(planner, portfolio))
     for family in Family.objects.filter(parent=None)[:factors]:
         make_factor(planner, cycle, Scope(family=family.pk), name=f"Promotion of {family}")
@@ -76,14 +81,21 @@ def answer(
     return saves
 
 
-def save_together(address: str, panel: list[Any], round: Any) -> list[Save]:
-    from benchmarks.portfolio import PASSWORD
+def logged_in(address: str, expert: Any) -> Visitor:
+    """Without a password, since hashing five hundred would take longer than the saves."""
+    client, visitor = Client(), Visitor(address)
+    client.force_login(expert)
+    for name, value in (("sessionid", client.cookies["sessionid"].value), ("csrftoken", "x" * 32)):
+        visitor.cookies.set_cookie(create_cookie(name, value, domain="127.0.0.1"))
+    return visitor
 
+
+def save_together(address: str, panel: list[Any], round: Any) -> list[Save]:
     questions = {
         f"f{factor.scopes.get().pk}": reverse("estimates:factor", args=[round.pk, factor.pk])
         for factor in round.cycle.factors.all()
     }
-    visitors = {one.pk: Visitor(address).log_in(one.username, PASSWORD) for one in panel}
+    visitors = {one.pk: logged_in(address, one) for one in panel}
     together = Barrier(len(panel), timeout=600)
     with ThreadPoolExecutor(len(panel)) as pool:
         each = pool.map(lambda pk: answer(visitors[pk], pk, questions, together), visitors)
@@ -92,9 +104,9 @@ def save_together(address: str, panel: list[Any], round: Any) -> list[Save]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Save many experts' estimates at once.")
-    parser.add_argument("--experts", type=int, default=50)
+    parser.add_argument("--experts", type=int, default=500)
     parser.add_argument("--series", type=int, default=10_000)
-    parser.add_argument("--factors", type=int, default=3)
+    parser.add_argument("--factors", type=int, default=1)
     parser.add_argument("--write", action="store_true")
     options = parser.parse_args()
     with installed() as site:

@@ -20,7 +20,7 @@ def status_of(refusal: Refusal) -> int:
 
 def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     status = status_of(refusal)
-    if _is_api(request):
+    if is_api(request):
         return JsonResponse({"detail": str(refusal), "field": refusal.field}, status=status)
     return HttpResponse(render_to_string("400.html", {"reason": refusal}), status=status)
 
@@ -37,16 +37,16 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if _is_api(request):
+    if is_api(request):
         return JsonResponse({"detail": _("There is no such page")}, status=404)
     return defaults.page_not_found(request, exception)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if _is_api(request):
+    if is_api(request):
         return JsonResponse({"detail": _("The server failed. Its log says why.")}, status=500)
     return defaults.server_error(request)
 
 
-def _is_api(request: HttpRequest) -> bool:
+def is_api(request: HttpRequest) -> bool:
     return request.path_info.startswith("/api/v1/")

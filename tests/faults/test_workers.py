@@ -154,18 +154,16 @@ def test_a_request_hardly_waits_for_a_frozen_redis(cluster, begin, ends_whole):
 
 
 def test_workers_outlast_a_redis_that_is_full(cluster, begin, ends_whole):
-    with Redis.from_url(cluster.broker.url) as redis:
-        redis.config_set("maxmemory", 1)
-        try:
+    with Redis.from_url(cluster.broker.url) as redis, ExitStack() as afterwards:
+        with cluster.gate_closed():
             run = begin()
-            redis.client_kill_filter(_type="normal")
-            cluster.wait_until(
-                lambda: all(
-                    re.search("OutOfMemory|maxmemory", one.output) for one in cluster.workers
-                )
-            )
-        finally:
-            redis.config_set("maxmemory", 0)
+            cluster.wait_for_workers_at_gate()
+            redis.config_set("maxmemory", 1)
+            afterwards.callback(redis.config_set, "maxmemory", 0)
+        cluster.wait_until(lambda: not run.chunks.filter(is_done=False).exists())
+        cluster.replace_worker()
+        starting = cluster.workers[-1]
+        starting.wait_until(lambda: re.search("OutOfMemory|maxmemory", starting.output))
     ends_whole(run)
     assert all(worker.popen.poll() is None for worker in cluster.workers)
 
