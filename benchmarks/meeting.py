@@ -29,7 +29,9 @@ EXPERTS, FACTORS = 5, 20
 DECISIONS = [{"kind": "percent", "value": 3}, {"kind": "optimistic"}, {"kind": "consensus"}]
 
 
-def prepare(count: int, random: np.random.Generator) -> tuple[Any, list[Any]]:
+def prepare(
+    count: int, random: np.random.Generator, enrich: Callable[[Any], None] | None = None
+) -> tuple[Any, list[Any]]:
     """The cycle, and every scope down to two steps below the total with a sample of series."""
     from adjustments.delphi.services import open_round
     from adjustments.workflow.services import go_to_meeting
@@ -40,6 +42,8 @@ def prepare(count: int, random: np.random.Generator) -> tuple[Any, list[Any]]:
     from tests.support.meeting import approved
 
     chair, portfolio = seed_user("chair", "planner", "approver"), seed_portfolio(count)
+    if enrich:
+        enrich(portfolio)
     run, index, experts = seed_run(chair, portfolio), index_of(portfolio), make_experts(EXPERTS)
     approved(chair, go_to_meeting(actor=chair, cycle=make_cycle(chair, portfolio, (), run)))
     scopes = [Scope()]
@@ -137,8 +141,7 @@ def hold_meeting(
     assert "/plans/" in plan, "The plan was not approved."
     for at in random.integers(len(scopes), size=turns):
         timed("The plan", visitor.open, f"{plan.removeprefix(visitor.address)}?{scopes[at].query}")
-    for name, file in (("Long CSV", "plan.csv"), ("Workbook", "plan.xlsx")):
-        timed(name, visitor.open, plan.removeprefix(visitor.address) + file)
+    timed("Long CSV", visitor.open, plan.removeprefix(visitor.address) + "plan.csv")
     return times
 
 

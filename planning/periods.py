@@ -68,6 +68,7 @@ class Bucket:
     # As periods of that grain are numbered, in a calendar whose year begins in `first_month`.
     number: int
     first_month: int
+    grain: Grain
     periods: range
 
     def within(self, periods: range) -> slice:
@@ -93,7 +94,7 @@ class FiscalCalendar:
         days = Grain.MONTH.starts_of(months)
         holding = self.grain.periods_of(days)
         start, stop = (holding + (self._middles(holding) < days)).tolist()
-        return Bucket(by, number, self.first_month, range(start, stop))
+        return Bucket(by, number, self.first_month, self.grain, range(start, stop))
 
     def start_of(self, by: Grain, number: int) -> date:
         return Grain.MONTH.start_of(number * _MONTHS[by] + self._offset(by))

@@ -8,13 +8,16 @@ from adjustments.meeting.inputs import freeze
 from adjustments.meeting.minutes import take_minutes
 from adjustments.meeting.state import MeetingState, writing_to
 from adjustments.plans.access import DECIDERS
+from adjustments.plans.large_workbooks import is_large, order_workbook
 from adjustments.plans.models import Plan, PlanContent
+from adjustments.plans.outlook_history import outlooks_to_record
 from adjustments.plans.selectors import minutes_of
 from adjustments.plans.signals import after_approval
 from adjustments.plans.storage import pack_index
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.services import record
+from planning.catalogue.scope import Scope
 from planning.inbox.services import notify
 from planning.text import Conflict, Message, Refusal
 
@@ -103,11 +106,14 @@ def _publish(actor: User, meeting_state: MeetingState) -> Plan:
         known_through=cycle.portfolio.last_period,
         reopened_because=meeting_state.meeting.reopened_because,
     )
+    outlooks = outlooks_to_record(
+        cycle.portfolio, inputs.index, meeting_state.numbers, inputs.consensus
+    )
     PlanContent.objects.create(
         plan=plan,
         numbers=meeting_state.numbers.packed(),
         index=pack_index(inputs.index),
-        minutes=take_minutes(meeting_state),
+        minutes=take_minutes(meeting_state) | {"outlook": [one.to_json() for one in outlooks]},
     )
     cycle.move_to(Cycle.State.APPROVED)
     summary = Message(
@@ -117,6 +123,8 @@ def _publish(actor: User, meeting_state: MeetingState) -> Plan:
     )
     record(actor, "plan.publish", plan, summary, details={"fingerprint": plan.fingerprint})
     readers = User.objects.filter(Q(is_planner=True) | Q(is_approver=True) | Q(is_viewer=True))
+    if is_large(plan, Scope()):
+        order_workbook(actor=actor, plan=plan, scope=Scope())
     notify(readers.exclude(pk=actor.pk), summary, path=plan.get_absolute_url())
     after_approval.send(Plan, plan=plan)
     return plan

@@ -12,7 +12,9 @@ from rest_framework.response import Response
 from adjustments.plans.access import READERS
 from adjustments.plans.comparison_api import ComparisonView
 from adjustments.plans.exports import csv_export
+from adjustments.plans.large_workbooks import is_large, kept_workbook, order_workbook
 from adjustments.plans.models import Plan
+from adjustments.plans.money_api import OutlookView, RemainingExport
 from adjustments.plans.selectors import all_plans, index_of_plan, numbers_of
 from adjustments.plans.serializers import PlanSerializer, PlanSeriesSerializer, listed_series
 from adjustments.plans.workbook import xlsx_export
@@ -20,10 +22,13 @@ from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import SCOPE_PARAMETERS
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
+from planning.waits import unless_locked
+from planning.web.rest import caller
 from planning.web.rest_downloads import DownloadView
 from planning.web.spreadsheets import XLSX
 
 _LAYOUTS = ["long", "wide"]
+_LATER = "respond-async"
 
 
 class PlanFilter(filters.FilterSet):
@@ -63,7 +68,10 @@ class CsvExport(DownloadView):
         responses={(200, "text/csv"): OpenApiTypes.STR},
     )
     def get(self, request: Request, plan_id: int) -> HttpResponseBase:
-        """Long: the codes, period, baseline, consensus, plan, unconstrained, unit."""
+        """Long: the codes, period, baseline, consensus, plan, unconstrained, unit.
+
+        Where the portfolio has a currency, revenue or planned prices, price and revenue follow.
+        """
         layout = request.query_params.get("layout", "long")
         if layout not in _LAYOUTS:
             raise Refusal("Choose one of: %(choices)s.", on="layout", choices=_LAYOUTS)
@@ -74,12 +82,26 @@ class CsvExport(DownloadView):
 class XlsxExport(DownloadView):
     roles = READERS
 
-    @extend_schema(parameters=SCOPE_PARAMETERS, responses={(200, XLSX): OpenApiTypes.BINARY})
+    @extend_schema(
+        parameters=[
+            *SCOPE_PARAMETERS,
+            OpenApiParameter("Prefer", location="header", enum=[_LATER]),
+        ],
+        responses={(200, XLSX): OpenApiTypes.BINARY, 202: None},
+    )
     def get(self, request: Request, plan_id: int) -> HttpResponseBase:
-        """A workbook with the plan, its bridge and its decisions."""
-        return xlsx_export(
-            get_object_or_404(Plan, pk=plan_id), Scope.from_query(request.query_params)
-        )
+        """A workbook with the plan, its bridge and its decisions.
+
+        With `Prefer: respond-async`, a large one is made by a job: ask again while you get 202.
+        """
+        plan, scope = get_object_or_404(Plan, pk=plan_id), Scope.from_query(request.query_params)
+        if kept := kept_workbook(plan, scope):
+            return kept
+        if _LATER in request.headers.get("Prefer", "") and is_large(plan, scope):
+            with unless_locked():
+                order_workbook(actor=caller(request), plan=plan, scope=scope)
+            return Response(status=202, headers={"Retry-After": "5"})
+        return xlsx_export(plan, scope)
 
 
 VIEWSETS = [("plans", PlanViewSet, "plan")]
@@ -87,4 +109,8 @@ urlpatterns = [
     path("plans/<int:plan_id>/comparison/", ComparisonView.as_view(), name="plan-comparison"),
     path("plans/<int:plan_id>/export.csv", CsvExport.as_view(), name="plan-csv"),
     path("plans/<int:plan_id>/export.xlsx", XlsxExport.as_view(), name="plan-xlsx"),
+    path("plans/<int:plan_id>/outlook/", OutlookView.as_view(), name="plan-outlook"),
+    path(
+        "portfolios/<int:portfolio_id>/remaining.csv", RemainingExport.as_view(), name="remaining"
+    ),
 ]

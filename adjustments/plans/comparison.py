@@ -7,6 +7,7 @@ import numpy as np
 from adjustments.plans.figures import planned_by_series
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
+from adjustments.plans.price_effect import Split, split_change
 from adjustments.plans.selectors import index_of_plan, minutes_of, numbers_of
 from planning.arrays import Floats
 from planning.portfolios.slices import Slice, relative
@@ -33,6 +34,16 @@ class Comparison:
         for own, plan in zip(totals, (self.earlier, self.later), strict=True):
             own[part.rows] = np.nansum(self._compared(part, plan), axis=1)
         return list(totals)
+
+    def split(self, part: Slice) -> Split | None:
+        """Of the change in money, period by period where the plans share any."""
+        if not part.measure.is_money:
+            return None
+        figures = []
+        for plan in (self.earlier, self.later):
+            quantities = numbers_of(plan).plan_for(part.series_ids, self.shared or plan.periods)
+            figures += [quantities, self._compared(part, plan)]
+        return split_change(*(one if self.shared else np.nansum(one, axis=1) for one in figures))
 
     @property
     def dropped(self) -> int:

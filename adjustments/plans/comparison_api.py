@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from adjustments.plans.access import READERS
 from adjustments.plans.comparison import Comparison
 from adjustments.plans.models import Plan
+from adjustments.plans.money_api import SplitSerializer
 from adjustments.plans.selectors import numbers_of
 from planning.catalogue.serializers import SCOPE_PARAMETERS, CodesSerializer
 from planning.portfolios.slices import Slice
@@ -39,6 +40,7 @@ class ComparisonSerializer(serializers.Serializer[Any]):
     measure = serializers.CharField(help_text="Only series that have this measure are compared.")
     measures = serializers.ListField(child=serializers.CharField(), help_text="Those to ask for.")
     dropped = serializers.IntegerField(help_text="Series that only the earlier plan has.")
+    split = SplitSerializer(allow_null=True, help_text="Of the whole change, in money.")
     count = serializers.IntegerField()
     next = serializers.URLField(allow_null=True)
     previous = serializers.URLField(allow_null=True)
@@ -69,6 +71,7 @@ class ComparisonView(generics.GenericAPIView):
             "periods": [plan.grain.start_of(period) for period in comparison.shared],
             "measure": part.measure.key,
             "measures": [one.key for one in part.measures],
+            "split": comparison.split(part),
             "dropped": comparison.dropped,
             **self.get_paginated_response(self.paginate_queryset(changed)).data,
         }

@@ -81,5 +81,23 @@ class PlanContent(Unchangeable):
         return str(self.plan)
 
 
+class PlanWorkbook(models.Model):
+    """A large plan's workbook, as a job made it. `scope` is written as in an address."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="+")
+    scope = models.CharField(max_length=200, blank=True)
+    language = models.CharField(max_length=10)
+    content = models.BinaryField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["plan", "scope", "language"], name="one_workbook")
+        ]
+
+    def __str__(self) -> str:
+        return str(self.plan)
+
+
 for approved in (Plan, PlanContent):
     keep_unchanged(approved, "An approved plan cannot be changed.")

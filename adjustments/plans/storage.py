@@ -1,13 +1,15 @@
-"""The master data that an approved plan keeps, so that later edits move nothing."""
+"""The master data and prices that an approved plan keeps, so that later edits move nothing."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from planning.arrays import Buffer, pack, unpack
+from planning.arrays import Arrays, Buffer, pack, unpack
 from planning.catalogue.dimensions import DIMENSIONS
 from planning.portfolios.index import NO_SUCCESSOR, SeriesIndex
+from planning.portfolios.slices import Prices
 from planning.portfolios.trees import Tree
 
 _ARRAYS = ("series_ids", "prices", "decimals", "units")
@@ -40,3 +42,27 @@ def unpack_index(stored: Buffer) -> SeriesIndex:
         successor_ids=np.full(count, NO_SUCCESSOR),
         trees=trees,
     )
+
+
+def has_money(prices: Prices, index: SeriesIndex) -> bool:
+    """Whether there is more than list prices, which release 1 had, and kept out of its exports."""
+    is_priced = bool((prices.gaps < prices.planned.shape[1]).any())
+    return is_priced and (bool(prices.currency) or not prices.are_only(index.prices))
+
+
+def price_arrays(prices: Prices) -> Arrays:
+    """For a plan's numbers. Each array is left out where the one before it says the same."""
+    arrays = {"currency": np.array([prices.currency], dtype="<U3"), "usual": prices.usual}
+    if not replace(prices, planned=prices.baseline).are_only(prices.usual):
+        arrays["baseline"] = prices.baseline
+    if prices.planned is not prices.baseline:
+        arrays["planned"] = prices.planned
+    return {f"prices.{name}": values for name, values in arrays.items()}
+
+
+def pop_prices(arrays: Arrays, index: SeriesIndex, horizon: int) -> Prices:
+    """A plan of release 1 has only the list prices in its index."""
+    currency = str(arrays.pop("prices.currency", [""])[0])
+    usual = Prices.constant(currency, arrays.pop("prices.usual", index.prices), horizon)
+    baseline = arrays.pop("prices.baseline", usual.baseline)
+    return Prices(currency, usual.usual, baseline, arrays.pop("prices.planned", baseline))

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from adjustments.plans import views
+from adjustments.plans import current_page, views
 
 app_name = "plans"
 urlpatterns = [
@@ -11,5 +11,12 @@ urlpatterns = [
     path("plans/<int:plan_id>/plan.xlsx", views.download, {"form": "xlsx"}, name="xlsx"),
     path("plans/<int:plan_id>/plan.csv", views.download, {"form": "long"}, name="csv"),
     path("plans/<int:plan_id>/plan-wide.csv", views.download, {"form": "wide"}, name="wide_csv"),
+    path("plans/<int:plan_id>/workbook/", views.workbook, name="workbook"),
+    path("portfolios/<int:portfolio_id>/current/", current_page.page, name="current"),
+    path(
+        "portfolios/<int:portfolio_id>/current/remaining.csv",
+        current_page.download,
+        name="remaining",
+    ),
     path("cycles/<int:cycle_id>/plan/", views.of_cycle, name="of_cycle"),
 ]

@@ -3,6 +3,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from adjustments.consensus.selectors import final_consensus
@@ -20,8 +21,11 @@ from adjustments.plans.figures import (
     totals_in,
     totals_of,
 )
+from adjustments.plans.large_workbooks import has_workbook, is_large, kept_workbook, order_workbook
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
+from adjustments.plans.outlook_history import minuted_cards, outlook_card
+from adjustments.plans.remaining import plan_in_force
 from adjustments.plans.selectors import all_plans, index_of_plan, minutes_of, numbers_of, plan_of
 from adjustments.plans.workbook import xlsx_export
 from planning.accounts.access import visible
@@ -90,6 +94,17 @@ def detail(request: Request, plan_id: int) -> HttpResponse:
         "figure": _chart(plan, part),
         "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, part)),
         "breakdown": breakdown(request.GET, part, steps_by_series(part, numbers)),
+        "card": outlook_card(
+            plan.cycle.portfolio,
+            part,
+            numbers,
+            consensus=final_consensus(plan.cycle),
+            cycle_id=plan.cycle_id,
+            label=plan.cycle_name,
+            asked_year=request.GET.get("year"),
+            through=plan.known_through,
+        ),
+        "is_in_force": plan == plan_in_force(plan.cycle.portfolio),
         "others": _others(plan),
         "current": plan_of(plan.cycle),
     }
@@ -104,15 +119,28 @@ def minutes(request: Request, plan_id: int) -> HttpResponse:
     part = totals[0]["part"]
     bridge = waterfall(bridge_of(final_consensus(plan.cycle), numbers, part))
     context = {**_about(request, plan), "totals": totals, "part": part, "bridge": bridge}
+    context["cards"] = minuted_cards(plan)
     return render(request, "adjustments/plans/minutes.html", context)
 
 
 @roles(*READERS)
 def download(request: Request, plan_id: int, form: str) -> HttpResponseBase:
     plan, scope = plan_or_404(plan_id), Scope.from_query(request.GET)
-    return (
-        xlsx_export(plan, scope) if form == "xlsx" else csv_export(plan, scope, wide=form == "wide")
-    )
+    if form != "xlsx":
+        return csv_export(plan, scope, wide=form == "wide")
+    if not is_large(plan, scope):
+        return xlsx_export(plan, scope)
+    page = reverse("plans:workbook", args=[plan.pk], query=scope.ids)
+    return kept_workbook(plan, scope) or redirect(page)
+
+
+@roles(*READERS)
+def workbook(request: Request, plan_id: int) -> HttpResponse:
+    plan, scope = plan_or_404(plan_id), Scope.from_query(request.GET)
+    is_ready = not is_large(plan, scope) or has_workbook(plan, scope)
+    if request.method == "POST" and not is_ready:
+        return redirect(order_workbook(actor=request.user, plan=plan, scope=scope))
+    return render(request, "adjustments/plans/workbook.html", {"plan": plan, "is_ready": is_ready})
 
 
 @roles(*READERS)
@@ -146,6 +174,7 @@ def compare(request: Request, plan_id: int) -> HttpResponse:
         "later": later,
         "difference": later - earlier,
         "change": relative(later, earlier),
+        "split": comparison.split(part),
         "figure": chart,
         "breakdown": breakdown(request.GET, part, by_series),
     }

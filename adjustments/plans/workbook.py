@@ -14,6 +14,7 @@ from adjustments.plans.exports import file_name, rows_by_code
 from adjustments.plans.minutes import readable
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import index_of_plan, minutes_of, numbers_of
+from adjustments.plans.storage import has_money
 from planning.arrays import Floats
 from planning.catalogue.scope import Scope
 from planning.portfolios.index import SeriesIndex
@@ -29,20 +30,30 @@ def xlsx_export(plan: Plan, scope: Scope) -> HttpResponse:
     sheets = [_by_period(_("Plan"), plan, rows, numbers.plan)]
     if (numbers.unconstrained[rows] != numbers.plan[rows]).any():
         sheets.append(_by_period(_("Unconstrained"), plan, rows, numbers.unconstrained))
+    if has_money(numbers.prices, index_of_plan(plan)):
+        sheets.append(_by_period(_("Revenue"), plan, rows, numbers.revenue, _AMOUNT))
+        sheets.append(
+            _by_period(_("Prices"), plan, rows, numbers.prices.planned, _AMOUNT, total=False)
+        )
     sheets += [_bridge(plan, rows), _decisions(minutes), _about(plan, scope, minutes)]
     return xlsx_download(file_name(plan), sheets)
 
 
-def _by_period(name: str, plan: Plan, rows: list[int], values: Floats) -> Sheet:
+def _by_period(
+    name: str, plan: Plan, rows: list[int], values: Floats, digits: str = "", *, total: bool = True
+) -> Sheet:
     index = index_of_plan(plan)
     names = [*(one.label for one in index.dimensions), _("Description")]
     names += [*(one.group_label for one in index.dimensions), _("Unit")]
     periods = [format_period(plan.grain, period) for period in plan.periods]
-    digits = f"#,##0.{'0' * int(index.decimals[rows].max())}".rstrip(".")
+    digits = digits or f"#,##0.{'0' * int(index.decimals[rows].max())}".rstrip(".")
     return Sheet(
         name,
-        [*names, *periods, _("Total")],
-        ([*_described(index, row), *values[row].tolist(), values[row].sum()] for row in rows),
+        [*names, *periods, *[_("Total")] * total],
+        (
+            [*_described(index, row), *values[row].tolist(), *[values[row].sum()] * total]
+            for row in rows
+        ),
         formats=dict.fromkeys(range(len(names), len(names) + len(periods) + 1), digits),
         widths={0: 22, len(index.trees): 40, len(index.trees) + 1: 20},
     )
@@ -113,6 +124,7 @@ def _about(plan: Plan, scope: Scope, minutes: dict[str, Any]) -> Sheet:
         _("Revision"): str(plan.revision),
         _("Scope"): index_of_plan(plan).label(scope),
         _("Periods"): format_span(plan.grain, plan.periods[0], plan.periods[-1]),
+        _("Currency"): numbers_of(plan).prices.currency,
         _("Approved"): format_moment(plan.approved_at),
         _("Approved by"): ", ".join(one["author"] for one in minutes["approvals"]),
         _("Reopened because"): plan.reopened_because,

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from adjustments.targets.models import Target, TargetType
-from adjustments.targets.plausibility import beside_last_year, is_in_money
+from adjustments.targets.plausibility import ask_if_money, beside_last_year
 from adjustments.targets.services import (
     LARGEST,
     NOT_A_TARGET,
@@ -67,11 +67,9 @@ class TargetImport(ImportKind):
         table = rejecting(table, ~table.frame["period"].between(near[0], near[-1]), kind, TOO_FAR)
         if kind == Target.Kind.TARGET and table.options.measure is None:
             given = _cells(with_scopes(table, index, kind, one_unit=False))
-            measure = "money" if is_in_money(portfolio, type, table, given) else "units"
-            table = replace(table, options=replace(table.options, measure=measure))
-        in_money = self._type(replace(staged, table=table)).in_money
-        check_currency(portfolio, table.currency if in_money else "")
-        table = with_scopes(table, index, kind, one_unit=not in_money)
+            ask_if_money(portfolio, type, table, given)
+        check_currency(portfolio, table.currency if type.in_money else "")
+        table = with_scopes(table, index, kind, one_unit=not type.in_money)
         frame = table.frame
         twice = frame.duplicated(["scope", "period"]) & ~frame.duplicated(["scope", "period", kind])
         cause = Message("An earlier row gives another number for this scope and period.")

@@ -24,8 +24,8 @@ Cells = Mapping[Scope, Mapping[int, float]]
 _LIKE = 3
 
 
-def is_in_money(portfolio: Portfolio, type: TargetType, table: Table, cells: Cells) -> bool:
-    """Targets are quantities, unless the file or their size suggests money. Then it asks."""
+def ask_if_money(portfolio: Portfolio, type: TargetType, table: Table, cells: Cells) -> None:
+    """Targets are quantities, unless the file or their size suggests money."""
     index = index_of(portfolio)
     heading = " ".join(table.options.columns_of("target") or ())
     (given, sold), (priced, earned) = (
@@ -42,7 +42,7 @@ def is_in_money(portfolio: Portfolio, type: TargetType, table: Table, cells: Cel
     elif any(index.unit(index.rows_quickly(scope)) is None for scope in cells):
         doubt = Message("They cover products that are counted in different units.")
     else:
-        return False
+        return
     if sold:
         doubt = Message(
             "%(doubt)s They add up to %(given)s, where a quantity of %(sold)s sold a year before.",

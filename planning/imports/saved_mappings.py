@@ -20,10 +20,10 @@ def examine_as_before(actor: User, entry: Import, content: bytes) -> Examined:
     earlier = list(_done(entry).filter(portfolio=entry.portfolio)[:_LOOKED_BACK])
     # Most files are like the last, and trying that first saves opening them twice.
     afresh = entry.options
-    entry.options = tried = earlier[0].options if earlier else afresh
+    entry.options = tried = _remembered(earlier[0]) if earlier else afresh
     examined = examine(actor, entry, content)
     like = next((one for one in earlier if _is_alike(one, examined.reading)), None)
-    entry.options = like.options if like else afresh
+    entry.options = _remembered(like) if like else afresh
     if entry.options != tried:
         examined = examine(actor, entry, content)
     entry.columns_confirmed = like is not None
@@ -36,6 +36,11 @@ def likely_portfolio(user: User, entry: Import) -> Portfolio | None:
         return None
     earlier = visible(user, _done(entry)).select_related("portfolio")[:_LOOKED_BACK]
     return next((one.portfolio for one in earlier if _is_alike(one, entry.reading)), None)
+
+
+def _remembered(earlier: Import) -> dict[str, Any]:
+    # The same columns may hold a budget in money one time, and in units the next.
+    return {name: value for name, value in earlier.options.items() if name != "measure"}
 
 
 def _done(entry: Import) -> QuerySet[Import]:

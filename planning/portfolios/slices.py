@@ -63,6 +63,11 @@ class Prices:
         same = np.broadcast_to(usual[:, None], (len(usual), count))
         return cls(currency, usual, same, same)
 
+    def are_only(self, prices: Floats) -> bool:
+        """Whether each series has this one price throughout."""
+        constant = np.broadcast_to(prices[:, None], self.planned.shape)
+        return np.array_equal(self.planned, constant, equal_nan=True)
+
     @cached_property
     def gaps(self) -> Ints:
         """For each series, the number of periods without a price."""

@@ -76,11 +76,13 @@ def write_prices(portfolio: Portfolio, changes: Mapping[Key, Terms]) -> dict[Key
     stored = stored_prices(portfolio, changes)
     old = {key: (one.value, one.last_period) for key, one in stored.items()}
     before = {key: old.get(key) for key, terms in changes.items() if terms != old.get(key)}
-    for ids in in_batches([stored[key].pk for key in before if key in stored]):
-        PlannedPrice.objects.filter(pk__in=ids).delete()
+    ids = {key: one.pk for key, one in stored.items()}
+    for batch in in_batches([ids[key] for key in before if changes[key] is None]):
+        PlannedPrice.objects.filter(pk__in=batch).delete()
     PlannedPrice.objects.bulk_create(
         (
             PlannedPrice(
+                pk=ids.get((kind, scope, first)),
                 portfolio=portfolio,
                 kind=kind,
                 first_period=first,
@@ -92,6 +94,9 @@ def write_prices(portfolio: Portfolio, changes: Mapping[Key, Terms]) -> dict[Key
             if (terms := changes[kind, scope, first])
         ),
         batch_size=2000,
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=["value", "last_period"],
     )
     if before:
         portfolio.price_stamp = uuid4()
