@@ -1,12 +1,12 @@
 """Single sign-on by OpenID Connect: who the provider says someone is, and which roles follow."""
 
 import re
+import time
 from collections.abc import Mapping
 from typing import Any
 
 import jwt
 import requests
-from cachetools.func import ttl_cache
 from django.conf import settings
 from django.contrib.auth.backends import ModelBackend
 from django.db import transaction
@@ -14,6 +14,7 @@ from mozilla_django_oidc.auth import OIDCAuthenticationBackend
 
 from planning.accounts.models import User
 from planning.audit.services import record
+from planning.caching import cached
 from planning.text import Message, Refusal
 
 Claims = Mapping[str, Any]
@@ -42,8 +43,12 @@ def library_setting(name: str, *default: Any) -> Any:
     return _FIXED[name] if name in _FIXED else getattr(settings, name, *default)
 
 
-@ttl_cache(ttl=3600)
 def _provider(issuer: str) -> dict[str, Any]:
+    return _description(issuer, hour=int(time.time() // 3600))
+
+
+@cached
+def _description(issuer: str, hour: int) -> dict[str, Any]:
     address = f"{issuer.rstrip('/')}/.well-known/openid-configuration"
     answer = requests.get(address, timeout=TIMEOUT_SECONDS)
     answer.raise_for_status()
