@@ -10,5 +10,5 @@ LINKS = [
     Link("reports", 10, _("Accuracy"), "feedback:plans"),
     Link("reports", 20, _("Factors"), "feedback:factors"),
     Link("reports", 30, _("Refinements"), "feedback:refinements"),
-    Link("reports", 40, _("Experts"), "feedback:experts", lambda user, _: sees_names(user)),
+    Link("reports", 40, _("Experts"), "feedback:experts", when=lambda user, _: sees_names(user)),
 ]

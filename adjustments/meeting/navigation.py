@@ -4,5 +4,5 @@ from planning.web.menus import Link
 
 LINKS = [
     Link("cycle", 50, _("Meeting"), "meeting:agenda"),
-    Link("settings", 30, _("Meeting"), "meeting:settings"),
+    Link("portfolio", 94, _("Meeting"), "meeting:settings", _("Settings")),
 ]

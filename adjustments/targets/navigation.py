@@ -3,6 +3,5 @@ from django.utils.translation import gettext_lazy as _
 from planning.web.menus import Link
 
 LINKS = [
-    Link("portfolio", 60, _("Targets and prices"), "targets:list"),
-    Link("targets", 10, _("Targets"), "targets:list"),
+    Link("portfolio", 60, _("Targets"), "targets:list", _("Targets and prices")),
 ]

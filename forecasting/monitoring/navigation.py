@@ -4,5 +4,5 @@ from planning.web.menus import Link
 
 LINKS = [
     Link("work", 40, _("Alerts"), "monitoring:alerts"),
-    Link("settings", 15, _("Monitoring"), "monitoring:settings"),
+    Link("portfolio", 92, _("Monitoring"), "monitoring:settings", _("Settings")),
 ]

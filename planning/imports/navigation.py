@@ -5,5 +5,5 @@ from planning.web.menus import Link
 
 LINKS = [
     Link("work", 25, _("Import"), "imports:upload", when=lambda user, _: bool(kinds_for(user))),
-    Link("portfolio", 30, _("Imports"), "imports:of_portfolio"),
+    Link("portfolio", 40, _("Imports"), "imports:of_portfolio", _("Sales")),
 ]

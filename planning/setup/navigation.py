@@ -5,7 +5,6 @@ from planning.web.menus import Link
 LINKS = [
     Link("work", 20, _("Portfolios"), "portfolios:list"),
     Link("portfolio", 0, _("Overview"), "portfolios:detail"),
-    Link("portfolio", 90, _("Settings"), "portfolios:settings"),
-    Link("settings", 0, _("General"), "portfolios:settings"),
-    Link("settings", 95, _("Access"), "portfolios:members"),
+    Link("portfolio", 90, _("General"), "portfolios:settings", _("Settings")),
+    Link("portfolio", 96, _("Access"), "portfolios:members", _("Settings")),
 ]

@@ -72,18 +72,16 @@ def chart(figure: Chart, element_id: str = "", table: bool = True) -> dict[str, 
 
 
 @register.simple_tag(takes_context=True)
-def menu(context: template.Context, name: menus.Menu, subject: Any = None) -> list[dict[str, Any]]:
-    items = menus.menu_items(context["request"], name, subject)
-    current = menus.current_path(context["request"], [path for _, path in items])
-    return [
-        {
-            "label": link.label,
-            "path": path,
-            "current": path == current,
-            "count": link.count and link.count(context["request"].user),
-        }
-        for link, path in items
-    ]
+def menu(context: template.Context, name: menus.Menu) -> list[menus.Item]:
+    return menus.menu_items(context["request"], name)
+
+
+@register.inclusion_tag("web/tabs.html", takes_context=True)
+def tabs(
+    context: template.Context, name: menus.Menu, label: str, subject: Any = None, here: str = ""
+) -> dict[str, Any]:
+    items = menus.menu_items(context["request"], name, subject, here)
+    return {"label": label, "items": items, "section": next((i for i in items if i.current), None)}
 
 
 def _or_none(value: Any) -> Any:

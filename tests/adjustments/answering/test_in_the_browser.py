@@ -11,7 +11,7 @@ from adjustments.delphi.services import open_round
 from adjustments.estimates.models import Estimate
 from adjustments.workflow.services import go_to_meeting
 from planning.periods import Grain
-from tests.support.browser import follow, press, wait_for_charts
+from tests.support.browser import click, follow, press, wait_for_charts
 from tests.support.builders import make_portfolio
 from tests.support.judgment import make_cycle, make_experts, make_factor
 from tests.support.runs import make_run
@@ -101,6 +101,7 @@ def test_three_experts_enter_the_fast_food_case(visit, planner):
 
     lead.reload()
     press(lead, "Close the round")
+    click(lead, "link", "Experts")
     follow(lead, "Panel")
     weights = lead.locator("tbody").first.locator("td:nth-of-type(3)")
     expect(weights).to_have_text(["16.67%", "41.67%", "41.67%"])
@@ -150,6 +151,7 @@ def test_a_delphi_runs_for_three_rounds(visit, planner, portfolio):
         advice = "after 3 rounds" if number == 3 else "still far apart"
         expect(lead.get_by_text(advice)).to_be_visible()
 
+    click(lead, "link", "Experts")
     follow(lead, "Rounds")
     wait_for_charts(lead)
     expect(lead.locator(".listing tbody td:nth-child(7)")).to_have_text(["20", "22", "22"])

@@ -93,7 +93,8 @@ def test_a_planner_cleans_history_and_reads_the_classes(shop, planner, visit):
         wait_for_charts(page)
 
     page.goto(f"/portfolios/{shop.pk}/")
-    click("Cleaning", "link")
+    click("Sales", "link")
+    click("Outliers", "link")
     assert_accessible(page)
     click("cola", "link")
     assert_accessible(page)
