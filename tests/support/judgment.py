@@ -8,7 +8,7 @@ from adjustments.factors.services import add_factor
 from adjustments.workflow.services import go_to_meeting, open_cycle
 from forecasting.runs.selectors import latest_run
 from planning.accounts.models import User
-from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.dimensions import DIMENSION_NAMED, LEVELS
 from planning.catalogue.scope import Scope
 from tests.support.builders import make_user
 from tests.support.runs import make_run
@@ -23,10 +23,10 @@ def make_experts(count=3):
 
 def scope_of(**names):
     """For example `scope_of(family="Drinks", site="harbour")`."""
-    keys = {"family": "name", "region": "name", "product": "code", "site": "code"}
+    key = {level: "code" if level in DIMENSION_NAMED else "name" for level in names}
     return Scope(
         **{
-            level: LEVELS[level].objects.get(**{keys[level]: name}).pk
+            level: LEVELS[level].objects.get(**{key[level]: name}).pk
             for level, name in names.items()
         }
     )
