@@ -30,10 +30,14 @@ class Situation:
     allowed: float = 0.15  # the mean miss, as a share of the mean
 
     def is_right(self, forecast: Floats) -> bool:
-        """Also, no period may miss by 35% of its own mean or of the horizon's."""
-        misses, mean = np.abs(forecast - self.expected), self.expected.mean()
-        worst = (misses / np.maximum(self.expected, mean)).max()
-        return bool(misses.mean() <= self.allowed * mean and worst <= max(0.35, 2 * self.allowed))
+        return is_right(forecast, self.expected, self.allowed)
+
+
+def is_right(forecast: Floats, expected: Floats, allowed: float = 0.15) -> bool:
+    """Also, no period may miss by 35% of its own mean or of the horizon's, or twice `allowed`."""
+    misses, mean = np.abs(forecast - expected), expected.mean()
+    worst = (misses / np.maximum(expected, mean)).max()
+    return bool(misses.mean() <= allowed * mean and worst <= max(0.35, 2 * allowed))
 
 
 def _holiday(country: str, name: str) -> list[date]:

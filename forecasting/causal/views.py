@@ -15,13 +15,12 @@ from forecasting.runs.figures import time_chart
 from forecasting.runs.slices import RunSlice, scope_path
 from forecasting.studies.pages import study_page
 from planning.accounts.roles import Role
-from planning.catalogue.dimensions import DIMENSION_NAMED
-from planning.catalogue.scope import Scope
 from planning.drivers.models import Driver
 from planning.drivers.selectors import load_drivers
 from planning.drivers.services import delete_driver, set_driver_values
 from planning.portfolios.access import READERS
 from planning.portfolios.models import Portfolio
+from planning.portfolios.scopes import ScopeFields
 from planning.web.charts import Chart
 from planning.web.views import Request, refusals_on, roles
 
@@ -58,10 +57,13 @@ def change(request: Request, portfolio_id: int, driver_id: int) -> HttpResponse:
 @roles(Role.PLANNER)
 def future_values(request: Request, portfolio_id: int, driver_id: int) -> HttpResponse:
     driver = get_object_or_404(Driver, portfolio=portfolio_id, pk=driver_id, calendar="")
-    asked = RunSlice.of(request, portfolio_id)
-    # Values are kept for members, never for groups.
-    scope = Scope(**{name: getattr(asked.scope, name) for name in DIMENSION_NAMED})
-    part = RunSlice(asked.index, scope, portfolio=asked.portfolio)
+    part = RunSlice.of(request, portfolio_id)
+    scope = part.scope
+    picker = ScopeFields(
+        request.GET if "go" in request.GET else None, index=part.index, scope=scope
+    )
+    if picker.is_valid():
+        return redirect(f"{request.path}?{picker.scope.query}")
     form = FutureValuesForm(request.POST or None, driver, scope)
     if form.is_valid():
         with refusals_on(form):
@@ -78,7 +80,9 @@ def future_values(request: Request, portfolio_id: int, driver_id: int) -> HttpRe
                 return redirect(scope_path("causal:effects", portfolio_id, scope))
             return redirect("causal:list", portfolio_id)
         form.mark_seen(*form.stored)
-    context = part.context(driver=driver, form=form, figure=_values_chart(part, driver))
+    context = part.context(
+        picker=picker, driver=driver, form=form, figure=_values_chart(part, driver)
+    )
     return render(request, "forecasting/causal/values.html", context)
 
 

@@ -66,7 +66,7 @@ def notes_for(subject: Subject, method: Method, fit: Fit) -> list[Message]:
     used = fit.parameters.get("drivers", [])
     if used:
         notes.append(Message("It allows for these drivers: %(names)s.", names=used))
-    if unknown := [name for name in subject.unknown_drivers() if name in used]:
+    if unknown := fit.parameters.get("guessed_drivers"):
         notes.append(
             Message("Future values of %(names)s were missing, and were forecast.", names=unknown)
         )

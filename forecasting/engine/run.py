@@ -94,6 +94,10 @@ def _record(
 ) -> Record:
     method = METHODS[tested.subject.choice.method]
     pattern = demand_pattern(subject.values)
+    if guessed := [
+        one for one in subject.unknown_drivers() if one in fit.parameters.get("drivers", ())
+    ]:
+        fit.parameters["guessed_drivers"] = guessed
     return Record(
         method=fit.chosen or method.name,
         reason=reason_for(subject, method, fit, pattern, fell_back=cause is not None),

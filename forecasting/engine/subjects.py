@@ -12,6 +12,8 @@ from forecasting.engine.methods.smoothing_ensemble import smoothing_ensemble
 from forecasting.engine.seasons import seasonally_adjusted
 from planning.arrays import Mask
 
+FEWEST_DRIVER_VALUES = 3
+
 
 @dataclass(slots=True)
 class Subject:
@@ -52,7 +54,7 @@ class Subject:
                 subject.events[name] = np.array(shares, dtype=float)
         for name, given in batch.drivers.items():
             column = np.asarray(given[row] if np.ndim(given) == 2 else given, dtype=float)[start:]
-            if np.isfinite(column[: len(values)]).sum() > 2:
+            if np.isfinite(column[: len(values)]).sum() >= FEWEST_DRIVER_VALUES:
                 columns[name] = np.where(np.isfinite(column), column, np.nan)
         if columns:
             subject.drivers = np.column_stack(list(columns.values()))

@@ -11,8 +11,10 @@ from forecasting.engine import Batch, Choice
 from forecasting.policy.models import ForecastPolicy, Pin
 from forecasting.policy.selectors import pins_in, policy_of
 from forecasting.runs.selectors import baseline_of, finished_runs
-from planning.arrays import Arrays, Floats, Ints
+from planning.arrays import Arrays, Floats, Ints, Mask
 from planning.catalogue.scope import Scope
+from planning.cleaning.models import Outlier
+from planning.cleaning.recurring import load_events
 from planning.drivers.selectors import load_drivers
 from planning.history.selectors import History, load_history
 from planning.periods import Grain
@@ -34,6 +36,7 @@ class BatchMaker:
     def batch(self, series_ids: Ints) -> Batch:
         history = load_history(self.portfolio, series_ids, cleaned=True)
         pins = {row: self.pins[pk] for row, pk in enumerate(series_ids.tolist()) if pk in self.pins}
+        periods = range(history.first_period, history.periods.stop + self.portfolio.horizon)
         return Batch(
             history.values,
             self.portfolio.grain,
@@ -47,6 +50,8 @@ class BatchMaker:
             country=self.portfolio.country,
             province=self.portfolio.province,
             families=self._families(series_ids),
+            events=load_events(self.portfolio, series_ids, periods),
+            confirmed=self._confirmed(history),
         )
 
     def fingerprints(self, series_ids: Ints) -> Ints:
@@ -61,6 +66,21 @@ class BatchMaker:
         return np.where(
             products.group_ids == NO_GROUP, 2 * products.leaf_ids + 1, 2 * products.group_ids
         )
+
+    def _confirmed(self, history: History) -> Mask | None:
+        """The outliers that a planner has kept as real demand."""
+        kept = Outlier.objects.filter(series__portfolio=self.portfolio, kept=True)
+        cells = np.array(kept.values_list("series", "period"), np.int64).reshape(-1, 2)
+        cells = cells[
+            np.isin(cells[:, 0], history.series_ids) & np.isin(cells[:, 1], history.periods)
+        ]
+        if not len(cells):
+            return None
+        confirmed = np.zeros(history.values.shape, bool)
+        confirmed[
+            history.series_ids.searchsorted(cells[:, 0]), cells[:, 1] - history.first_period
+        ] = True
+        return confirmed
 
     def _drivers(self, history: History, pins: Mapping[int, Pin]) -> dict[str, Floats]:
         count, ids = len(history.periods) + self.portfolio.horizon, history.series_ids

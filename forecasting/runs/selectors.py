@@ -141,6 +141,12 @@ def drivers_used(record: Record) -> list[str]:
     return list(record.parameters.get("drivers", ()))
 
 
+def planned_drivers(record: Record) -> list[str]:
+    """Those that were used with their planned values, and not with a forecast of them."""
+    guessed = record.parameters.get("guessed_drivers", ())
+    return [name for name in drivers_used(record) if name not in guessed]
+
+
 def method_label(name: str) -> str:
     if name == TOP_DOWN:
         return gettext("Share of the total")

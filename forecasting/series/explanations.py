@@ -7,7 +7,8 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from forecasting.engine import METHODS, Record
-from forecasting.runs.selectors import baseline_of, method_label, record_of
+from forecasting.engine.measures import ratio
+from forecasting.runs.selectors import baseline_of, method_label, record_of, usual_error_of
 from forecasting.runs.slices import RunSlice
 from forecasting.runs.sums import remembered
 from planning.classes.models import PATTERN_NAMES
@@ -31,8 +32,9 @@ def mix_of(part: RunSlice) -> Mix:
     names, counts = np.unique(baseline.methods[rows], return_counts=True)
     tested = rows[np.isfinite(baseline.mad[rows] + baseline.naive_mad[rows])]
     mad, naive_mad = baseline.mad[tested].sum(), baseline.naive_mad[tested].sum()
-    level = baseline.level[tested].sum()
-    error = baseline.wape[rows[0]] if len(rows) == 1 else mad / level if level else None
+    weights = part.weights[baseline.rows_of(part.series_ids) >= 0, 0]
+    level, missed = baseline.level[rows] @ weights, usual_error_of(part.run, rows, weights)
+    error = baseline.wape[rows[0]] if len(rows) == 1 else ratio(missed, level)
     return Mix(
         [(str(names[at]), int(counts[at])) for at in np.argsort(-counts, kind="stable")],
         int(baseline.fell_back[rows].sum()),

@@ -8,6 +8,7 @@ from forecasting.runs.figures import baseline_chart
 from forecasting.runs.selectors import active_run, method_label, why_out_of_date
 from forecasting.runs.slices import RunSlice
 from forecasting.runs.sums import summary_of
+from forecasting.series.effects import describe_effects
 from forecasting.series.explanations import explain
 from forecasting.series.listing import series_listing
 from planning.catalogue.dimensions import DIMENSION_NAMED
@@ -34,6 +35,8 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
                 if children and not part.series_id
             ],
         }
+        if run and context.get("record") and not part.measure.is_money:
+            context |= describe_effects(context["record"], run, summary, context["figure"])
         if run:
             last = run.first_period + summary.compared - 1
             context["span"] = format_span(portfolio.grain, run.first_period, last)

@@ -96,7 +96,7 @@ class CorrectionViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[
 
 
 class EventViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Event]):
-    """Stock-outs and past events. Deleting one undoes its corrections."""
+    """Stock-outs, past events and recurring events. Deleting one undoes its corrections."""
 
     roles = READERS
     writers = (Role.PLANNER,)

@@ -44,7 +44,8 @@ def accept_or_queue(
 def mark_or_queue(*, actor: User, portfolio: Portfolio, scope: Scope, **asked: Any) -> Event | Job:
     actor.require(Role.PLANNER)
     first, last = asked["first_period"], asked["last_period"]
-    if len(checked_series(portfolio, scope, first, last)) * (last + 1 - first) <= MOST_AT_ONCE:
+    corrected = checked_series(portfolio, scope, first, last, asked.get("kind", ""))
+    if len(corrected) * (last + 1 - first) <= MOST_AT_ONCE:
         return mark_event(actor=actor, portfolio=portfolio, scope=scope, **asked)
     return start_job(
         MARK_JOB,

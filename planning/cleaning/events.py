@@ -1,7 +1,8 @@
-"""Marks stock-outs and past events, so that the baseline does not learn them."""
+"""Marks stock-outs and one-offs, which are corrected, and recurring events, which are measured."""
 
 import numpy as np
 from django.db import transaction
+from django.db.models import Q
 
 from planning.accounts.models import User
 from planning.arrays import Ints
@@ -24,9 +25,10 @@ from planning.portfolios.models import Portfolio
 from planning.portfolios.scopes import NO_SERIES
 from planning.text import Conflict, Message, Refusal
 
-KINDS = [Cause.STOCK_OUT, Cause.EVENT]
+KINDS = [Cause.STOCK_OUT, Cause.EVENT, Cause.RECURRING]
 EVENT_TREATMENTS = [Treatment.FIT, Treatment.NEIGHBOURS, Treatment.SEASON, Treatment.LEAVE_OUT]
 MOST_CORRECTIONS = 2_000_000
+_MOST_YEARS = 30  # from the latest sales to a recurring event
 
 
 @transaction.atomic
@@ -41,44 +43,76 @@ def mark_event(
     kind: str = Cause.EVENT,
     treatment: str = Treatment.FIT,
     source: str = "",
+    yearly: bool = False,
 ) -> Event:
     """Periods that already have a correction keep it."""
     lock_for_cleaning(actor, portfolio)
     check_treatment(treatment, EVENT_TREATMENTS)
     if kind not in KINDS:
-        raise Refusal("Choose a stock-out or a past event.", on="kind")
-    series_ids = checked_series(portfolio, scope, first_period, last_period)
+        raise Refusal("Choose a stock-out, a past event or a recurring event.", on="kind")
+    if yearly and kind != Cause.RECURRING:
+        raise Refusal("Only a recurring event can come every year.", on="yearly")
+    series_ids = checked_series(portfolio, scope, first_period, last_period, kind)
     facts = {"first_period": first_period, "last_period": last_period, **scope.columns}
     name = checked_reason(name, on="name", longest=200)
     twins = portfolio.past_events.filter(**({"source": source} if source else facts))
+    if kind == Cause.RECURRING:
+        # However it is spelt, one name is one event. Several may share their periods.
+        namesakes = portfolio.past_events.filter(kind=kind).values_list("name", flat=True)
+        name = next((one for one in namesakes if one.casefold() == name.casefold()), name)
+        twins = twins.filter(Q(name=name) | ~Q(kind=kind))
     if twin := twins.first():
         raise Conflict("This is already marked, as “%(name)s”.", name=twin.name)
     event = portfolio.past_events.create(
-        kind=kind, name=name, treatment=treatment, source=source, author=actor, **facts
+        kind=kind,
+        name=name,
+        treatment=treatment,
+        source=source,
+        yearly=yearly,
+        author=actor,
+        **facts,
     )
     rule = rule_of(portfolio)
-    if not sum(_apply(event, rule, ids) for ids in in_batches(series_ids)):
+    if kind != Cause.RECURRING and not sum(
+        _apply(event, rule, ids) for ids in in_batches(series_ids)
+    ):
         raise Refusal(
             "There is nothing to correct: these periods have no sales history, or are all "
             "corrected already.",
             on="first_period",
         )
     summary = Message("Marked “%(name)s” in history.", name=name)
+    if kind == Cause.RECURRING:
+        summary = Message("Added “%(name)s” to the calendar of events.", name=name)
     record(actor, "event.marked", event, summary, details={**facts, "treatment": treatment})
     history_changed(portfolio, actuals=False)
     queue_search(portfolio, actor)
     return event
 
 
-def checked_series(portfolio: Portfolio, scope: Scope, first_period: int, last_period: int) -> Ints:
+def checked_series(
+    portfolio: Portfolio, scope: Scope, first_period: int, last_period: int, kind: str
+) -> Ints:
+    """The series whose history the event corrects."""
     if first_period > last_period:
         raise Refusal("The last period comes before the first.", on="last_period")
-    if portfolio.last_period is None or last_period > portfolio.last_period:
+    latest, is_recurring = portfolio.last_period, kind == Cause.RECURRING
+    if is_recurring and latest is not None:
+        reach = _MOST_YEARS * (latest - portfolio.grain.year_before(latest))
+        if not latest - reach <= first_period <= last_period <= latest + reach:
+            raise Refusal(
+                "An event must lie within %(most)s years of the latest sales.",
+                on="last_period",
+                most=_MOST_YEARS,
+            )
+    elif latest is None or last_period > latest:
         raise Refusal("Only periods whose sales are in can be marked.", on="last_period")
     index = index_of(portfolio)
     series_ids: Ints = index.series_ids[index.mask(scope)]
     if not len(series_ids):
         raise Refusal(NO_SERIES)
+    if is_recurring:
+        return series_ids[:0]
     if len(series_ids) * (last_period + 1 - first_period) > MOST_CORRECTIONS:
         raise Refusal(
             "One event can correct at most %(most)s values. Mark it in parts.",

@@ -66,17 +66,30 @@ class CorrectionForm(forms.Form):
 
 
 class EventForm(ScopeFields):
-    kind = forms.ChoiceField(label=_("Kind"), choices=choices(KINDS))
-    name = forms.CharField(label=_("What happened"), max_length=200)
+    kind = forms.ChoiceField(
+        label=_("Kind"),
+        choices=choices(KINDS),
+        help_text=_(
+            "A recurring event, such as a festival, is measured and expected again. "
+            "Give each past and coming occurrence the same name."
+        ),
+    )
+    name = forms.CharField(label=_("Name"), max_length=200)
     treatment = forms.ChoiceField(
         label=_("Replace with"),
         choices=choices(EVENT_TREATMENTS),
-        help_text=_("A stock-out is never corrected to less than was sold."),
+        help_text=_(
+            "A stock-out is never corrected to less than was sold. "
+            "A recurring event is not replaced."
+        ),
     )
+    yearly = forms.BooleanField(label=_("It recurs on these dates every year"), required=False)
     source = forms.CharField(widget=forms.HiddenInput, required=False, max_length=60)
 
     def __init__(self, *args: Any, grain: Grain, periods: range, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["first_period"] = PeriodField(grain, reversed(periods), label=_("From"))
         self.fields["last_period"] = PeriodField(grain, reversed(periods), label=_("To"))
-        self.order_fields(["kind", "name", *self.scope_fields, "first_period", "last_period"])
+        self.order_fields(
+            ["kind", "name", *self.scope_fields, "first_period", "last_period", "yearly"]
+        )

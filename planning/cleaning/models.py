@@ -21,6 +21,7 @@ class Cause(models.TextChoices):
     OUTLIER = "outlier", _("Outlier")
     STOCK_OUT = "stock-out", _("Stock-out")
     EVENT = "event", _("Past event")
+    RECURRING = "recurring", _("Recurring event")
     OTHER = "other", _("Other")
 
 
@@ -55,7 +56,7 @@ class Outlier(models.Model):
 
 
 class Event(Scoped):
-    """A stock-out or a one-off event that the baseline is not to learn."""
+    """A stock-out or one-off that the baseline is not to learn, or a recurring event that it is."""
 
     portfolio = models.ForeignKey(Portfolio, models.CASCADE, related_name="past_events")
     kind = models.CharField(max_length=20, choices=Cause)
@@ -63,6 +64,7 @@ class Event(Scoped):
     first_period = models.IntegerField()
     last_period = models.IntegerField()
     treatment = models.CharField(max_length=20, choices=Treatment)
+    yearly = models.BooleanField(default=False)  # A recurring event comes on these dates each year.
     # The offer that it was made from, such as "factor:12".
     source = models.CharField(max_length=60, blank=True)
     # Events may overlap; a correction lasts as long as any of its events.

@@ -10,6 +10,7 @@ import numpy as np
 from planning.arrays import Floats, Ints
 from planning.cleaning.limits import Limits, find_limits
 from planning.cleaning.models import Cause, OutlierRule
+from planning.cleaning.recurring import load_events
 from planning.cleaning.treatments import replacements
 from planning.history.models import Correction
 from planning.history.selectors import History, load_history
@@ -49,6 +50,8 @@ def survey(
     values[
         (values == 0) & ~on_sale(portfolio, series_ids, actuals.first_period, values.shape[1])
     ] = np.nan
+    for during in load_events(portfolio, series_ids, actuals.periods).values():
+        values[np.broadcast_to(during > 0, values.shape)] = np.nan
     corrected = np.zeros(values.shape, dtype=bool)
     corrections = Correction.objects.filter(series__in=series_ids.tolist())
     for series_id, period, cause in corrections.values_list("series", "period", "cause"):

@@ -102,6 +102,7 @@ class PastEventSerializer(serializers.ModelSerializer[Event]):
             "first_period",
             "last_period",
             "treatment",
+            "yearly",
             "author",
             "created_at",
         ]
@@ -114,3 +115,4 @@ class NewPastEventSerializer(ScopeIdsSerializer):
     first_period = serializers.DateField()
     last_period = serializers.DateField()
     treatment = one_of(EVENT_TREATMENTS, default=Treatment.FIT.value)
+    yearly = serializers.BooleanField(default=False, help_text="For a recurring event.")

@@ -9,8 +9,8 @@ from rest_framework.response import Response
 
 from planning.accounts.roles import Role
 from planning.arrays import pack_floats, unpack_floats
-from planning.catalogue.dimensions import DIMENSION_NAMED
-from planning.catalogue.models import Customer, Product, Site
+from planning.catalogue.dimensions import LEVELS
+from planning.catalogue.models import Channel, Customer, Family, Product, Region, Site
 from planning.catalogue.scope import Scope
 from planning.drivers import services
 from planning.drivers.calendars import calendar_values
@@ -50,6 +50,21 @@ class DriverPlaceSerializer(serializers.Serializer):
 class DriverWriteSerializer(DriverPlaceSerializer):
     portfolio = serializers.PrimaryKeyRelatedField(queryset=Portfolio.objects.all())
     name = serializers.CharField(max_length=200)
+    family = serializers.PrimaryKeyRelatedField(
+        queryset=Family.objects.all(),
+        allow_null=True,
+        default=None,
+        help_text="Each of its products.",
+    )
+    region = serializers.PrimaryKeyRelatedField(
+        queryset=Region.objects.all(), allow_null=True, default=None, help_text="Each of its sites."
+    )
+    channel = serializers.PrimaryKeyRelatedField(
+        queryset=Channel.objects.all(),
+        allow_null=True,
+        default=None,
+        help_text="Each of its customers.",
+    )
 
 
 class DriverViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
@@ -73,7 +88,7 @@ class DriverViewSet(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet):
             values={
                 period_starting(portfolio, one["period"]): one["value"] for one in given["values"]
             },
-            scope=Scope(**{name: given[name].pk for name in DIMENSION_NAMED if given[name]}),
+            scope=Scope(**{name: given[name].pk for name in LEVELS if given[name]}),
         )
         return Response(DriverSerializer(driver).data)
 

@@ -45,12 +45,33 @@ def load_drivers(
     }
 
 
+def members_in(portfolio: Portfolio, scope: Scope) -> list[Members]:
+    """Values are kept for members, so a group stands for those that it holds."""
+    index = index_of(portfolio)
+    rows = index.rows(scope)
+    columns = (
+        index.trees[one.name].leaf_ids[rows].tolist()
+        if one.name in index.trees and any(scope.at(one))
+        else [None] * len(rows)
+        for one in DIMENSION_NAMED.values()
+    )
+    return list(dict.fromkeys(zip(*columns, strict=True))) if scope.ids else [EVERYWHERE]
+
+
 def stored_values(driver: Driver, scope: Scope, first_period: int, count: int) -> Floats:
-    """The values given for exactly this scope, as a form should show them."""
-    row = driver.values.filter(**{name: getattr(scope, name) for name in DIMENSION_NAMED}).first()
-    if row is None:
-        return np.full(count, np.nan)
-    return window_of(row.first_period, row.numbers, first_period, count)
+    """The values given for exactly this scope, as a form should show them: NaN unless all agree."""
+    given = dict.fromkeys(members_in(driver.portfolio, scope), np.full(count, np.nan))
+    alike = {f"{name}__isnull": not any(scope.at(one)) for name, one in DIMENSION_NAMED.items()}
+    rows = driver.values.filter(**alike).values_list("first_period", "numbers", *DIMENSION_NAMED)
+    for first, numbers, *members in rows:
+        if tuple(members) in given:
+            given[tuple(members)] = window_of(first, numbers, first_period, count)
+    return agreed(np.array(list(given.values())).reshape(-1, count))
+
+
+def agreed(values: Floats) -> Floats:
+    """Each column's value, or NaN where the rows differ."""
+    return np.where((values == values[:1]).all(axis=0), values.max(axis=0, initial=-np.inf), np.nan)
 
 
 def window_of(first: int, numbers: Buffer, first_period: int, count: int) -> Floats:

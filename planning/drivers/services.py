@@ -11,6 +11,7 @@ from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.catalogue.scope import Scope
 from planning.drivers.cells import ALL, overwrite
 from planning.drivers.models import Driver
+from planning.drivers.selectors import agreed, members_in
 from planning.edits import changed_first
 from planning.portfolios.access import KEEPERS
 from planning.portfolios.changes import history_changed
@@ -33,31 +34,33 @@ def set_driver_values(
 ) -> Driver:
     """Type values by period, creating the driver if need be. None clears one.
 
+    In a group, each of its members gets them.
     `seen` holds the values that the author's form showed; if they have moved, nothing is saved.
     """
     actor.require(Role.PLANNER)
     portfolio.lock()
     if not all(value is None or abs(value) <= _LARGEST for value in values.values()):
         raise Refusal("A driver's values must be numbers of up to 15 digits.", on="values")
-    place = {name: getattr(scope, name, None) for name in DIMENSION_NAMED}
-    named = {level: pk for level, pk in place.items() if pk}
-    if named and not portfolio.series.filter(**named).exists():
+    scope = scope or Scope()
+    if not (members := members_in(portfolio, scope)):
         raise Refusal(NO_SERIES)
     driver = driver_named(portfolio, name)
     driver.save()
-    cells = pd.DataFrame(
-        {
-            **{level: pk or ALL for level, pk in place.items()},
-            "period": np.array(list(values), dtype=np.int64),
-            "value": np.array(list(values.values()), dtype=np.float64),
-        }
+    places = pd.DataFrame(
+        [[pk or ALL for pk in one] for one in members], columns=list(DIMENSION_NAMED)
     )
-    change = overwrite(driver, cells)
-    if seen is not None:
-        for period, stored in zip(
-            cells["period"][change.changed], change.before[change.changed], strict=True
-        ):
-            _check_unmoved(period, stored, seen.get(period), values[period])
+    typed = {
+        "period": np.array(list(values), np.int64),
+        "value": np.array(list(values.values()), float),
+    }
+    change = overwrite(driver, places.merge(pd.DataFrame(typed), how="cross"))
+    if seen is not None and values:
+        before, changed = (
+            part.reshape(len(members), -1) for part in (change.before, change.changed)
+        )
+        for period, stored, moves in zip(values, agreed(before), changed.any(axis=0), strict=True):
+            if moves:
+                _check_unmoved(period, stored, seen.get(period), values[period])
     if count := int(change.changed.sum()):
         change.save()
         history_changed(portfolio, actuals=False)
@@ -67,7 +70,7 @@ def set_driver_values(
             count,
             name=driver.name,
         )
-        details = {**place, "values": {int(period): value for period, value in values.items()}}
+        details = {**scope.ids, "values": {int(period): value for period, value in values.items()}}
         record(actor, "driver.set", driver, summary, details=details)
     return driver
 

@@ -61,20 +61,22 @@ def _listing(request: Request, portfolio: Portfolio) -> Listing:
     corrections = reverse("cleaning:corrections", args=[portfolio.pk])
 
     def span(event: Event) -> str:
-        return format_span(portfolio.grain, event.first_period, event.last_period)
+        periods = format_span(portfolio.grain, event.first_period, event.last_period)
+        return _("%(periods)s, and every year") % {"periods": periods} if event.yearly else periods
+
+    def treatment(event: Event) -> str:
+        return _("Measured") if event.kind == Cause.RECURRING else event.get_treatment_display()
 
     def undo(event: Event) -> str:
         button = '<button class="small" form="answers" name="undo" value="{}">{}</button>'
         return format_html(button, event.pk, _("Undo"))
 
     columns = [
-        Column(
-            "name", _("What happened"), link=lambda e: f"{corrections}?{urlencode({'q': e.name})}"
-        ),
+        Column("name", _("Name"), link=lambda e: f"{corrections}?{urlencode({'q': e.name})}"),
         Column("kind", _("Kind"), value=Event.get_kind_display),
         Column("scope_label", _("Scope"), sortable=False),
         Column("first_period", _("Periods"), value=span),
-        Column("treatment", _("Treatment"), value=Event.get_treatment_display),
+        Column("treatment", _("Treatment"), value=treatment),
         Column("corrected", _("Corrections"), "number"),
         Column("author__username", _("Author"), value=lambda event: str(event.author)),
     ]
@@ -88,14 +90,14 @@ def _listing(request: Request, portfolio: Portfolio) -> Listing:
         name=f"{portfolio} {_('Stock-outs and events')}",
         search=["name"],
         filters=[Filter("kind", _("Kind"), choices(KINDS))],
-        empty=_("Nothing is marked. Mark a stock-out, a strike or a one-off promotion."),
+        empty=_("Nothing is marked. Mark a stock-out, a strike or a yearly festival."),
     )
 
 
 @roles(Role.PLANNER)
 def mark(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    periods = _history_periods(portfolio)
+    periods = _periods(portfolio)
     scope, initial = _starting_point(request, portfolio)
     form = EventForm(
         request.POST or None,
@@ -106,27 +108,32 @@ def mark(request: Request, portfolio_id: int) -> HttpResponse:
         initial=initial,
     )
     if form.is_valid():
-        facts = ("kind", "name", "first_period", "last_period", "treatment", "source")
+        facts = ("kind", "name", "first_period", "last_period", "treatment", "source", "yearly")
         asked = {fact: form.cleaned_data[fact] for fact in facts}
         with refusals_on(form):
             done = mark_or_queue(actor=request.user, portfolio=portfolio, scope=form.scope, **asked)
             if isinstance(done, Job):
                 return redirect(done)
-            messages.success(request, _("Marked. The next run will not learn from it."))
+            if done.kind == Cause.RECURRING:
+                messages.success(request, _("Saved. It takes effect with the next run."))
+            else:
+                messages.success(request, _("Marked. The next run will not learn from it."))
             return redirect("cleaning:events", portfolio.pk)
     return render(request, "planning/cleaning/mark.html", {"portfolio": portfolio, "form": form})
 
 
-def _history_periods(portfolio: Portfolio) -> range:
+def _periods(portfolio: Portfolio) -> range:
+    """Those of history and, for recurring events, of the horizon or the next year."""
     first = Actuals.objects.filter(series__portfolio=portfolio).aggregate(at=Min("first_period"))
     if first["at"] is None or portfolio.last_period is None:
         raise Refusal("This portfolio has no sales yet. Import them first.")
-    return range(first["at"], portfolio.last_period + 1)
+    year = -portfolio.grain.year_before(0)
+    return range(first["at"], portfolio.last_period + 1 + max(portfolio.horizon, year))
 
 
 def _starting_point(request: Request, portfolio: Portfolio) -> tuple[Scope, dict[str, Any]]:
     if request.method == "GET" and (source := request.GET.get("source")):
         offer = find_offer(portfolio, source)
         return offer.scope, {**vars(offer), "kind": Cause.EVENT}
-    period = request.GET.get("period")
+    period = request.GET.get("period", portfolio.last_period)
     return Scope.from_query(request.GET), {"first_period": period, "last_period": period}

@@ -3,13 +3,23 @@ import io
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from benchmarks.situations import is_right
 from consensa.cli.main import main
+from planning.holidays import holidays_of
 from tests.support.engine import seasonal_sales
 from tests.support.shared import shared_file
 
 HEADER = "product,site,period,forecast,lower_80,upper_80,lower_95,upper_95,method"
+CASES = """
+    big-return black-friday-daily black-friday-weekly christmas-daily easter-monthly easter-weekly
+    huge-order-earlier huge-order-last huge-order-young launch-ramp lockdown month-end-daily
+    panic-buying plant-shutdown-daily ramadan-weekly season-only-daily season-only-weekly
+    valentine-daily
+""".split()  # noqa: SIM905
 
 
 @pytest.fixture
@@ -92,3 +102,74 @@ def test_a_refusal_leaves_an_earlier_output_as_it_was(tmp_path):
     assert main(["forecast", str(empty), "--output", str(output)]) == 2
     assert output.read_text() == "last month"
     assert set(tmp_path.iterdir()) == {empty, output}
+
+
+def printed(capsys, *words):
+    assert main(["forecast", *words, "--jobs", "1"]) == 0
+    return pd.read_csv(io.StringIO(capsys.readouterr().out), dtype={"product": str})
+
+
+def test_quantiles_are_added_at_the_end_and_agree_with_the_bands(sales, capsys):
+    rows = printed(capsys, sales, "--quantiles", "0.9,0.1,0.55")
+    assert list(rows)[-4:] == ["method", "q0.9", "q0.1", "q0.55"]
+    assert (rows["q0.1"] == rows["lower_80"]).all()
+    assert (rows["q0.9"] == rows["upper_80"]).all()
+    assert rows["q0.55"].between(rows["lower_80"], rows["upper_80"]).all()
+
+
+def test_groups_add_up_and_have_bands_of_their_own(sales, capsys):
+    series = printed(capsys, sales, "--horizon", "2", "--quantiles", "0.5")
+    words = ["--horizon", "2", "--quantiles", "0.5", "--by", "total", "--by", "product"]
+    groups = printed(capsys, sales, *words)
+    total, products, sums = groups[:2], groups[2:], series.groupby("period").sum()
+    assert set(total["product"]) | set(groups["site"]) == {"all"}
+    assert list(total["forecast"]) == pytest.approx(list(sums["forecast"]))
+    reach, added = (one["upper_80"] - one["forecast"] for one in (total, sums))
+    assert 0 < reach.sum() < added.sum() / 2
+    assert sorted(products["q0.5"]) == sorted(series["q0.5"])
+
+
+def test_a_driver_takes_its_future_from_rows_without_a_quantity(tmp_path, capsys):
+    days, deal = pd.date_range("2021-01-01", periods=42, freq="MS"), np.arange(42) % 5 == 1
+    sold = np.where(deal, 300, 100) + np.random.default_rng(0).integers(-9, 9, 42)
+    rows = {"period": days, "quantity": [*sold[:40], "", ""], "deal": deal * 1}
+    pd.DataFrame(rows).to_csv(tmp_path / "sales.csv", index=False)
+    result = printed(capsys, str(tmp_path / "sales.csv"), "--driver", "deal", "--horizon", "2")
+    assert list(result["forecast"]) == pytest.approx([100, 300], rel=0.1)
+
+
+def test_a_country_closes_a_holiday_that_history_has_not_seen(tmp_path, capsys):
+    days = pd.date_range("2024-04-01", "2025-02-28")
+    closed = days.isin(
+        pd.to_datetime(
+            [d for one in holidays_of("BR", "", range(2024, 2026)).values() for d in one]
+        )
+    )
+    sold = np.random.default_rng(0).poisson(200, len(days)) * ~closed
+    pd.DataFrame({"period": days, "quantity": sold}).to_csv(tmp_path / "sales.csv", index=False)
+    result = printed(capsys, str(tmp_path / "sales.csv"), "--country", "br", "--horizon", "7")
+    assert list(result["forecast"]) == pytest.approx([200, 200, 0, 0, 0, 200, 200], abs=15)
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (["--quantiles", "10,50"], "between 0 and 1"),
+        (["--quantiles", "nan"], "between 0 and 1"),
+        (["--country", "Brazil"], "two-letter code"),
+        (["--country", "BR-XX"], "no known province"),
+        (["--by", "region"], "not “region”"),
+        (["--by", "customer"], "needs --customer"),
+    ],
+)
+def test_a_wrong_option_is_refused_with_its_cause(sales, capsys, words, said):
+    assert main(["forecast", sales, *words]) == 2
+    assert said in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_case_that_release_1_got_wrong_comes_out_right(name, capsys):
+    file = shared_file(f"cases/forecasts/{name}.csv")
+    expected = pd.read_csv(file.with_suffix(".expected.csv"))["expected"].to_numpy()
+    forecast = printed(capsys, str(file), "--horizon", str(len(expected)))["forecast"].to_numpy()
+    assert is_right(forecast, expected)

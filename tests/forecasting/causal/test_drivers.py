@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from django.urls import reverse
 
+from forecasting.causal.selectors import coverages
 from forecasting.causal.waiting import items_for
 from forecasting.monitoring.models import Alert
 from forecasting.runs.selectors import baseline_of, drivers_used, record_of
+from planning.drivers.selectors import load_drivers
 from planning.drivers.services import set_driver_values
+from planning.portfolios.index import index_of
 from tests.support.builders import make_portfolio
 from tests.support.runs import choose, pin, run_engine, series_of
 
@@ -80,3 +83,29 @@ def test_drivers_that_explain_too_little_raise_an_alert(shop, planner, run_jobs)
     alert = Alert.objects.get()
     assert (alert.series, alert.kind) == (series_of(shop, "juice"), "drivers")
     assert str(alert).endswith("the limit is 50%.")
+
+
+def test_values_typed_for_a_family_reach_its_series_and_no_others(planner, portfolio, client_of):
+    last, cola = portfolio.last_period, series_of(portfolio)
+    past = dict.fromkeys(range(last - 30, last - 20), 0.1)
+    driver = set_driver_values(actor=planner, portfolio=portfolio, name="discount", values=past)
+    assert coverages(portfolio)[0].lacking == 6
+
+    client, path = client_of(planner), reverse("causal:values", args=[portfolio.pk, driver.pk])
+    path = client.get(path, {"go": "", "products": f"family:{cola.product.family_id}"}).url
+    client.post(path, dict.fromkeys(range(last + 1, last + 7), "0.45"))
+    portfolio.refresh_from_db()
+    ahead = load_drivers(portfolio, index_of(portfolio).series_ids, last + 1, 6)["discount"]
+    assert (ahead[:4] == 0.45).all()
+    assert np.isnan(ahead[4:]).all()
+    assert client.get(path).context["form"].stored[str(last + 1)] == 0.45
+    assert coverages(portfolio)[0].lacking == 2
+
+    pin(
+        planner,
+        portfolio,
+        series_of(portfolio, "crisps").scope,
+        "auto",
+        ignored_drivers=["discount"],
+    )
+    assert coverages(portfolio)[0].lacking == 1

@@ -82,7 +82,7 @@ def test_past_factors_are_offered_until_marked_or_declined(shop, planner, client
     client, page = client_of(planner), f"/portfolios/{shop.pk}/cleaning/events/"
     assert [offer.name for offer, *_ in client.get(page).context["offers"]] == ["Fair", "Launch"]
     form = client.get(f"{page}new/?source=factor:Fair").context["form"]
-    client.post(f"{page}new/", {field.name: field.value() or "fit" for field in form})
+    client.post(f"{page}new/", {one.name: one.value() or "" for one in form} | {"treatment": "fit"})
     client.post(page, {"decline": "factor:Launch"})
     assert (Event.objects.get().name, Correction.objects.get().period) == ("Fair", shop.spike)
     assert offers.open_offers(shop) == []
