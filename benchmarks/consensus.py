@@ -112,7 +112,6 @@ def page_times(site: Installation, planner: Any, expert: Any, round: Any) -> dic
     pages = {
         "An expert's list": (expert, [questions] * VISITS),
         "A factor's question": (expert, [f"{questions}factors/{pk}/" for pk in factors]),
-        "The grid": (expert, [f"{questions}grid/?{scope}" for scope in drilled]),
         "The consensus page": (
             planner,
             [f"/cycles/{cycle.pk}/consensus/?{one}" for one in drilled],

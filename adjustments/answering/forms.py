@@ -25,62 +25,6 @@ from planning.web.forms import NumberField
 NUMBERS = {"low": _("Pessimistic"), "value": _("Quantity"), "high": _("Optimistic")}
 
 
-class AnswersForm(forms.Form):
-    """What the question page and the grid share. `seen` holds the version shown, by key."""
-
-    seen = SeenField()
-    justification = forms.CharField(label=_("Justification"), widget=forms.Textarea, required=False)
-    outside_reason = forms.CharField(
-        label=_("If you stay outside the middle half, why?"), widget=forms.Textarea, required=False
-    )
-    confirmed = forms.BooleanField(required=False)
-    stored: Mapping[str, Estimate]
-
-    def seen_version(self, subject: Subject) -> int:
-        version = self.cleaned_data.get("seen", {}).get(subject.key, 0)
-        return version if isinstance(version, int) else 0
-
-    def show_versions(self) -> None:
-        self.initial["seen"] = {key: one.version for key, one in self.stored.items()}
-
-    def catch_up(self, versions: Mapping[str, int]) -> None:
-        """Once a conflict has been shown, saving again is a choice made knowingly."""
-        self.cleaned_data["seen"] = self.cleaned_data.get("seen", {}) | dict(versions)
-        self.overwrite({"seen": json.dumps(self.cleaned_data["seen"])})
-
-    def overwrite(self, values: Mapping[str, str]) -> None:
-        self.data = {**dict(self.data.items()), **values}
-
-    def show(self, refusal: Refusal, expert_round: ExpertRound) -> None:
-        """Put each cause beside its field, keeping everything that was typed."""
-        if not isinstance(refusal, RefusedAnswers):
-            self.add_error(refusal.field if refusal.field in self.fields else None, str(refusal))
-            return
-        for subject, fault in refusal.faults.items():
-            name = self.field_of(subject, fault.field or "")
-            if name is None:
-                self.add_error(None, f"{expert_round.label(subject)}: {fault}")
-            elif name not in self.errors:
-                self.add_error(name, str(fault))
-            if isinstance(fault, Conflict) and subject.key in self.stored:
-                self.catch_up({subject.key: self.stored[subject.key].version})
-
-    def hints_on(self, expert_round: ExpertRound, answers: list[Answer]) -> list[Hint]:
-        """A cause that already stands beside its field is not repeated."""
-        hints = hints_on(expert_round, answers)
-        return [hint for hint in hints if hint.topic == "limit"] if self.errors else hints
-
-    def field_of(self, subject: Subject, name: str) -> str | None:
-        return next((one for one in (f"{name}_{subject.key}", name) if one in self.fields), None)
-
-    def withdrawal(self, subject: Subject) -> Answer | None:
-        """Emptying a number takes the answer back, if it was there to be seen."""
-        stored, version = self.stored.get(subject.key), self.seen_version(subject)
-        if version and has_numbers(stored):
-            return Answer(Kind.PASS, subject, version=version)
-        return None
-
-
 @dataclass(frozen=True)
 class Row:
     subject: Subject
@@ -101,7 +45,16 @@ class Row:
         return said(self.stored) if self.stored else ""
 
 
-class QuestionForm(AnswersForm):
+class QuestionForm(forms.Form):
+    """`seen` holds the version shown, by key."""
+
+    seen = SeenField()
+    justification = forms.CharField(label=_("Justification"), widget=forms.Textarea, required=False)
+    outside_reason = forms.CharField(
+        label=_("If you stay outside the middle half, why?"), widget=forms.Textarea, required=False
+    )
+    confirmed = forms.BooleanField(required=False)
+
     def __init__(
         self, data: Any, expert_round: ExpertRound, question: Question, *, is_second: bool
     ) -> None:
@@ -116,7 +69,7 @@ class QuestionForm(AnswersForm):
                 widget=forms.Textarea,
                 required=False,
             )
-        self.show_versions()
+        self.initial["seen"] = {key: one.version for key, one in self.stored.items()}
         offers = {} if self.stored else offers_for(expert_round, question)
         numeric = [one for one in offers.values() if has_numbers(one)]
         self.note = offer_note(expert_round, numeric[0]) if numeric else ""
@@ -191,6 +144,44 @@ class QuestionForm(AnswersForm):
             outside_reason=typed.get("outside_reason", ""),
             version=self.seen_version(subject),
         )
+
+    def seen_version(self, subject: Subject) -> int:
+        version = self.cleaned_data.get("seen", {}).get(subject.key, 0)
+        return version if isinstance(version, int) else 0
+
+    def catch_up(self, versions: Mapping[str, int]) -> None:
+        """Once a conflict has been shown, saving again is a choice made knowingly."""
+        self.cleaned_data["seen"] = self.cleaned_data.get("seen", {}) | dict(versions)
+        self.data = {**dict(self.data.items()), "seen": json.dumps(self.cleaned_data["seen"])}
+
+    def show(self, refusal: Refusal, expert_round: ExpertRound) -> None:
+        """Put each cause beside its field, keeping everything that was typed."""
+        if not isinstance(refusal, RefusedAnswers):
+            self.add_error(refusal.field if refusal.field in self.fields else None, str(refusal))
+            return
+        for subject, fault in refusal.faults.items():
+            name = self.field_of(subject, fault.field or "")
+            if name is None:
+                self.add_error(None, f"{expert_round.label(subject)}: {fault}")
+            elif name not in self.errors:
+                self.add_error(name, str(fault))
+            if isinstance(fault, Conflict) and subject.key in self.stored:
+                self.catch_up({subject.key: self.stored[subject.key].version})
+
+    def hints_on(self, expert_round: ExpertRound, answers: list[Answer]) -> list[Hint]:
+        """A cause that already stands beside its field is not repeated."""
+        hints = hints_on(expert_round, answers)
+        return [hint for hint in hints if hint.topic == "limit"] if self.errors else hints
+
+    def field_of(self, subject: Subject, name: str) -> str | None:
+        return next((one for one in (f"{name}_{subject.key}", name) if one in self.fields), None)
+
+    def withdrawal(self, subject: Subject) -> Answer | None:
+        """Emptying a number takes the answer back, if it was there to be seen."""
+        stored, version = self.stored.get(subject.key), self.seen_version(subject)
+        if version and has_numbers(stored):
+            return Answer(Kind.PASS, subject, version=version)
+        return None
 
     def _blank(self, subject: Subject) -> Answer | None:
         """Leaving one of a factor's two scopes empty is to have no opinion on it."""

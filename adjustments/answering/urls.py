@@ -1,6 +1,6 @@
 from django.urls import path
 
-from adjustments.answering.views import grid, questions, rounds
+from adjustments.answering.views import questions, rounds
 
 app_name = "estimates"
 _ROUND = "questions/<int:round_id>/"
@@ -11,6 +11,4 @@ urlpatterns = [
     path(f"{_ROUND}answers/", rounds.own_answers, name="mine"),
     path(f"{_ROUND}factors/<int:factor_id>/", questions.factor_page, name="factor"),
     path(f"{_ROUND}direct/", questions.direct_page, name="direct"),
-    path(f"{_ROUND}grid/", grid.grid_page, name="grid"),
-    path(f"{_ROUND}workbook/", grid.workbook, name="workbook"),
 ]

@@ -114,7 +114,7 @@ def _checked_subject(expert_round: ExpertRound, subject: Subject) -> Subject:
 
 
 def checked_scope(expert_round: ExpertRound, scope: Scope) -> Scope:
-    """One name for one thing, so that the grid and a question page edit the same answer."""
+    """One name for one thing, so that the worksheet and a question page edit the same answer."""
     rows = expert_round.cycle_baseline.rows(scope)
     if not len(rows) or not expert_round.covers[rows].all():
         raise Refusal("This is outside the part of the portfolio that you answer for.", on="scope")

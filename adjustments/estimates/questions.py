@@ -14,7 +14,7 @@ from adjustments.estimates.models import Estimate
 from adjustments.factors.models import Factor, FactorScope
 from planning.catalogue.scope import Scope
 
-# More pages than this would not fit in ten minutes; the grid takes over.
+# More pages than this would not fit in ten minutes; the worksheet takes over.
 MOST_DIRECT_QUESTIONS = 12
 
 

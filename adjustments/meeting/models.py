@@ -147,6 +147,12 @@ class Comment(Scoped):
     def __str__(self) -> str:
         return self.text
 
+    @property
+    def periods(self) -> range | None:
+        if self.first_period is None or self.last_period is None:
+            return None
+        return range(self.first_period, self.last_period + 1)
+
 
 class Action(models.Model):
     cycle = models.ForeignKey(Cycle, models.CASCADE, related_name="actions")

@@ -7,9 +7,6 @@ from playwright.sync_api import expect
 
 from adjustments.consensus.selectors import final_consensus
 from adjustments.cycles.models import Cycle
-from adjustments.delphi.services import open_round
-from adjustments.estimates.models import Estimate
-from adjustments.workflow.services import go_to_meeting
 from planning.periods import Grain
 from tests.support.browser import click, follow, press, wait_for_charts
 from tests.support.builders import make_portfolio
@@ -19,11 +16,6 @@ from tests.support.shared import worked_example
 
 pytestmark = pytest.mark.browser
 RATINGS = {1: "More experience", 0: "The same", -1: "Less experience"}
-PASTE = """(cell, text) => {
-  const clipboardData = new DataTransfer();
-  clipboardData.setData("text/plain", text);
-  cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
-}"""
 OWN_LINE = "plot => plot.data.find(trace => trace.name === 'Your forecast').y.at(-1)"
 
 
@@ -158,36 +150,3 @@ def test_a_delphi_runs_for_three_rounds(visit, planner, portfolio):
     follow(lead, "Overview")
     press(lead, "Go to the meeting")
     assert final_consensus(cycle).consensus[0, 0] == pytest.approx(100 + 80 / 3)
-
-
-def test_the_grid_takes_keys_a_pasted_block_and_a_reason_for_each_selection(
-    visit, planner, portfolio
-):
-    [expert] = make_experts(1)
-    cycle = make_cycle(planner, portfolio, [expert], make_run(portfolio, mad=20))
-    round = open_round(actor=planner, cycle=cycle)
-    page = visit(expert)
-    page.goto(f"/questions/{round.pk}/grid/")
-    page.get_by_label("cola · airport, Jan 2026").focus()
-    for key in ("2", "0", "5", "ArrowRight", "ArrowDown"):
-        page.keyboard.press(key)
-    expect(page.locator(".hints")).to_contain_text("inside the baseline's usual error")
-    expect(page.get_by_label("cola · harbour, Feb 2026")).to_be_focused()
-    page.locator(":focus").evaluate(PASTE, "130\t140\r\n700\t800\r\n")
-    page.get_by_label("cola · airport", exact=True).uncheck()
-    page.get_by_label("Justification").fill("A festival")
-    press(page, "Save the ticked rows")
-    expect(page.get_by_label("cola · airport, Jan 2026")).to_have_value("205")
-    page.get_by_label("juice · harbour", exact=True).check()
-    page.get_by_label("cola · airport", exact=True).check()
-    page.get_by_label("Justification").fill("A new gate")
-    press(page, "Save the ticked rows")
-    press(page, "Nothing to add")
-    expect(page.get_by_text("You have finished")).to_be_visible()
-
-    saved = Estimate.objects.filter(kind="direct").values_list("value", "justification")
-    assert sorted(saved) == sorted(
-        [(205, "A new gate"), *((n, "A festival") for n in (130, 140, 700, 800))]
-    )
-    result = final_consensus(go_to_meeting(actor=planner, cycle=cycle))
-    assert result.consensus[0, :4].tolist() == [100, 130, 140, 100]

@@ -112,9 +112,9 @@ def test_no_page_needs_more_queries_for_a_larger_panel_or_more_factors(
         tabs = ["", "panel/", "factors/", "rounds/", "consensus/", f"rounds/{second.pk}/"]
         paths = [f"/cycles/{cycle.pk}/{tab}" for tab in (*tabs, f"rounds/{first.pk}/answers/")]
         if reader == "expert":
-            pages = ["", "grid/", "direct/", f"factors/{factors[0].pk}/"]
+            pages = ["", "direct/", f"factors/{factors[0].pk}/"]
             paths = [f"/questions/{second.pk}/{page}" for page in pages]
-            paths.append(f"/questions/{first.pk}/results/")
+            paths += [f"/questions/{first.pk}/results/", f"/portfolios/{portfolio.pk}/worksheet/"]
         client, found = client_of(experts[0] if reader == "expert" else planner), []
         for path in ["/", *paths]:
             assert client.get(path).status_code == 200

@@ -10,7 +10,7 @@ MAIN_PAGES = {
         *("home:page", "portfolios:detail", "series:page", "cycles:detail", "delphi:consensus"),
         *("meeting:agenda", "meeting:item", "plans:detail", "feedback:value_added"),
     ],
-    ("expert4", 375): ["estimates:round", "estimates:factor", "estimates:grid", "feedback:expert"],
+    ("expert4", 375): ["estimates:round", "estimates:factor", "worksheet:page", "feedback:expert"],
     ("admin", 1440): ["accounts:people", "admin:planning_product_changelist"],
 }
 

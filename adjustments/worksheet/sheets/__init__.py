@@ -1,0 +1,1 @@
+"""Whose numbers a worksheet shows, and what typing over them means."""

@@ -1,0 +1,340 @@
+// The worksheet: joins the grid, the pending changes and the toolbar. The server does all arithmetic.
+"use strict";
+
+(() => {
+  const RETRY_AFTER = 4000;
+
+  function start(root) {
+    root.dataset.started = "";
+    const find = (selector) => root.querySelector(selector);
+    const { address, store } = root.dataset;
+    const isPage = "page" in root.dataset;
+    const [toolbar, form, panel, figure] = ["[data-view]", "[data-save]", ".sheet-panel", ".chart"].map(find);
+    const query = new URLSearchParams(root.dataset.query);
+    let shown = { depth: Number(root.dataset.depth), money: "money" in root.dataset, faults: new Set(), clashes: new Map() };
+    let lastBatch = null;
+
+    // Talking to the server
+
+    async function post(action, sent) {
+      const isForm = sent instanceof FormData;
+      const headers = { "X-CSRFToken": Consensa.csrfToken(), ...(isForm ? {} : { "Content-Type": "application/json" }) };
+      const options = { method: "POST", headers, body: isForm ? sent : JSON.stringify(sent) };
+      const response = await fetch(`${address}${action}/?${query}`, options).catch(() => null);
+      const answer = response?.ok && (await response.json().catch(() => null));
+      if (answer) document.getElementById("failure")?.remove();
+      else Consensa.showFailure(response?.status);
+      return answer || null;
+    }
+
+    // One request at a time. An answer that newer typing has overtaken is dropped.
+    function latest(ask, take) {
+      let [isBusy, isStale] = [false, false];
+      return async () => {
+        isStale = true;
+        if (isBusy) return;
+        isBusy = true;
+        let answer;
+        while (isStale) {
+          isStale = false;
+          answer = await ask();
+        }
+        isBusy = false;
+        take(answer);
+      };
+    }
+
+    let retry;
+    const refresh = latest(
+      () => {
+        clearTimeout(retry);
+        root.ariaBusy = "true";
+        return post("grid", { edits: pending.edits });
+      },
+      (answer) => {
+        root.ariaBusy = null;
+        if (!answer) retry = setTimeout(refresh, RETRY_AFTER);
+        if (!answer || answer.refusal) return say(answer?.refusal ?? root.dataset.waiting, true);
+        const { edits } = pending;
+        const clashes = Object.entries(answer.clashes).map(([at, now]) => [edits[at], now]);
+        shown = { ...answer, faults: new Set(answer.faults.map((at) => edits[at])), clashes: new Map(clashes) };
+        const wasListing = find("[data-pending] details")?.open;
+        const hadFocus = find("[data-pending]").contains(document.activeElement);
+        find("[data-pending]").innerHTML = answer.pending || "";
+        if (wasListing && edits.length) find("[data-pending] details").open = true;
+        if (answer.notice || "passing" in find("[data-said]").dataset) say(answer.notice, true);
+        grid.render(answer.head, answer.rows);
+        if (hadFocus) grid.cell.focus();
+        explain();
+      },
+    );
+
+    let explained, pause;
+    const explain = latest(
+      () => {
+        if (!panel?.offsetParent) return null;
+        const heading = columnOf(grid.cell) ? grid.headingOf(grid.cell) : find("thead .year");
+        const place = { row: grid.cell.parentElement.dataset.row, column: heading.dataset.column };
+        return post("cell", { ...place, heading: heading.lastChild.textContent, edits: pending.edits });
+      },
+      (answer) => {
+        if (!answer?.panel) return;
+        if (answer.panel !== explained && !panel.querySelector("input:focus")) panel.innerHTML = explained = answer.panel;
+        figure.querySelector("figcaption").textContent = answer.title;
+        const chart = JSON.stringify(answer.chart);
+        if (chart !== figure.drawnFrom) Consensa.redraw(figure, (spec) => Object.assign(spec, answer.chart));
+        figure.drawnFrom = chart;
+      },
+    );
+
+    // A passing remark goes with the next answer from the server.
+    function say(text, isPassing = false, batch = null) {
+      const said = find("[data-said]");
+      said.textContent = text ?? "";
+      said.toggleAttribute("data-passing", isPassing);
+      lastBatch = batch;
+      find("[data-undo]").hidden = !batch;
+    }
+
+    // The view, which the address holds
+
+    const listed = (name) => (query.get(name) ?? "").split(",").filter(Boolean);
+
+    function change(values) {
+      for (const [name, value] of Object.entries(values)) {
+        if (value === null) query.delete(name);
+        else query.set(name, value);
+      }
+      const text = `${query}`.replaceAll("%2C", ",");
+      if (isPage) history.replaceState(null, "", `?${text}`);
+      for (const one of document.querySelectorAll("[data-view-address]")) one.action = `${address}views/?${text}`;
+      document.querySelector("[data-download]")?.setAttribute("href", `?export=xlsx&${text}`);
+      find("[data-whole-page]")?.setAttribute("href", `${address}?${text}`);
+      showToolbar();
+      refresh();
+    }
+
+    function showToolbar() {
+      const filters = [...find("[data-filters]").querySelectorAll("select, input")];
+      find("[data-filters]").classList.toggle("is-set", filters.some((one) => (one.matches("select") ? one.value : one.checked)));
+      const levels = [...toolbar.querySelectorAll("[name=rows]")].filter((one) => one.value);
+      find("[data-order]").textContent = levels.map((one) => one.selectedOptions[0].text).join(" › ");
+      find(".sheet-detail")?.toggleAttribute("hidden", query.has("hide"));
+    }
+
+    const joined = (keys) => keys.join(",") || null;
+    const without = (name, key) => listed(name).filter((one) => one !== key);
+    const freshRows = { open: null, shut: null, more: null, depth: null };
+
+    function toggle(row) {
+      const key = row.dataset.row;
+      if (row.dataset.line === "more") change({ more: joined([...listed("more"), key]) });
+      else if (row.ariaExpanded && row.ariaLevel !== "1") {
+        const [to, from] = row.ariaExpanded === "true" ? ["shut", "open"] : ["open", "shut"];
+        change({ [to]: joined([...without(to, key), key]), [from]: joined(without(from, key)) });
+      }
+    }
+
+    function toggleLines({ dataset: { row } }) {
+      const keys = query.has("show") ? listed("show") : [grid.body.rows[0].dataset.row];
+      change({ show: (keys.includes(row) ? keys.filter((one) => one !== row) : [...keys, row]).join(",") });
+    }
+
+    function readToolbar({ target }) {
+      const { name } = target;
+      // Choosing a level that stands elsewhere moves it here.
+      if (name === "rows") {
+        const selects = [...toolbar.querySelectorAll("[name=rows]")];
+        const order = levelOrder.filter((one) => one && one !== target.value);
+        order.splice(selects.indexOf(target), target.value ? 0 : 1, ...(target.value ? [target.value] : []));
+        selects.forEach((select, at) => (select.value = order[at] ?? ""));
+        levelOrder = order;
+      }
+      const value = new FormData(toolbar).getAll(name).filter(Boolean).join(",");
+      change({ ...(name === "rows" || name === "q" ? freshRows : {}), [name]: value || (name === "lines" ? "" : null) });
+    }
+
+    // Typing
+
+    const columnOf = (cell) => grid.headingOf(cell).dataset.column;
+    const isAt = (cell) => (edit) => edit.row === cell.parentElement.dataset.row && edit.column === columnOf(cell);
+    const isOwn = (cell) => columnOf(cell) && !cell.parentElement.dataset.line;
+
+    function editOf(cell, what) {
+      const { dataset } = cell.parentElement;
+      const seen = "saved" in cell.dataset ? Number(cell.dataset.saved) : null;
+      return { row: dataset.row, column: columnOf(cell), money: shown.money, seen, filtered: "filtered" in dataset, ...what };
+    }
+
+    function enter(pairs) {
+      pending.add(pairs.map(([cell, text]) => editOf(cell, { text })), shown.faults);
+      for (const [cell, text] of pairs) grid.show(cell, text.replace(/^=/, ""));
+    }
+
+    // Parts go before their totals, so that every pasted number holds. What is already there is no change.
+    function paste(pairs) {
+      const isNew = ([cell, text]) => text && text !== cell.textContent && text !== grid.valueOf(cell);
+      const level = ([cell]) => Number(cell.parentElement.ariaLevel);
+      const fresh = pairs.map(([cell, text]) => [cell, text.trim()]).filter(isNew).sort((a, b) => level(b) - level(a));
+      enter(fresh.map(([cell, text]) => [cell, `=${text}`]));
+    }
+
+    function clear(cells) {
+      const tests = cells.filter(isOwn).map(isAt);
+      if (pending.remove((edit) => tests.some((test) => test(edit)))) return;
+      const judged = cells.filter((cell) => !cell.ariaReadOnly && cell.matches(".decided, .carried, .answered, .partly"));
+      pending.add(judged.map((cell) => editOf(cell, { kind: "clear" })), shown.faults);
+    }
+
+    function lock() {
+      const cells = grid.block.flat().filter((cell) => !cell.ariaReadOnly);
+      const tests = cells.map(isAt);
+      if (!cells.length) refuse(grid.cell);
+      else if (!pending.remove((edit) => edit.kind === "lock" && tests.some((test) => test(edit)))) {
+        pending.add(cells.map((cell) => editOf(cell, { kind: "lock" })), shown.faults);
+      }
+    }
+
+    function refuse(cell) {
+      say(root.dataset["filtered" in cell.parentElement.dataset ? "filtered" : "closed"], true);
+    }
+
+    function showPending() {
+      form.hidden = !pending.edits.length;
+      if (form.elements.reason.value !== pending.reason) form.elements.reason.value = pending.reason;
+      find("[data-refusal]").textContent = "";
+      if (pending.edits.length) say("");
+      refresh();
+    }
+
+    function showSelection(own) {
+      const values = own.block.flat().filter((cell) => cell.matches("td") && !/%|^$/.test(cell.textContent));
+      const sum = values.reduce((total, cell) => total + (Consensa.parseNumber(own.valueOf(cell)) ?? 0), 0);
+      const place = find("[data-sum]");
+      place.textContent = values.length > 1 ? `${place.dataset.label} ${Consensa.formatNumber(sum)}` : "";
+      const selected = `${own.cell.parentElement.dataset.row} ${own.cell.cellIndex}`;
+      if (selected === panel?.dataset.of || !panel) return;
+      panel.dataset.of = selected;
+      clearTimeout(pause);
+      pause = setTimeout(explain, 120);
+    }
+
+    function onKey(key, { altKey, code, shiftKey }) {
+      if (altKey) return code === "KeyL" && find("[data-lock]") && (lock(), true);
+      if (key === "y" || (key === "z" && shiftKey)) pending.redo();
+      else if (key === "z") pending.undo() || (lastBatch && undo({ batch: lastBatch }));
+      else if (key === "s") form.elements.reason.focus();
+      else return false;
+      return true;
+    }
+
+    // Saving
+
+    async function save(event) {
+      event.preventDefault();
+      const [button, { edits }] = [form.querySelector(".primary"), pending];
+      if (button.ariaDisabled) return;
+      button.ariaDisabled = "true";
+      const answer = await post("save", { ...Object.fromEntries(new FormData(form)), edits });
+      button.ariaDisabled = null;
+      if (answer?.refusal) {
+        find("[data-refusal]").textContent = answer.refusal;
+        const field = form.elements[answer.field];
+        field?.closest("[hidden]")?.removeAttribute("hidden");
+        field?.focus();
+        refresh();
+      } else if (answer) {
+        const hasReopened = form.elements.reopen;
+        form.reset();
+        pending.saved(edits);
+        if (hasReopened) return location.reload();
+        say(root.dataset.saved, false, answer.batch);
+        grid.cell.focus();
+      }
+    }
+
+    async function undo(which) {
+      const answer = await post("undo", which);
+      if (!answer) return;
+      say(answer.refusal ?? root.dataset.undone);
+      grid.cell.focus();
+      refresh();
+    }
+
+    async function upload({ target }) {
+      const sent = new FormData();
+      sent.append("file", target.files[0]);
+      target.value = "";
+      const answer = await post("upload", sent);
+      if (answer?.refusal) say(answer.refusal, true);
+      else if (answer) pending.add(answer.edits, shown.faults);
+    }
+
+    async function addComment(event) {
+      event.preventDefault();
+      const [input, { row, column }] = [event.target.elements.comment, event.target.dataset];
+      const answer = await post("comment", { row, column, text: input.value });
+      if (answer?.refusal) say(answer.refusal, true);
+      else if (answer) {
+        grid.cell.focus();
+        refresh();
+      }
+    }
+
+    function onClick({ target }) {
+      const { depth, drop, keep, undoDecision } = target.closest("button")?.dataset ?? {};
+      const isKept = (edit, at) => shown.clashes.has(edit) && (keep === "all" || keep === `${at}`);
+      if (depth) change({ ...freshRows, depth: Math.max(shown.depth + Number(depth), 1) });
+      else if (drop) pending.remove((_, at) => at === Number(drop));
+      else if (keep) pending.set(pending.edits.map((edit, at) => (isKept(edit, at) ? { ...edit, seen: shown.clashes.get(edit) } : edit)));
+      else if (undoDecision) undo({ decision: undoDecision });
+      else if (target.matches("[data-drop-faults]")) pending.remove((edit) => shown.faults.has(edit));
+      else if (target.matches("[data-drop-clashes]")) pending.remove((edit) => shown.clashes.has(edit));
+      else if (target.matches("[data-undo]")) undo({ batch: lastBatch });
+      else if (target.matches("[data-lock], [data-discard]")) {
+        if (target.matches("[data-lock]")) lock();
+        else if (pending.remove(() => true)) say(root.dataset.discarded);
+        grid.cell.focus();
+      }
+    }
+
+    const misfit = (rows, columns) => say(root.dataset.misfit.replace("{rows}", rows).replace("{columns}", columns), true);
+    const pending = new Consensa.Pending(store, showPending);
+    const actions = { enter, paste, clear, toggle, refuse, misfit, lines: toggleLines, select: showSelection, key: onKey };
+    const grid = new Consensa.TreeGrid(find("[role=treegrid]"), find(".sheet-editor"), actions);
+    let levelOrder = new FormData(toolbar).getAll("rows");
+
+    root.addEventListener("click", onClick);
+    toolbar.addEventListener("input", readToolbar);
+    toolbar.addEventListener("submit", (event) => event.preventDefault());
+    form.addEventListener("submit", save);
+    form.elements.reason.addEventListener("input", ({ target }) => {
+      pending.reason = target.value;
+      pending.store();
+    });
+    panel?.addEventListener("submit", addComment);
+    find("[data-file]").addEventListener("change", upload);
+    document.querySelector("[data-choose-file]")?.addEventListener("click", () => find("[data-file]").click());
+    // Colleagues' changes show on coming back, and whenever the meeting's page has heard of one.
+    window.addEventListener("online", refresh);
+    document.addEventListener("visibilitychange", () => document.hidden || refresh());
+    document.addEventListener("htmx:oobAfterSwap", refresh);
+    window.addEventListener("beforeunload", (event) => pending.edits.length && pending.isKept === false && event.preventDefault());
+    showToolbar();
+    if (pending.edits.length) showPending();
+    if (isPage) grid.cell.focus({ preventScroll: true });
+  }
+
+  const closeMenus = (except) => document.querySelectorAll(".menu[open]").forEach((menu) => (menu.open = menu.contains(except)));
+  document.addEventListener("pointerdown", ({ target }) => closeMenus(target));
+  document.addEventListener("focusin", ({ target }) => target.closest("[role=treegrid], .menu") && closeMenus(target));
+  document.addEventListener("keydown", ({ key, target }) => {
+    if (key !== "Escape") return;
+    target.closest(".menu")?.querySelector("summary").focus();
+    closeMenus(null);
+  });
+
+  const startAll = () => document.querySelectorAll(".worksheet:not([data-started])").forEach(start);
+  startAll();
+  document.addEventListener("htmx:afterSettle", startAll);
+})();
