@@ -1,13 +1,9 @@
-"""A simulated distributor of drinks and snacks: what it sells, and what moves its sales."""
+"""A simulated distributor of drinks and snacks: what it sells, where and to whom."""
 
 from dataclasses import dataclass
 
-import numpy as np
-import pandas as pd
-
-from planning.arrays import Floats
-
 UNIT = "crates"
+CURRENCY = "EUR"
 SITES = {
     "N1": ("Hilltop depot", "North", 1.0),
     "N2": ("Lakeside depot", "North", 0.6),
@@ -15,6 +11,22 @@ SITES = {
     "S2": ("Beach depot", "South", 0.9),
     "W1": ("Valley depot", "West", 0.8),
     "W2": ("Airport depot", "West", 0.4),
+}
+# Each customer's name, its channel, and the share of the list price that it pays.
+CUSTOMERS = {
+    "C1": ("National grocer", "Supermarkets", 0.88),
+    "C2": ("Discount chain", "Supermarkets", 0.82),
+    "C3": ("Hotel group", "Food service", 0.95),
+    "C4": ("Cafés and bars", "Food service", 1.0),
+}
+# Each depot's customers, with their shares of its sales.
+SERVED = {
+    "N1": {"C1": 0.7, "C4": 0.3},
+    "N2": {"C2": 1.0},
+    "S1": {"C1": 0.6, "C2": 0.4},
+    "S2": {"C3": 0.6, "C4": 0.4},
+    "W1": {"C1": 1.0},
+    "W2": {"C3": 1.0},
 }
 # Each family's parent, the strength of its season, and the month in which that peaks.
 FAMILIES = {
@@ -27,6 +39,11 @@ FAMILIES = {
     "Gift boxes": (None, 0.50, 12),
 }
 SOLD_BY_THE_WEATHER = ("Water", "Ice cream")
+# What the two weeks before Easter add, as a share of a month's sales.
+EASTER_LIFTS = {"Soft drinks": 0.35, "Juices": 0.25, "Crisps and nuts": 0.3, "Gift boxes": 1.5}
+# The growth in revenue that the budget asks of each family. That of soft drinks is out of reach.
+BUDGET_GROWTH = {"Soft drinks": 0.2, "Water": 0.09, "Coffee and tea": 0.07, "Ice cream": 0.11}
+USUAL_BUDGET_GROWTH = 0.04
 
 
 @dataclass(frozen=True)
@@ -72,83 +89,3 @@ SNACKS = [
     Item("0701", "Gift box, small", "Gift boxes", 65.0, 3.0, 0.04),
     Item("0702", "Gift box, large", "Gift boxes", 150.0, 0.8, 0.0),
 ]
-# A kind of factor, how it is named, and the range of its true effect.
-HAPPENINGS = [
-    ("promotion", "Supermarket leaflet", 0.20, 0.50),
-    ("promotion", "Three for two", 0.25, 0.55),
-    ("price", "List price rise", -0.25, -0.10),
-    ("competitor", "Rival's price cut", -0.35, -0.15),
-    ("customer", "Festival contract", 0.15, 0.40),
-    ("works", "Road works at customers", -0.30, -0.12),
-]
-
-
-@dataclass(frozen=True)
-class Happening:
-    """Something that really moves a product's sales in a region, and that experts hear about."""
-
-    kind: str
-    name: str
-    item: Item
-    region: str | None
-    periods: range
-    effect: float
-
-
-@dataclass(frozen=True, eq=False)
-class Business:
-    sales: pd.DataFrame
-    happenings: list[Happening]
-    degrees_above_normal: dict[int, float]
-
-
-def simulate(items: list[Item], periods: range, planned: range, seed: int) -> Business:
-    """Monthly sales over `periods`, with six happenings in each `planned` month and few before."""
-    random = np.random.default_rng(seed)
-    months = np.array(periods)
-    warmth = np.round(random.normal(0, 1.2, len(months)), 1)
-    happenings = [
-        happening
-        for period in range(periods.start, planned.stop)
-        for happening in _happenings(items, period, 6 if period in planned else 1, random)
-    ]
-    frames = []
-    for item in items:
-        usual = _usual_sales(item, months, warmth, random)
-        for site, (_, region, size) in SITES.items():
-            mean = usual * size * random.uniform(0.85, 1.15)
-            for one in happenings:
-                if one.item == item and one.region in (None, region):
-                    mean = mean * np.where(np.isin(months, one.periods), 1 + one.effect, 1)
-            sold = random.poisson(mean * random.lognormal(0, 0.04, len(months))).astype(float)
-            columns = {"product": item.code, "site": site, "period": months, "quantity": sold}
-            frames.append(pd.DataFrame(columns))
-    weather = dict(zip(periods, warmth.tolist(), strict=True))
-    return Business(pd.concat(frames, ignore_index=True), happenings, weather)
-
-
-def _usual_sales(
-    item: Item, months: np.ndarray, warmth: Floats, random: np.random.Generator
-) -> Floats:
-    _, strength, peak = FAMILIES[item.family]
-    season = 1 + strength * np.cos(2 * np.pi * (months % 12 + 1 - peak) / 12)
-    trend = (1 + item.yearly_growth) ** ((months - months[-1]) / 12)
-    drift = np.exp(np.cumsum(random.normal(0, 0.008, len(months))))
-    weather = 1 + 0.03 * warmth * (item.family in SOLD_BY_THE_WEATHER)
-    return item.monthly_sales * season * trend * drift * weather
-
-
-def _happenings(
-    items: list[Item], period: int, count: int, random: np.random.Generator
-) -> list[Happening]:
-    fast = [item for item in items if not item.is_slow]
-    regions = [None, *sorted({region for _, region, _ in SITES.values()})]
-    happenings = []
-    for at in random.choice(len(fast), count, replace=False):
-        kind, title, least, most = HAPPENINGS[random.integers(len(HAPPENINGS))]
-        region, effect = regions[random.integers(len(regions))], random.uniform(least, most)
-        name = f"{title}: {fast[at].name}" + (f", {region}" if region else "")
-        happenings.append(
-            Happening(kind, name, fast[at], region, range(period, period + 1), effect)
-        )
-    return happenings

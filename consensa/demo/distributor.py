@@ -13,18 +13,20 @@ from adjustments.factors.services import add_factor
 from adjustments.targets.services import set_target
 from adjustments.workflow.services import go_to_meeting
 from consensa.demo import company
-from consensa.demo.months import OPEN_MONTHS, Player
+from consensa.demo.finance import first_fiscal_month, import_month_under_way
+from consensa.demo.months import Player
+from consensa.demo.simulation import NOTICES, Business, Happening, simulate
 from consensa.demo.stage import Cast, on
-from planning.catalogue.models import Family, Product, Region, Site
+from planning.catalogue.models import Channel, Customer, Family, Product, Region, Site
 from planning.catalogue.scope import Scope
 from planning.drivers.services import set_driver_values
 from planning.masterdata.services import save_member
 from planning.periods import Grain
 from planning.portfolios.services import create_portfolio
 
-MONTHS_BEFORE_PLANNING = 36
-HORIZON = 6
-Named = TypeVar("Named", Family, Product, Region, Site)
+MONTHS_OF_SALES = 60
+HORIZON = 12
+Named = TypeVar("Named", Channel, Customer, Family, Product, Region, Site)
 DESCRIPTION = "A simulated distributor. Its sales, experts and meetings come from a generator."
 
 
@@ -33,8 +35,14 @@ def load_distributor(cast: Cast, past_cycles: int) -> None:
     now = Grain.MONTH.period_of(today)
     with on(Grain.MONTH.start_of(now - past_cycles)):
         _create_master_data(cast)
-        drinks = _player(cast, "Drinks", company.DRINKS, range(now - past_cycles, now + 1), 1)
-        snacks = _player(cast, "Snacks", company.SNACKS, range(now - past_cycles, now + 1), 2)
+        periods = range(now - MONTHS_OF_SALES, now + 1)
+        planned = range(now - past_cycles, now + max(NOTICES) + 1)
+        business = simulate(
+            company.DRINKS, periods, planned, 1, by_customer=True, stories=_stories(now)
+        )
+        drinks = _player(cast, "Drinks", business, now)
+        planned = range(now - past_cycles // 3, planned.stop)
+        snacks = _player(cast, "Snacks", simulate(company.SNACKS, periods, planned, 2), now)
     for period in range(now - past_cycles, now):
         drinks.play_whole_month(period)
         if period >= now - past_cycles // 3:
@@ -46,6 +54,30 @@ def load_distributor(cast: Cast, past_cycles: int) -> None:
         _leave_collecting(snacks, now)
 
 
+def _stories(now: int) -> tuple[Happening, ...]:
+    """A contract whose estimates are carried into this cycle, and a new price rise."""
+    return (
+        Happening(
+            "customer",
+            "Hotel group contract: soft drinks",
+            range(now, now + 12),
+            known_in=now - 2,
+            effect=0.3,
+            family="Soft drinks",
+            customer="C3",
+        ),
+        Happening(
+            "price",
+            "List price rise: coffee and tea",
+            range(now + 1, now + 13),
+            known_in=now,
+            effect=-0.03,
+            family="Coffee and tea",
+            price_change=6.0,
+        ),
+    )
+
+
 def _create_master_data(cast: Cast) -> None:
     def saved(model: type[Named], **values: object) -> Named:
         member = model.objects.filter(name=str(values["name"])).first() or model(**values)
@@ -55,6 +87,8 @@ def _create_master_data(cast: Cast) -> None:
 
     for code, (name, region, _) in company.SITES.items():
         saved(Site, code=code, name=name, region=saved(Region, name=region))
+    for code, (name, channel, _) in company.CUSTOMERS.items():
+        saved(Customer, code=code, name=name, channel=saved(Channel, name=channel))
     for item in company.DRINKS + company.SNACKS:
         parent = company.FAMILIES[item.family][0]
         family = saved(Family, name=item.family, parent=parent and saved(Family, name=parent))
@@ -64,36 +98,39 @@ def _create_master_data(cast: Cast) -> None:
         )
 
 
-def _player(cast: Cast, name: str, items: list[company.Item], cycles: range, seed: int) -> Player:
+def _player(cast: Cast, name: str, business: Business, now: int) -> Player:
     portfolio = create_portfolio(
         actor=cast["planner"],
         name=name,
         horizon=HORIZON,
+        currency=company.CURRENCY,
+        first_fiscal_month=first_fiscal_month(now),
         is_simulated=True,
         description=DESCRIPTION,
     )
-    periods = range(cycles.start - MONTHS_BEFORE_PLANNING, cycles.stop)
-    business = company.simulate(items, periods, range(cycles.start, cycles[-1] + OPEN_MONTHS), seed)
-    return Player(cast, portfolio, business, np.random.default_rng(seed))
+    return Player(cast, portfolio, business, np.random.default_rng(len(business.sales)))
 
 
 def _bring_to_meeting(player: Player, now: int) -> None:
     planner = player.cast["planner"]
-    cycle = player.begin(now, months_of_factors=OPEN_MONTHS)
+    cycle = player.begin(now)
     round = player.ask(cycle)
     player.answer(round)
     player.repeat_round(round)
     cycle = go_to_meeting(actor=planner, cycle=cycle)
-    _set_limit(player, cycle, "target", "Soft drinks", 1.15)
-    _set_limit(player, cycle, "capacity", "Juices", 0.95)
+    _set_capacity(player, cycle, "Juices", 0.95)
+    import_month_under_way(planner, player.portfolio, player.business.sales, player.random)
 
 
-def _set_limit(player: Player, cycle: Cycle, kind: str, family: str, share: float) -> None:
+def _set_capacity(player: Player, cycle: Cycle, family: str, share: float) -> None:
+    """Short of the baseline, for the next three months."""
     scope, cycle_baseline = Scope(family=Family.objects.get(name=family).pk), baseline_for(cycle)
     totals = np.round(cycle_baseline.mean[cycle_baseline.rows(scope)].sum(axis=0) * share, -2)
-    quantities = dict(zip(cycle.periods, totals.tolist(), strict=True))
+    quantities = dict(zip(cycle.periods[:3], totals[:3].tolist(), strict=True))
     planner, portfolio = player.cast["planner"], player.portfolio
-    set_target(actor=planner, portfolio=portfolio, kind=kind, scope=scope, quantities=quantities)
+    set_target(
+        actor=planner, portfolio=portfolio, kind="capacity", scope=scope, quantities=quantities
+    )
 
 
 def _leave_collecting(player: Player, now: int) -> None:

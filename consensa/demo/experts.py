@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_LARGE_EFFECT = 0.2
 REASONS = {
     "promotion": [
         "The buyer confirmed the front page and extra shelf space.",
@@ -42,6 +43,13 @@ REASONS = {
         "Deliveries drop from three a week to one.",
     ],
 }
+CONTRACT_REASONS = [
+    "The contract is signed, and replaces their present supplier.",
+    "All their minibars change over in the first month.",
+    "Their buyer has sent us last year's volumes.",
+    "The contract has a minimum for each month.",
+    "Two of their hotels are being rebuilt, so not all will order.",
+]
 
 
 @dataclass(frozen=True)
@@ -57,10 +65,13 @@ class Habit:
         self, effect: float, random: np.random.Generator, others: float | None = None
     ) -> tuple[float, float]:
         """In percent. Having seen the `others`' answer, an expert goes part of the way to it."""
-        belief = self.believe(effect) + random.normal(0, self.scatter)
+        # Habits are set for large effects, and shrink with a small one.
+        scale = min(abs(effect) / _LARGE_EFFECT, 1)
+        belief = scale * (self.believe(effect / scale) + random.normal(0, self.scatter))
         belief = belief if others is None else (belief + others) / 2
-        belief = max(belief, self.half_range - 0.95)
-        return round(100 * (belief - self.half_range)), round(100 * (belief + self.half_range))
+        half_range = scale * self.half_range
+        belief = max(belief, half_range - 0.95)
+        return round(100 * (belief - half_range)), round(100 * (belief + half_range))
 
 
 HABITS = {

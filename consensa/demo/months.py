@@ -1,15 +1,16 @@
 """Plays a simulated portfolio's months through the services that the pages call."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 from django.utils import timezone
 
+from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
 from adjustments.delphi.services import close_round, open_round
 from adjustments.estimates.answers import Answer
-from adjustments.estimates.services import save_estimates
+from adjustments.estimates.services import add_nothing, save_estimates
 from adjustments.factors.models import FactorScope
 from adjustments.factors.selectors import asked_scopes, kind_named
 from adjustments.factors.services import add_factor
@@ -21,18 +22,19 @@ from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import meeting_state_of
 from adjustments.rounds.models import Round
 from adjustments.workflow.services import go_to_meeting, open_cycle
-from consensa.demo.company import Business, Happening
-from consensa.demo.experts import HABITS, REASONS
+from consensa.demo.experts import CONTRACT_REASONS, HABITS, REASONS
+from consensa.demo.finance import set_budget
+from consensa.demo.simulation import Business, Happening
 from consensa.demo.stage import Cast, finish_jobs, on
 from forecasting.runs.services import start_run
-from planning.catalogue.models import Family, Product, Region
+from planning.catalogue.models import Customer, Family, Product, Region
 from planning.catalogue.scope import Scope
 from planning.cleaning.events import mark_event
 from planning.imports.recording import import_sales
 from planning.portfolios.models import Portfolio
 
 ATTENDEES = ["Sales director", "Supply manager", "Finance controller", "Demand planner"]
-OPEN_MONTHS = 3
+OPEN_MONTHS = 6
 
 
 @dataclass
@@ -55,21 +57,25 @@ class Player:
     def day(self, period: int, number: int) -> date:
         return self.portfolio.grain.start_of(period) + timedelta(days=number - 1)
 
-    def begin(self, period: int, *, months_of_factors: int = 1) -> Cycle:
+    def begin(self, period: int) -> Cycle:
         """Import the sales so far, run the baseline, and open a cycle with what is known."""
-        planner = self.cast["planner"]
+        planner, is_first = self.cast["planner"], self.portfolio.last_period is None
         self._import_until(period)
+        year = self.portfolio.calendar.year_of(period).periods
+        if is_first or period == year.start:
+            set_budget(planner, self.portfolio, self.business.sales, year)
         start_run(actor=planner, portfolio=self.portfolio)
         finish_jobs()
         cycle = open_cycle(
             actor=planner,
             portfolio=self.portfolio,
             experts=[self.cast[name] for name in HABITS],
+            carry=True,
             first_open=period,
             last_open=period + OPEN_MONTHS - 1,
         )
-        for ahead in range(months_of_factors):
-            for happening in self._starting_in(period + ahead)[: 2 if ahead else None]:
+        for happening in self._news(cycle):
+            if happening.is_factor:
                 add_factor(
                     actor=planner,
                     cycle=cycle,
@@ -78,6 +84,7 @@ class Player:
                     scopes=[scope_of(happening)],
                     first_period=happening.periods[0],
                     last_period=happening.periods[-1],
+                    price_change=happening.price_change,
                 )
         return cycle
 
@@ -86,19 +93,32 @@ class Player:
         return open_round(actor=self.cast["planner"], cycle=cycle, deadline=deadline)
 
     def answer(self, round: Round, experts: tuple[str, ...] = tuple(HABITS)) -> None:
-        effects = {(one.name, one.periods[0]): one for one in self.business.happenings}
-        scopes = asked_scopes(round.cycle)
+        """Each expert estimates what is new, and confirms what they said in earlier cycles."""
+        baseline, news = baseline_for(round.cycle), self._news(round.cycle)
+        asked = {
+            (one.factor.name, one.factor.first_period): one for one in asked_scopes(round.cycle)
+        }
+        scopes = {one: scope_of(one) for one in news if not one.is_factor}
+        is_repeat = round.number > 1
+        firm = "I have heard it from the customers myself." if is_repeat else ""
         for at, name in enumerate(experts):
-            for scope in scopes:
-                happening = effects[scope.factor.name, scope.factor.first_period]
-                others = happening.effect if round.number > 1 else None
-                low, high = HABITS[name].range_for(happening.effect, self.random, others)
-                reasons = REASONS[happening.kind]
-                reason = reasons[(at + scope.pk) % len(reasons)]
-                firm = "I have heard it from the customers myself." if round.number > 1 else ""
-                answer = Answer.on_factor(scope, low, high, reason, outside_reason=firm)
-                save_estimates(actor=self.cast[name], round=round, answers=[answer], confirmed=True)
-            save_estimates(actor=self.cast[name], round=round, answers=[Answer.for_the_rest()])
+            answers = [Answer.for_the_rest()]
+            for number, one in enumerate(news):
+                others, period = one.effect if is_repeat else None, one.periods[0]
+                low, high = HABITS[name].range_for(one.effect, self.random, others)
+                reasons = CONTRACT_REASONS if one.customer else REASONS[one.kind]
+                reason = reasons[(at + number) % len(reasons)]
+                if one.is_factor:
+                    answer = Answer.on_factor(asked[one.name, period], low, high, reason)
+                else:
+                    level = baseline.mean[
+                        baseline.rows(scopes[one]), period - round.cycle.first_period
+                    ]
+                    quantity = np.round(level.sum() * (1 + (low + high) / 200), -1)
+                    answer = Answer.directly(scopes[one], period, float(quantity), reason)
+                answers.append(replace(answer, outside_reason=firm))
+            save_estimates(actor=self.cast[name], round=round, answers=answers, confirmed=True)
+            add_nothing(actor=self.cast[name], round=round)
 
     def repeat_round(self, round: Round) -> None:
         close_round(actor=self.cast["planner"], round=round)
@@ -106,7 +126,7 @@ class Player:
 
     def hold_meeting(self, cycle: Cycle) -> None:
         approver = self.cast["approver"]
-        happening = self._starting_in(cycle.first_period)[0]
+        happening = self._starting_in(cycle.first_period)[-2]
         # Like many meetings, this one leans toward the budget.
         proposal = Proposal(DecisionKind.PERCENT, scope_of(happening), happening.periods, 4)
         reason = "Sales wants the plan closer to the budget."
@@ -159,13 +179,27 @@ class Player:
     def _source_of(self, happening: Happening) -> str:
         asked = FactorScope.objects.filter(
             factor__name=happening.name, factor__first_period=happening.periods[0]
-        ).first()
+        ).last()
         return asked.event_source if asked else ""
 
     def _starting_in(self, period: int) -> list[Happening]:
         return [one for one in self.business.happenings if one.periods[0] == period]
 
+    def _news(self, cycle: Cycle) -> list[Happening]:
+        """What has become known since the cycle before, and is still ahead."""
+        now, is_first = cycle.first_period, self.portfolio.cycles.count() == 1
+        return [
+            one
+            for one in self.business.happenings
+            if one.known_in == now or (is_first and one.known_in < now <= one.periods[0])
+        ]
+
 
 def scope_of(happening: Happening) -> Scope:
-    region = Region.objects.get(name=happening.region).pk if happening.region else None
-    return Scope(product=Product.objects.get(code=happening.item.code).pk, region=region)
+    named = {
+        "product": happening.product and Product.objects.get(code=happening.product),
+        "family": happening.family and Family.objects.get(name=happening.family),
+        "region": happening.region and Region.objects.get(name=happening.region),
+        "customer": happening.customer and Customer.objects.get(code=happening.customer),
+    }
+    return Scope(**{level: one.pk for level, one in named.items() if one})

@@ -1,12 +1,20 @@
+from datetime import date
+
 import pytest
 from django.urls import reverse
 
 from adjustments.cycles.models import Cycle
+from adjustments.estimates.models import Estimate
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import numbers_of
-from consensa.demo import company, loading
+from adjustments.plans.outlook import year_outlook
+from adjustments.plans.remaining import current_for
+from adjustments.plans.selectors import index_of_plan, numbers_of
+from consensa.demo import company, loading, simulation
 from planning.accounts.models import User
+from planning.catalogue.scope import Scope
+from planning.periods import Grain
 from planning.portfolios.models import Portfolio
+from planning.portfolios.slices import Slice
 from planning.text import Refusal
 from tests.support.shared import worked_example
 
@@ -15,7 +23,7 @@ def test_the_demo_has_a_simulated_company_with_something_waiting_for_each_role(
     demo, client, client_of
 ):
     simulated = Portfolio.objects.filter(is_simulated=True)
-    assert sum(portfolio.series.count() for portfolio in simulated) == 150
+    assert sum(portfolio.series.count() for portfolio in simulated) == 198
     assert all(one.last_period == one.current_period - 1 for one in simulated)
     assert {"collecting", "meeting", "approved"} == {cycle.state for cycle in Cycle.objects.all()}
     for name in ("planner", "approver", "expert1"):
@@ -25,6 +33,30 @@ def test_the_demo_has_a_simulated_company_with_something_waiting_for_each_role(
     assert loading.is_loaded()
     loading.use_password("a later choice")
     assert client.login(username="expert1", password="a later choice")
+
+
+def test_the_demos_meeting_has_something_at_stake(demo):
+    cycle = Cycle.objects.get(state="meeting")
+    portfolio, plan = cycle.portfolio, Plan.objects.filter(cycle__portfolio=cycle.portfolio).first()
+    part = Slice(index_of_plan(plan), Scope(), numbers_of(plan).prices, asked="money")
+    outlook = year_outlook(portfolio, part, numbers_of(plan))
+    answers = Estimate.objects.given().filter(round=cycle.rounds.last())
+    contract = answers.filter(factor_scope__customer__name="Hotel group")
+
+    assert portfolio.has_customers and outlook.sold > 0 and not outlook.missing
+    assert outlook.gap_share < -0.01
+    assert current_for(plan).exists
+    assert contract.exclude(carried_from=None).count() == 5
+    assert answers.filter(period__gt=cycle.first_period).exists()
+    assert cycle.factors.filter(price_change__gt=0, first_period__gt=cycle.first_period).exists()
+
+
+def test_the_demos_easter_moves_sales_between_march_and_april():
+    months = range(Grain.MONTH.period_of(date(2024, 1, 1)), Grain.MONTH.period_of(date(2026, 1, 1)))
+    sales = simulation.simulate(company.DRINKS[:1], months, range(0), 1).sales
+    sold = sales.groupby("period")["quantity"].sum().to_numpy()
+    # Easter fell on 31 March 2024 and on 20 April 2025.
+    assert sold[2] > sold[3] and sold[15] > 1.3 * sold[14]
 
 
 def test_the_demo_holds_the_published_fast_food_case(db):
@@ -53,7 +85,7 @@ def test_a_baseline_without_history_claims_no_interval_and_no_past(db, client_of
 
 
 def test_the_same_seed_simulates_the_same_company():
-    first, second = (company.simulate(company.SNACKS, range(24), range(20, 26), 1) for _ in "12")
+    first, second = (simulation.simulate(company.SNACKS, range(24), range(20, 26), 1) for _ in "12")
     assert first.sales.equals(second.sales)
     assert first.happenings == second.happenings
 
