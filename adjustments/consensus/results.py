@@ -11,13 +11,13 @@ from adjustments.consensus.arithmetic.combine import Combined
 from adjustments.consensus.arithmetic.contributions import Contributions
 from adjustments.cycles.baseline import CycleBaseline
 from adjustments.factors.models import Factor
-from planning.arrays import Arrays, Floats, Ints
+from planning.arrays import Arrays, Floats, Ints, Mask
 from planning.portfolios.slices import Slice
 from planning.text import Message
 
 _CELLS = (
     *("consensus", "pessimistic", "optimistic", "disagreement", "respondents"),
-    *("direct", "floor", "correction"),
+    *("direct", "floor", "correction", "is_lone"),
 )
 
 
@@ -47,6 +47,7 @@ class Consensus:
     floor: Floats
     correction: Floats
     factors: Contributions
+    is_lone: Mask
     correction_name: Message | None = None
 
     @classmethod
@@ -57,7 +58,9 @@ class Consensus:
         if combined is None:
             nobody = np.broadcast_to(np.int64(0), baseline.shape)
             none = Contributions.none(baseline)
-            combined = Combined(baseline, baseline, baseline, zeros, nobody, zeros, zeros, none)
+            combined = Combined(
+                baseline, baseline, baseline, zeros, nobody, zeros, zeros, none, nobody > 0
+            )
         return cls(
             cycle_baseline.series_ids,
             cycle_baseline.periods.start,

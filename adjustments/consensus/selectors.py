@@ -38,6 +38,12 @@ def final_consensus(cycle: Cycle) -> Consensus:
     return consensus_of(round) if round else Consensus.of(baseline_for(cycle), None)
 
 
+def carried_consensus(cycle: Cycle) -> Consensus | None:
+    """What the answers that were carried from the last cycle came to by themselves."""
+    round = cycle.rounds.filter(number=0, respondents__gt=0).first() if cycle.carry else None
+    return consensus_of(round) if round else None
+
+
 def consensus_of(round: Round) -> Consensus:
     stamp = RoundResult.objects.values_list("stamp", flat=True).get(round=round)
     return _consensus(stamp, baseline_for(round.cycle))

@@ -134,13 +134,13 @@ def outcomes_of(card: ExpertScorecard, reader_id: int, most: int | None = None) 
     ]
 
 
-def plan_as_scored(revisions: list[Plan]) -> Floats:
-    """The plan before any cap. A revision cannot speak for periods that were already sold."""
-    plan = numbers_of(revisions[0]).unconstrained.copy()
+def plan_as_scored(revisions: list[Plan], numbers: str = "unconstrained") -> Floats:
+    """By default before any cap. A revision cannot speak for periods that were already sold."""
+    plan: Floats = getattr(numbers_of(revisions[0]), numbers).copy()
     for revision in revisions[1:]:
         sold = revision.known_through
         start = 0 if sold is None else max(sold + 1 - revision.first_period, 0)
-        plan[:, start:] = numbers_of(revision).unconstrained[:, start:]
+        plan[:, start:] = getattr(numbers_of(revision), numbers)[:, start:]
     return plan
 
 
@@ -170,5 +170,5 @@ def cases_in_period(cycle: Cycle, period: int) -> list[Figures]:
     }
     lists = {name: values[rows].tolist() for name, values in columns.items()}
     for name, tree in index.trees.items():
-        lists[name] = [tree.leaf_names[leaf] for leaf in lists[name]]
+        lists[name] = [tree.name(None, leaf) for leaf in lists[name]]
     return [dict(zip(lists, values, strict=True)) for values in zip(*lists.values(), strict=True)]

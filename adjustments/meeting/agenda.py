@@ -2,26 +2,37 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from adjustments.meeting.arithmetic.ranking import Finding, choose, gather
+from adjustments.meeting.doubts import doubts_in
 from adjustments.meeting.inputs import MeetingInputs
 from adjustments.meeting.levels import levels_of
-from adjustments.meeting.reasons import Gap, Reason, Topic, disagreement, gaps_between
+from adjustments.meeting.reasons import Gap, Point, Reason, Topic, gaps_between
+from adjustments.meeting.references import references_of
 from adjustments.meeting.state import MeetingState
-from adjustments.plans.selectors import PlanNumbers, numbers_of, plan_before
+from adjustments.plans.selectors import numbers_of, plan_before
 from adjustments.targets.selectors import Lines, lines_of
 from forecasting.monitoring.selectors import open_alerts_by_series
 from planning.arrays import Floats, Ints
-from planning.caching import cached
+from planning.caching import CACHE
 from planning.catalogue.scope import Scope
+from planning.portfolios.slices import Slice
 from planning.text import Message, counted
 
 # Candidates kept for each place on the agenda, so that an item shows its lesser reasons too.
 _CANDIDATES_PER_PLACE = 4
-_Raised = tuple[Scope, Ints, Reason]
+_SETTINGS = (
+    "agenda_length",
+    "adjustment_limit",
+    "disagreement_limit",
+    "change_limit",
+    "target_limit",
+)
+_ROLES = {Topic.CHANGE: "previous", Topic.TARGET: "target", Topic.CAPACITY: "capacity"}
+_Raised = tuple[Scope, Ints, Point | Reason]
 _Alerts = tuple[tuple[int, float, Message], ...]
 
 
@@ -44,89 +55,129 @@ class Item:
         return next((reason.periods for reason in self.reasons if reason.periods), None)
 
 
-@dataclass(frozen=True)
-class _Terms:
-    length: int
-    adjustment: float
-    disagreement: float
-    change: float
-    target: float
-
-
 def agenda_of(meeting_state: MeetingState) -> list[Item]:
-    """It is drawn up from the consensus, so decisions do not reshuffle it."""
-    inputs, portfolio, settings = (
-        meeting_state.inputs,
-        meeting_state.cycle.portfolio,
-        meeting_state.settings,
-    )
-    terms = _Terms(
-        settings.agenda_length,
-        settings.adjustment_limit,
-        settings.disagreement_limit,
-        settings.change_limit,
-        settings.target_limit,
-    )
+    """It is drawn up from the consensus and what was carried, so deciding does not reshuffle it."""
+    inputs, portfolio = meeting_state.inputs, meeting_state.cycle.portfolio
     alerts = tuple(
         (series_id, found[0].missed, found[0].message)
         for series_id, found in open_alerts_by_series(portfolio).items()
     )
     last_plan = plan_before(meeting_state.cycle)
-    last = numbers_of(last_plan) if last_plan else None
-    return _agenda(inputs, terms, alerts, last, *lines_of(portfolio, inputs.index, inputs.periods))
+    sources = (
+        *(inputs, meeting_state.opening, meeting_state.carried_consensus, meeting_state.prices),
+        *(alerts, last_plan and last_plan.stamp, portfolio.history_stamp),
+        *(getattr(meeting_state.settings, name) for name in _SETTINGS),
+        *lines_of(portfolio, inputs.index, inputs.periods),
+    )
+    return CACHE.get((agenda_of, *sources), lambda: _agenda(meeting_state, alerts))
 
 
 def settled(meeting_state: MeetingState, items: list[Item]) -> list[bool]:
     """Whether each item's series have all been decided on, as the item or in finer parts."""
     narrowest = np.full(len(meeting_state.inputs.index), np.inf)
     for move in meeting_state.draft.moves:
-        narrowest[move.rows] = np.minimum(narrowest[move.rows], len(move.rows))
+        if not move.is_carried:
+            narrowest[move.rows] = np.minimum(narrowest[move.rows], len(move.rows))
     return [bool((narrowest[item.rows] <= len(item.rows)).all()) for item in items]
 
 
-@cached
-def _agenda(
-    inputs: MeetingInputs,
-    terms: _Terms,
-    alerts: _Alerts,
-    last: PlanNumbers | None,
-    targets: Lines,
-    capacity: Lines,
-) -> list[Item]:
-    finder = _Finder(inputs, terms.length * _CANDIDATES_PER_PLACE)
-    consensus = inputs.consensus.consensus
-    gaps = [
-        *gaps_between(Topic.ADJUSTMENT, consensus, inputs.consensus.baseline, terms.adjustment),
-        disagreement(inputs.consensus.disagreement, consensus, terms.disagreement),
-    ]
-    if last:
-        planned = last.plan_for(inputs.index.series_ids, inputs.periods)
-        gaps += gaps_between(Topic.CHANGE, consensus, planned, terms.change)
+def _agenda(meeting_state: MeetingState, alerts: _Alerts) -> list[Item]:
+    cycle, inputs, settings = meeting_state.cycle, meeting_state.inputs, meeting_state.settings
+    finder = _Finder(inputs, settings.agenda_length * _CANDIDATES_PER_PLACE)
+    plan, gaps = meeting_state.opening.plan, _judged_gaps(meeting_state)
+    if last_plan := plan_before(cycle):
+        planned = numbers_of(last_plan).plan_for(inputs.index.series_ids, inputs.periods)
+        gaps += gaps_between(Topic.CHANGE, plan, planned, settings.change_limit)
+    targets, capacity = lines_of(cycle.portfolio, inputs.index, inputs.periods)
     raised = [
         *(one for gap in gaps for one in finder.in_gap(gap)),
-        *finder.against(Topic.TARGET, targets, terms.target),
-        *finder.against(Topic.CAPACITY, capacity, 0),
+        *finder.against(Topic.TARGET, plan, targets, settings.target_limit),
+        *finder.against(Topic.CAPACITY, plan, capacity, 0),
         *finder.in_alerts(alerts),
+        *doubts_in(meeting_state),
     ]
-    return _ranked(inputs, raised, terms.length)
+    return _ranked(meeting_state, raised)
 
 
-def _ranked(inputs: MeetingInputs, raised: list[_Raised], length: int) -> list[Item]:
-    index = inputs.index
+def _judged_gaps(meeting_state: MeetingState) -> list[Gap]:
+    """The experts' adjustments and disagreement, except as far as they were only carried."""
+    now, old = meeting_state.inputs.consensus, meeting_state.carried_consensus
+    settings = meeting_state.settings
+    consensus, spread, limit = now.consensus, now.disagreement, settings.disagreement_limit / 100
+    if old:
+        is_news = np.abs(consensus - old.consensus) > now.baseline * settings.adjustment_limit / 100
+        consensus = np.where(is_news | (old.respondents == 0), consensus, now.baseline)
+        is_news = spread - old.disagreement > now.consensus * limit
+        spread = np.where(is_news | (old.respondents == 0), spread, 0)
+    return [
+        *gaps_between(Topic.ADJUSTMENT, consensus, now.baseline, settings.adjustment_limit),
+        Gap(Topic.DISAGREEMENT, 1, spread, now.consensus, limit),
+    ]
+
+
+def _ranked(meeting_state: MeetingState, raised: list[_Raised]) -> list[Item]:
+    index = meeting_state.inputs.index
     # By rows, because a family of one product and that product are the same item.
     alike: dict[bytes, list[_Raised]] = defaultdict(list)
     for one in sorted(raised, key=lambda one: -one[2].stake):
         alike[one[1].tobytes()].append(one)
-    items = []
-    for found in alike.values():
-        scope, rows, _ = found[0]
-        unit = index.unit(rows) if np.isnan(index.prices[rows]).any() else None
-        items.append(Item(scope, rows, [reason for *_, reason in found], unit))
+    candidates = list(alike.values())
     unpriced = np.isnan(index.prices)
     sizes: Counter[str | None] = Counter(index.units[unpriced].tolist())
     sizes[None] = int((~unpriced).sum())
-    places = choose([item.stake for item in items], [item.unit for item in items], sizes, length)
-    return [items[at] for at in places]
+    units = [index.unit(rows) if unpriced[rows].any() else None for (_, rows, _), *_ in candidates]
+    stakes, items = [found[0][2].stake for found in candidates], []
+    for at in choose(stakes, units, sizes, meeting_state.settings.agenda_length):
+        scope, rows, _ = candidates[at][0]
+        reasons = _explained(meeting_state, scope, [point for *_, point in candidates[at]])
+        items.append(Item(scope, rows, list(reasons), units[at]))
+    return items
+
+
+def _explained(
+    meeting_state: MeetingState, scope: Scope, points: list[Point | Reason]
+) -> Iterator[Reason]:
+    """Each point once, in the totals and the measure that the item's page opens with."""
+    inputs, consensus = meeting_state.inputs, meeting_state.inputs.consensus
+    part = Slice(inputs.index, scope, meeting_state.prices)
+    references, plan = (
+        references_of(meeting_state, part),
+        part.by_period(meeting_state.opening.plan),
+    )
+    agreed, baseline = (
+        part.by_period(consensus.consensus),
+        part.for_baseline.by_period(consensus.baseline),
+    )
+    is_carried = not np.array_equal(plan, part.by_period(inputs.start.rounded("consensus")))
+    said = set()
+    for point in points:
+        key = point.message if isinstance(point, Reason) else (point.topic, point.sign)
+        if key in said:
+            continue
+        said.add(key)
+        if isinstance(point, Reason):
+            yield point
+            continue
+        if point.topic == Topic.DISAGREEMENT:
+            sizes, reference = part.by_period(consensus.disagreement), agreed
+        elif point.topic == Topic.ADJUSTMENT:
+            sizes, reference = point.sign * (agreed - baseline), baseline
+        else:
+            reference = references[_ROLES[point.topic]]
+            sizes = point.sign * (plan - reference)
+        reason = point.explain(
+            sizes, reference, inputs.periods, len(part.rows), is_carried=is_carried
+        )
+        yield reason
+        if point.topic == Topic.ADJUSTMENT and _rests_on_one(inputs, part, reason):
+            message = Message("Most of this change rests on one person.")
+            yield replace(reason, topic=Topic.ONE_PERSON, message=message, elsewhere=0)
+
+
+def _rests_on_one(inputs: MeetingInputs, part: Slice, reason: Reason) -> bool:
+    consensus, columns = inputs.consensus, inputs.columns(reason.periods or inputs.periods)
+    moved = np.abs(part.own(consensus.consensus) - part.own(consensus.baseline))
+    return part.total(moved * part.own(consensus.is_lone), columns) > part.total(moved, columns) / 2
 
 
 class _Finder:
@@ -136,28 +187,26 @@ class _Finder:
         self.steps = (10.0**-inputs.start.decimals).astype(np.float64)
 
     def in_gap(self, gap: Gap) -> Iterator[_Raised]:
-        for scope, finding in self._gathered(gap.stakes(self.steps).sum(axis=1)):
-            rows = finding.rows
-            weights = self.index.prices[rows] if finding.in_money else np.ones(len(rows))
-            message, columns = gap.explain(rows, weights, self.steps)
-            yield (
-                scope,
-                rows,
-                Reason(gap.topic, message, finding.stake, self.inputs.periods[columns]),
-            )
+        stakes = gap.stakes(self.steps)
+        for scope, finding in self._gathered(stakes.sum(axis=1)):
+            raised = stakes[finding.rows].any(axis=0)
+            yield scope, finding.rows, Point(gap.topic, gap.sign, gap.limit, finding.stake, raised)
 
-    def against(self, topic: Topic, lines: Lines, percent: float) -> Iterator[_Raised]:
-        consensus = self.inputs.consensus.consensus
-        for gap in gaps_between(topic, consensus, lines.by_series, percent):
+    def against(
+        self, topic: Topic, plan: Floats, lines: Lines, percent: float
+    ) -> Iterator[_Raised]:
+        for gap in gaps_between(topic, plan, lines.by_series, percent):
             yield from self.in_gap(gap)
         for group in lines.groups:
-            forecast, step = consensus[group.rows], self.steps[group.rows].min(keepdims=True)
-            for gap in gaps_between(topic, forecast.sum(axis=0)[None], group.values[None], percent):
-                if stake := gap.stakes(step).sum():
-                    message, columns = gap.explain(np.array([0]), np.ones(1), step)
-                    stake *= group.price(consensus, self.index.prices)
-                    reason = Reason(topic, message, stake, self.inputs.periods[columns])
-                    yield group.scope, group.rows, reason
+            planned, step = plan[group.rows], self.steps[group.rows].min(keepdims=True)
+            for gap in gaps_between(topic, planned.sum(axis=0)[None], group.values[None], percent):
+                if (stakes := gap.stakes(step)[0]).any():
+                    stake = stakes.sum() * group.price(plan, self.index.prices)
+                    yield (
+                        group.scope,
+                        group.rows,
+                        Point(topic, gap.sign, gap.limit, stake, stakes > 0),
+                    )
 
     def in_alerts(self, alerts: _Alerts) -> Iterator[_Raised]:
         """What is at stake in an alert is the baseline's usual miss in one period."""

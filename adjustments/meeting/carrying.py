@@ -6,11 +6,12 @@ from copy import copy
 import numpy as np
 
 from adjustments.cycles.models import Cycle
+from adjustments.meeting.arithmetic.ranking import runs_of
 from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.state import meeting_state_of, moving
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import minutes_of, numbers_of, plan_before
-from planning.arrays import Floats, Mask
+from planning.arrays import Floats
 
 CARRIED_KINDS = (
     *(DecisionKind.NUMBER, DecisionKind.PERCENT, DecisionKind.LAST_PLAN),
@@ -76,8 +77,8 @@ def _copies(plan: Plan, cycle: Cycle) -> Iterator[Decision]:
             totals = numbers_of(plan).plan[move.cells].sum(axis=0)
         elif decision.kind == DecisionKind.NUMBER:
             totals = approved.period_totals.get(positions[decision])
-        for periods in _runs(columns & is_ahead, plan.first_period):
-            carried = _narrowed(decision, periods, totals)
+        for run in runs_of(columns & is_ahead):
+            carried = _narrowed(decision, plan.periods[run], totals)
             carried.id, carried.cycle = None, cycle  # type: ignore[assignment]
             carried.carried_from_id = decision.carried_from_id or decision.pk
             carried.undone_in = carried.undone_by = None
@@ -101,8 +102,3 @@ def _narrowed(decision: Decision, periods: range, totals: Floats | None) -> Deci
         narrowed.value, narrowed.per_period = None, True
         narrowed.limits = totals[part].round(6).tolist()
     return narrowed
-
-
-def _runs(columns: Mask, first_period: int) -> Iterator[range]:
-    edges = np.flatnonzero(np.diff(columns, prepend=False, append=False)) + first_period
-    return (range(start, stop) for start, stop in edges.reshape(-1, 2).tolist())

@@ -9,6 +9,7 @@ from adjustments.meeting.capacity import cap_at_capacity
 from adjustments.meeting.models import DecisionKind, MeetingSettings
 from adjustments.meeting.proposals import QUANTITIES, WITH_A_VALUE, Proposal
 from adjustments.meeting.state import MeetingState
+from adjustments.plans.selectors import plan_before
 from planning.accounts.models import User
 from planning.catalogue.scope import Scope
 from planning.web.edits import EditForm
@@ -23,6 +24,7 @@ class DecisionForm(forms.Form):
     kind = forms.ChoiceField(
         label=_("Decision"),
         choices=[
+            (DecisionKind.LAST_PLAN, _("Keep the last plan")),
             (DecisionKind.CONSENSUS, _("Consensus")),
             (DecisionKind.BASELINE, _("Baseline")),
             (DecisionKind.PESSIMISTIC, _("Pessimistic")),
@@ -40,19 +42,31 @@ class DecisionForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason"), required=False, max_length=LONGEST_TEXT, widget=forms.Textarea
     )
+    this_cycle_only = forms.BooleanField(label=_("This cycle only"), required=False)
     # The version of the meeting, and the proposal, whose effect was on the screen.
     version = forms.IntegerField(required=False)
     shown = forms.CharField(required=False)
 
     def __init__(
-        self, data: Any, meeting_state: MeetingState, scope: Scope, periods: range
+        self,
+        data: Any,
+        meeting_state: MeetingState,
+        scope: Scope,
+        periods: range,
+        *,
+        is_changed: bool = False,
     ) -> None:
+        """`is_changed`: it is far from the last plan, so the consensus is no safe default."""
         initial = {"first_period": periods[0], "last_period": periods[-1]}
         cells = meeting_state.inputs.rows(scope), meeting_state.inputs.columns(periods)
         # Once something here is decided, a second click on Save must not put the consensus back.
-        kind = {} if meeting_state.draft.is_decided(cells) else {"kind": DecisionKind.CONSENSUS}
+        is_open = not (is_changed or meeting_state.draft.is_decided(cells))
+        kind = {"kind": DecisionKind.CONSENSUS} if is_open else {}
         super().__init__(data, initial=initial | kind)
         self.meeting_state, self.scope, cycle = meeting_state, scope, meeting_state.cycle
+        self.last_plan = plan_before(cycle)
+        if self.last_plan is None:
+            self.fields["kind"].choices = self.fields["kind"].choices[1:]  # type: ignore[attr-defined]
         self.fields["first_period"] = PeriodField(cycle.grain, cycle.periods, label=_("From"))
         self.fields["last_period"] = PeriodField(cycle.grain, cycle.periods, label=_("To"))
 
@@ -70,6 +84,8 @@ class DecisionForm(forms.Form):
         value = typed["value"] if kind in WITH_A_VALUE else None
         if kind == DecisionKind.CAP and value is None:
             return cap_at_capacity(self.meeting_state, self.scope, periods)
+        if kind == DecisionKind.LAST_PLAN:
+            return Proposal(kind, self.scope, periods, plan=self.last_plan)
         per_period, per_series = kind in QUANTITIES and typed["per_period"], kind == "percent"
         return Proposal(kind, self.scope, periods, value, per_period, per_series=per_series)
 

@@ -6,23 +6,31 @@ from adjustments.meeting.agenda import agenda_of, settled
 from adjustments.meeting.models import Decision
 from adjustments.meeting.notes import actions_at
 from adjustments.meeting.proposals import Proposal
-from adjustments.meeting.state import MeetingState
+from adjustments.meeting.state import MeetingState, moving
 from adjustments.meeting.wording import scope_name
 
 
 def take_minutes(meeting_state: MeetingState) -> dict[str, Any]:
     index, items = meeting_state.inputs.index, agenda_of(meeting_state)
+    moves = list(moving(meeting_state.decisions))
+    shifts = {moves[at]: shift for at, shift in meeting_state.draft.shifts.items()}
     return {
         "attendees": meeting_state.meeting.attendees,
         "agenda": [
             {
                 "scope": scope_name(index, item.scope).to_json(),
                 "reasons": [reason.message.to_json() for reason in item.reasons],
+                "periods": [
+                    one.periods and [one.periods[0], one.periods[-1]] for one in item.reasons
+                ],
                 "is_decided": is_decided,
             }
             for item, is_decided in zip(items, settled(meeting_state, items), strict=True)
         ],
-        "decisions": [_decision(meeting_state, decision) for decision in meeting_state.decisions],
+        "decisions": [
+            _decision(meeting_state, decision, shifts.get(decision))
+            for decision in meeting_state.decisions
+        ],
         "comments": [
             {
                 "scope": scope_name(index, comment.scope).to_json(),
@@ -48,7 +56,10 @@ def take_minutes(meeting_state: MeetingState) -> dict[str, Any]:
     }
 
 
-def _decision(meeting_state: MeetingState, decision: Decision) -> dict[str, Any]:
+def _decision(
+    meeting_state: MeetingState, decision: Decision, shift: tuple[float, float] | None
+) -> dict[str, Any]:
+    """`shift` is its own effect. Other decisions also lie between the consensus and the plan."""
     index, proposal = meeting_state.inputs.index, Proposal.of(decision)
     move = proposal.move(meeting_state.inputs)
     unit, overruled = index.unit(move.rows), meeting_state.overruled.get(decision)
@@ -67,6 +78,9 @@ def _decision(meeting_state: MeetingState, decision: Decision) -> dict[str, Any]
         "author": str(decision.author),
         "at": decision.made_at.isoformat(),
         "revision": decision.revision,
+        "is_carried": decision.is_carried,
+        "this_cycle_only": decision.this_cycle_only,
+        "shift": None if unit is None else shift,
         "unit": unit,
         **{
             name: None if unit is None else float(values[move.cells].sum())

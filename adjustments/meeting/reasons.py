@@ -7,15 +7,17 @@ import numpy as np
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.meeting.arithmetic.ranking import beyond
-from planning.arrays import Floats
+from adjustments.meeting.arithmetic.ranking import beyond, runs_of
+from planning.arrays import Floats, Mask
 from planning.text import Message, counted
 
 
 class Topic(models.TextChoices):
     ADJUSTMENT = "adjustment", _("Large adjustment")
+    ONE_PERSON = "one_person", _("Rests on one person")
     DISAGREEMENT = "disagreement", _("Experts disagree")
     CHANGE = "change", _("Changed since the last plan")
+    CARRIED = "carried", _("Carried, and in doubt")
     ALERT = "alert", _("Monitoring alert")
     TARGET = "target", _("Gap to target")
     CAPACITY = "capacity", _("Over capacity")
@@ -26,64 +28,84 @@ class Reason:
     topic: Topic
     message: Message
     stake: float
-    # The span in which it shows, if it is about certain periods.
+    # The periods that the message is true of, if it is about certain periods.
     periods: range | None = None
+    # How many periods outside them show the same gap.
+    elsewhere: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Gap:
-    """`sizes` count from `limit` times `reference` on. Both are NaN where there is no reference."""
+    """`sizes` count from `limit` times `reference` on. Both are NaN where there is no reference.
+
+    `sign` is +1 for a rise and -1 for a fall.
+    """
 
     topic: Topic
+    sign: int
     sizes: Floats
     reference: Floats
     limit: float
-    wording: Callable[[float], Message]
 
     def stakes(self, steps: Floats) -> Floats:
         """`steps` are the rows' rounding units."""
         return np.where(beyond(self.sizes, self.reference, self.limit, steps), self.sizes, 0)
 
-    def explain(self, rows: np.ndarray, weights: Floats, steps: Floats) -> tuple[Message, slice]:
-        """The gap of these rows together, and the columns from its first showing to its last."""
-        sizes, reference = (
-            weights @ np.nan_to_num(one[rows]) for one in (self.sizes, self.reference)
-        )
-        smallest = (weights * steps[rows]).min(keepdims=True)
-        shows = np.flatnonzero(beyond(sizes[None], reference[None], self.limit, smallest)[0])
-        if not len(shows):
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A gap that some series raise together, before it is put into words."""
+
+    topic: Topic
+    sign: int
+    limit: float
+    stake: float
+    # The columns in which any of them raises it.
+    raised: Mask
+
+    def explain(
+        self, sizes: Floats, reference: Floats, periods: range, count: int, *, is_carried: bool
+    ) -> Reason:
+        """`sizes` and `reference` are the totals by period of its `count` series.
+
+        It names the weightiest run of periods that each show the gap, so that no other period
+        can dilute or reverse the percentage.
+        """
+        shows = self.raised & (sizes > 1e-9) & (sizes >= self.limit * reference - 1e-9)
+        run = max(runs_of(shows), key=lambda one: sizes[one].sum(), default=None)
+        if run is None:
             message = counted(
                 "It shows in %(count)s series, though not in the sum.",
                 "It shows across %(count)s series, though not in their sum.",
-                len(rows),
+                count,
             )
-            return message, slice(0, len(sizes))
-        columns = slice(int(shows[0]), int(shows[-1]) + 1)
-        if reference[shows].sum() <= 0:
-            return Message("The consensus expects sales where there were to be none."), columns
-        return self.wording(_percent(sizes[shows].sum() / reference[shows].sum())), columns
+            raised = runs_of(self.raised)
+            return Reason(
+                self.topic, message, self.stake, periods[raised[0].start : raised[-1].stop]
+            )
+        if reference[run].sum() <= 0:
+            message = Message("The consensus expects sales where there were to be none.")
+        else:
+            wordings = _CARRIED if is_carried and self.topic in _CARRIED else _WORDINGS
+            size = _percent(sizes[run].sum() / reference[run].sum())
+            message = wordings[self.topic][self.sign < 0](size)
+        elsewhere = int(shows.sum()) - len(periods[run])
+        return Reason(self.topic, message, self.stake, periods[run], elsewhere)
 
 
-def gaps_between(topic: Topic, consensus: Floats, reference: Floats, percent: float) -> list[Gap]:
+def gaps_between(topic: Topic, values: Floats, reference: Floats, percent: float) -> list[Gap]:
     """Rises and falls are separate points, so that they neither cancel out nor share an item."""
-    above = consensus - reference
-    return [
-        Gap(topic, sign * above, reference, percent / 100, wording)
-        for sign, wording in zip((1, -1), _WORDINGS[topic], strict=False)
-    ]
-
-
-def disagreement(spread: Floats, consensus: Floats, percent: float) -> Gap:
-    return Gap(
-        Topic.DISAGREEMENT, spread, consensus, percent / 100, _WORDINGS[Topic.DISAGREEMENT][0]
-    )
+    above = values - reference
+    signs = (1, -1)[: len(_WORDINGS[topic])]
+    return [Gap(topic, sign, sign * above, reference, percent / 100) for sign in signs]
 
 
 def _percent(fraction: float) -> float:
     return round(fraction * 100, 0 if fraction >= 0.1 else 1)
 
 
-_WORDINGS: dict[Topic, list[Callable[[float], Message]]] = {
+_Wordings = dict[Topic, list[Callable[[float], Message]]]
+_WORDINGS: _Wordings = {
     Topic.ADJUSTMENT: [
         lambda size: Message("The experts put it %(size)s%% above the baseline.", size=size),
         lambda size: Message("The experts put it %(size)s%% below the baseline.", size=size),
@@ -100,4 +122,16 @@ _WORDINGS: dict[Topic, list[Callable[[float], Message]]] = {
         lambda size: Message("The consensus is %(size)s%% short of the target.", size=size),
     ],
     Topic.CAPACITY: [lambda size: Message("The consensus is %(size)s%% over capacity.", size=size)],
+}
+# Where carried decisions have already moved the plan away from the consensus.
+_CARRIED: _Wordings = {
+    Topic.CHANGE: [
+        lambda size: Message("The plan starts %(size)s%% above the last plan.", size=size),
+        lambda size: Message("The plan starts %(size)s%% below the last plan.", size=size),
+    ],
+    Topic.TARGET: [
+        lambda size: Message("The plan starts %(size)s%% above the target.", size=size),
+        lambda size: Message("The plan starts %(size)s%% short of the target.", size=size),
+    ],
+    Topic.CAPACITY: [lambda size: Message("The plan starts %(size)s%% over capacity.", size=size)],
 }

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from django.db import transaction
 
+from adjustments.consensus.selectors import Consensus, carried_consensus
 from adjustments.cycles.locks import lock_cycle
 from adjustments.cycles.models import Cycle
 from adjustments.factors.prices import prices_for
@@ -82,6 +83,22 @@ class MeetingState:
     def draft(self) -> Draft:
         return replay(self.inputs, self.move_ids)
 
+    @property
+    def carried_decisions(self) -> list[Decision]:
+        """Those behind the moves of `opening`."""
+        return [one for one in self.decisions if one.is_carried]
+
+    @cached_property
+    def opening(self) -> Draft:
+        """Where the plan starts: the consensus, with the decisions that were carried."""
+        carried = self.cycle.decisions.exclude(carried_from=None).values_list("pk", flat=True)
+        ids = set(carried) if self.cycle.carry else set()
+        return replay(self.inputs, tuple(pk for pk in self.move_ids if pk in ids) if ids else ())
+
+    @cached_property
+    def carried_consensus(self) -> Consensus | None:
+        return carried_consensus(self.cycle)
+
     @cached_property
     def overruled(self) -> dict[Decision, Message]:
         """The decisions that later ones have overruled, and how far, or that cannot be met."""
@@ -112,6 +129,7 @@ class MeetingState:
             unconstrained=self.draft.unconstrained,
             plan=self.draft.plan,
             prices=self.prices,
+            carried=self.opening.unconstrained if self.cycle.carry and self.opening.moves else None,
         )
 
     @cached_property

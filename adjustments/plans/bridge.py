@@ -15,9 +15,11 @@ from planning.web.waterfall import Step
 
 def meeting_steps(numbers: PlanNumbers) -> dict[str, tuple[Floats, Floats]]:
     """What happens after the consensus: each step's numbers before and after."""
+    carried = numbers.carried
     return {
         _("Rounding"): (numbers.consensus, numbers.rounded),
-        _("Meeting"): (numbers.rounded, numbers.unconstrained),
+        **({} if carried is None else {_("Carried decisions"): (numbers.rounded, carried)}),
+        _("Meeting"): (numbers.rounded if carried is None else carried, numbers.unconstrained),
         _("Caps"): (numbers.unconstrained, numbers.plan),
     }
 

@@ -1,6 +1,7 @@
 """Stored minutes, put into the reader's language."""
 
 from datetime import date, datetime
+from itertools import zip_longest
 from typing import Any
 
 from planning.periods import Grain
@@ -24,6 +25,10 @@ def readable(minutes: dict[str, Any], grain: Grain) -> dict[str, Any]:
     }
     for decision in sections["decisions"]:
         decision["span"] = format_span(grain, decision["first_period"], decision["last_period"])
+    for item in sections["agenda"]:
+        # Minutes of release 1 do not name the periods of a reason.
+        spans = (format_span(grain, *one) if one else "" for one in item.get("periods", ()))
+        item["reasons"] = list(zip_longest(item["reasons"], spans, fillvalue=""))
     return sections
 
 

@@ -30,6 +30,8 @@ class PlanNumbers:
     unconstrained: Floats
     plan: Floats
     prices: Prices
+    # `rounded` with the decisions that were carried from the last cycle, if there are any.
+    carried: Floats | None = None
 
     @property
     def periods(self) -> range:

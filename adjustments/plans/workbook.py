@@ -108,12 +108,16 @@ def _decisions(minutes: dict[str, Any]) -> Sheet:
     }
     return Sheet(
         _("Decisions"),
-        [*headings.values(), _("Date")],
+        [*headings.values(), _("Date"), _("Before it"), _("After it")],
         (
-            [*(one[name] for name in headings), timezone.localdate(one["at"])]
+            [
+                *(one[name] for name in headings),
+                timezone.localdate(one["at"]),
+                *(one.get("shift") or (None, None)),
+            ]
             for one in minutes["decisions"]
         ),
-        formats={4: _AMOUNT, 5: _AMOUNT},
+        formats=dict.fromkeys((4, 5, 11, 12), _AMOUNT),
         widths={0: 30, 1: 24, 2: 32, 3: 60},
     )
 

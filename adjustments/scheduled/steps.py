@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 def open_scheduled_cycle(schedule: Schedule, run: Run) -> Outcome | None:
     if not _wants_cycle(schedule, run):
         return None
-    cycle = open_cycle(actor=None, portfolio=schedule.portfolio, run=run)
+    cycle = open_cycle(actor=None, portfolio=schedule.portfolio, run=run, carry=True)
     if not schedule.opens_round:
         text = Message("The cycle “%(name)s” is open for you to prepare.", name=cycle.name)
         return Outcome(text, cycle.get_absolute_url())

@@ -30,6 +30,9 @@ class Chart:
 
     Roles: actual, corrected, naive, baseline, consensus, plan, previous, last_year, target,
     capacity, scenario, own, alert, limit, and other1 to other6.
+
+    With a `focus`, only those roles are drawn until the reader asks for more. Their lines are
+    labelled at their ends, and forecasts are joined to the last actual.
     """
 
     title: Any
@@ -40,6 +43,7 @@ class Chart:
     shown: int | None = None
     size: Literal["small", "medium", "large"] = "medium"
     first_period: int = 0
+    focus: Sequence[str] = ()
     traces: list[Trace] = field(default_factory=list)
 
     @classmethod
@@ -72,6 +76,7 @@ class Chart:
             "yTitle": _plain(self.y_title),
             "percent": self.percent,
             "shown": self.shown if self.is_zoomed else None,
+            "focus": list(self.focus),
             "traces": [vars(trace) | {"name": _plain(trace.name)} for trace in self.traces],
         }
 

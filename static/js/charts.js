@@ -9,6 +9,8 @@
     target: "longdash", capacity: "longdashdot", limit: "dash", corrected: "dot", scenario: "dot",
   };
   const WIDTHS = { plan: 3.5, own: 3, last_year: 1.5, limit: 1, naive: 1.5, scenario: 1.5 };
+  const FORECASTS = ["plan", "baseline", "consensus", "own", "limit"];
+  const LABEL_HEIGHT = 16;
   const specs = new WeakMap();
   let loading;
 
@@ -23,7 +25,8 @@
 
   function shown(value, spec) {
     if (value === null) return "";
-    return spec.percent ? `${Consensa.formatNumber(value * 100)}%` : Consensa.formatNumber(value);
+    if (spec.percent) return `${Consensa.formatNumber(value * 100)}%`;
+    return Consensa.formatNumber(Math.abs(value) >= 100 ? Math.round(value) : value);
   }
 
   // Millions are shortened in the reader's language, which Plotly's own prefixes are not.
@@ -73,6 +76,46 @@
     return [{ ...base, mode: few ? "lines+markers" : "lines", line, marker: { size: 6 } }];
   }
 
+  const lastKnown = (values) => values.findLastIndex((value) => value !== null);
+
+  // The stretch from the last actual to a forecast's first number. It holds no value of its own.
+  function joint(trace, spec, { line }) {
+    const sold = spec.traces.find(({ role }) => role === "actual")?.values ?? [];
+    const at = trace.values.findIndex((value) => value !== null) - 1;
+    if (!FORECASTS.includes(trace.role) || (sold[at] ?? null) === null) return [];
+    const ends = { x: spec.x.slice(at, at + 2), y: [sold[at], trace.values[at + 1]] };
+    return [{ ...ends, mode: "lines", line, hoverinfo: "skip", showlegend: false }];
+  }
+
+  function focused(trace, spec, parts) {
+    if (!spec.focus.length) return parts;
+    const visible = spec.focus.includes(trace.role) || "legendonly";
+    return [...parts, ...joint(trace, spec, parts[0])].map((part) => ({ ...part, visible, legendgroup: trace.role }));
+  }
+
+  // Labels of lines that end close together are moved apart.
+  function labelEnds(plot, spec) {
+    const labels = spec.traces
+      .filter(({ role, kind, values }) => spec.focus.includes(role) && kind === "line" && role !== "actual" && lastKnown(values) >= 0)
+      .map(({ role, name, values }) => ({ text: name, x: lastKnown(values), y: values[lastKnown(values)], font: { color: colour(role) } }))
+      .sort((one, other) => other.y - one.y);
+    const taken = new Map();
+    const annotations = labels.map((label) => {
+      const own = plot._fullLayout.yaxis.l2p(label.y);
+      const place = Math.max(own, (taken.get(label.x) ?? -Infinity) + LABEL_HEIGHT);
+      taken.set(label.x, place);
+      return { ...label, yshift: own - place, xshift: 4, xanchor: "left", showarrow: false, bgcolor: "#fffc" };
+    });
+    return Plotly.relayout(plot, { annotations });
+  }
+
+  function toggle(figure, role) {
+    Consensa.redraw(figure, (spec) => {
+      spec.focus = spec.focus.includes(role) ? spec.focus.filter((one) => one !== role) : [...spec.focus, role];
+    });
+    return false;
+  }
+
   function windowed(spec, whole) {
     if (!spec.shown || whole) return spec;
     const cut = (values) => values?.slice(-spec.shown);
@@ -101,7 +144,7 @@
       hoverlabel: { bgcolor: "#fff", namelength: -1 },
       dragmode: narrow ? false : "zoom",
       showlegend: spec.traces.length > 1,
-      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
+      legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", itemdoubleclick: !spec.focus.length && "toggleothers" },
       xaxis: {
         ...axis, title: { text: spec.xTitle, font: { size: 12 } }, showgrid: spec.scatter, type: spec.scatter ? "linear" : "category",
         ...(spec.scatter ? {} : { categoryorder: "array", categoryarray: spec.x }),
@@ -113,8 +156,13 @@
     };
     // On a phone the legend would take half the plot; hovering and the table still name the bands.
     const listed = (part, trace) => (narrow && trace.kind === "band" ? { ...part, showlegend: false } : part);
-    const traces = spec.traces.flatMap((trace) => plotted(trace, spec).map((part) => listed(part, trace)));
+    const traces = spec.traces.flatMap((trace) => focused(trace, spec, plotted(trace, spec)).map((part) => listed(part, trace)));
     await Plotly.react(plot, traces, layout, { responsive: true, displayModeBar: false, showTips: false });
+    if (spec.focus.length) {
+      plot.removeAllListeners("plotly_legendclick");
+      plot.on("plotly_legendclick", ({ data, curveNumber }) => toggle(figure, data[curveNumber].legendgroup));
+      if (!narrow) await labelEnds(plot, spec);
+    }
     await shortTicks(plot);
     figure.dataset.drawn = "true";
   }

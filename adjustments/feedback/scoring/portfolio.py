@@ -7,6 +7,8 @@ import numpy as np
 
 from adjustments.feedback.models import ScoredLead
 from adjustments.feedback.scoring.data import ScoringData
+from adjustments.feedback.selectors import plan_as_scored
+from adjustments.plans.selectors import numbers_of
 from adjustments.track_record.statistics.cases import Cases, Figures
 from adjustments.track_record.statistics.factors import factor_figures
 from adjustments.track_record.statistics.formats import FORMAT
@@ -160,7 +162,6 @@ def _review(data: ScoringData) -> Figures:
     chosen = data.history.cases.tags["cycle"] == len(data.cycles) - 1
     cases = data.history.cases.take(chosen)
     steps = {name: forecast[chosen] for name, forecast in data.steps.items()}
-    is_addable = data.basis != "level"
     return {
         **Stairstep(cases, steps).overall(),
         "cycle": data.cycles[-1].pk,
@@ -168,6 +169,16 @@ def _review(data: ScoringData) -> Figures:
         "last_period": int(cases.period.max()),
         "basis": data.basis,
         "unit": data.index.unit(np.unique(cases.series)),
-        "planned": float(steps["plan"] @ cases.worth) if is_addable else None,
-        "sold": float(cases.actual @ cases.worth) if is_addable else None,
     }
+
+
+def review_totals(data: ScoringData) -> Figures:
+    """The last plan as it was approved, after caps, and all that was sold, stock-outs included."""
+    if data.basis == "level":
+        return {"planned": None, "sold": None}
+    cycle = data.cycles[-1]
+    cases = data.history.cases.take(data.history.cases.tags["cycle"] == len(data.cycles) - 1)
+    revisions = list(cycle.plans.order_by("revision"))
+    rows = np.searchsorted(numbers_of(revisions[0]).series_ids, data.index.series_ids[cases.series])
+    plan = plan_as_scored(revisions, "plan")[rows, cases.period - cycle.first_period]
+    return {"planned": float(plan @ cases.worth), "sold": float(cases.actual @ cases.worth)}

@@ -11,7 +11,7 @@ from adjustments.cycles.selectors import settings_of
 from adjustments.feedback.models import ScoredLead
 from adjustments.feedback.scoring.data import load_scoring_data
 from adjustments.feedback.scoring.experts import expert_scorecards
-from adjustments.feedback.scoring.portfolio import portfolio_report, scored_leads
+from adjustments.feedback.scoring.portfolio import portfolio_report, review_totals, scored_leads
 from adjustments.track_record.models import ExpertScorecard, Scorecard
 from planning.accounts.models import User
 from planning.inbox.services import notify
@@ -30,8 +30,9 @@ def score_portfolio(portfolio_id: int, progress: Callable[[float], None] = lambd
     if data is None:
         _store(portfolio, started, None, [], [])
         return
-    whole, data = data.history, data.in_stock()
+    totals, whole, data = review_totals(data), data.history, data.in_stock()
     report = portfolio_report(portfolio, data) | {"stock_outs": int(whole.cases.stock_out.sum())}
+    report["review"] |= totals
     scorecard = Scorecard(portfolio=portfolio, report=report, scored_at=started)
     scorecard.fitted = data.history.fitted()
     progress(0.7)

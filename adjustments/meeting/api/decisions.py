@@ -16,6 +16,7 @@ from adjustments.meeting.models import Decision, DecisionKind
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import meeting_state_of
 from adjustments.plans.access import DECIDERS
+from adjustments.plans.selectors import plan_before
 from planning.catalogue.dimensions import LEVELS
 from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import ScopeIdsSerializer
@@ -48,6 +49,8 @@ class DecisionSerializer(serializers.ModelSerializer):
                 "is_undone",
                 "per_series",
                 "batch",
+                "carried_from",
+                "this_cycle_only",
             ),
         ]
 
@@ -71,6 +74,7 @@ class ProposalSerializer(ScopeIdsSerializer):
 class NewDecisionSerializer(ProposalSerializer):
     reason = serializers.CharField(default="", allow_blank=True, max_length=LONGEST_TEXT)
     version = serializers.IntegerField(help_text="The meeting's version, as you last read it.")
+    this_cycle_only = serializers.BooleanField(default=False, help_text="Never to be carried.")
 
 
 class EffectSerializer(serializers.Serializer):
@@ -109,6 +113,7 @@ class DecisionViewSet(viewsets.ReadOnlyModelViewSet):
             proposal=_proposal(given),
             reason=given["reason"],
             version=given["version"],
+            this_cycle_only=given["this_cycle_only"],
         )
         return Response(DecisionSerializer(decision).data, status.HTTP_201_CREATED)
 
@@ -150,6 +155,6 @@ def _proposal(given: dict[str, Any]) -> Proposal:
     scope = Scope(**{level: given.get(level) for level in LEVELS})
     if given["kind"] == DecisionKind.CAP and given["value"] is None:
         return cap_at_capacity(meeting_state_of(cycle), scope, range(first, last + 1))
-    return Proposal(
-        given["kind"], scope, range(first, last + 1), given["value"], given["per_period"]
-    )
+    kept = plan_before(cycle) if given["kind"] == DecisionKind.LAST_PLAN else None
+    terms = given["value"], given["per_period"]
+    return Proposal(given["kind"], scope, range(first, last + 1), *terms, plan=kept)

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -31,6 +32,10 @@ class AgendaItemSerializer(serializers.Serializer):
     stake = serializers.FloatField()
     unit = serializers.CharField(allow_null=True, help_text="Null for money.")
     reasons = serializers.ListField(child=serializers.CharField())
+    reason_periods = serializers.ListField(
+        child=serializers.ListField(child=serializers.DateField()),
+        help_text="For each reason, the first and last period that it is true of, or nothing.",
+    )
     is_decided = serializers.BooleanField()
 
 
@@ -117,6 +122,10 @@ def _meeting_state(cycle_id: int) -> MeetingState:
     )
 
 
+def _ends(cycle: Cycle, periods: range | None) -> list[date]:
+    return [cycle.grain.start_of(periods[end]) for end in (0, -1)] if periods else []
+
+
 def _described(meeting_state: MeetingState) -> dict[str, Any]:
     require_state(meeting_state.cycle, *HELD)
     items, plan = (
@@ -138,6 +147,7 @@ def _described(meeting_state: MeetingState) -> dict[str, Any]:
                 "stake": float(item.stake),
                 "unit": item.unit,
                 "reasons": [str(reason.message) for reason in item.reasons],
+                "reason_periods": [_ends(meeting_state.cycle, one.periods) for one in item.reasons],
                 "is_decided": is_decided,
             }
             for item, is_decided in zip(items, settled(meeting_state, items), strict=True)

@@ -35,6 +35,8 @@ class Draft:
         # By position: why a lenient move had no effect, and what a number came to in each period.
         self.unmet: dict[int, Message] = {}
         self.period_totals: dict[int, Floats] = {}
+        # By position: the demand in a move's cells just before it and just after it.
+        self.shifts: dict[int, tuple[float, float]] = {}
         self.unconstrained = start.rounded("consensus").copy()
         # For each cell, the position of the move that decided it, and the plan that a lock holds.
         self.holders = np.full(self.unconstrained.shape, NOBODY, dtype=np.int32)
@@ -159,7 +161,10 @@ class Draft:
         elif move.kind == "lock" and move.kept is None:
             self.locked_at[move.cells] = self._planned(move)
         else:
-            self.unconstrained[move.cells] = block = self._decided(move, free)
+            block = self._decided(move, free)
+            before = self.unconstrained[move.cells].sum()
+            self.shifts[len(self.moves)] = float(before), float(block.sum())
+            self.unconstrained[move.cells] = block
             if move.kind == "lock":
                 self.locked_at[move.cells] = np.where(free, block, self.locked_at[move.cells])
             elif not move.per_series:

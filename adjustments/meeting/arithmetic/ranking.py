@@ -28,6 +28,12 @@ def beyond(gap: Floats, reference: Floats, limit: float, smallest: Floats) -> Ma
     return (gap >= limit * np.abs(reference) - 1e-9) & (gap >= smallest[:, None] / 2)
 
 
+def runs_of(columns: Mask) -> list[slice]:
+    """Each stretch of neighbouring columns that are set."""
+    edges = np.flatnonzero(np.diff(columns, prepend=False, append=False))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
 def value_of(stakes: Floats, prices: Floats) -> tuple[float, bool]:
     """Stakes added up, and whether that is in money, which takes a price for every row."""
     if np.isnan(prices).any():

@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from adjustments.meeting.access import READERS
 from adjustments.meeting.agenda import agenda_of, settled
+from adjustments.meeting.changes import changes_in
 from adjustments.meeting.decisions import accept_the_rest, undo_decision
 from adjustments.meeting.models import Decision
 from adjustments.meeting.notes import actions_at
@@ -23,8 +24,11 @@ from adjustments.meeting.views.room import (
 )
 from adjustments.plans.access import DECIDERS
 from adjustments.track_record.record import last_review
-from planning.portfolios.slices import Measure
+from planning.catalogue.scope import Scope
+from planning.portfolios.slices import Measure, Slice
+from planning.web.numbers import format_short
 from planning.web.views import Request, refusals_on, roles
+from planning.web.waterfall import waterfall
 
 
 @roles(*READERS)
@@ -46,6 +50,7 @@ def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
             for comment in cycle.comments.select_related("author")
         ],
         "actions": actions_at(cycle),
+        "changes": _changes(request, meeting_state),
         "review": last_review(cycle.portfolio) if meeting_state.is_open else None,
     }
     return show(request, meeting_state, "agenda", context)
@@ -70,6 +75,16 @@ def undo(request: Request, decision_id: int) -> HttpResponse:
     return back(request, decision.cycle_id)
 
 
+def _changes(request: Request, meeting_state: MeetingState) -> dict[str, Any] | None:
+    """Context for `changes.html`."""
+    part = Slice(meeting_state.inputs.index, Scope(), meeting_state.prices, request.GET.get("in"))
+    changes = changes_in(meeting_state, part)
+    if changes is None:
+        return None
+    span = span_of(meeting_state.cycle, changes.periods)
+    return {"part": part, "span": span, "bridge": waterfall(changes.steps), "held": changes.held}
+
+
 def entries_of(meeting_state: MeetingState) -> list[dict[str, Any]]:
     cycle, items = meeting_state.cycle, agenda_of(meeting_state)
     largest = {item.unit: item.stake for item in reversed(items)}
@@ -79,8 +94,16 @@ def entries_of(meeting_state: MeetingState) -> list[dict[str, Any]]:
             "item": item,
             "label": meeting_state.inputs.index.label(item.scope),
             "measure": Measure(item.unit, cycle.portfolio.currency).label,
+            "stake": format_short(round(item.stake) if item.stake >= 100 else item.stake),
             "share": item.stake / largest[item.unit] if item.stake else 0,
-            "reasons": [(reason, span_of(cycle, reason.periods)) for reason in item.reasons],
+            "reasons": [
+                (
+                    reason,
+                    span_of(cycle, reason.periods),
+                    item_address(cycle, item.scope, reason.periods, item=number),
+                )
+                for reason in item.reasons
+            ],
             "is_decided": is_decided,
             "address": item_address(cycle, item.scope, item.periods, item=number),
         }

@@ -1,5 +1,6 @@
 """The chart, the figures and the effect of a decision, for one part of the plan."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,20 +11,27 @@ from django.utils.translation import gettext as _
 from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.decisions import effect_of
 from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.reasons import Topic
+from adjustments.meeting.references import references_of
 from adjustments.meeting.state import MeetingState
 from adjustments.plans.breakdown import parts_of
-from adjustments.plans.figures import add_steps, planned_by_series
-from adjustments.plans.selectors import plan_before
+from adjustments.plans.figures import add_steps
 from adjustments.targets.models import Target
-from adjustments.targets.selectors import target_line
 from planning.arrays import Floats
 from planning.history.selectors import History
 from planning.history.totals import sales_chart, total_sales
-from planning.portfolios.slices import Slice, add_up, relative
+from planning.portfolios.slices import Slice, relative
 from planning.web.charts import Chart
 from planning.web.dates import format_period
 
 _PARTS_SHOWN = 4
+# The lines that each topic is about, beside sales and the plan. By default, the baseline.
+_LINES = {
+    Topic.DISAGREEMENT: ("scenario",),
+    Topic.CHANGE: ("previous",),
+    Topic.TARGET: ("target",),
+    Topic.CAPACITY: ("capacity", "limit"),
+}
 
 
 @dataclass(eq=False)
@@ -31,7 +39,7 @@ class Exhibit:
     meeting_state: MeetingState
     part: Slice
 
-    def chart(self) -> Chart:
+    def chart(self, topics: Iterable[Topic] = ()) -> Chart:
         cycle, part, consensus = (
             self.meeting_state.cycle,
             self.part,
@@ -40,6 +48,8 @@ class Exhibit:
         chart = sales_chart(
             _("Sales and forecasts"), cycle.grain, self._sales, cycle.periods, part.measure
         )
+        about = [role for topic in topics for role in _LINES.get(topic, ("baseline",))]
+        chart.focus = ["actual", "plan", "own", *(about or ["baseline"])]
         start = cycle.first_period
         low, high = part.by_period(consensus.pessimistic), part.by_period(consensus.optimistic)
         if (low != high).any():
@@ -110,11 +120,7 @@ class Exhibit:
     def _references(self) -> dict[str, tuple[str, Floats]]:
         cycle, part = self.meeting_state.cycle, self.part
         last_year = self._sales.window(cycle.grain.year_before(cycle.first_period), cycle.horizon)
-        references = {"last_year": (_("Last year"), last_year[0])}
-        if last_plan := plan_before(cycle):
-            planned = planned_by_series(part, last_plan, cycle.periods)
-            references["previous"] = _("Last plan"), add_up(planned)
-        mix = self.meeting_state.inputs.consensus.consensus
-        for kind, label in Target.Kind.choices:
-            references[kind] = label, target_line(cycle.portfolio, part, cycle.periods, kind, mix)
-        return references
+        labels = {"last_year": _("Last year"), "previous": _("Last plan")}
+        labels |= dict(Target.Kind.choices)
+        lines = {"last_year": last_year[0]} | references_of(self.meeting_state, part)
+        return {role: (labels[role], values) for role, values in lines.items()}

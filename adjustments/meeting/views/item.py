@@ -14,6 +14,7 @@ from adjustments.meeting.capacity import limits_of
 from adjustments.meeting.decisions import decide, decisions_touching, effect_of
 from adjustments.meeting.forms import CommentForm, DecisionForm
 from adjustments.meeting.notes import add_comment
+from adjustments.meeting.reasons import Topic
 from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.meeting.views.agenda import entries_of
 from adjustments.meeting.views.exhibits import Exhibit
@@ -36,7 +37,9 @@ def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
     scope, cycle = Scope.from_query(request.GET), meeting_state.cycle
     commenting = "comment" in request.POST
     typed = None if commenting else request.POST or None
-    form = DecisionForm(typed, meeting_state, scope, _periods(request, meeting_state))
+    place, periods = _place(request, meeting_state, scope), _periods(request, meeting_state)
+    topics = [reason.topic for reason, *_where in place["reasons"]]
+    form = DecisionForm(typed, meeting_state, scope, periods, is_changed=Topic.CHANGE in topics)
     comment_form = CommentForm(request.POST if commenting else None)
     if comment_form.is_valid():
         with refusals_on(comment_form):
@@ -44,13 +47,11 @@ def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
             return redirect(request.get_full_path())
     if form.is_valid():
         if _saved(request, meeting_state, form):
-            onward = (
-                _place(request, meeting_state, scope)["next"] if "onward" in request.POST else None
-            )
+            onward = place["next"] if "onward" in request.POST else None
             return redirect(onward or request.get_full_path())
         cycle.refresh_from_db()
         meeting_state = meeting_state_of(cycle)
-    context = _exhibits(request, meeting_state, scope) | _place(request, meeting_state, scope)
+    context = _exhibits(request, meeting_state, scope, topics) | place
     if meeting_state.is_open and form.has_proposal:
         context |= _effect(request, meeting_state, form)
     return show(
@@ -82,6 +83,7 @@ def _saved(request: Request, meeting_state: MeetingState, form: DecisionForm) ->
             proposal=proposal,
             reason=typed["reason"],
             version=typed["version"],
+            this_cycle_only=typed["this_cycle_only"],
         )
         words = {
             "scope": meeting_state.inputs.index.label(proposal.scope),
@@ -127,7 +129,9 @@ def _place(request: Request, meeting_state: MeetingState, scope: Scope) -> dict[
     }
 
 
-def _exhibits(request: Request, meeting_state: MeetingState, scope: Scope) -> dict[str, Any]:
+def _exhibits(
+    request: Request, meeting_state: MeetingState, scope: Scope, topics: list[Topic]
+) -> dict[str, Any]:
     cycle, inputs, numbers = meeting_state.cycle, meeting_state.inputs, meeting_state.numbers
     part = Slice.from_query(request.GET, inputs.index, meeting_state.prices)
     periods = _periods(request, meeting_state)
@@ -144,7 +148,7 @@ def _exhibits(request: Request, meeting_state: MeetingState, scope: Scope) -> di
         "drill": drill(inputs.index, scope),
         "totals": totals_in(part, numbers, columns),
         "comparisons": exhibit.comparisons(columns),
-        "figure": exhibit.chart(),
+        "figure": exhibit.chart(topics),
         "bridge": waterfall(bridge_of(inputs.consensus, numbers, part, columns)),
         "breakdown": breakdown(request.GET, part, steps_by_series(part, numbers, columns)),
         "arguments": arguments_for(request.user, cycle, scope, periods),

@@ -9,6 +9,7 @@ from adjustments.feedback.scoring import data as data
 from adjustments.feedback.selectors import outcomes_of, report_of
 from adjustments.meeting.approval import reopen
 from adjustments.track_record.models import ExpertScorecard
+from adjustments.track_record.record import last_review
 from adjustments.workflow.services import go_to_meeting
 from planning.catalogue.scope import Scope
 from planning.imports.services import undo_import
@@ -89,6 +90,19 @@ def test_a_capped_plan_is_scored_before_the_cap(planner, approver, portfolio, ru
     sell(planner, portfolio, BASELINE * 1.25)
     run_jobs()
     assert errors(portfolio)["plan"] == pytest.approx(0.04)
+
+
+@pytest.mark.parametrize("sold", [300, 180])
+def test_the_meeting_hears_the_last_plan_as_it_was_approved(
+    planner, approver, portfolio, run_jobs, sold
+):
+    cycle = meeting_cycle(planner, portfolio, ())
+    decided(approver, cycle, "cap", 180, scope=scope_of(product="cola"))
+    approved(approver, cycle)
+    sell(planner, portfolio, BASELINE * ([sold / 300] * 2 + [1] * 4))
+    run_jobs()
+    review = last_review(portfolio)
+    assert (review["planned"], review["sold"]) == pytest.approx((1980, 1800 + sold))
 
 
 def test_a_revision_gets_no_credit_for_hindsight(planner, approver, portfolio, run_jobs):

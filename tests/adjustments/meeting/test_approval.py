@@ -146,7 +146,7 @@ def test_revising_an_old_plan_does_not_make_it_the_latest(planner, approver, por
     new = approved(approver, meeting_cycle(planner, portfolio))
     reopen(actor=approver, plan=old, reason="A correction")
     approved(approver, cycle)
-    assert [outlook.plan for outlook in latest_outlooks()] == [new]
+    assert [card["plan"] for card in latest_outlooks(planner)] == [new]
 
 
 def test_the_minutes_mark_an_overruled_decision(approver, cycle, client_of):

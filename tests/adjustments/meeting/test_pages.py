@@ -55,7 +55,9 @@ def test_an_item_draws_everything_in_one_chart(planner, approver, portfolio, cli
         "capacity": 2400,
     }
     assert traces["scenario"].upper[36] == 2625
-    assert "Over capacity: Total." in page.text
+    assert "The consensus is 5% over capacity." in page.text
+    assert {"plan", "previous", "target", "capacity"} <= set(page.context["figure"].focus)
+    assert not {"last_year", "consensus"} & set(page.context["figure"].focus)
     assert "Argument A" in page.text
     assert "expert1" not in page.text
 
