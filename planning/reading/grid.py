@@ -62,6 +62,11 @@ class Grid:
         filled = sum(column.filled.astype(np.int32) for column in self.columns.values())
         return Column(np.asarray(filled >= min(2, len(self.columns)), dtype=np.int32), ["", 1.0])
 
+    @property
+    def written(self) -> list[str]:
+        """The columns that are the file's own."""
+        return [name for name in self.columns if name not in self.groups]
+
     def take(self, rows: Integers | Mask) -> Grid:
         return replace(
             self,

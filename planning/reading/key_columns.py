@@ -148,10 +148,11 @@ def _may_be_key(matching: Matching, name: str) -> bool:
     ):
         return False
     if name in grid.groups:
-        values = grid[name].labels.used()
+        values = list(filter(None, grid[name].labels.used()))
         sorts = sum(bool(vocabulary.sort_of(value)) for value in values)
         several = len(values) > 1 or grid.groups[name] is Grouping.MARGIN
-        named = all(values) and grid.groups[name] is not Grouping.UNTITLED
+        is_whole = grid[name].filled[1:].all()  # The first row may hold units.
+        named = is_whole and grid.groups[name] is not Grouping.UNTITLED
         return several and named and sorts < len(values) / 2
     if not grid.has_header:
         return True

@@ -199,9 +199,10 @@ def skip_remarks_and_totals(
     if (undated & ~has_number & ~remarks).any():
         alone = np.sum([column.filled for column in rows.grid.columns.values()], axis=0) == 1
         remarks |= undated & ~has_number & (alone | unnamed)
-    for row in np.flatnonzero(undated | unnamed)[:_MOST_FOOTNOTES]:  # Rules drawn with dashes.
+    for row in np.flatnonzero(undated | unnamed)[:_MOST_FOOTNOTES]:  # Dashes, and units.
         text = "".join(column.text(row) for column in rows.grid.columns.values())
-        remarks[row] |= not text.strip("-=_")
+        is_units = row == 0 and undated[row] and not any(map(str.isdigit, text))
+        remarks[row] |= is_units or not text.strip("-=_")
     suspects = rows.live & ~remarks & (undated | unnamed)
     rows.skip_totals(totals.says_total(list(rows.grid.columns.values()), suspects))
     rows.skip_remarks(remarks)

@@ -38,7 +38,7 @@ def outline(values: Floats, grand_totals: Floats, most_levels: int) -> list[int]
         # Rows that are merely equal, two by two, are no groups.
         if len(depths) == len(values) and leaves[-1] and (leaves[1:] & leaves[:-1]).any():
             whole = values[leaves].sum(axis=0)
-            if all(adds_up(total, whole, len(values)) for total in grand_totals[-1:]):
+            if not len(grand_totals) or any(adds_up(t, whole, len(values)) for t in grand_totals):
                 return depths
     return []
 

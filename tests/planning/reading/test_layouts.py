@@ -26,6 +26,7 @@ FORMS = {
     "empty site column": "product,site,2024-01,2024-02|A,,1,2|B,,30,40",
     "dashes": f"product,month,qty|,,-|{LONG}|---,---,---",
     "units row": f"product,month,qty|,,kg|{LONG}",
+    "units row with a dash": f"product,month,qty|$,,-|{LONG}",
     "repeated header": "product,month,qty|A,2024-01,1|A,2024-02,2|product,month,qty|B,2024-01,30"
     "|B,2024-02,40",
     "pivot table": "product,month,qty|A,2024-01,1|,2024-02,2|B,2024-01,30|,2024-02,40",

@@ -208,6 +208,18 @@ def test_a_date_holds_for_the_lines_that_lack_its_customer_too():
     assert cells(history)["B", "all", "Y", "2024-01-03"] == 1
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Row Labels,Jan-24,Feb-24|,kg,kg|North,3,7|A,1,3|B,2,4|South,9,2|A,4,1|B,5,1|Total,12,9",
+        "Row Labels,Jan-24,Feb-24|North,3,7|A,1,3|B,(S),4|South,9,2|A,4,1|B,5,1|Total,12,9",
+        "Jan-24,Feb-24,Row Labels,Note|3,7,North,ok|1,3,A,ok|2,4,B,ok|9,2,South,ok|4,1,A,|5,1,B,",
+    ],
+)
+def test_a_pivots_groups_are_found_despite_units_withheld_figures_and_remarks(content):
+    assert cells(read(content))["B", "South", "2024-01-01"] == 5
+
+
 def test_a_pivot_may_have_its_months_under_its_products():
     history = read("Row Labels,Sum of Qty|Tea,3|Jan-24,1|Feb-24,2|Cocoa,9|Jan-24,4|Feb-24,5")
     assert history.matrix().values.tolist() == [[4, 5], [1, 2]]

@@ -1,0 +1,35 @@
+import pytest
+
+from planning.catalogue.models import Product
+from tests.support.browser import assert_accessible, press
+
+EXPORT = """Code,Description,Family,Depot,Region,Customer,Channel,Type,Month,Qty,Price,Revenue
+P1,Cola,Drinks,Leeds,North,Corner Inn,Trade,Invoice,2025-01,20,4.50,90.00
+P1,Cola,Drinks,Leeds,North,Corner Inn,Trade,Credit note,2025-01,2,4.50,9.00
+P2,Tea,Drinks,York,North,Big Mart,Retail,Invoice,2025-01,5,3.00,15.00
+P3,Nuts,Food,Bath,South,Big Mart,Retail,Invoice,2025-02,7,2.00,14.00
+"""
+
+
+@pytest.mark.browser
+def test_an_ordinary_export_takes_one_answer_and_three_clicks(planner, visit):
+    page = visit(planner)
+    page.goto("/imports/")
+    file = {"name": "export.csv", "mimeType": "text/csv", "buffer": EXPORT.encode()}
+    page.set_input_files("[name=file]", file)
+    page.locator("main button.primary").click()
+    page.get_by_role("button", name="Invoice, less Credit note").wait_for()
+    page.screenshot(path="/tmp/reader_d/1.png", full_page=True)
+    press(page, "Invoice, less Credit note")
+    assert "Corner Inn" in page.locator("table.first-rows").inner_text()
+    assert_accessible(page)
+    page.screenshot(path="/tmp/reader_d/2.png", full_page=True)
+    press(page, "Confirm the columns")
+    page.screenshot(path="/tmp/reader_d/3.png", full_page=True)
+    press(page, "Import")
+    page.get_by_text("Imported.").wait_for()
+    assert Product.objects.get(code="P3").family.name == "Food"
+    page.goto(
+        f"/portfolios/{planner.pk and __import__('planning.portfolios.models').portfolios.models.Portfolio.objects.get().pk}/products/{Product.objects.get(code='P3').pk}/"
+    )
+    page.screenshot(path="/tmp/reader_d/4.png", full_page=True)
