@@ -125,7 +125,8 @@ def stamp_of(text: str, part: str | None = None) -> Stamp | None:
     fiscal = bool(_FISCAL.search(text))
     if fiscal:
         text = _FISCAL_YEAR.sub(lambda year: f" {full_year(int(year[1]))} ", text)
-    # SAP writes the third period of 2024 as 003.2024.
+    # SAP writes the third period of 2024 as 003.2024, or 2024003.
+    text = re.sub(r"^(20\d\d)[./]?(0[01]\d)$", r"\2.\1", text)
     text, sap = re.subn(r"^0(\d\d)[./](\d{4})$", r"\2 m\1", text)
     shape, numbers = _tokens(_spaced(text))
     if part in ("week", "quarter") and shape in ("Yn", "nY"):

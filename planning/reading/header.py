@@ -218,6 +218,9 @@ def complete_header(top: list[Row], at: int) -> tuple[Row, int, int]:
             return complete_header(top, at + 1)
         if at and _names_measures(top[at], top[at - 1]):
             return complete_header(top, at - 1)
+        for upper in (at - 1, at):
+            if 0 <= upper < len(top) - 1 and (joined := _over_measures(*top[upper : upper + 2])):
+                return joined, upper, upper + 1
         return list(top[at]), at, at
     headings, first, last = list(top[at]), at, at
     start = next(index for index, text in enumerate(headings) if heading_stamp(text))
@@ -250,6 +253,18 @@ def complete_header(top: list[Row], at: int) -> tuple[Row, int, int]:
         first,
         last,
     )
+
+
+def _over_measures(names: Row, measures: Row) -> Row:
+    """Each of several names joined to the same measures under it, such as "Qty" and "Value"."""
+    words = measures[1:]
+    heads = list(filter(None, names[1:]))
+    if len(heads) < 2 or not names[1] or not all(map(vocabulary.sort_of, words)):
+        return []
+    if words != words[: len(words) // len(heads)] * len(heads) or len(words) == len(heads):
+        return []
+    spans = zip(_spanning(names, 1)[1:], words, strict=True)
+    return [measures[0] or names[0], *(f"{name} {word}" for name, word in spans)]
 
 
 def _spanning(row: Row, start: int) -> Row:

@@ -125,6 +125,8 @@ def guess_keys(matching: Matching, spent: list[str], findings: Findings) -> None
         apart = [t for t in titles if not (inner and matching[inner].determines(matching[t]))]
         if apart:
             guesses["site"] = apart[-1]
+    if len(guesses) == 2 and matching[guesses["product"]].names_places:
+        guesses = {"product": guesses["site"], "site": guesses["product"]}
     for role, name in guesses.items():
         matching.found[role] = (name,)
         findings.warnings.append(

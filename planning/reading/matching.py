@@ -88,8 +88,9 @@ class Matching:
             return rank == 0 or self[name].is_numeric
         if rank < vocabulary.LOOSE:
             return not self[name].is_empty or field.name not in (*DIMENSIONS, "period")
-        # "Product A" over figures is a product's sales, not a column of products.
-        return not self[name].is_empty and not self[name].is_numeric
+        # "Product A" over figures is a product's sales, but "Product key" holds codes.
+        is_code = vocabulary.names_codes(name) and not self[name].has_cents
+        return not self[name].is_empty and (is_code or not self[name].is_numeric)
 
     def first_rows(self, grid: Grid, live: Mask) -> list[RoleSample]:
         rows = np.flatnonzero(live)[:_FIRST_ROWS]

@@ -32,8 +32,7 @@ def propose_customer_and_money(matching: Matching) -> None:
     for field in (PRICE, REVENUE):
         ranks = {n: r for n, r in matching.ranks(field).items() if matching[n].is_numeric}
         if field is REVENUE and not ranks:  # Beside a quantity, these are its money.
-            bare = ("sales", "vendas", "total", "value", "valor", "net")
-            amounts = (name for name in matching.free() if vocabulary.fold(name) in bare)
+            amounts = filter(vocabulary.names_amounts, matching.free())
             ranks = {name: 0 for name in amounts if matching[name].is_numeric}
         if field.name not in found and len(best := surest(ranks)) == 1:
             found[field.name] = (best[0],)

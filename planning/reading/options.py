@@ -27,6 +27,9 @@ PERIODS = "(period)"
 ROWS = "(rows)"
 """A column that holds 1 in every row. As the quantity, it counts them."""
 
+CREDIT_NOTES = "(credit notes)"
+"""As a value to treat, the rows whose number or amount shows them to be credit notes."""
+
 DIMENSIONS = ("product", "site", "customer")
 ROLES = (*DIMENSIONS, "period", "quantity", "revenue", "price")
 

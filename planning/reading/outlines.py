@@ -30,7 +30,9 @@ def heading_rows(grid: Grid) -> list[tuple[str, Level]]:
     names = grid.written
     count = sum(grid[name].filled.astype(np.int32) for name in names)
     leading = sum(grid[name].filled.astype(np.int32) for name in names[:3])
-    sparse = np.asarray((count == leading) & (count <= (2 if len(names) > 4 else 1)))
+    sparse = np.asarray((count == leading) & (count <= (2 if len(names) > 3 else 1)))
+    labelled = _labelled(grid)
+    sparse[list(labelled)] = True
     if sparse.all() or not 0 < sparse.sum() <= _MOST_HEADINGS:
         return []
     details = {name: grid[name].take(~sparse) for name in names[:3]}
@@ -49,12 +51,24 @@ def heading_rows(grid: Grid) -> list[tuple[str, Level]]:
         name, last = next(iter(cells)), list(cells)[-1]
         is_figure = kind_of(cells[last]) != "text" and kind_of(cells[last]) in usual[last]
         is_unit = name != names[0] and usual[name] and "text" not in usual[name]
-        if not (is_figure or is_unit or cells[name] in labels[name] or vocabulary.is_total(text)):
+        if row in labelled:
+            found[name][row] = labelled[row]
+        elif not (is_figure or is_unit or cells[name] in labels[name] or vocabulary.is_total(text)):
             found[name][row] = text
     first_rows = [min(level) for level in found.values()]
     if 0 in first_rows or (first_rows and _is_second_block(grid, found, min(first_rows))):
         return [(n, level) for n in names if n in found for level in _levels(found[n])]
     return []
+
+
+def _labelled(grid: Grid) -> Level:
+    """Rows that begin with a label and its value, such as "Item:" and "1040"."""
+    first, *others = (grid[name] for name in grid.written)
+    if not others or not grid[grid.written[0]].text(0).endswith(":"):
+        return {}
+    labels = first.where(lambda text: text.endswith(":") and not vocabulary.may_be_total(text))
+    rows = np.flatnonzero(labels & others[0].filled)[:_MOST_HEADINGS].tolist()
+    return {row: f"{first.text(row)} {others[0].text(row)}" for row in rows}
 
 
 def kind_of(text: str) -> Grain | str:

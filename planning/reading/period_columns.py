@@ -121,16 +121,22 @@ def _date_columns(matching: Matching, field: Field, parts: dict[str, str]) -> li
         return []
     dated = [n for n in matching.free() if matching[n].is_dated and not matching[n].is_numeric]
     # Beside a year, a "Period" numbered 1 to 12 is the month.
-    numbered = [n for n in matching.free() if parts and _is_headed_period(n)]
+    numbered = [n for n in matching.free() if parts and _numbers_periods(matching, n)]
     return [name for name in dated if name != parts.get("year")] or numbered or dated
 
 
-def _is_headed_period(name: str) -> bool:
-    return vocabulary.rank(name, "period") in (-2, 0, vocabulary.LOOSE)
+def _numbers_periods(matching: Matching, name: str) -> bool:
+    """By its header, or by running through a year's periods under a header that says nothing."""
+    if vocabulary.rank(name, "period") in (-2, 0, vocabulary.LOOSE):
+        return True
+    is_spare = not vocabulary.meaning(name) and vocabulary.sense(name) in (None, "other")
+    if not is_spare or name == matching.free()[-1] or not matching[name].is_numeric:
+        return False
+    return set(matching[name].top_numbers) - {13} == set(range(1, 13))
 
 
 def _with_year(matching: Matching, dates: list[str], parts: dict[str, str]) -> tuple[str, ...]:
-    if dates and "year" in parts and _lacks_years(matching, dates[0]):
+    if dates and parts.get("year", dates[0]) != dates[0] and _lacks_years(matching, dates[0]):
         return parts["year"], dates[0]
     if dates:
         return (dates[0],)

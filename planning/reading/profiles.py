@@ -16,6 +16,7 @@ from planning.reading.quantities import CURRENCY, Content, Numbers, both_reading
 
 TOP_ROWS = 3_000
 _FEWEST_FOR_A_PATTERN = 8
+_FIRST_LINES = (0, 1, 10, 100, 1000, 10_000)
 _FLAGS = {"true", "false", "yes", "no", "sim", "nao", "si"}
 
 
@@ -74,6 +75,10 @@ class Profile:
         return {vocabulary.fold(text_of(cell)) for cell in self.sample} <= _FLAGS
 
     @property
+    def names_places(self) -> bool:
+        return self.mostly(lambda cell: vocabulary.names_place(text_of(cell)))
+
+    @property
     def has_times(self) -> bool:
         times = (re.search(r"\d[:h]\d\d.*", text_of(cell)) for cell in self.sample)
         return len({time[0] for time in times if time}) > 1
@@ -109,16 +114,16 @@ class Profile:
         return bool(by_one or close)
 
     def numbers_lines_of(self, document: Profile | None) -> bool:
-        """Whether it starts again from 1, or 10, in each document, or else simply now and then."""
+        """Whether its count starts again in each document, or else simply now and then."""
         numbers = self.top_numbers
-        if not self.is_numeric or len(numbers) < 4 or np.nanmin(numbers, initial=99) not in (1, 10):
+        first = np.nanmin(numbers, initial=np.inf)
+        if not self.is_numeric or len(numbers) < 4 or first not in _FIRST_LINES:
             return False
-        first = np.nanmin(numbers)
         if document is not None:
             lowest = pd.Series(numbers).groupby(document.top.codes).min()
             if (lowest == first).mean() > 0.9:
                 return True
-        in_step = (numbers[1:] == first) | (np.diff(numbers) == first)
+        in_step = (numbers[1:] == first) | (np.diff(numbers) == (first or 1))
         return bool(in_step.mean() > 0.9 and (numbers == first).sum() > 1)
 
     def determines(self, other: Profile) -> bool:

@@ -29,9 +29,11 @@ _DASH = re.compile(rf"{CURRENCY}? *- *{CURRENCY}?")
 _NO_DATA = re.compile(
     r"\.{1,4}|…|--+|[?x:]|< ?\d+|\*{1,3}|#?n[./]?[ad]\.?|s/[di]|nan|null|none|nil|\\n|<na>|missing"
     r"|[(\[]([a-z]{1,2}|n[./][ad]\.?|[.…*]+)[)\]]|no data|not available|suppressed|withheld"
+    r"|/|k\. ?a\.|n\.?[rp]\.?|tb[acd]|\((blank|vazio|em branco)\)"
     r"|sem dados?|sem informa[cç][aã]o|n[aã]o dispon[ií]vel|sin datos?",
     re.IGNORECASE,
 )
+_PROVISIONAL = re.compile(r"(?<=\d) ?(\([epr]\)|\[[epr]\]|\*{1,2})$", re.IGNORECASE)
 _SPELLINGS = {
     mark: re.compile(
         rf"(?P<whole>\d*|[1-9]\d{{0,2}}(?P<gap>[{other}' ])(?:\d{{2,3}}(?P=gap))*\d{{3}})"
@@ -63,6 +65,7 @@ def both_readings(cell: Cell, percent: bool = False) -> tuple[float, float, Cont
         return 0.0, 0.0, Content.NUMBER
     if _NO_DATA.fullmatch(text):
         return nan, nan, Content.NO_DATA
+    text = _PROVISIONAL.sub("", text)
     match = _DRESSED.fullmatch(text) if len(text) < 60 else None
     if not match or ("%" in text and not percent):
         return nan, nan, Content.OTHER
@@ -124,6 +127,14 @@ class Numbers:
                 bare = np.array([both_readings(cell, percent) for cell in cells], dtype=float)
             parts.append(bare)
         return Numbers(column, np.concatenate(parts))
+
+    def with_letters_as_marks(self) -> Numbers:
+        """Among quantities, "W" or "c" marks a figure as withheld. "O" and "l" are mistyped."""
+        readings = self.readings.copy()
+        for at in np.flatnonzero(readings[:, 2] == Content.OTHER).tolist():
+            if re.fullmatch("(?![OoIl])[A-Za-z]", text_of(self.column.values[at])):
+                readings[at, 2] = Content.NO_DATA
+        return Numbers(self.column, readings)
 
     def contents(self) -> NDArray[np.int8]:
         return self.readings[:, 2].astype(np.int8)[self.column.codes]

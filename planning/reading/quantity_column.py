@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import permutations
 from math import prod
 
 import numpy as np
@@ -17,6 +18,7 @@ from planning.reading.profiles import TOP_ROWS
 from planning.text import Message
 
 _DAYS_OF_MONTH_ENDS = 4
+_MOST_MULTIPLIED = 12
 
 
 def find_quantities(matching: Matching, document: str | None) -> None:
@@ -58,6 +60,7 @@ def _choose(matching: Matching, numeric: list[str], document: str | None) -> lis
     for name in numeric:
         by_sense[vocabulary.sense(matching[name].heading)].append(name)
     are_lines = bool(document) or _are_lines(matching)
+    are_single_sales = are_lines or _are_scattered(matching)
     ranks = {name: vocabulary.rank(name, "quantity") for name in numeric}
     exact = {n: rank for n, rank in ranks.items() if rank is not None and rank < vocabulary.LOOSE}
     likely = surest({name: exact[name] for name in by_sense["goods"] if name in exact})
@@ -66,11 +69,13 @@ def _choose(matching: Matching, numeric: list[str], document: str | None) -> lis
             return numeric
         goods = by_sense["goods"] or by_sense["count"]
         sales = [name for name in by_sense["sales"] if name in exact] or by_sense["sales"]
-        sales = [n for n in sales if not _is_money_beside(matching, n, goods, numeric, are_lines)]
-        likely = [*goods, *sales]
+        priced = _priced(matching, numeric)
+        sales = [n for n in sales if n not in priced.values()]
+        sales = [n for n in sales if not _is_money(matching, n, goods, are_single_sales)]
+        likely = [*goods, *sales] or [name for name in priced if name in by_sense[None]]
     if len(likely) > 1:
         raise matching.question("quantity", likely)
-    if not likely and not are_lines and not _are_scattered(matching):
+    if not likely and not are_single_sales:
         likely = [name for name in by_sense["amount"] if name in exact] or by_sense[None]
         likely = likely if len(likely) == 1 and _may_be_quantity(matching, likely[0]) else []
     if not likely:
@@ -119,22 +124,26 @@ def _may_be_products(matching: Matching, numeric: list[str]) -> bool:
     )
 
 
-def _is_money_beside(
-    matching: Matching, name: str, goods: list[str], numeric: list[str], are_lines: bool
-) -> bool:
+def _priced(matching: Matching, numeric: list[str]) -> dict[str, str]:
+    """The columns that, times a price, give another column: each with that amount."""
+    found = {}
+    varying = [name for name in numeric if len(matching[name].top.values) > 1]
+    for count, amount in permutations(varying[-_MOST_MULTIPLIED:], 2):
+        for price in set(numeric[-_MOST_MULTIPLIED:]) - {count, amount}:
+            counts, prices, amounts = (matching[n].top_numbers for n in (count, price, amount))
+            is_price = matching[price].has_cents or vocabulary.sense(price) == "money"
+            is_price |= vocabulary.sense(count) in ("goods", "count")
+            fits = np.isclose(counts * prices, amounts, atol=0.01) & (amounts != counts)
+            if is_price and not matching[count].has_cents and fits.mean() > 0.8:
+                found[count] = amount
+    return found
+
+
+def _is_money(matching: Matching, name: str, goods: list[str], are_single_sales: bool) -> bool:
     """Whether a column of "Sales" shows that it is in money."""
-    sales = matching[name]
-    if sales.has_currency or sales.has_cents:
-        return any(not matching[one].has_cents for one in goods) or (are_lines and not goods)
-    return any(
-        np.isclose(
-            matching[one].top_numbers * matching[price].top_numbers, sales.top_numbers
-        ).mean()
-        > 0.8
-        for one in goods
-        for price in numeric
-        if price not in (name, one)
-    )
+    if not (matching[name].has_currency or matching[name].has_cents):
+        return False
+    return any(not matching[one].has_cents for one in goods) if goods else are_single_sales
 
 
 def _may_be_quantity(matching: Matching, name: str) -> bool:

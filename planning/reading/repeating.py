@@ -30,7 +30,7 @@ def filled_down(
     own = [name for name in grid.columns if name in names]
     labels = [n for n in grid.columns if n in (*names, *others) and n not in grid.groups]
     gappy = [name for name in labels if not grid[name].filled[figures].all()]
-    rows = _details(grid, labels, figures) if gappy and own else np.array([], dtype=np.int64)
+    rows = _details(grid, labels, own, figures) if gappy and own else np.array([], dtype=np.int64)
     orders = _first_lines(grid, dates, rows) if len(rows) else None
     repeated = {}
     for name in gappy if len(rows) else ():
@@ -53,12 +53,13 @@ def filled_down(
     return replace(grid, columns=grid.columns | repeated)
 
 
-def _details(grid: Grid, names: list[str], figures: Mask) -> Integers:
+def _details(grid: Grid, names: list[str], own: list[str], figures: Mask) -> Integers:
     """The rows that are no totals. A subtotal leaves the finer names empty, and a bare one all."""
     filled = np.column_stack([grid[name].filled for name in names])
     details = figures & filled.any(axis=1)
     for at, name in enumerate(names):
         is_last = ~filled[:, at + 1 :].any(axis=1) & (at + 1 < len(names))
+        is_last |= (filled.sum(axis=1) == 1) & (name not in own)
         details &= ~totals.says_total([grid[name]], details & is_last)
         details &= ~grid[name].where(vocabulary.is_total)
     return np.flatnonzero(details)

@@ -3,33 +3,70 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from planning.periods import Grain
-from planning.reading import vocabulary
+from planning.reading import totals, vocabulary
 from planning.reading.calendars import FINE_TO_COARSE
 from planning.reading.cells import Column, Integers
+from planning.reading.dates import stamp_of
 from planning.reading.findings import Findings, some
 from planning.reading.grid import Grid, Grouping, load_grid
-from planning.reading.header import heading_stamp, split_heading, unique_name, year_in
-from planning.reading.options import HEADING, PERIODS, TABLE, ReadingOptions
-from planning.reading.outlines import Level, heading_rows, kind_of, names_dates, subtotal_rows
+from planning.reading.header import unique_name, year_in
+from planning.reading.measures import with_a_column_for_each_measure
+from planning.reading.options import HEADING, PERIODS, ReadingOptions
+from planning.reading.outlines import Level, heading_rows, kind_of, subtotal_rows
+from planning.reading.profiles import Profile
 from planning.reading.source import Source
 from planning.text import Message
 
+_DAY = re.compile(r"\b\d{1,4}([-/.])\d\d?\1\d{2,4}\b")  # As in "Invoice 1040 of 08/01/2024".
 _PIVOT_CORNERS = ("row labels", "rotulos de linha", "etiquetas de fila")
 
 
 def load_report(source: Source, options: ReadingOptions, findings: Findings) -> Grid:
     grid = load_grid(source, options, findings, stacked=True)
     if grid.has_header and len(grid.columns) > 1:
+        grid = _with_head_rows_joined(grid, findings)
         grid = _unfolded(grid, heading_rows(grid), Grouping.HEADING, findings)
         if not options.keep_totals:
             grid = _unfolded(grid, subtotal_rows(grid), Grouping.PIVOT, findings)
-    return _with_periods_down(_with_periods_spelled_out(grid), findings)
+    grid = _with_years_running(_with_periods_spelled_out(grid))
+    return with_a_column_for_each_measure(grid, findings)
+
+
+def _with_head_rows_joined(grid: Grid, findings: Findings) -> Grid:
+    """An order's own row fills some columns, and the lines under it the others."""
+    own = [name for name in grid.written if grid[name].filled[0]]
+    rest = [name for name in grid.written if name not in own]
+    if min(len(own), len(rest)) < 2:
+        return grid
+    heads, lines = (np.logical_or.reduce([grid[n].filled for n in side]) for side in (own, rest))
+    heads &= ~totals.says_total([grid[name] for name in own], heads & lines)
+    if (heads & lines).any() or not lines.any():
+        return grid
+    # A bare subtotal, which has nothing but figures, is no line.
+    texts = [name for name in rest if not Profile(grid[name], name).is_numeric] or rest[:1]
+    rows, named = np.arange(len(grid)), np.logical_or.reduce([grid[n].filled for n in texts])
+    above = np.where(named, np.maximum.accumulate(rows * heads), rows)
+    # Nor is the order's total each line's.
+    names = [name for name in own if vocabulary.sense(name) not in ("money", "amount")]
+    columns = {name: grid[name].take(above) for name in names}
+    _note_headings([grid[own[0]].text(row) for row in np.flatnonzero(heads)[:9]], findings)
+    return replace(grid, columns=grid.columns | columns).take(~heads)
+
+
+def _with_years_running(grid: Grid) -> Grid:
+    """Under "2024 Jan", a bare "Feb" is of the same year."""
+    for column in list(grid.columns.values())[:3] if len(grid) > 1 else ():
+        first, second = (stamp_of(column.text(row)) for row in (0, 1))
+        if first and second and first.year and second.named and not second.year:
+            rows = np.flatnonzero(column.where(lambda text: stamp_of(text) and year_in(text)))
+            years = _running(grid, rows.tolist(), [year_in(column.text(row)) for row in rows])
+            return replace(grid, year=grid.year.replaced(years))
+    return grid
 
 
 def _with_periods_spelled_out(grid: Grid) -> Grid:
@@ -65,6 +102,10 @@ def _unfolded(
         inner += [c.text(int(kept.argmax())) for c in columns.values()][:1]
         if _has_finer_period(texts[0], inner):
             continue
+        if all(days := [_DAY.search(text) for text in texts]) and kind_of(texts[0]) == "text":
+            columns[PERIODS] = _running(grid, list(level), [day[0] for day in days if day])
+            written[PERIODS] = "date"
+            continue
         if source in own_columns and dict(levels)[source] is level:
             heading = heading or grid.headings[source]
         name = unique_name(heading or HEADING, columns)
@@ -72,15 +113,19 @@ def _unfolded(
         is_group = grouping is Grouping.PIVOT or is_pivot
         own = Grouping.MARGIN if source in own_columns else Grouping.HEADING
         groups[name] = Grouping.PIVOT if is_group else own
-    findings.notes.append(
-        Message(
-            "These rows head the rows under them, and are not sales themselves: %(names)s.",
-            names=some(list(dict.fromkeys(t for _, level in levels for t in level.values()))),
-        )
-    )
+    _note_headings([text for _, level in levels for text in level.values()], findings)
     order = [*groups, *(name for name in columns if name not in groups)]
     columns = {name: columns[name] for name in order}
     return replace(grid, columns=columns, headings=written, groups=groups, year=year).take(kept)
+
+
+def _note_headings(texts: list[str], findings: Findings) -> None:
+    findings.notes.append(
+        Message(
+            "These rows head the rows under them, and are not sales themselves: %(names)s.",
+            names=some(list(dict.fromkeys(texts))),
+        )
+    )
 
 
 def _totals_a_group(text: str, headings: set[str]) -> bool:
@@ -113,41 +158,3 @@ def _has_finer_period(text: str, inner: list[str]) -> bool:
     return isinstance(outer, Grain) and any(
         kind_of(one) in FINE_TO_COARSE[: FINE_TO_COARSE.index(outer)] for one in inner
     )
-
-
-def _with_periods_down(grid: Grid, findings: Findings) -> Grid:
-    """Several measures under each period become a column each, with a row for each period."""
-    split = {n: parts for n in grid.written if (parts := split_heading(grid.headings[n]))}
-    cells = {n: parts for n, parts in split.items() if not vocabulary.is_total(parts[1])}
-    grains = {name: heading_stamp(period).grain for name, (period, _) in cells.items()}  # type: ignore[union-attr]
-    finest = min(grains.values(), key=FINE_TO_COARSE.index, default=None)
-    measures: defaultdict[str, dict[str, str]] = defaultdict(dict)
-    for name, (period, measure) in cells.items():
-        if grains[name] is finest:
-            measures[measure or "quantity"].setdefault(period, name)
-    periods = list(dict.fromkeys(period for own in measures.values() for period in own))
-    usual = {m: own for m, own in measures.items() if len(own) >= min(2, len(periods))}
-    others = [n for n in grid.columns if n not in split and not vocabulary.may_be_total(n)]
-    if len(usual) < 2 or len(set().union(*usual.values())) < len(periods):
-        return grid
-    # Beside a column of dates, "Vintage 2019" is a product.
-    if finest is Grain.YEAR and any(names_dates(grid, name) for name in others if name != TABLE):
-        return grid
-    blank = Column.repeating("", len(grid))
-    figures = {
-        measure: Column.stacked([grid[own[p]] if p in own else blank for p in periods])
-        for measure, own in usual.items()
-    }
-    places = np.repeat(np.arange(len(periods), dtype=np.int32), len(grid))
-    labels = replace(grid, columns={name: grid[name] for name in others})
-    long = labels.take(np.tile(np.arange(len(grid)), len(periods)))
-    columns, headings = {**long.columns, PERIODS: Column(places, periods)}, {PERIODS: "period"}
-    for measure, column in figures.items():
-        name = unique_name(measure, columns)
-        columns[name], headings[name] = column, measure
-    findings.notes.append(Message("Each period has these columns: %(names)s.", names=list(usual)))
-    given = np.flatnonzero(np.logical_or.reduce([column.filled for column in figures.values()]))
-    in_file_order = given[np.argsort(given % len(grid), kind="stable")]
-    if not len(given):
-        return grid
-    return replace(long, columns=columns, headings=grid.headings | headings).take(in_file_order)

@@ -20,7 +20,7 @@ from planning.reading.findings import (
     some,
 )
 from planning.reading.grid import Grid
-from planning.reading.options import ReadingOptions
+from planning.reading.options import CREDIT_NOTES, ReadingOptions
 from planning.reading.quantities import Content, Numbers, settle_decimal
 from planning.reading.vocabulary import fold, meaning
 from planning.text import Message, Refusal, counted
@@ -133,7 +133,7 @@ class Rows:
             for name in columns:
                 holds |= self.grid[name].where(partial(names_value, value, name))
             self.live &= ~holds
-            if holds.any() or any(same_name(heading, value) for heading in headings):
+            if holds.any() or any(same_name(one, value) for one in (*headings, CREDIT_NOTES)):
                 self.findings.notes.append(Message("“%(name)s” was left out.", name=value))
             else:
                 self.findings.warnings.append(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -12,8 +13,10 @@ from planning.periods import Grain
 from planning.reading import totals
 from planning.reading.calendars import NO_DAY
 from planning.reading.cells import Column, Floats, Integers, Labels, Mask, joined
+from planning.reading.credit_notes import treat_credit_notes
+from planning.reading.fields import PRODUCT
 from planning.reading.findings import Choice, Question
-from planning.reading.matching import Matching
+from planning.reading.matching import Matching, surest
 from planning.reading.options import DIMENSIONS, KEY_ACROSS, SHEET, Layout, Treatment
 from planning.reading.quantities import Content, Numbers
 from planning.reading.repeating import filled_down
@@ -59,7 +62,10 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     key_columns = [name for dimension in dimensions for name in found[dimension]]
     wide = matching.layout is Layout.PERIODS_ACROSS
     rows.skip_repeated_headers()
-    numbers = {name: Numbers.of(rows.grid[name]) for name in _quantity_columns(rows, matching)}
+    numbers = {
+        name: Numbers.of(rows.grid[name]).with_letters_as_marks()
+        for name in _quantity_columns(rows, matching)
+    }
     contents = np.column_stack([column.contents() for column in numbers.values()])
     has_number = (contents == Content.NUMBER).any(axis=1)
     telling = telling_columns(matching)
@@ -71,8 +77,10 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     timing = Timing(rows, found["period"], list(numbers) if wide else ())
     unnamed = _unnamed(rows, key_columns)
     skip_remarks_and_totals(rows, contents, timing.undated(), unnamed, wide=wide)
+    _name_uncoded(rows, matching)
     keys = _read_keys(rows, key_columns)
     ask_about_unlike_rows(rows, matching, list(keys.values()), timing.codes, numbers, ~subtracted)
+    subtracted |= treat_credit_notes(rows, matching, numbers, subtracted)
 
     money = [*found.get("revenue", ()), *found.get("price", ())][:1]
     beside = {n: Numbers.of(rows.grid[n], n not in money) for n in [*money, *found["drivers"]]}
@@ -131,6 +139,14 @@ def _quantity_columns(rows: Rows, matching: Matching) -> list[str]:
     ]
     if not names:
         raise Refusal("Every column of quantities was left out.", on="leave_out")
+    headings = Counter(rows.grid.headings.get(name) or name for name in names)
+    if matching.layout in KEY_ACROSS and max(headings.values()) > 1:
+        raise Refusal(
+            "More than one column is headed “%(heading)s”. They may be different things, so they "
+            "were not added up. Choose the columns that hold the quantities.",
+            on="quantity",
+            heading=headings.most_common(1)[0][0],
+        )
     return names
 
 
@@ -226,6 +242,27 @@ def _skip_bare_totals(rows: Rows, values: Floats, unlabelled: Mask) -> None:
         total = np.nan_to_num(values[row])
         found[row] = closes and any(totals.adds_up(total, one, row) for one in (group, sums[row]))
     rows.skip_totals(found)
+
+
+def _name_uncoded(rows: Rows, matching: Matching) -> None:
+    """A shop may have a code for only some of its products. The others go by their names."""
+    grid, codes = rows.grid, matching.found["product"]
+    if len(codes) != 1 or not (uncoded := rows.live & ~grid[codes[0]].filled).any():
+        return
+    for name in [*matching.found.get("product_name", ()), *surest(matching.ranks(PRODUCT))][:1]:
+        names = grid[name].labels
+        # A name that has a code elsewhere would become a second product.
+        coded = np.isin(names.codes[uncoded], names.codes[rows.live & ~uncoded])
+        if matching[name].is_text and names.filled[uncoded].all() and not coded.any():
+            named = grid[name].replaced(grid[codes[0]])
+            rows.grid = replace(grid, columns=grid.columns | {codes[0]: named})
+            rows.findings.warnings.append(
+                Message(
+                    "Products with nothing in “%(code)s” go by their “%(name)s”.",
+                    code=codes[0],
+                    name=name,
+                )
+            )
 
 
 def _read_keys(rows: Rows, names: list[str]) -> dict[str, Labels]:

@@ -1,4 +1,4 @@
-"""Figures for two, four or five weeks at a time, shared out over the weeks or days they cover."""
+"""Figures for a fortnight or four weeks at a time, shared out over the weeks or days in it."""
 
 from __future__ import annotations
 
@@ -23,10 +23,14 @@ def spread_out(
     gaps = np.diff(days)
     if options.spread is Spread.NONE or figures.timed or not _are_weeks_apart(figures, gaps):
         return figures
+    whole_weeks = not (gaps % 7).any()
+    # Halves and thirds of a month add up to it as they are.
+    if not whole_weeks and options.grain not in (None, Grain.DAY, Grain.WEEK):
+        return figures
     usual = int(np.sort(gaps)[len(gaps) // 2])
     if options.spread is None:
         raise _question(usual)
-    step = 7 if options.grain in (None, Grain.WEEK) else 1
+    step = 7 if whole_weeks and options.grain in (None, Grain.WEEK) else 1
     # A longer gap than any period is a period without rows.
     lengths = np.where(gaps > usual + 7, usual, gaps)
     forward = options.spread is Spread.FORWARD
@@ -50,8 +54,10 @@ def spread_out(
 def _are_weeks_apart(figures: Figures, gaps: Integers) -> bool:
     if figures.written_grain not in (Grain.DAY, Grain.WEEK) or len(gaps) + 1 < _FEWEST_DATES:
         return False
+    if (gaps % 7).any():
+        return bool(len(gaps) >= 2 * _FEWEST_DATES and 8 <= gaps.min() <= 16 and np.ptp(gaps) <= 3)
     regular = (gaps <= gaps.min() + 7).mean() >= 0.8
-    return bool(not (gaps % 7).any() and 14 <= gaps.min() <= 35 and regular)
+    return bool(14 <= gaps.min() <= 35 and regular)
 
 
 def _question(gap: int) -> Question:

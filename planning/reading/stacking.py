@@ -19,6 +19,7 @@ from planning.reading.header import (
     unique_name,
     year_in,
 )
+from planning.reading.vocabulary import sort_of
 
 _MOST_TABLES = 300  # More are the pages of one printout.
 _MOST_TITLES = 4
@@ -73,8 +74,16 @@ def _headers_in(block: Block, sheet: Sheet) -> list[int]:
         return []
     rows = {at: _row(block, sheet, at) for at in np.flatnonzero(suspects).tolist()}
     return [
-        at for at, row in rows.items() if row == block.header or (dated and periods_across(row))
+        at
+        for at, row in rows.items()
+        if _is_like(row, block.header) or (dated and periods_across(row))
     ]
+
+
+def _is_like(row: Row, header: Row) -> bool:
+    """The same, or with "Revenue" where the first table has "Qty"."""
+    others = [text for text, heading in zip(row, header, strict=True) if text != heading]
+    return len(others) <= sum(map(bool, header)) / 2 and all(map(sort_of, others))
 
 
 def _is_period(text: str) -> bool:

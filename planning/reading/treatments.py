@@ -12,6 +12,7 @@ import pandas as pd
 from planning.reading import vocabulary
 from planning.reading.cells import Floats, Integers, Labels, Mask
 from planning.reading.findings import Choice, RowsQuestion, some
+from planning.reading.grid import Grouping
 from planning.reading.matching import Matching
 from planning.reading.options import ReadingOptions, Treatment
 from planning.reading.quantities import Numbers
@@ -89,7 +90,8 @@ def ask_about_unlike_rows(
     unexplained = len(row) - _count([slots, *(codes[name] for name in mixed)])
     for name in mixed:
         told_apart = _count([slots, codes[name]]) - _count([slots])
-        usual = name in grid.groups or (repeats >= len(row) / 10 and unexplained <= repeats / 10)
+        is_titled = grid.groups.get(name) not in (None, Grouping.UNTITLED)
+        usual = is_titled or (repeats >= len(row) / 10 and unexplained <= repeats / 10)
         values = grid[name].labels.take(row).used()
         if usual and told_apart > repeats / 4 and not _are_kept(rows.options, name, values):
             raise _question(rows, name, open_rows, [])
@@ -97,11 +99,20 @@ def ask_about_unlike_rows(
 
 def _may_name_kinds(matching: Matching, name: str) -> bool:
     most = _FEW_TITLES if name in matching.grid.groups else _FEW
-    if vocabulary.names_parts(name) or len(matching[name].top.values) > 2 * most:
+    if len(matching[name].top.values) > 2 * most:
         return False
     values = matching.grid[name].labels.used()
+    if vocabulary.names_parts(name) and not _tell_of_kinds(values[: 2 * most]):
+        return False
     worded = any(map(vocabulary.sort_of, values[: 2 * most]))
     return 1 < len(values) <= (2 * most if worded else most)
+
+
+def _tell_of_kinds(values: list[str]) -> bool:
+    """Whether values are kinds of row even under a header such as "Channel" or "Document"."""
+    sales = [v for v in values if vocabulary.names_sales(v) or vocabulary.sort_of(v) == "goods"]
+    are_sorted = sales and all(vocabulary.sort_of(v) or v in sales for v in values)
+    return bool(are_sorted) or any(map(vocabulary.is_plainly_unlike, values))
 
 
 def _numbered(columns: Sequence[np.ndarray], length: int) -> Integers:
@@ -123,15 +134,17 @@ def _are_kept(options: ReadingOptions, column: str, values: Sequence[str]) -> bo
 def _sort(column: str, value: str) -> str | None:
     """Under a header such as "Returned", a yes says what the header says."""
     is_yes = vocabulary.fold(value) in ("1", "x", "y", "yes", "true", "s", "sim", "si")
-    return vocabulary.sort_of(column if is_yes else value)
+    return vocabulary.sort_of(column if is_yes and "/" not in column else value)
 
 
 def _unlike_by_name(column: str, labels: Labels, signs: Floats, rows: Rows) -> list[str]:
     sorts = {value: _sort(column, value) for value in labels.used()}
-    # Codes such as "F2" and "G2" under "Billing type" say nothing, unless a sign does.
-    are_codes = not any(sorts.values()) and all(0 < len(value) <= 3 for value in sorts)
-    if are_codes and vocabulary.names_kinds(column) and (signs >= 0).all():
-        return [value for value in sorts if not _are_kept(rows.options, column, [value])]
+    if _header_tells(column) and not any(sorts.values()) and (signs >= 0).all():
+        # "F2" and "G2" say nothing, and beside "Invoice" an unknown word is something else.
+        others = [value for value in sorts if not vocabulary.names_sales(value)]
+        are_codes = all(0 < len(value) <= 3 or value.isdigit() for value in sorts)
+        others = [v for v in others if v] if are_codes or len(others) < len(sorts) else []
+        return [value for value in others if not _are_kept(rows.options, column, [value])]
     several_units = sum(sort == "goods" for sort in sorts.values()) > 1
     unlike = []
     for value, sort in sorts.items():

@@ -16,7 +16,7 @@ _HEADERS = {
         "material number, material code, article number, article code, unique id, codigo produto,"
         "cod produto, id produto, codigo item, cod item, codigo producto, cod producto,"
         "id producto, codigo articulo, cod articulo, produto, producto, item sku, product sku,"
-        "variant sku",
+        "variant sku, matnr, artikelnummer",
         "products, produtos, productos, item, items, article, articulo, artigo, material, part,"
         "mercadoria, artikel, produkt, produit",
         "code, codigo, cod, ean, gtin, upc, referencia, series, serie, ingredient",
@@ -25,7 +25,7 @@ _HEADERS = {
     ),
     "site": (
         "site, site code, site id, store id, store code, store nbr, store number, store no,"
-        "location id, location code, codigo loja, cod loja, codigo filial, cod filial",
+        "location id, location code, codigo loja, cod loja, codigo filial, cod filial, werks",
         "sites, location, store, shop, branch, warehouse, depot, plant, outlet, local, loja,"
         "filial, deposito, armazem, localidade, tienda, sucursal, almacen, bodega, ubicacion,"
         "sitio, localidad, planta, standort, filiale, magasin, site name, store name, dc, cd,"
@@ -38,18 +38,18 @@ _HEADERS = {
     ),
     "customer": (
         "customer, customer code, customer id, customer no, customer number, client, client code,"
-        "client id, cliente, codigo cliente, cod cliente, id cliente, sold to, kunde",
+        "client id, cliente, codigo cliente, cod cliente, id cliente, sold to, kunde, kunnr",
         "customers, clientes, customer name, client name, nome cliente, nombre cliente,"
         "razao social, ship to, bill to, buyer",
     ),
     "period": (
         "period, date, periodo, data, fecha, ds, datum, year month, ano mes, mes ano, month year,"
-        "competencia, period start",
+        "competencia, period start, poper",
         "invoice date, sale date, sales date, data venda, fecha venta, data emissao, fecha factura,"
         "year week, week start, week starting, week ending, week commencing, timestamp, datetime",
         "order date, data pedido, fecha pedido, ship date, delivery date, dt, time",
     ),
-    "year": ("year, years, yr, ano, anos, anio, jahr, annee, fy, exercicio",),
+    "year": ("year, years, yr, ano, anos, anio, jahr, gjahr, annee, fy, exercicio, safra",),
     "quarter": ("quarter, qtr, trimestre, trim",),
     "month": ("month, months, mes, meses, monat, mois, month number, month name",),
     "week": ("week, weeks, wk, iso week, week number, week no, semana, semanas, woche",),
@@ -57,9 +57,10 @@ _HEADERS = {
     "quantity": (
         "quantity, qty, quantidade, qtd, qtde, quant, cantidad, cant, menge, quantite, units sold,"
         "quantity sold, qty sold, sales quantity, sales qty, unit sales, sales units,"
-        "quantidade vendida, qtd vendida, cantidad vendida, unidades vendidas",
+        "quantidade vendida, qtd vendida, cantidad vendida, unidades vendidas,"
+        "qte, anzahl, fkimg, kwmeng",
         "units, unidades, volume, volumen, demand, demanda, sales volume",
-        "sales, vendas, venda, ventas, venta, sold, actual, actuals, realizado, consumo,"
+        "sales, vendas, venda, ventas, venta, sold, actual, actuals, real, realizado, consumo,"
         "consumption, shipments, y, absatz",
         "value, values, valor, amount",
     ),
@@ -134,8 +135,9 @@ _DOCUMENTS = _set(
 )
 _IDENTIFIERS = _DOCUMENTS | _set(
     """id no nr nbr num number numero code codigo cod key ref reference line linha seq row index zip
-    postcode cep phone cpf cnpj batch lote hour hora age idade rating"""
+    pos postcode cep phone cpf cnpj batch lote hour hora age idade rating"""
 )
+_CODES = _set("id code codigo cod key sku")
 # Not headers of their own, because "Cases" and "Pallets" can also be products.
 _MEASURES = _set(
     """quantity qty quantidade qtd qtde cantidad cant units unidades unid uds volume volumen pcs
@@ -149,7 +151,7 @@ _OF_SALES = _set(
 )
 # Columns that divide sales into parts, which add up.
 _PARTS = _set(
-    """product produto producto item sku description descricao customer cliente client channel canal
+    """product produto producto item sku customer cliente client channel canal
     segment segmento payment pagamento pago tender rep salesperson seller vendedor cashier employee
     size tamanho shade colour color cor variant brand marca family familia group grupo department
     departamento region regiao site store loja filial warehouse city cidade country pais uf promo
@@ -157,7 +159,18 @@ _PARTS = _set(
     lote mode carrier memo comment comments notes obs"""
 )
 _KINDS = _set(
-    "type tipo kind status situacao version versao scenario cenario measure movement belegart"
+    """type tipo kind status situacao version versao scenario cenario measure movement belegart
+    movimento operacao operation natureza cfop direction trans"""
+)
+_SALES = _set(
+    """sale sales invoice invoices venda vendas venta ventas factura fatura facture rechnung
+    actual actuals real realizado"""
+)
+# Also names of shops, payments and ranges.
+_ALSO_NAMES = _set("credit credito cn target meta plan bud budget ly py stock value transfer")
+_PLACES = _set(
+    """north south east west central northeast northwest southeast southwest norte sul sur leste
+    este oeste nordeste sudeste store loja tienda branch filial depot warehouse region regiao"""
 )
 _DESCRIPTIONS = _set("description desc descricao descripcion")
 _NAMES = _DESCRIPTIONS | _set("name nome nombre razao")
@@ -178,7 +191,7 @@ _GROUPINGS = _set("category categoria group grupo class classe line linha type t
 _SORTS: dict[Sort, frozenset[str]] = {
     "return": _set(
         """return returns returned refund refunds refunded credit cn rma devolucao devolucoes
-        devolvido devolvida estorno credito devolucion"""
+        devolvido devolvida estorno credito devolucion abono gutschrift retoure avoir"""
     ),
     "plan": _set(
         """budget bud forecast fcst plan planned target goal estimate orcamento orcado previsao
@@ -194,11 +207,13 @@ _SORTS: dict[Sort, frozenset[str]] = {
 }
 _KNOWN = _MONEY | _AMOUNTS | _ATTRIBUTES | _IDENTIFIERS | _MEASURES | _OF_SALES | _PARTS | _KINDS
 _KNOWN |= {"date", "name", "each", "unit"}
+_EITHER = re.compile(r"\w ?/ ?\w")  # Such as D/C, for debit or credit.
 _SIGN = re.compile("[$€£¥₹]")
 _TOTAL = r"(grand |gran |sub ?)?(total|totals|totais|totales)( geral| general)?"
 _EXACT_TOTAL = re.compile(f"{_TOTAL}|sum|soma|suma|average|promedio")
 _LIKE_TOTAL = re.compile(
     rf"({_TOTAL}|sum of|all|todos|todas) .*|.* ({_TOTAL})|overall|todos|todas|media"
+    r"|(carried|brought) forward|a transportar"
 )
 
 PERIOD_PARTS = ("year", "quarter", "month", "week", "day")
@@ -247,7 +262,7 @@ def rank(header: str, field: str, synonyms: Sequence[str] = ()) -> int | None:
     if compact and compact in ("".join(_words(synonym)) for synonym in synonyms):
         return -1
     known = _RANKS.get(field, {})
-    if compact in known:
+    if compact in known and not _EITHER.fullmatch(header):
         return known[compact]
     if field not in (*DIMENSIONS, "period", "quantity") or _ATTRIBUTES.intersection(words):
         return None
@@ -269,8 +284,11 @@ def sense(header: str) -> Sense | None:
         return "money"
     if exact is not None:
         return "sales" if exact == 2 else "amount"
-    if words & _ATTRIBUTES or meaning(header) not in (None, "revenue") or "%" in header:
+    is_other = words & _ATTRIBUTES or sort_of(header) in ("plan", "return") or "%" in header
+    if is_other or meaning(header) not in (None, "revenue"):
         return "identifier" if words <= _IDENTIFIERS else "other"
+    if words & _CODES:
+        return "identifier"
     if known is not None and known < LOOSE + 2:
         return "count"
     # "Number of orders" counts them, and "Order number" names one.
@@ -287,11 +305,18 @@ def names_documents(header: str) -> bool:
     return bool(words & _DOCUMENTS) and words <= _IDENTIFIERS | {"fiscal", "sales", "n"}
 
 
+def names_amounts(header: str) -> bool:
+    """True for what a line comes to, but not for its price, discount or profit."""
+    bare = ("sales", "vendas", "total", "value", "valor", "net")
+    return meaning(header) == "revenue" or rank(header, "revenue") == 1 or fold(header) in bare
+
+
 def names_parts(header: str) -> bool:
     """True for "Customer" and "Payment type", whose values are all sales."""
-    named = meaning(header) in (*DIMENSIONS, "family", "channel", "currency")
+    named = meaning(header) in ("site", "customer", "channel", "currency")
     parts = _PARTS - _MEMBERS["product"] if names_kinds(header) else _PARTS
-    return named or names_documents(header) or not parts.isdisjoint(_words(header))
+    is_part = named or names_documents(header) or not parts.isdisjoint(_words(header))
+    return is_part and not _EITHER.fullmatch(header)
 
 
 def names_codes(header: str) -> bool:
@@ -325,7 +350,28 @@ def is_subdivision(header: str) -> bool:
 
 
 def names_kinds(header: str) -> bool:
-    return not _KINDS.isdisjoint(_words(header))
+    return not _KINDS.isdisjoint(_words(header)) or bool(_EITHER.fullmatch(header))
+
+
+def is_known(text: str) -> bool:
+    """Whether it is made of words that headers use, as "Net" and "Order" are."""
+    return _KNOWN.issuperset(_words(text))
+
+
+def names_place(text: str) -> bool:
+    return not _PLACES.isdisjoint(_words(text))
+
+
+def names_sales(text: str) -> bool:
+    """True for a value such as "Invoice", "Cash sale" or "Actual"."""
+    return not _SALES.isdisjoint(_words(text)) and sort_of(text) in (None, "goods")
+
+
+def is_plainly_unlike(text: str) -> bool:
+    """True for "Returns" and "Credit memo" under any header, but not for "Credit" or "Target"."""
+    words = set(_words(text))
+    known = _SORTS["return"] | _SORTS["plan"] | _DOCUMENTS | {"note", "memo"}
+    return sort_of(text) in ("return", "plan") and words <= known and not words <= _ALSO_NAMES
 
 
 def sort_of(text: str) -> Sort | None:
@@ -336,7 +382,8 @@ def sort_of(text: str) -> Sort | None:
 
 
 def is_fiscal(header: str) -> bool:
-    return not {"fiscal", "fy", "financial", "exercicio", "accounting"}.isdisjoint(_words(header))
+    fiscal = _set("fiscal fisc fy financial exercicio accounting gjahr safra")
+    return not fiscal.isdisjoint(_words(header))
 
 
 def meaning(header: str) -> str | None:
@@ -359,7 +406,9 @@ def is_total(label: str) -> bool:
     return bool(_EXACT_TOTAL.fullmatch(fold(label)))
 
 
-_HINT_OF_TOTAL = re.compile(r"tota|sum|soma|all|tod[oa]s|average|m[eé]di", re.IGNORECASE)
+_HINT_OF_TOTAL = re.compile(
+    r"tota|sum|soma|all|tod[oa]s|average|m[eé]di|forward|transportar", re.IGNORECASE
+)
 
 
 def may_be_total(label: str) -> bool:

@@ -1,7 +1,8 @@
 import pytest
 
 from planning.catalogue.models import Product
-from tests.support.browser import assert_accessible, press
+from planning.portfolios.models import Portfolio
+from tests.support.browser import assert_accessible, click, press
 
 EXPORT = """Code,Description,Family,Depot,Region,Customer,Channel,Type,Month,Qty,Price,Revenue
 P1,Cola,Drinks,Leeds,North,Corner Inn,Trade,Invoice,2025-01,20,4.50,90.00
@@ -29,7 +30,6 @@ def test_an_ordinary_export_takes_one_answer_and_three_clicks(planner, visit):
     press(page, "Import")
     page.get_by_text("Imported.").wait_for()
     assert Product.objects.get(code="P3").family.name == "Food"
-    page.goto(
-        f"/portfolios/{planner.pk and __import__('planning.portfolios.models').portfolios.models.Portfolio.objects.get().pk}/products/{Product.objects.get(code='P3').pk}/"
-    )
+    page.goto(f"/portfolios/{Portfolio.objects.get().pk}/products/")
+    click(page, "link", "P3")
     page.screenshot(path="/tmp/reader_d/4.png", full_page=True)

@@ -16,6 +16,8 @@ FISCAL = [
     "Fiscal period,Qty|202409,1|202410,2",
     "Period,Qty|P9 2023/24,1|P10 FY23/24,2",
     "Period,Qty|009.2024,1|010.2024,2",
+    "Fiscal period,Qty|2024009,1|2024010,2",
+    "GJAHR,POPER,Qty|2024,009,1|2024,010,2",
     "Product,Fiscal year,P9,P10|Tea,2024,1,2",
     "Product,FY24 P9,FY24 P10|Tea,1,2",
 ]
@@ -67,6 +69,20 @@ def test_dates_weeks_apart_are_a_question_and_can_be_spread(gaps):
     assert set(quantities(read(apart(*gaps), spread="forward"))) == {7}
     assert quantities(read(apart(*gaps), spread="forward", grain="month"))[:2] == [31, 29]
     assert quantities(read(apart(*gaps), spread="none"))[:2] == [gaps[0], 0]
+
+
+def test_halves_of_a_month_are_a_question_unless_months_are_planned():
+    halves = (f"2024-0{month}-{day},5" for month in range(1, 6) for day in ("01", "16"))
+    content = "|".join(["date,qty", *halves])
+    with pytest.raises(Question, match="15 days apart"):
+        read(content)
+    assert quantities(read(content, grain="month")) == [10] * 5
+    assert quantities(read(content, spread="forward"))[:15] == pytest.approx([1 / 3] * 15)
+
+
+def test_a_column_that_runs_through_a_years_periods_is_not_summed_over():
+    content = "|".join(["Yr,Pd,Qty", *(f"2024,{period},5" for period in range(1, 13))])
+    assert quantities(read(content)) == [5] * 12
 
 
 def test_a_date_may_end_its_period():

@@ -157,6 +157,51 @@ def measures_beside_periods(s):
         yield [product, site, *(qty * n for qty, n in every(s.row([product], [site]), (1, 3)))]
 
 
+def orders_in_rows_of_their_own(s):
+    yield ["Order", "Date", "Store", "Total", "Product", "Qty"]
+    for number, (month, site) in enumerate(every(s.months, s.sites)):
+        yield [f"S{number}", month, site, 99.5]
+        yield from (["", "", "", "", p, s.sold[p, site, month]] for p in s.products)
+
+
+def invoices_as_headings(s):
+    yield ["Product", "Store", "Qty", "Price"]
+    for number, (month, site) in enumerate(every(s.months, s.sites)):
+        yield [f"Invoice {number}", month]
+        yield from ([product, site, s.sold[product, site, month], 2.5] for product in s.products)
+
+
+def headings_of_labels_and_values(s):
+    yield ["Date", "Invoice", "Store", "Customer", "Qty"]
+    for product in s.products:
+        yield ["Item:", product, "Description:", product.upper()]
+        for number, (month, site) in enumerate(every(s.months, s.sites)):
+            yield [month, 700 + number, site, "Corner Inn", s.sold[product, site, month]]
+        yield ["", "", "", "Item total:", sum(s.row([product], s.sites))]
+
+
+def pages_of_a_printout(s):
+    lines = [[month, product, site, qty] for (product, site, month), qty in s.sold.items()]
+    for start in range(0, len(lines), 15):
+        yield from (["Example Ltd", f"Page {start // 15 + 1}"], ["Date", "Item", "Store", "Qty"])
+        yield from lines[start : start + 15]
+        yield ["Carried forward", "", "", sum(line[-1] for line in lines[: start + 15])]
+
+
+def years_on_their_first_months(s):
+    yield ["Month", "Product", "Store", "Qty"]
+    for pair, month in every(s.pairs, s.months):
+        is_first = month == s.months[0] or month.month == 1
+        yield [f"{month:%Y %b}" if is_first else f"{month:%b}", *pair, s.sold[*pair, month]]
+
+
+def compact_pivot_with_sites_inside(s):
+    yield ["Row Labels", *s.labels]
+    for product in s.products:
+        yield [product, *s.row([product], s.sites)]
+        yield from ([site, *s.row([product], [site])] for site in s.sites)
+
+
 def as_csv(rows):
     text = io.StringIO()
     csv.writer(text).writerows(rows)
@@ -180,6 +225,12 @@ def as_csv(rows):
         measures_under_periods,
         periods_under_measures,
         measures_beside_periods,
+        orders_in_rows_of_their_own,
+        invoices_as_headings,
+        headings_of_labels_and_values,
+        pages_of_a_printout,
+        years_on_their_first_months,
+        compact_pivot_with_sites_inside,
     ],
 )
 @settings(max_examples=6)
@@ -230,6 +281,20 @@ def test_the_second_measure_under_a_period_can_be_the_revenue():
     assert read(content, revenue="Net").frame["revenue"].tolist() == [10, 20]
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["Month,Tea,,Cocoa,|,Qty,Value,Qty,Value", "Month,Tea Qty,Tea Value,Cocoa Qty,Cocoa Value"],
+)
+def test_two_measures_may_stand_under_each_product(header):
+    history = read(f"{header}|2024-01,1,9.5,3,9.5|2024-02,2,9.5,4,9.5")
+    assert history.matrix().keys == [("Cocoa", "all"), ("Tea", "all")]
+    assert quantities(history) == [3, 4, 1, 2]
+
+
+def test_a_provisional_figure_counts():
+    assert quantities(read("Product,Jan-24,Feb-24,Mar-24|Tea,1,2 (r),3*")) == [1, 2, 3]
+
+
 def test_sales_that_add_up_by_chance_are_no_outline():
     months = "|".join(f"2024-0{at},{qty}" for at, qty in enumerate([3, 1, 2, 5, 2, 3], 1))
     assert read(f"month,qty|{months}|Total,16").total == read(f"month,qty|{months}").total == 16
@@ -245,7 +310,7 @@ def test_an_order_without_a_date_does_not_take_the_one_before():
         read("Order,Date,Product,Qty|1,2024-01-05,A,1|1,,B,1|2,,A,1|3,2024-01-09,A,1")
 
 
-@pytest.mark.parametrize("mark", ["(S)", "(NA)", "[x]", ":", "**", "n/d", "sem dados"])
+@pytest.mark.parametrize("mark", ["(S)", "(NA)", "[x]", ":", "**", "n/d", "sem dados", "W", "k.A."])
 def test_a_mark_for_no_data_is_unknown(mark):
     history = read(f"Product,Jan-24,Feb-24,Mar-24|Tea,1,{mark},3")
     assert str(history.matrix().values.tolist()) == "[[1.0, nan, 3.0]]"

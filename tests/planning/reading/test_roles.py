@@ -51,6 +51,9 @@ TOTAL = sum(at % 7 + 3 for at in range(60))
         ("Customer ID", "whole"),
         ("Amount", "whole"),
         ("Betrag", "money"),
+        ("sales_channel_id", "line"),
+        ("Net Sales", "money"),
+        ("Orçado", "whole"),
     ],
 )
 def test_an_identifier_or_money_is_not_the_quantity_unless_it_is_named(header, value):
@@ -73,6 +76,9 @@ def test_an_identifier_or_money_is_not_the_quantity_unless_it_is_named(header, v
         ("Invoice,Order quantity,Line total", "{order},{qty},{money}"),
         ("Store ID,Number sold", "{line},{qty}"),
         ("Items sold,Sales", "{qty},{money}"),
+        ("Cnt,Rate,Sales", "{qty},{price},{money}"),
+        ("Antal,Pris,Belopp", "{qty},{price},{money}"),
+        ("Real,Orçado", "{qty},{whole}"),
     ],
 )
 def test_the_count_of_goods_is_found_among_other_numbers(header, row):
@@ -83,6 +89,7 @@ def test_the_count_of_goods_is_found_among_other_numbers(header, row):
     ("header", "row"),
     [
         ("Nota,Item,Código", "{order},{line},{product}"),
+        ("Order,Item,Goods", "{order},{line}0000,{product}"),
         ("Item,Descrição", "{line},{product}"),
         ("Billing doc,Item,Material", "{order},{line}0,{product}"),
         ("Name,Lineitem name", "#{order},{product}"),
@@ -100,6 +107,19 @@ def test_the_number_of_an_order_or_its_line_is_not_the_product(header, row):
 def test_a_tables_only_figures_are_its_quantities_whatever_they_are_called():
     rows = (f"2024-01-{day:02},{product},{day}.5" for day in range(1, 21) for product in PRODUCTS)
     assert read("|".join(["Date,Product,Value", *rows])).total == 660
+
+
+@pytest.mark.parametrize("header", ["ProductKey", "article_id", "D2_COD"])
+def test_a_header_that_speaks_of_codes_may_stand_over_numbers(header):
+    history = read(f"Month,{header},Qty|2024-01,1040,1|2024-01,2077,2")
+    assert list(history.frame["product"]) == ["1040", "2077"]
+
+
+def test_a_product_without_a_code_goes_by_its_name_unless_it_has_one_elsewhere():
+    content = "Month,SKU,Item name,Qty|2024-01,T1,Tea,1|2024-02,T1,Tea,1|2024-01,,Gift box,2"
+    assert set(read(content).frame["product"]) == {"T1", "Gift box"}
+    with pytest.raises(BadRows):
+        read(content.replace("Gift box", "Tea"))
 
 
 def test_products_may_be_numbered_from_one():
