@@ -80,7 +80,7 @@ class SalesToDateImport(ImportKind):
             (Message("Total quantity"), frame["quantity"].sum()),
         ]
         if frame["revenue"].notna().any():
-            preview.figures.append((Message("Total revenue"), frame["revenue"].sum()))
+            preview.add_revenue(frame["revenue"].sum(), portfolio.currency)
         if len(frame):
             is_daily = (frame["days"] == frame["ends"]).all()
             totals = frame.groupby("days" if is_daily else "period")["quantity"].sum()

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Literal
 
+from django.conf import settings
+from django.utils.translation import get_language, override
 from django.utils.translation import gettext_lazy as _
 
 from planning.accounts.models import User
@@ -16,6 +18,7 @@ from planning.catalogue.dimensions import DIMENSIONS
 from planning.imports.previews import Preview
 from planning.portfolios.models import Portfolio
 from planning.reading import Field, Outline, ReadingOptions, outline, read_table
+from planning.reading.vocabulary import LOOSE, rank
 from planning.text import Message, Refusal
 from planning.topics import topic_modules
 from planning.web.spreadsheets import Sheet
@@ -89,7 +92,27 @@ class ImportKind(ABC):
         return outline(content, options)
 
     def read(self, content: bytes, options: ReadingOptions, file_name: str) -> Any:
-        return read_table(content, self.fields, options, rest=self.rest, name=file_name)
+        fields = [self._in_every_language(field) for field in self.fields]
+        return read_table(content, fields, options, rest=self.rest, name=file_name)
+
+    def translated(self, sheet: Sheet) -> Sheet:
+        """With its headers in the user's language. In English they are the fields' own names."""
+        names = {field.name for field in self.fields}
+        if (get_language() or "en").startswith("en"):
+            return sheet
+        return replace(sheet, header=[self._header(h) if h in names else h for h in sheet.header])
+
+    def _header(self, field: str) -> str:
+        return str((self.field_labels | _FIELD_LABELS).get(field, field))
+
+    def _in_every_language(self, field: Field) -> Field:
+        """Whatever `translated` writes can be read again."""
+        for language, _name in settings.LANGUAGES:
+            with override(language):
+                header = self._header(field.name)
+            if rank(header, field.name, field.synonyms) not in range(-2, LOOSE):
+                field = replace(field, synonyms=(*field.synonyms, header))
+        return field
 
     def checked(self, staged: Staged) -> Any:
         """The table, without rows that do not fit the portfolio. `rejecting` lists them as bad."""

@@ -13,7 +13,7 @@ from planning.imports.models import Import
 from planning.portfolios.models import GRAIN_CHOICES
 from planning.reading import SHEET, DateOrder, Layout, ReadingOptions, Spread, Treatment, WeekOne
 from planning.reading.header import heading_stamp
-from planning.reading.options import HEADING, PERIODS, ROLES, ROWS, TABLE
+from planning.reading.options import CREDIT_NOTES, HEADING, PERIODS, ROLES, ROWS, TABLE
 
 _FIND_OUT = ("", _("Work it out from the file"))
 _MADE_COLUMNS = {
@@ -21,6 +21,7 @@ _MADE_COLUMNS = {
     TABLE: _("The table's title"),
     HEADING: _("The heading above the row"),
     PERIODS: _("The period above the column"),
+    CREDIT_NOTES: _("Credit notes"),
 }
 _MOST_COLUMNS = 150
 _WRITING = (
@@ -140,7 +141,7 @@ class MappingForm(forms.Form):
         self.treatable = list(dict.fromkeys([*self.row_counts, *self.options.treat]))
         for at, value in enumerate(self.treatable):
             self.fields[f"treat_{at}"] = forms.ChoiceField(
-                label=value.replace("=", ": ", 1),
+                label=_MADE_COLUMNS.get(value, value.replace("=", ": ", 1)),
                 choices=[("", _("Choose one")), *_TREATMENTS],
                 initial=self.options.treat.get(value),
                 required=False,
@@ -187,7 +188,9 @@ class MappingForm(forms.Form):
         is_relaid = self.cleaned_data["layout"] != (self.options.layout or "")
         for field in self.kind.fields:
             before = options.columns_of(field.name)
-            chosen = [column for column, use in uses.items() if use == field.name]
+            # A column may have two uses, such as a region that tells namesakes apart.
+            kept = [name for name in before or () if uses.get(name, "") == self.uses.get(name)]
+            chosen = [column for column, use in uses.items() if use == field.name or column in kept]
             if field.name == "quantity" and self.cleaned_data.get("count_rows"):
                 chosen = [ROWS]
             if not chosen and is_relaid and field.name in ROLES:

@@ -19,10 +19,16 @@ from planning.masterdata.revisions import Revision, reverse
 from planning.masterdata.rules import MOST_DECIMALS, PRICE_CEILING
 from planning.portfolios.models import Portfolio
 from planning.reading import Field, ReadingOptions, Table
+from planning.reading.findings import some
 from planning.text import Message, Refusal
 from planning.web.spreadsheets import Sheet
 
 _CODE = ("code", "código", "id")
+_NEW_GROUPS = {
+    "family": Message("New families"),
+    "region": Message("New regions"),
+    "channel": Message("New channels"),
+}
 _NAME = Field("name", "text", required=False)
 
 
@@ -195,11 +201,24 @@ def describe(preview: Preview, actor: User, revision: Revision) -> None:
         for name, (old, new) in fields.items():
             told = f"{code}: {name} {old or '–'} → {new or '–'}"
             (moved if name == group and old else changed).append(told)
-    preview.add_names(Message("New groups"), sorted(map(groups.path_text, revision.new_groups)))
+    preview.add_names(_NEW_GROUPS[group], _new_branches(revision))
     preview.add_names(Message("Moved"), moved)
     preview.add_names(Message("Changes"), changed)
     moves = {code: fields[group][1] for code, fields in changes.items() if group in fields}
     preview.warnings += effects_of_moves(actor, revision.register.dimension, moves, groups)
+
+
+def _new_branches(revision: Revision) -> list[str]:
+    """Each new group's path, and the first of its members."""
+    members: dict[int, list[str]] = {pk: [] for pk in revision.new_groups}
+    for code, record in revision.records.items():
+        members.get(record[revision.register.group_field], []).append(record["name"] or code)
+    parents = set(revision.groups.parents.values())
+    return sorted(
+        f"{revision.groups.path_text(pk)}: {', '.join(some(sorted(names)))}".removesuffix(": ")
+        for pk, names in members.items()
+        if names or pk not in parents
+    )
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import Any
 from planning.periods import Grain
 from planning.text import Message
 
+REVENUE = Message("Total revenue")
 _NAMES_SHOWN = 200
 
 
@@ -36,6 +37,11 @@ class Preview:
     lines: list[Line] = field(default_factory=list)
     # The kind's switches that would make no difference to this file, and so are not offered.
     idle_switches: list[str] = field(default_factory=list)
+    currency: str = ""  # Of the figure `REVENUE`.
+
+    def add_revenue(self, total: float, currency: str) -> None:
+        self.currency = currency
+        self.figures.append((REVENUE, total))
 
     def add_names(self, title: Message, names: list[str]) -> None:
         for known, listed in self.lists:
@@ -54,6 +60,7 @@ class Preview:
                 for title, names in self.lists
                 if names
             ],
+            "currency": self.currency,
             "idle_switches": self.idle_switches,
             "grain": self.grain,
             "periods": [int(self.periods.start), int(self.periods.stop)] if self.periods else None,

@@ -8,13 +8,16 @@ from django.utils.translation import gettext as _
 
 from planning.imports.kinds import ImportKind, kind_named
 from planning.imports.models import Import
+from planning.imports.previews import REVENUE
 from planning.periods import Grain
 from planning.portfolios.models import GRAIN_CHOICES
 from planning.text import Message
 from planning.web.charts import Chart
 from planning.web.dates import format_span
+from planning.web.numbers import format_money, format_number, format_short
 
 _MOST_POINTS = 1500
+_TOO_WIDE = 1e10  # For a tile.
 
 
 @dataclass
@@ -73,6 +76,15 @@ class Report:
     @property
     def figures(self) -> list[tuple[str, float | None]]:
         return [(_said(label), value) for label, value in self.entry.preview.get("figures", ())]
+
+    @property
+    def tiles(self) -> list[tuple[str, str]]:
+        return [(label, self._shown(label, value)) for label, value in self.figures]
+
+    def _shown(self, label: str, value: float | None) -> str:
+        if label == str(REVENUE):
+            return format_money(value, self.entry.preview.get("currency", ""), short=True)
+        return format_short(value) if value and abs(value) >= _TOO_WIDE else format_number(value)
 
     @property
     def lists(self) -> list[dict[str, Any]]:

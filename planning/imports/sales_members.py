@@ -9,6 +9,7 @@ from planning.history.writing import Sales
 from planning.imports.kinds import Staged
 from planning.imports.master_data import describe
 from planning.imports.previews import Preview
+from planning.imports.sales_preview import NEW_MEMBERS
 from planning.masterdata.records import REGISTERS, Record, as_json
 from planning.masterdata.revisions import Revision, reverse
 from planning.masterdata.rules import PRICE_CEILING
@@ -60,6 +61,10 @@ def _details(row: dict[str, Any], stored: Record, *, is_heir: bool) -> Record:
 def preview_members(preview: Preview, staged: Staged, sales: Sales) -> None:
     revisions = revisions_of(staged, sales, {})
     for revision in revisions:
+        title = NEW_MEMBERS[revision.register.key]
+        newcomers = next((names for one, names in preview.lists if one == title), [])
+        names = {code: record["name"] for code, record in revision.records.items()}
+        newcomers[:] = [f"{code} {names.get(code) or ''}".strip() for code in newcomers]
         describe(preview, staged.actor, revision)
     if not any(revision.changes or revision.moves for revision in revisions):
         preview.idle_switches.append(KEEP)

@@ -16,7 +16,7 @@ from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.text import Message, counted
 
-_NEW = {
+NEW_MEMBERS = {
     "product": Message("New products"),
     "site": Message("New sites"),
     "customer": Message("New customers"),
@@ -79,7 +79,7 @@ def preview_sales(portfolio: Portfolio, sales: Sales, *, zero_the_rest: bool) ->
         (Message("Total quantity"), sales.frame["quantity"].sum()),
     ]
     if "revenue" in sales.frame:
-        preview.figures.append((Message("Total revenue"), sales.frame["revenue"].sum()))
+        preview.add_revenue(sales.frame["revenue"].sum(), sales.currency or portfolio.currency)
     if stored:
         preview.figures += [
             (Message("New series"), new_series),
@@ -195,7 +195,9 @@ def _list_newcomers(preview: Preview, sales: Sales) -> None:
     for name in sales.dimensions:
         codes = sales.codes(name)
         known[name] = ids_by_code(DIMENSION_NAMED[name].model, codes)
-        preview.lists.append((_NEW[name], [code for code in codes if code not in known[name]]))
+        preview.lists.append(
+            (NEW_MEMBERS[name], [code for code in codes if code not in known[name]])
+        )
     units = {
         unit
         for ids in in_batches(list(known["product"].values()))

@@ -49,6 +49,8 @@ def treat_credit_notes(
         if how is None:
             raise _question(rows, name, int(notes.argmax()))
         found |= notes
+    if how:
+        rows.note_treatment(found, CREDIT_NOTES, how)
     rows.live &= ~(found & (how is Treatment.LEAVE_OUT))
     return found
 

@@ -19,6 +19,9 @@ _DESCRIPTION, _STATE, _REGION = 4, 2, 4
 def keys_by_header(matching: Matching, document: str | None) -> None:
     for role, candidates in (("product", _products), ("site", _sites)):
         if role not in matching.found and (best := candidates(matching, document)):
+            codes = [name for name in best if vocabulary.names_codes(name)]
+            if len(codes) == 1 and all(matching[codes[0]].determines(matching[n]) for n in best):
+                best = codes  # The others are its names.
             if len(best) > 1:
                 raise matching.question(role, best)
             matching.found[role] = (best[0],)

@@ -23,10 +23,12 @@ _MOST_LEVELS = 4
 
 def propose_customer_and_money(matching: Matching) -> None:
     found = matching.found
-    if "customer" not in found and (best := surest(matching.ranks(CUSTOMER))):
-        has_channel = any(vocabulary.tree_of(name) == "customer" for name in matching.free())
-        if has_channel or len(matching.grid[best[0]].labels.values) <= _MOST_CUSTOMERS:
-            found["customer"] = (best[0],)
+    channels = [name for name in matching.free() if vocabulary.tree_of(name) == "customer"]
+    # Where no customer is named, each channel stands for its customers.
+    for name in [*surest(matching.ranks(CUSTOMER)), *channels][: "customer" not in found]:
+        values = matching.grid[name].labels.values
+        if (channels or len(values) <= _MOST_CUSTOMERS) and not vocabulary.are_kinds(values[:20]):
+            found["customer"] = (name,)
     if matching.layout is not Layout.LONG:
         return
     for field in (PRICE, REVENUE):
@@ -57,6 +59,25 @@ def propose_details(matching: Matching, spent: list[str]) -> None:
         found.setdefault(f"{dimension}_name", tuple(sorted(names, key=_says_nothing)[:1]))
         groups = [name for name in own if name not in names and not _says_name(name)]
         found.setdefault(GROUPS[dimension], _nesting(matching, groups))
+        if matching.options.columns_of(dimension) is None:
+            _part_namesakes(matching, dimension, key)
+
+
+def _part_namesakes(matching: Matching, dimension: str, key: Labels) -> None:
+    """A name that sells under two parents period after period is two members."""
+    found, grid = matching.found, matching.grid
+    if not found[GROUPS[dimension]] or any(map(vocabulary.names_codes, found[dimension])):
+        return
+    parent = found[GROUPS[dimension]][-1]
+    if determines(key, grid[parent].labels):
+        return
+    periods = joined([grid[name].labels for name in found["period"]], len(grid))
+    rows = pd.DataFrame(
+        {"key": key.codes, "period": periods.codes, "up": grid[parent].labels.codes}
+    )
+    parents = rows[grid[parent].filled].groupby(["key", "period"])["up"].nunique()
+    if (parents > 1).groupby("key").sum().max() >= min(2, len(periods.used())):
+        found[dimension] = (parent, *found[dimension])
 
 
 def _key(matching: Matching, dimension: str) -> Labels:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import unicodedata
+
 import numpy as np
 
 from planning.periods import Grain
@@ -14,6 +16,7 @@ from planning.reading.options import DIMENSIONS, ROWS
 from planning.reading.sales import Figures
 from planning.reading.slots import Slots
 from planning.reading.totals import warn_of_hidden_total
+from planning.reading.treatments import is_answered
 from planning.reading.vocabulary import meaning
 from planning.text import Message, counted
 
@@ -76,6 +79,7 @@ def report_sums(
         name
         for name in matching.free()
         if (meaning(name) in DIMENSIONS or not matching[name].is_numeric)
+        and not is_answered(matching.options, name)
         and _differ(grid[name], earlier, later)
     ]
     if matching.found["quantity"] == (ROWS,):
@@ -147,3 +151,21 @@ def report_oddities(
         )
     for key in figures.keys.values():
         warn_of_hidden_total(key, periods, figures.quantity, findings)
+        _warn_of_twins(key.used(), findings)
+
+
+def _warn_of_twins(names: list[str], findings: Findings) -> None:
+    """Names such as "Tea", "TEA" and "Tea." are usually one, typed by different hands."""
+    first: dict[str, str] = {}
+    for name in names:
+        twin = first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip(". "), name)
+        if twin != name:
+            findings.warnings.append(
+                Message(
+                    "“%(one)s” and “%(other)s” are kept apart. If they are the same, spell them "
+                    "alike.",
+                    one=twin,
+                    other=name,
+                )
+            )
+            return

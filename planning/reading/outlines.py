@@ -18,6 +18,7 @@ from planning.reading.header import heading_stamp
 from planning.reading.profiles import Profile
 from planning.reading.quantities import Content, Numbers, is_number
 
+_LABEL = re.compile(r"[^\d:]{2,30}:( |$)")
 _MOST_LEVELS = 3
 _MOST_HEADINGS = 100_000
 
@@ -52,23 +53,36 @@ def heading_rows(grid: Grid) -> list[tuple[str, Level]]:
         is_figure = kind_of(cells[last]) != "text" and kind_of(cells[last]) in usual[last]
         is_unit = name != names[0] and usual[name] and "text" not in usual[name]
         if row in labelled:
-            found[name][row] = labelled[row]
+            found[names[0]][row] = labelled[row]
         elif not (is_figure or is_unit or cells[name] in labels[name] or vocabulary.is_total(text)):
             found[name][row] = text
     first_rows = [min(level) for level in found.values()]
-    if 0 in first_rows or (first_rows and _is_second_block(grid, found, min(first_rows))):
+    is_outline = 0 in first_rows or labelled
+    if is_outline or (first_rows and _is_second_block(grid, found, min(first_rows))):
         return [(n, level) for n in names if n in found for level in _levels(found[n])]
     return []
 
 
 def _labelled(grid: Grid) -> Level:
-    """Rows that begin with a label and its value, such as "Item:" and "1040"."""
-    first, *others = (grid[name] for name in grid.written)
-    if not others or not grid[grid.written[0]].text(0).endswith(":"):
-        return {}
-    labels = first.where(lambda text: text.endswith(":") and not vocabulary.may_be_total(text))
-    rows = np.flatnonzero(labels & others[0].filled)[:_MOST_HEADINGS].tolist()
-    return {row: f"{first.text(row)} {others[0].text(row)}" for row in rows}
+    """Rows with a label and its value, such as "Item: Tea", in one cell or in two."""
+    columns = [grid[name] for name in grid.written]
+    for at, column in enumerate(columns[:3]):
+        starts = [row for row in range(min(2, len(grid))) if _LABEL.match(column.text(row))]
+        if not starts:
+            continue
+        rows = column.where(lambda text: _LABEL.match(text) and not vocabulary.may_be_total(text))
+        found = {
+            row: " ".join(one.text(row) for one in columns[at : at + 1 + text.endswith(":")])
+            for row in np.flatnonzero(rows)[:_MOST_HEADINGS].tolist()
+            if (text := column.text(row))
+        }
+        # Among names, "Tea: green" is a name.
+        is_apart = (
+            column.text(starts[0]).endswith(":") or not Profile(column.take(~rows), "").is_text
+        )
+        if is_apart and rows.mean() < 0.6:
+            return found
+    return {}
 
 
 def kind_of(text: str) -> Grain | str:

@@ -20,7 +20,7 @@ from planning.reading.findings import (
     some,
 )
 from planning.reading.grid import Grid
-from planning.reading.options import CREDIT_NOTES, ReadingOptions
+from planning.reading.options import CREDIT_NOTES, ReadingOptions, Treatment
 from planning.reading.quantities import Content, Numbers, settle_decimal
 from planning.reading.vocabulary import fold, meaning
 from planning.text import Message, Refusal, counted
@@ -139,6 +139,13 @@ class Rows:
                 self.findings.warnings.append(
                     Message("“%(name)s” was to be left out, but is not in the file.", name=value)
                 )
+
+    def note_treatment(self, rows: Mask, name: str, treatment: Treatment) -> None:
+        if count := int(rows.sum()):
+            note = Message("Rows subtracted as “%(name)s”: %(count)s.", name=name, count=count)
+            if treatment is Treatment.LEAVE_OUT:
+                note = Message("Rows left out as “%(name)s”: %(count)s.", name=name, count=count)
+            self.findings.notes.append(note)
 
     def check_names(self, name: str, column: Column, *, required: bool) -> None:
         if required:

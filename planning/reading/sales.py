@@ -69,7 +69,10 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     contents = np.column_stack([column.contents() for column in numbers.values()])
     has_number = (contents == Content.NUMBER).any(axis=1)
     telling = telling_columns(matching)
-    written = (contents != Content.BLANK).any(axis=1) & rows.live
+    # A line without its quantity may still be the one that dates an order.
+    whole = [rows.grid[name].filled for name in (*found["period"], *found["product"])]
+    is_line = np.logical_and.reduce(whole) & bool(found["period"] and found["product"])
+    written = ((contents != Content.BLANK).any(axis=1) | is_line) & rows.live
     rows.grid = filled_down(
         rows.grid, found["period"], written, rows.findings, key_columns, telling
     )

@@ -12,6 +12,7 @@ from planning.reading.members import outer_first, propose_customer_and_money, pr
 from planning.reading.options import KEY_ACROSS, PERIODS, ROLES, Layout, ReadingOptions
 from planning.reading.period_columns import find_period, find_periods_across, period_parts
 from planning.reading.quantity_column import find_quantities
+from planning.reading.treatments import is_answered
 from planning.text import Message, Refusal
 
 
@@ -122,5 +123,5 @@ def _describe(matching: Matching, findings: Findings) -> None:
                 columns=some(matching.across),
             )
         )
-    if unused := matching.free():
+    if unused := [name for name in matching.free() if not is_answered(matching.options, name)]:
         findings.notes.append(Message("Columns not used: %(columns)s.", columns=some(unused, 12)))

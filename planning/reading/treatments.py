@@ -28,8 +28,14 @@ def treated(rows: Rows, columns: Sequence[str], treatment: Treatment) -> Mask:
     found = np.zeros(len(rows.grid), dtype=bool)
     for entry, how in rows.options.treat.items():
         for name in columns if how is treatment else ():
-            found |= rows.grid[name].where(partial(names_value, entry, name))
+            holds = rows.grid[name].where(partial(names_value, entry, name)) & rows.live
+            rows.note_treatment(holds, entry.replace("=", ": ", 1), treatment)
+            found |= holds
     return found
+
+
+def is_answered(options: ReadingOptions, column: str) -> bool:
+    return any(entry.startswith(f"{column}=") for entry in options.treat)
 
 
 def telling_columns(matching: Matching) -> list[str]:
@@ -102,17 +108,10 @@ def _may_name_kinds(matching: Matching, name: str) -> bool:
     if len(matching[name].top.values) > 2 * most:
         return False
     values = matching.grid[name].labels.used()
-    if vocabulary.names_parts(name) and not _tell_of_kinds(values[: 2 * most]):
+    if vocabulary.names_parts(name) and not vocabulary.are_kinds(values[: 2 * most]):
         return False
     worded = any(map(vocabulary.sort_of, values[: 2 * most]))
     return 1 < len(values) <= (2 * most if worded else most)
-
-
-def _tell_of_kinds(values: list[str]) -> bool:
-    """Whether values are kinds of row even under a header such as "Channel" or "Document"."""
-    sales = [v for v in values if vocabulary.names_sales(v) or vocabulary.sort_of(v) == "goods"]
-    are_sorted = sales and all(vocabulary.sort_of(v) or v in sales for v in values)
-    return bool(are_sorted) or any(map(vocabulary.is_plainly_unlike, values))
 
 
 def _numbered(columns: Sequence[np.ndarray], length: int) -> Integers:
@@ -139,6 +138,8 @@ def _sort(column: str, value: str) -> str | None:
 
 def _unlike_by_name(column: str, labels: Labels, signs: Floats, rows: Rows) -> list[str]:
     sorts = {value: _sort(column, value) for value in labels.used()}
+    if list(sorts.values()).count(None) > 2 and not _header_tells(column):  # A shop, "Target".
+        sorts = {v: None if vocabulary.may_be_a_name(v) else sort for v, sort in sorts.items()}
     if _header_tells(column) and not any(sorts.values()) and (signs >= 0).all():
         # "F2" and "G2" say nothing, and beside "Invoice" an unknown word is something else.
         others = [value for value in sorts if not vocabulary.names_sales(value)]

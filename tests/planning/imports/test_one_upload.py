@@ -5,7 +5,7 @@ from itertools import product as every
 import pytest
 
 from planning.catalogue.models import Channel, Customer, Family, Product, Region, Site
-from tests.support.imports import Wizard, import_file, table
+from tests.support.imports import Wizard, import_file, sales_of, table
 
 HEADER = "Code,Description,Family,Subfamily,Depot,Region,Customer,Channel,Month,Qty,Price,Revenue"
 PRODUCTS = ["P1,Cola,Drinks,Soft", "P2,Tea,Drinks,Other", "P3,Nuts,Food,Other"]
@@ -23,7 +23,8 @@ def export(month, products=PRODUCTS):
 
 def test_one_upload_makes_everything_and_undo_takes_it_all_back(wizard):
     assert "The first rows" in wizard.upload(export("2025-01"))
-    assert "Food &gt; Other" in wizard.confirm()
+    preview = wizard.confirm()
+    assert "Food &gt; Other: Nuts" in preview and "P3 Nuts" in preview
     wizard.apply()
     nuts = Product.objects.get(code="P3")
     assert (nuts.name, str(nuts.family), nuts.price) == ("Nuts", "Other (Food)", 4.5)
@@ -50,6 +51,23 @@ def test_next_months_file_needs_no_choices_and_says_what_is_new_or_moved(wizard,
     }
     wizard.post("undo")
     assert str(Product.objects.get(code="P2").family) == "Other (Drinks)"
+
+
+def test_namesakes_in_two_regions_stay_two_sites_month_after_month(wizard):
+    def sales(*months):
+        sites = ["Main,North", "Main,South", "York,North", "Bath,South"]
+        return table("Month,Site,Region,Qty", *map(",".join, every(months, sites, "5")))
+
+    portfolio = wizard.finish(sales("2025-01", "2025-02"))
+    wizard.upload(sales("2025-03"), portfolio=portfolio)
+    wizard.apply()
+    assert Site.objects.get(code="South / Main").region.name == "South"
+    assert list(sales_of(portfolio).values()) == [[5, 5, 5]] * 4
+
+
+def test_channels_without_customers_stand_for_them(wizard):
+    wizard.finish(table("Month,Product,Channel,Qty", "2025-01,Tea,Web,1", "2025-01,Tea,Shops,2"))
+    assert set(Customer.objects.values_list("code", flat=True)) == {"Web", "Shops"}
 
 
 def test_a_program_gets_the_trees_only_with_an_option_that_asks_for_more(planner):

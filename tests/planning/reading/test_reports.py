@@ -291,6 +291,26 @@ def test_two_measures_may_stand_under_each_product(header):
     assert quantities(history) == [3, 4, 1, 2]
 
 
+def test_a_first_line_without_a_quantity_still_dates_its_order():
+    orders = "S1,2024-01-02,A,1|,,B,2|S2,2024-01-05,A,|,,B,4"
+    assert cells(read(f"Order,Date,Product,Qty|{orders}"))["B", "all", "2024-01-05"] == 4
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Month,Qty|,kg|Product: Tea|2024-01,1|2024-02,2|Product: Cocoa|2024-01,3|2024-02,4",
+        "Qty,Month|,Product: Tea|1,2024-01|2,2024-02|,Product: Cocoa|3,2024-01|4,2024-02",
+    ],
+)
+def test_a_labelled_heading_is_one_wherever_it_stands(content):
+    assert quantities(read(content)) == [3, 4, 1, 2]
+
+
+def test_a_colon_in_a_products_name_makes_no_heading():
+    assert read("Product,Month,Qty|Tea: green,2024-01,1|Cocoa,2024-01,2|Milk,2024-01,4").total == 7
+
+
 def test_a_provisional_figure_counts():
     assert quantities(read("Product,Jan-24,Feb-24,Mar-24|Tea,1,2 (r),3*")) == [1, 2, 3]
 

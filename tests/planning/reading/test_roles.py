@@ -122,6 +122,17 @@ def test_a_product_without_a_code_goes_by_its_name_unless_it_has_one_elsewhere()
         read(content.replace("Gift box", "Tea"))
 
 
+def test_of_two_equal_headers_the_code_is_the_product():
+    history = read("Mês,Cód. Produto,Produto,Qtd|2024-01,7,Chá,1|2024-01,8,Mate,2")
+    assert list(history.frame["product"]) == ["7", "8"]
+
+
+@pytest.mark.parametrize("twin", ["TEA", "Tea.", "Ｔｅａ"])
+def test_one_name_in_two_spellings_is_pointed_out(twin):
+    history = read(f"Month,Product,Qty|2024-01,Tea,1|2024-02,{twin},2")
+    assert history.series_count == 2 and "are kept apart" in said(history)
+
+
 def test_products_may_be_numbered_from_one():
     history = read(lines("Date,Item,Description,Qty", "{day},{line},Blend {line},{qty}"))
     assert set(history.frame["product"]) == {"1", "2"}

@@ -97,6 +97,8 @@ def test_an_answer_holds_next_month_until_a_new_value_appears():
     options = first_answer(content).options.to_json()
     history = read(content.replace("-01", "-02"), **options, revenue="Revenue")
     assert history.frame[["quantity", "revenue"]].to_numpy().tolist() == [[4, 40]]
+    assert "Rows subtracted as “Type: Return”: 1." in said(history)
+    assert "differ in" not in said(history)
     with pytest.raises(RowsQuestion, match="Quote"):
         read(f"{content}|Tea,2024-01,Quote,7,70", **options)
 
