@@ -153,13 +153,13 @@ class _Evidence:
             np.abs(self.meeting_state.opening.plan[rows, columns] - baseline),
             np.abs(self._last[rows, columns] - baseline),
         )
-        return value_of(moved.sum(axis=1), self.index.prices[rows])[0]
+        return value_of(moved.sum(axis=1), self.meeting_state.prices.typical[rows])[0]
 
     def _lost(self, scope: Scope) -> float:
         before = index_of_plan(self.last_plan)
         rows = rows_in(before, scope)
         ahead = numbers_of(self.last_plan).plan[rows, len(self.passed) :]
-        return value_of(ahead.sum(axis=1), before.prices[rows])[0]
+        return value_of(ahead.sum(axis=1), numbers_of(self.last_plan).prices.typical[rows])[0]
 
     def _of_one_unit(self, rows: Ints) -> Ints:
         units = self.inputs.start.units[rows]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from django.db import models
@@ -20,6 +21,9 @@ class Topic(models.TextChoices):
     CARRIED = "carried", _("Carried, and in doubt")
     ALERT = "alert", _("Monitoring alert")
     TARGET = "target", _("Gap to target")
+    BUDGET = "budget", _("Gap to the budget")
+    ORDERS = "orders", _("Sold or ordered")
+    PACE = "pace", _("Pace of sales")
     CAPACITY = "capacity", _("Over capacity")
 
 
@@ -32,6 +36,8 @@ class Reason:
     periods: range | None = None
     # How many periods outside them show the same gap.
     elsewhere: int = 0
+    # Whether the message is true of revenue, and not of the quantities.
+    in_money: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +68,7 @@ class Point:
     stake: float
     # The columns in which any of them raises it.
     raised: Mask
+    in_money: bool = False
 
     def explain(
         self, sizes: Floats, reference: Floats, periods: range, count: int, *, is_carried: bool
@@ -80,17 +87,18 @@ class Point:
                 count,
             )
             raised = runs_of(self.raised)
-            return Reason(
-                self.topic, message, self.stake, periods[raised[0].start : raised[-1].stop]
-            )
-        if reference[run].sum() <= 0:
+            span = periods[raised[0].start : raised[-1].stop]
+            return Reason(self.topic, message, self.stake, span, 0, self.in_money)
+        if reference[run].sum() <= 0 and self.topic == Topic.PACE:
+            message = Message("Nothing has been sold yet.")
+        elif reference[run].sum() <= 0:
             message = Message("The consensus expects sales where there were to be none.")
         else:
             wordings = _CARRIED if is_carried and self.topic in _CARRIED else _WORDINGS
             size = _percent(sizes[run].sum() / reference[run].sum())
-            message = wordings[self.topic][self.sign < 0](size)
+            message = wordings[self.topic][-1 if self.sign < 0 else 0](size)
         elsewhere = int(shows.sum()) - len(periods[run])
-        return Reason(self.topic, message, self.stake, periods[run], elsewhere)
+        return Reason(self.topic, message, self.stake, periods[run], elsewhere, self.in_money)
 
 
 def gaps_between(topic: Topic, values: Floats, reference: Floats, percent: float) -> list[Gap]:
@@ -98,6 +106,25 @@ def gaps_between(topic: Topic, values: Floats, reference: Floats, percent: float
     above = values - reference
     signs = (1, -1)[: len(_WORDINGS[topic])]
     return [Gap(topic, sign, sign * above, reference, percent / 100) for sign in signs]
+
+
+def budget_message(outlook: float, budget: float, first: date, last: date) -> Message:
+    if not budget:
+        return Message("The consensus expects sales where there were to be none.")
+    size = _percent(abs(outlook / budget - 1))
+    if outlook < budget:
+        return Message(
+            "Actuals and plan come to %(size)s%% short of the budget for %(first)s to %(last)s.",
+            size=size,
+            first=first,
+            last=last,
+        )
+    return Message(
+        "Actuals and plan come to %(size)s%% above the budget for %(first)s to %(last)s.",
+        size=size,
+        first=first,
+        last=last,
+    )
 
 
 def _percent(fraction: float) -> float:
@@ -120,6 +147,15 @@ _WORDINGS: _Wordings = {
     Topic.TARGET: [
         lambda size: Message("The consensus is %(size)s%% above the target.", size=size),
         lambda size: Message("The consensus is %(size)s%% short of the target.", size=size),
+    ],
+    Topic.ORDERS: [
+        lambda size: Message(
+            "The plan is %(size)s%% below what is already sold or ordered.", size=size
+        )
+    ],
+    Topic.PACE: [
+        lambda size: Message("The plan is %(size)s%% above what this pace would sell.", size=size),
+        lambda size: Message("The plan is %(size)s%% below what this pace would sell.", size=size),
     ],
     Topic.CAPACITY: [lambda size: Message("The consensus is %(size)s%% over capacity.", size=size)],
 }

@@ -17,6 +17,8 @@ from adjustments.meeting.inputs import MeetingInputs, inputs_of
 from adjustments.meeting.models import Approval, Decision, DecisionKind, Meeting, MeetingSettings
 from adjustments.meeting.replay import replay
 from adjustments.plans.selectors import PlanNumbers, plan_of, prices_of_plan
+from adjustments.plans.storage import has_money
+from planning.current.selectors import Current, current_of
 from planning.portfolios.models import Portfolio
 from planning.portfolios.slices import Prices
 from planning.text import Message
@@ -46,6 +48,10 @@ class MeetingState:
     def prices(self) -> Prices:
         approved = plan_of(self.cycle) if self.cycle.state == Cycle.State.APPROVED else None
         return prices_of_plan(approved) if approved else prices_for(self.cycle, self.inputs.index)
+
+    @cached_property
+    def current(self) -> Current:
+        return current_of(self.cycle.portfolio, self.inputs.index, self.inputs.periods)
 
     @cached_property
     def settings(self) -> MeetingSettings:
@@ -134,9 +140,10 @@ class MeetingState:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Names exactly these numbers, in this revision of this cycle."""
+        """Names exactly these numbers and prices, in this revision of this cycle."""
         revision = f"{self.cycle.pk}.{self.meeting.revision}".encode()
-        return hashlib.sha256(revision + self.draft.digest).hexdigest()
+        prices = self.prices.digest if has_money(self.prices, self.inputs.index) else b""
+        return hashlib.sha256(revision + self.draft.digest + prices).hexdigest()
 
     def approvals(self) -> list[Approval]:
         """Those that count: given for these numbers, by people who may still approve."""

@@ -9,7 +9,7 @@ from django.db.models import Exists, Max, OuterRef, QuerySet
 
 from adjustments.cycles.models import Cycle
 from adjustments.plans.models import Plan, PlanContent
-from adjustments.plans.storage import unpack_index
+from adjustments.plans.storage import pop_prices, price_arrays, unpack_index
 from planning.arrays import Floats, Ints, pack, unpack
 from planning.caching import cached
 from planning.history.selectors import History
@@ -42,7 +42,8 @@ class PlanNumbers:
         return self.plan * self.prices.planned
 
     def packed(self) -> bytes:
-        return pack({name: one for name, one in vars(self).items() if isinstance(one, np.ndarray)})
+        arrays = {name: one for name, one in vars(self).items() if isinstance(one, np.ndarray)}
+        return pack(arrays | price_arrays(self.prices))
 
     def plan_for(self, series_ids: Ints, periods: range) -> Floats:
         return self.placed(self.plan, series_ids, periods)
@@ -104,8 +105,9 @@ def _stored(plan_id: int, column: str) -> Any:
 
 @cached
 def _numbers(plan: Plan, _stamp: UUID) -> PlanNumbers:
-    prices = Prices.constant("", index_of_plan(plan).prices, plan.horizon)
-    return PlanNumbers(plan.first_period, **unpack(_stored(plan.pk, "numbers")), prices=prices)
+    arrays = unpack(_stored(plan.pk, "numbers"))
+    prices = pop_prices(arrays, index_of_plan(plan), plan.horizon)
+    return PlanNumbers(plan.first_period, **arrays, prices=prices)
 
 
 @cached

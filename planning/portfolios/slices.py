@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -67,6 +68,16 @@ class Prices:
         """Whether each series has this one price throughout."""
         constant = np.broadcast_to(prices[:, None], self.planned.shape)
         return np.array_equal(self.planned, constant, equal_nan=True)
+
+    @cached_property
+    def typical(self) -> Floats:
+        """One for each series: its usual price, or else the highest that is planned."""
+        return np.where(np.isnan(self.usual), np.fmax.reduce(self.planned, axis=1), self.usual)
+
+    @cached_property
+    def digest(self) -> bytes:
+        planned = np.nan_to_num(self.planned, nan=-1).tobytes()
+        return hashlib.sha256(self.currency.encode() + planned).digest()
 
     @cached_property
     def gaps(self) -> Ints:

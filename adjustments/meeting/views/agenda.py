@@ -23,6 +23,7 @@ from adjustments.meeting.views.room import (
     span_of,
 )
 from adjustments.plans.access import DECIDERS
+from adjustments.plans.outlook_history import outlook_card
 from adjustments.track_record.record import last_review
 from planning.catalogue.scope import Scope
 from planning.portfolios.slices import Measure, Slice
@@ -35,6 +36,7 @@ from planning.web.waterfall import waterfall
 @in_the_meeting
 def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
     cycle, index = meeting_state.cycle, meeting_state.inputs.index
+    card = outlook_of(request, meeting_state, Scope())
     entries = entries_of(meeting_state)
     unlisted = np.ones(len(index), dtype=bool)
     for entry in entries:
@@ -50,7 +52,8 @@ def page(request: Request, meeting_state: MeetingState) -> HttpResponse:
             for comment in cycle.comments.select_related("author")
         ],
         "actions": actions_at(cycle),
-        "changes": _changes(request, meeting_state),
+        "card": card,
+        "changes": _changes(meeting_state, card["part"]),
         "review": last_review(cycle.portfolio) if meeting_state.is_open else None,
     }
     return show(request, meeting_state, "agenda", context)
@@ -75,9 +78,24 @@ def undo(request: Request, decision_id: int) -> HttpResponse:
     return back(request, decision.cycle_id)
 
 
-def _changes(request: Request, meeting_state: MeetingState) -> dict[str, Any] | None:
+def outlook_of(
+    request: Request, meeting_state: MeetingState, scope: Scope, year: str | None = None
+) -> dict[str, Any]:
+    """The latest actuals plus the draft, with its decisions."""
+    cycle, inputs = meeting_state.cycle, meeting_state.inputs
+    return outlook_card(
+        cycle.portfolio,
+        Slice(inputs.index, scope, meeting_state.prices, request.GET.get("in")),
+        meeting_state.numbers,
+        consensus=inputs.consensus,
+        cycle_id=cycle.pk,
+        label=cycle.name,
+        asked_year=request.GET.get("year", year),
+    )
+
+
+def _changes(meeting_state: MeetingState, part: Slice) -> dict[str, Any] | None:
     """Context for `changes.html`."""
-    part = Slice(meeting_state.inputs.index, Scope(), meeting_state.prices, request.GET.get("in"))
     changes = changes_in(meeting_state, part)
     if changes is None:
         return None
@@ -100,12 +118,16 @@ def entries_of(meeting_state: MeetingState) -> list[dict[str, Any]]:
                 (
                     reason,
                     span_of(cycle, reason.periods),
-                    item_address(cycle, item.scope, reason.periods, item=number),
+                    item_address(
+                        cycle, item.scope, reason.periods, in_money=reason.in_money, item=number
+                    ),
                 )
                 for reason in item.reasons
             ],
             "is_decided": is_decided,
-            "address": item_address(cycle, item.scope, item.periods, item=number),
+            "address": item_address(
+                cycle, item.scope, item.periods, in_money=item.reasons[0].in_money, item=number
+            ),
         }
         for number, (item, is_decided) in enumerate(
             zip(items, settled(meeting_state, items), strict=True), 1

@@ -12,7 +12,7 @@ from adjustments.meeting.capacity import over_capacity
 from adjustments.meeting.decisions import effect_of
 from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.reasons import Topic
-from adjustments.meeting.references import references_of
+from adjustments.meeting.references import BOOKED, PACE, references_of
 from adjustments.meeting.state import MeetingState
 from adjustments.plans.breakdown import parts_of
 from adjustments.plans.figures import add_steps
@@ -30,6 +30,9 @@ _LINES = {
     Topic.DISAGREEMENT: ("scenario",),
     Topic.CHANGE: ("previous",),
     Topic.TARGET: ("target",),
+    Topic.BUDGET: ("last_year",),
+    Topic.ORDERS: (BOOKED,),
+    Topic.PACE: (BOOKED, PACE),
     Topic.CAPACITY: ("capacity", "limit"),
 }
 
@@ -121,6 +124,7 @@ class Exhibit:
         cycle, part = self.meeting_state.cycle, self.part
         last_year = self._sales.window(cycle.grain.year_before(cycle.first_period), cycle.horizon)
         labels = {"last_year": _("Last year"), "previous": _("Last plan")}
+        labels |= {BOOKED: _("Sold or ordered"), PACE: _("At this pace")}
         labels |= dict(Target.Kind.choices)
         lines = {"last_year": last_year[0]} | references_of(self.meeting_state, part)
         return {role: (labels[role], values) for role, values in lines.items()}

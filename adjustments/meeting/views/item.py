@@ -16,7 +16,7 @@ from adjustments.meeting.forms import CommentForm, DecisionForm
 from adjustments.meeting.notes import add_comment
 from adjustments.meeting.reasons import Topic
 from adjustments.meeting.state import MeetingState, meeting_state_of
-from adjustments.meeting.views.agenda import entries_of
+from adjustments.meeting.views.agenda import entries_of, outlook_of
 from adjustments.meeting.views.exhibits import Exhibit
 from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
 from adjustments.plans.access import DECIDERS
@@ -137,7 +137,11 @@ def _exhibits(
     periods = _periods(request, meeting_state)
     columns = inputs.columns(periods)
     exhibit = Exhibit(meeting_state, part)
+    is_about_budget = {Topic.BUDGET, Topic.TARGET} & set(topics)
+    year = str(cycle.portfolio.calendar.year_of(periods.start).number)
+    card = outlook_of(request, meeting_state, scope, year) if is_about_budget else None
     return {
+        "card": card if card and card["outlook"].budget is not None else None,
         "label": inputs.index.label(scope),
         "scope": scope,
         "unit": inputs.index.unit(inputs.rows(scope)),

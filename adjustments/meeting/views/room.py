@@ -16,6 +16,7 @@ from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.plans.access import DECIDERS
 from planning.catalogue.scope import Scope
+from planning.portfolios.slices import MONEY
 from planning.text import Message, counted
 from planning.web.dates import format_span
 from planning.web.views import Request, View, is_own_path
@@ -59,9 +60,12 @@ def back(request: Request, cycle_id: int) -> HttpResponse:
     return redirect("meeting:agenda", cycle_id)
 
 
-def item_address(cycle: Cycle, scope: Scope, periods: range | None = None, **more: int) -> str:
+def item_address(
+    cycle: Cycle, scope: Scope, periods: range | None = None, *, in_money: bool = False, **more: int
+) -> str:
     span = {"first": periods[0], "last": periods[-1]} if periods else {}
-    return reverse("meeting:item", args=[cycle.pk], query={**scope.ids, **span, **more})
+    measure = {"in": MONEY} if in_money else {}
+    return reverse("meeting:item", args=[cycle.pk], query={**scope.ids, **span, **measure, **more})
 
 
 def span_of(cycle: Cycle, periods: range | None) -> str:
