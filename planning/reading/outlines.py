@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from planning.reading import totals, vocabulary
 from planning.reading.cells import Integers, text_of
 from planning.reading.dates import stamp_of
 from planning.reading.grid import Grid
-from planning.reading.header import heading_stamp
+from planning.reading.header import has_figures, heading_stamp
 from planning.reading.profiles import Profile
 from planning.reading.quantities import Content, Numbers, is_number
 
@@ -66,23 +66,22 @@ def heading_rows(grid: Grid) -> list[tuple[str, Level]]:
 def _labelled(grid: Grid) -> Level:
     """Rows with a label and its value, such as "Item: Tea", in one cell or in two."""
     columns = [grid[name] for name in grid.written]
-    for at, column in enumerate(columns[:3]):
-        starts = [row for row in range(min(2, len(grid))) if _LABEL.match(column.text(row))]
-        if not starts:
-            continue
-        rows = column.where(lambda text: _LABEL.match(text) and not vocabulary.may_be_total(text))
-        found = {
-            row: " ".join(one.text(row) for one in columns[at : at + 1 + text.endswith(":")])
-            for row in np.flatnonzero(rows)[:_MOST_HEADINGS].tolist()
-            if (text := column.text(row))
-        }
-        # Among names, "Tea: green" is a name.
-        is_apart = (
-            column.text(starts[0]).endswith(":") or not Profile(column.take(~rows), "").is_text
+
+    def heading(row: int) -> str:
+        cells = [text for column in columns if (text := column.text(row))]
+        unlabelled = [text for left, text in pairwise(cells) if not left.endswith(":")]
+        if not cells or not _LABEL.match(cells[0]) or has_figures(unlabelled):
+            return ""
+        return (
+            ""
+            if vocabulary.may_be_total(cells[0])
+            else " ".join(cells[: 1 + cells[0].endswith(":")])
         )
-        if is_apart and rows.mean() < 0.6:
-            return found
-    return {}
+
+    if not any(map(heading, range(min(2, len(grid))))):
+        return {}
+    rows = np.flatnonzero(np.logical_or.reduce([c.where(_LABEL.match) for c in columns[:3]]))
+    return {row: text for row in rows[:_MOST_HEADINGS].tolist() if (text := heading(row))}
 
 
 def kind_of(text: str) -> Grain | str:

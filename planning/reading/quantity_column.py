@@ -76,7 +76,8 @@ def _choose(matching: Matching, numeric: list[str], document: str | None) -> lis
     if len(likely) > 1:
         raise matching.question("quantity", likely)
     if not likely and not are_single_sales:
-        likely = [name for name in by_sense["amount"] if name in exact] or by_sense[None]
+        amounts = [n for n in by_sense["amount"] if n in exact or vocabulary.fold(n) == "total"]
+        likely = amounts or by_sense[None]
         likely = likely if len(likely) == 1 and _may_be_quantity(matching, likely[0]) else []
     if not likely:
         count = Choice(ROWS, Message("None: count each row as one unit"), "--count-rows")
@@ -155,7 +156,7 @@ def _may_be_quantity(matching: Matching, name: str) -> bool:
     if column.has_currency:
         return False
     # A "Value" is any series' figure, but an "Amount" with cents is money.
-    is_amount = vocabulary.fold(column.heading) in ("amount", "valor")
+    is_amount = vocabulary.fold(column.heading) in ("amount", "valor", "total")
     recurring = any(len(p.top.values) < len(p.top.codes) / 2 for p in products)
     is_price = recurring and any(product.determines(column) for product in products)
     if column.has_cents:

@@ -45,17 +45,14 @@ def telling_columns(matching: Matching) -> list[str]:
         for name in matching.free()
         if matching[name].is_text
         or name in matching.grid.groups
-        or (not matching[name].is_empty and _header_tells(name) and _is_code(matching, name))
+        or (not matching[name].is_empty and _is_code(matching, name))
     ]
-
-
-def _header_tells(name: str) -> bool:
-    return vocabulary.names_kinds(name) or vocabulary.sort_of(name) in ("return", "other")
 
 
 def _is_code(matching: Matching, name: str) -> bool:
     """A movement type such as 601, or a flag of 0 and 1, but not a column of returned units."""
-    return vocabulary.names_kinds(name) or set(matching[name].top.values) <= {"", "0", "1"}
+    is_flag = set(matching[name].top.values) <= {"", "0", "1"}
+    return vocabulary.names_kinds(name) and (is_flag or not vocabulary.sort_of(name))
 
 
 def ask_about_unlike_rows(
@@ -81,9 +78,17 @@ def ask_about_unlike_rows(
     series = _numbered([key.codes[row] for key in keys], len(row))
     codes = {name: grid[name].labels.codes[row] for name in suspects}
     mixed = [n for n in suspects if _count([series, codes[n]]) > _count([series])]
+    cells = _count([series]) * _count([moments[row], across]) if mixed else 0
+    is_table = len(row) == cells == _count([series, moments[row], across]) > 2 * _FEW
+    is_table = is_table and bool(series.any())
+    unlike = {}
     for name in mixed:
-        if unlike := _unlike_by_name(name, grid[name].labels.take(row), signs[row, across], rows):
-            raise _question(rows, name, open_rows, unlike)
+        labels = grid[name].labels.take(row)
+        unlike[name] = _unlike_by_name(name, labels, signs[row, across], rows)
+        # In a table with one row for each cell, a status such as "EST" is only a remark.
+        is_headed = name in grid.groups or (vocabulary.names_kinds(name) and not is_table)
+        if unlike[name] and (is_headed or vocabulary.are_kinds(labels.used())):
+            raise _question(rows, name, open_rows, unlike[name])
     if not mixed or any(matching[name].has_times for name in matching.found["period"]):
         return
     # Rows that differ in an invoice or a customer are different sales, and no repeats.
@@ -100,7 +105,7 @@ def ask_about_unlike_rows(
         usual = is_titled or (repeats >= len(row) / 10 and unexplained <= repeats / 10)
         values = grid[name].labels.take(row).used()
         if usual and told_apart > repeats / 4 and not _are_kept(rows.options, name, values):
-            raise _question(rows, name, open_rows, [])
+            raise _question(rows, name, open_rows, unlike[name])
 
 
 def _may_name_kinds(matching: Matching, name: str) -> bool:
@@ -138,9 +143,7 @@ def _sort(column: str, value: str) -> str | None:
 
 def _unlike_by_name(column: str, labels: Labels, signs: Floats, rows: Rows) -> list[str]:
     sorts = {value: _sort(column, value) for value in labels.used()}
-    if list(sorts.values()).count(None) > 2 and not _header_tells(column):  # A shop, "Target".
-        sorts = {v: None if vocabulary.may_be_a_name(v) else sort for v, sort in sorts.items()}
-    if _header_tells(column) and not any(sorts.values()) and (signs >= 0).all():
+    if vocabulary.names_kinds(column) and not any(sorts.values()) and (signs >= 0).all():
         # "F2" and "G2" say nothing, and beside "Invoice" an unknown word is something else.
         others = [value for value in sorts if not vocabulary.names_sales(value)]
         are_codes = all(0 < len(value) <= 3 or value.isdigit() for value in sorts)

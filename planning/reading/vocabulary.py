@@ -14,6 +14,7 @@ from planning.reading.words import (
     CODES,
     DESCRIPTIONS,
     DOCUMENTS,
+    ENTRIES,
     FILLERS,
     FISCAL,
     GROUPINGS,
@@ -111,6 +112,8 @@ def sense(header: str) -> Sense | None:
         return "money"
     if exact is not None:
         return "sales" if exact == 2 else "amount"
+    if _is_one_of_several(header) and words & (IDENTIFIERS | CODES):
+        return None
     is_other = words & ATTRIBUTES or sort_of(header) in ("plan", "return") or "%" in header
     if is_other or meaning(header) not in (None, "revenue"):
         return "identifier" if words <= IDENTIFIERS else "other"
@@ -147,7 +150,13 @@ def names_parts(header: str) -> bool:
 
 
 def names_codes(header: str) -> bool:
-    return not (IDENTIFIERS - DOCUMENTS - {"line", "linha"} | {"sku"}).isdisjoint(_words(header))
+    codes = IDENTIFIERS - DOCUMENTS - {"line", "linha"} | CODES
+    return not codes.isdisjoint(_words(header)) and not _is_one_of_several(header)
+
+
+def _is_one_of_several(header: str) -> bool:
+    """Headers like "SKU 1" and "Code A" are things that were sold, not columns of codes."""
+    return bool(re.search(r"[ _](\d+|[A-Z])$", header))
 
 
 def names_names(header: str) -> bool:
@@ -177,11 +186,11 @@ def is_subdivision(header: str) -> bool:
 
 
 def names_kinds(header: str) -> bool:
-    return not KINDS.isdisjoint(_words(header)) or bool(_EITHER.fullmatch(header))
-
-
-def may_be_a_name(text: str) -> bool:
-    return ALSO_NAMES.issuperset(_words(text))
+    """True for "Billing type", "Is return" and "D/C", but not for "Tax type"."""
+    words = set(_words(header))
+    is_type = words & KINDS and words <= KINDS | ENTRIES
+    is_flag = any(_is_plainly_unlike(word) and sort_of(word) != "plan" for word in words)
+    return bool(is_type or is_flag or _EITHER.fullmatch(header))
 
 
 def is_known(text: str) -> bool:
@@ -208,8 +217,9 @@ def are_kinds(values: Sequence[str]) -> bool:
 def _is_plainly_unlike(text: str) -> bool:
     """True for "Returns" and "Credit memo" under any header, but not for "Credit" or "Target"."""
     words = set(_words(text))
-    known = SORTS["return"] | SORTS["plan"] | DOCUMENTS | {"note", "memo"}
-    return sort_of(text) in ("return", "plan") and words <= known and not may_be_a_name(text)
+    known = SORTS["return"] | SORTS["plan"] | SORTS["other"] | DOCUMENTS | {"note", "memo"}
+    is_sorted = sort_of(text) in ("return", "plan", "other")
+    return is_sorted and words <= known and not words <= ALSO_NAMES
 
 
 def sort_of(text: str) -> Sort | None:

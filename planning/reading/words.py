@@ -142,7 +142,7 @@ MEASURES = _set(
 OF_SALES = _set(
     """sold sales shipped invoiced billed delivered ordered net total in em en vendida vendidas
     vendido vendidos faturada faturadas faturado facturada facturadas entregue entregada pedida sum
-    soma nr no number item order line lines product"""
+    soma nr no number item order line lines product sku per por day week month dia semana mes"""
 )
 # Columns that divide sales into parts, which add up.
 PARTS = _set(
@@ -157,6 +157,7 @@ KINDS = _set(
     """type tipo kind status situacao version versao scenario cenario measure movement belegart
     movimento operacao operation natureza cfop direction trans"""
 )
+ENTRIES = DOCUMENTS | _set("billing entry line item product record row sale sales venda piece")
 SALES = _set(
     """sale sales invoice invoices venda vendas venta ventas factura fatura facture rechnung
     actual actuals real realizado"""

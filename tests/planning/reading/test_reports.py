@@ -308,7 +308,18 @@ def test_a_labelled_heading_is_one_wherever_it_stands(content):
 
 
 def test_a_colon_in_a_products_name_makes_no_heading():
-    assert read("Product,Month,Qty|Tea: green,2024-01,1|Cocoa,2024-01,2|Milk,2024-01,4").total == 7
+    assert read("Product,Month,Qty|Tea: green,2024-01,1|1040,2024-01,2|2077,2024-01,4").total == 7
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Product,Jan-24,Feb-24|Milk,1,1|Hot,3,7|A,1,3|B,2,4|Cold,2,1|C,1,0|D,1,1|Total,6,9",
+        "Month,Store,Product,Qty|2024-01,X,A,7|2024-01,X,B,8|2024-01,X Total,,15",
+    ],
+)
+def test_subtotals_are_found_among_rows_in_no_group_and_beside_a_date(content):
+    assert read(content).total == 15
 
 
 def test_a_provisional_figure_counts():

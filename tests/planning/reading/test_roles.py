@@ -133,6 +133,15 @@ def test_one_name_in_two_spellings_is_pointed_out(twin):
     assert history.series_count == 2 and "are kept apart" in said(history)
 
 
+@pytest.mark.parametrize("header", ["Total", "SKU Qty", "Qty per day"])
+def test_a_tables_whole_numbers_need_no_plain_header(header):
+    assert read(f"Month,Product,{header}|2024-01,Tea,100|2024-02,Tea,200").total == 300
+
+
+def test_products_across_may_be_headed_like_codes():
+    assert read("Month,SKU 1,SKU 2,Code A|2024-01,1,2,3|2024-02,1,2,3").series_count == 3
+
+
 def test_products_may_be_numbered_from_one():
     history = read(lines("Date,Item,Description,Qty", "{day},{line},Blend {line},{qty}"))
     assert set(history.frame["product"]) == {"1", "2"}

@@ -92,6 +92,21 @@ def test_two_tables_side_by_side_are_not_added():
         read("Month,Tea,Cocoa,,Month,Tea,Cocoa|2024-01,1,2,,2024-01,9,9|2024-02,1,2,,2024-02,9,9")
 
 
+@pytest.mark.parametrize(
+    ("header", "usual", "odd"),
+    [
+        ("Status", "OK", "EST"),
+        ("Day type", "WD", "WE"),
+        ("Note", "", "stock out"),
+        ("Out of stock", "0", "1"),
+        ("Campaign", "", "10% discount"),
+    ],
+)
+def test_a_remark_beside_a_tables_figures_is_no_question(header, usual, odd):
+    rows = (f"2024-01-{d:02},{p},1,{usual if d % 4 else odd}" for d in range(1, 21) for p in "AB")
+    assert read("|".join([f"Date,Product,Sales,{header}", *rows])).total == 40
+
+
 def test_an_answer_holds_next_month_until_a_new_value_appears():
     content = "Product,Month,Type,Qty,Revenue|Tea,2024-01,Sale,5,50|Tea,2024-01,Return,1,10"
     options = first_answer(content).options.to_json()
