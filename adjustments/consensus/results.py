@@ -23,7 +23,7 @@ _CELLS = (
 
 @dataclass(frozen=True)
 class Step:
-    kind: Literal["factor", "price", "direct", "floor", "correction"]
+    kind: Literal["factor", "price", "direct", "floor", "correction", "rounding"]
     label: str
     amount: float
     factor_id: int | None = None

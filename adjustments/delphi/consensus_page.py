@@ -1,11 +1,10 @@
-from urllib.parse import urlencode
-
 import numpy as np
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from adjustments.consensus.results import Consensus
+from adjustments.consensus.rounded import as_planned, rounded_steps
 from adjustments.cycles.access import LEADERS
 from adjustments.cycles.baseline import baseline_for
 from adjustments.cycles.models import Cycle
@@ -13,18 +12,16 @@ from adjustments.cycles.pages import find_cycle
 from adjustments.delphi.access import consensus_for, may_read
 from adjustments.delphi.arguments import arguments_in
 from adjustments.factors.prices import prices_for
-from planning.arrays import Floats
 from planning.catalogue.scope import Scope
 from planning.history.totals import sales_chart, total_sales
 from planning.portfolios.scopes import drill
 from planning.portfolios.slices import Slice
 from planning.web.charts import Chart
-from planning.web.listing import Column, Listing
 from planning.web.views import Request, roles
 from planning.web.waterfall import Step, waterfall
 
 _MOST_ARGUMENTS = 30
-_TOTALS = ("baseline", "consensus", "pessimistic", "optimistic", "disagreement")
+_FORECASTS = ("baseline", "consensus", "pessimistic", "optimistic")
 TEMPLATE = "adjustments/delphi/consensus.html"
 
 
@@ -46,23 +43,15 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
     if not len(part.rows):
         raise Http404
     open_columns = baseline_for(cycle).columns(cycle.open_periods)
-    by_series = np.column_stack(
-        [_valued(part, name).by_series(getattr(result, name), open_columns) for name in _TOTALS]
-    )
-    totals, steps = _totals(by_series), result.bridge(part, open_columns)
-    further = [one for one in part.index.dimensions if not getattr(scope, one.name)]
-    asked = [one for one in further if one.name == request.GET.get("by")]
-    by = (asked or further or part.index.dimensions)[0]
-    kept = urlencode({"round": round.number} | ({"in": part.asked} if part.asked else {}))
-    columns = [
-        Column("label", _("Part"), link=lambda row: f"?{kept}&{row['scope'].query}"),
-        Column("baseline", _("Baseline"), "number"),
-        Column("consensus", _("Consensus"), "number"),
-        Column("change", _("Change"), "percent_change"),
-        Column("pessimistic", _("Pessimistic"), "number"),
-        Column("optimistic", _("Optimistic"), "number"),
-        Column("disagreement", _("Disagreement"), "percent"),
-    ]
+    totals = {
+        name: _valued(part, name).total(as_planned(getattr(result, name), part.index), open_columns)
+        for name in _FORECASTS
+    }
+    steps = rounded_steps(result, part, open_columns, totals["consensus"] - totals["baseline"])
+    # Shares are of the experts' own numbers, which rounding would distort for a small series.
+    baseline = part.for_baseline.total(result.baseline, open_columns) or np.nan
+    totals["change"] = part.total(result.consensus, open_columns) / baseline - 1
+    totals["disagreement"] = part.total(result.disagreement, open_columns) / baseline
     arguments = arguments_in(round, user, scope, enough=_MOST_ARGUMENTS)
     context = {
         "cycle": cycle,
@@ -71,7 +60,7 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
         "part": part,
         "totals": totals,
         "figure": _chart(cycle, part, result),
-        "steps": [(step, step.amount / (totals["baseline"] or np.nan)) for step in steps],
+        "steps": steps,
         "bridge": waterfall(
             [
                 Step(_("Baseline"), totals["baseline"], "baseline"),
@@ -79,36 +68,24 @@ def page(request: Request, cycle_id: int) -> HttpResponse:
                 Step(_("Consensus"), totals["consensus"], "consensus"),
             ]
         ),
-        "further": further,
-        "by": by,
+        "worksheet": f"sort=change&over={cycle.first_open}:{cycle.last_open}",
         "drill": drill(part.index, scope),
         "arguments": arguments.shown[:_MOST_ARGUMENTS],
         "more_arguments": len(arguments.shown) > _MOST_ARGUMENTS,
         "withheld": arguments.withheld,
     }
-    children = [
-        {"scope": child, "label": part.index.label(child)} | _totals(by_series[rows])
-        for child, rows in part.children(by.name)
-    ]
-    listing = Listing(request, children, columns, "consensus", search=["label"])
-    return listing.respond(TEMPLATE, context)
+    return render(request, TEMPLATE, context)
 
 
 def _valued(part: Slice, name: str) -> Slice:
     return part.for_baseline if name == "baseline" else part
 
 
-def _totals(by_series: Floats) -> dict[str, float]:
-    totals = dict(zip(_TOTALS, by_series.sum(axis=0).tolist(), strict=True))
-    baseline = totals["baseline"] or np.nan
-    return totals | {
-        "change": totals["consensus"] / baseline - 1,
-        "disagreement": totals["disagreement"] / baseline,
-    }
-
-
 def _chart(cycle: Cycle, part: Slice, result: Consensus) -> Chart:
-    line = {name: _valued(part, name).by_period(getattr(result, name)) for name in _TOTALS}
+    line = {
+        name: _valued(part, name).by_period(as_planned(getattr(result, name), part.index))
+        for name in _FORECASTS
+    }
     sold, start = total_sales(cycle.portfolio, part), cycle.first_period
     chart = sales_chart(part.label, cycle.grain, sold, cycle.periods, part.measure)
     ends = line["pessimistic"], line["optimistic"]

@@ -69,10 +69,17 @@ def _copies(plan: Plan, cycle: Cycle) -> Iterator[Decision]:
     approved, standing = last.replay(decisions), last.replay(lasting).standing_columns()
     positions = {decision: at for at, decision in enumerate(decisions)}
     is_ahead = np.isin(plan.periods, cycle.periods)
+    held, locked = np.zeros((2, *approved.plan.shape), dtype=bool)
     for decision, columns in zip(lasting, standing, strict=True):
-        if decision.kind not in CARRIED_KINDS:
-            continue
         move, totals = approved.moves[positions[decision]], None
+        if decision.kind in (DecisionKind.RELEASE, DecisionKind.UNLOCK):
+            # It goes along only as an exception to something wider that is carried.
+            wider = locked if decision.kind == DecisionKind.UNLOCK else held
+            columns &= wider[move.rows].any(axis=0)
+        elif decision.kind not in CARRIED_KINDS:
+            continue
+        elif decision.kind != DecisionKind.CAP:
+            (locked if decision.kind == DecisionKind.LOCK else held)[move.rows] |= columns
         if decision.kind == DecisionKind.CAP and not decision.per_period:
             totals = numbers_of(plan).plan[move.cells].sum(axis=0)
         elif decision.kind == DecisionKind.NUMBER:

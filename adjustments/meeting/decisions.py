@@ -28,6 +28,8 @@ _SELF_EXPLAINING = (
     DecisionKind.CONSENSUS,
     DecisionKind.LAST_PLAN,
     DecisionKind.LOCK,
+    DecisionKind.RELEASE,
+    DecisionKind.UNLOCK,
     DecisionKind.REST,
 )
 
@@ -175,7 +177,12 @@ def _require_independent(meeting_state: MeetingState, undone: set[int]) -> None:
             raise Refusal(
                 "Another decision depends on this one, so undo that first. %(cause)s", cause=cause
             )
-    if (after.plan != before.plan)[~np.isnan(after.locked_at)].any():
+    # An earlier lock comes back with its own numbers when an unlocking is undone.
+    since, first = np.zeros(after.plan.shape, dtype=bool), min(undone)
+    for pk, move in zip(left, after.moves, strict=True):
+        if move.kind == DecisionKind.LOCK and pk > first:
+            since[move.cells] = True
+    if (after.plan != before.plan)[since & ~np.isnan(after.locked_at)].any():
         raise Refusal("This would move numbers that are locked. Undo the lock first.")
 
 

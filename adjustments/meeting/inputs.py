@@ -5,11 +5,11 @@ from uuid import UUID
 
 import numpy as np
 
+from adjustments.consensus.arithmetic.rounding import MOST_DECIMALS
 from adjustments.consensus.selectors import Consensus, final_consensus
 from adjustments.cycles.baseline import rows_in
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.arithmetic.moves import Start
-from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS
 from adjustments.meeting.models import MeetingSnapshot
 from adjustments.plans.storage import pack_index, unpack_index
 from planning.arrays import Ints, pack_floats, unpack_floats

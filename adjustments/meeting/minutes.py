@@ -64,7 +64,7 @@ def _decision(
     move = proposal.move(meeting_state.inputs)
     unit, overruled = index.unit(move.rows), meeting_state.overruled.get(decision)
     totals = {
-        "consensus": meeting_state.inputs.consensus.consensus,
+        "consensus": meeting_state.inputs.start.rounded("consensus"),
         "plan": meeting_state.draft.plan,
     }
     return {

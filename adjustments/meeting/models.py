@@ -65,6 +65,8 @@ class DecisionKind(models.TextChoices):
     PERCENT = "percent", _("Change by a percentage")
     CAP = "cap", _("Cap the plan")
     LOCK = "lock", _("Lock as it stands")
+    RELEASE = "release", _("Free from earlier decisions")
+    UNLOCK = "unlock", _("Unlock")
     REST = "rest", _("Accept everything else")
 
 

@@ -119,5 +119,7 @@ _SUMMARIES: dict[str, Message] = {
     DecisionKind.OPTIMISTIC: Message("Took the optimistic scenario"),
     DecisionKind.LAST_PLAN: Message("Kept the last plan"),
     DecisionKind.LOCK: Message("Locked"),
+    DecisionKind.RELEASE: Message("Freed from earlier decisions"),
+    DecisionKind.UNLOCK: Message("Unlocked"),
     DecisionKind.REST: Message("Accepted everything else as it stands"),
 }

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 from django.utils.translation import gettext as _
 
+from adjustments.consensus.rounded import as_planned, rounded_steps
 from adjustments.consensus.selectors import Consensus
 from adjustments.factors.models import Factor
 from adjustments.plans.selectors import PlanNumbers
@@ -14,10 +15,9 @@ from planning.web.waterfall import Step
 
 
 def meeting_steps(numbers: PlanNumbers) -> dict[str, tuple[Floats, Floats]]:
-    """What happens after the consensus: each step's numbers before and after."""
+    """What happens after the rounded consensus: each step's numbers before and after."""
     carried = numbers.carried
     return {
-        _("Rounding"): (numbers.consensus, numbers.rounded),
         **({} if carried is None else {_("Carried decisions"): (numbers.rounded, carried)}),
         _("Meeting"): (numbers.rounded if carried is None else carried, numbers.unconstrained),
         _("Caps"): (numbers.unconstrained, numbers.plan),
@@ -28,15 +28,17 @@ def bridge_of(
     consensus: Consensus, numbers: PlanNumbers, part: Slice, columns: slice = slice(None)
 ) -> list[Step]:
     """Each total is the one before it plus the steps between them."""
-    judged = [Step(one.label, one.amount) for one in consensus.bridge(part, columns)]
+    baseline = part.for_baseline.total(as_planned(numbers.baseline, part.index), columns)
+    start = part.total(numbers.rounded, columns)
+    judged = rounded_steps(consensus, part, columns, start - baseline)
     decided = [
         Step(label, part.total(after, columns) - part.total(before, columns))
         for label, (before, after) in meeting_steps(numbers).items()
     ]
     return [
-        Step(_("Baseline"), part.for_baseline.total(numbers.baseline, columns), "baseline"),
-        *judged,
-        Step(_("Consensus"), part.total(numbers.consensus, columns), "consensus"),
+        Step(_("Baseline"), baseline, "baseline"),
+        *(Step(one.label, one.amount) for one in judged),
+        Step(_("Consensus"), start, "consensus"),
         *(step for step in decided if abs(step.amount) > 1e-6),
         Step(_("Plan"), part.total(numbers.plan, columns), "plan"),
     ]

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from adjustments.consensus.rounded import as_planned
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import PlanNumbers, numbers_of
 from planning.arrays import Floats
@@ -14,9 +15,9 @@ from planning.web.charts import Chart
 
 
 def totals_in(part: Slice, numbers: PlanNumbers, columns: slice = slice(None)) -> dict[str, Any]:
-    names = ("consensus", "unconstrained", "plan")
-    sums = {name: part.total(getattr(numbers, name), columns) for name in names}
-    sums["baseline"] = part.for_baseline.total(numbers.baseline, columns)
+    sums = {name: part.total(getattr(numbers, name), columns) for name in ("unconstrained", "plan")}
+    sums["consensus"] = part.total(numbers.rounded, columns)
+    sums["baseline"] = part.for_baseline.total(as_planned(numbers.baseline, part.index), columns)
     return {
         **sums,
         "part": part,
@@ -32,16 +33,6 @@ def totals_of(index: SeriesIndex, numbers: PlanNumbers) -> list[dict[str, Any]]:
     return [totals_in(whole.in_measure(measure), numbers) for measure in whole.measures]
 
 
-def steps_by_series(
-    part: Slice, numbers: PlanNumbers, columns: slice = slice(None)
-) -> dict[str, Floats]:
-    return {
-        _("Baseline"): part.for_baseline.by_series(numbers.baseline, columns),
-        _("Consensus"): part.by_series(numbers.consensus, columns),
-        _("Plan"): part.by_series(numbers.plan, columns),
-    }
-
-
 def planned_by_series(part: Slice, plan: Plan, periods: range) -> Floats:
     """Any plan's numbers for the slice's series: in money, at that plan's own prices."""
     numbers = numbers_of(plan)
@@ -54,8 +45,9 @@ def add_steps(chart: Chart, part: Slice, numbers: PlanNumbers) -> Chart:
     plan, unconstrained = part.by_period(numbers.plan), part.by_period(numbers.unconstrained)
     # The plan goes under the dashed lines, which it would hide wherever they agree.
     chart.add("plan", _("Plan"), plan, start=start)
-    chart.add("baseline", _("Baseline"), part.for_baseline.by_period(numbers.baseline), start=start)
-    chart.add("consensus", _("Consensus"), part.by_period(numbers.consensus), start=start)
+    baseline = part.for_baseline.by_period(as_planned(numbers.baseline, part.index))
+    chart.add("baseline", _("Baseline"), baseline, start=start)
+    chart.add("consensus", _("Consensus"), part.by_period(numbers.rounded), start=start)
     if (plan != unconstrained).any():
         chart.add("limit", _("Unconstrained"), unconstrained, start=start)
     return chart

@@ -10,14 +10,12 @@ from adjustments.consensus.selectors import final_consensus
 from adjustments.cycles.access import LEADERS
 from adjustments.cycles.models import Cycle
 from adjustments.plans.access import DECIDERS, READERS
-from adjustments.plans.breakdown import breakdown
 from adjustments.plans.bridge import bridge_of
 from adjustments.plans.comparison import Comparison
 from adjustments.plans.exports import csv_export
 from adjustments.plans.figures import (
     add_steps,
     planned_by_series,
-    steps_by_series,
     totals_in,
     totals_of,
 )
@@ -93,7 +91,6 @@ def detail(request: Request, plan_id: int) -> HttpResponse:
         "totals": totals_in(part, numbers),
         "figure": _chart(plan, part),
         "bridge": waterfall(bridge_of(final_consensus(plan.cycle), numbers, part)),
-        "breakdown": breakdown(request.GET, part, steps_by_series(part, numbers)),
         "card": outlook_card(
             plan.cycle.portfolio,
             part,
@@ -159,8 +156,7 @@ def compare(request: Request, plan_id: int) -> HttpResponse:
     )
     for role, one in plans.items():
         chart.add(role, one.name, add_up(planned_by_series(part, one, comparison.periods)))
-    by_series = dict(zip((_("Earlier"), _("Later")), comparison.by_series(part), strict=True))
-    earlier, later = (float(one.sum()) for one in by_series.values())
+    earlier, later = (float(one.sum()) for one in comparison.by_series(part))
     context = {
         "plan": plan,
         "other": other,
@@ -176,7 +172,7 @@ def compare(request: Request, plan_id: int) -> HttpResponse:
         "change": relative(later, earlier),
         "split": comparison.split(part),
         "figure": chart,
-        "breakdown": breakdown(request.GET, part, by_series),
+        "worksheet": f"sort=change&lines=previous&against={comparison.earlier.pk}",
     }
     return _changes(request, comparison, part).respond("adjustments/plans/compare.html", context)
 

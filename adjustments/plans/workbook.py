@@ -76,6 +76,7 @@ def _bridge(plan: Plan, rows: list[int]) -> Sheet:
         (_("Baseline"), totals["baseline"]),
         *judged_by_series(final_consensus(plan.cycle)),
         (_("Consensus"), totals["consensus"]),
+        (_("Rounding"), (numbers.rounded - numbers.consensus).sum(axis=1)),
         *((label, (to - of).sum(axis=1)) for label, (of, to) in meeting_steps(numbers).items()),
         (_("Plan"), totals["plan"]),
     ]

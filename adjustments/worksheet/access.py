@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from adjustments.cycles.access import LEADERS
+from adjustments.cycles.access import LEADERS, PARTICIPANTS
 from adjustments.cycles.models import Cycle
 from adjustments.cycles.selectors import last_cycle
 from adjustments.estimates.expert_round import ExpertRound
@@ -15,15 +15,18 @@ from adjustments.meeting.state import meeting_state_of
 from adjustments.panel.models import Panelist
 from adjustments.plans.access import READERS
 from adjustments.plans.models import Plan
+from adjustments.rounds.models import Round
 from adjustments.worksheet.sheets.base import Sheet
 from adjustments.worksheet.sheets.draft import DraftSheet
 from adjustments.worksheet.sheets.expert import ExpertSheet
-from adjustments.worksheet.sheets.settled import BaselineSheet, PlanSheet
+from adjustments.worksheet.sheets.settled import BaselineSheet, ConsensusSheet, PlanSheet
 from forecasting.runs.selectors import finished_runs
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.portfolios.access import visible_portfolios
 from planning.portfolios.models import Portfolio
+
+EVERYONE = (*PARTICIPANTS, Role.VIEWER)
 
 
 def worksheet_portfolios(user: User) -> QuerySet[Portfolio]:
@@ -34,7 +37,7 @@ def worksheet_portfolios(user: User) -> QuerySet[Portfolio]:
 
 
 def sheet_for(user: User, portfolio: Portfolio, query: Mapping[str, Any]) -> Sheet | None:
-    """None where there is nothing to show yet. The query may name a cycle, a plan or a run."""
+    """None where there is nothing to show yet. The query may name a cycle, round, plan or run."""
     plans = Plan.objects.filter(cycle__portfolio=portfolio).select_related("cycle__portfolio")
     plans = plans.order_by("-cycle_id", "-revision")
     if query.get("as") == "expert" or not user.has_role(*READERS):
@@ -47,12 +50,14 @@ def sheet_for(user: User, portfolio: Portfolio, query: Mapping[str, Any]) -> She
         sheet.is_pinned = bool(query.get("plan"))
         sheet.against = _named(plans, query, "against")
         return sheet
-    run = _named(finished_runs(portfolio), query, "run")
-    cycle = _named(portfolio.cycles.all(), query, "cycle") or last_cycle(portfolio)
-    if cycle and not run:
+    if round := _named(Round.objects.filter(cycle__portfolio=portfolio), query, "round"):
+        return ConsensusSheet(user, round)
+    if run := _named(finished_runs(portfolio), query, "run"):
+        return BaselineSheet(user, run, is_pinned=True)
+    if cycle := _named(portfolio.cycles.all(), query, "cycle") or last_cycle(portfolio):
         return DraftSheet(user, meeting_state_of(cycle))
-    run = run or finished_runs(portfolio).first()
-    return BaselineSheet(user, run) if run else None
+    run = finished_runs(portfolio).first()
+    return BaselineSheet(user, run, is_pinned=False) if run else None
 
 
 def open_place(user: User, portfolio: Portfolio) -> Panelist | None:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 from urllib.parse import urlencode
 
 from django.http import QueryDict
@@ -36,9 +36,13 @@ class View:
     # The rows that show their lines.
     detailed: frozenset[str] | None
     sort: str
+    # The periods in which a change counts for the order, if not all.
+    over: range
     search: str
     abc: str
     only: frozenset[str]
+    # Inside another page: that page's query without its scope, to which each row's name links.
+    embed: str | None
 
     @classmethod
     def from_query(cls, query: QueryDict) -> Self:
@@ -63,15 +67,17 @@ class View:
             more=tuple(listed("more")),
             detailed=frozenset(listed("show")) if "show" in query else None,
             sort=query.get("sort", ""),
+            over=periods_from(query.get("over", "")),
             search=query.get("q", "").strip(),
             abc=query.get("abc", ""),
             only=frozenset(listed("only")),
+            embed=_host_query(query["embed"]) if "embed" in query else None,
         )
 
 
-def with_scope(query: QueryDict, scope: Scope) -> str:
-    """The same view of this scope, on a page of its own."""
-    kept = {name: values for name, values in query.lists() if name not in (*LEVELS, "embed")}
+def with_scope(query: QueryDict, scope: Scope, *dropped: str) -> str:
+    """The same view of this scope."""
+    kept = {name: values for name, values in query.lists() if name not in (*LEVELS, *dropped)}
     return urlencode(kept | scope.ids, doseq=True, safe=",")
 
 
@@ -84,3 +90,13 @@ def scope_from(key: str) -> Scope:
     if not all(part and part[1] in LEVELS for part in parts):
         raise Refusal("“%(value)s” is not a row of the worksheet.", value=key[:80])
     return Scope(**{part[1]: int(part[2]) for part in parts if part})
+
+
+def periods_from(key: str) -> range:
+    """A column's key is its first and its last period. Anything else gives no periods."""
+    ends = re.fullmatch(r"(-?[0-9]{1,6}):(-?[0-9]{1,6})", key)
+    return range(int(ends[1]), int(ends[2]) + 1) if ends else range(0)
+
+
+def _host_query(text: Any) -> str:
+    return with_scope(QueryDict(text), Scope(), "page")

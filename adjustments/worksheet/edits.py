@@ -1,5 +1,6 @@
 """What is typed into a cell, and what a list of such edits comes to."""
 
+import re
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -10,15 +11,23 @@ from planning.text import Conflict, Message, Refusal
 from planning.web.numbers import parse_number
 
 MOST_EDITS = 5000
+# A spreadsheet copies money as it shows it.
+_CURRENCY = re.compile(r"[A-Z]{0,2}[$€£¥]")
 
 
 class Kind(StrEnum):
     NUMBER = "number"
     ADD = "add"
     PERCENT = "percent"
-    LOCK = "lock"
-    # A planner takes the consensus, and an expert withdraws their quantities.
+    # A planner frees the cell of its decisions, and an expert withdraws their quantities.
     CLEAR = "clear"
+    LOCK = "lock"
+    UNLOCK = "unlock"
+    NO_CHANGE = "no_change"
+
+
+# The kinds that take no number.
+ACTIONS = (Kind.CLEAR, Kind.LOCK, Kind.UNLOCK, Kind.NO_CHANGE)
 
 
 @dataclass(frozen=True)
@@ -84,7 +93,7 @@ def read_entry(text: str) -> tuple[Kind, float]:
     """`7000`, `+500` or `-10%`. After `=`, as in a paste, a sign belongs to the number itself."""
     entry = text.strip()
     is_absolute = entry.startswith("=")
-    entry = entry.removeprefix("=").strip()
+    entry = _CURRENCY.sub("", entry.removeprefix("=")).strip()
     value = parse_number(entry)
     if entry.endswith("%"):
         return Kind.PERCENT, value

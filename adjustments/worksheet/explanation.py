@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,7 @@ class Explanation:
         for name in chosen_lines(sheet, self.selection.view):
             if (values := self._line(name)) is not None:
                 chart.add(LINES[name].role, LINES[name].label, values, start=start)
+        chart.focus = [trace.role for trace in chart.traces]
         return chart
 
     @cached_property
@@ -92,11 +94,14 @@ class Explanation:
         elif "baseline" in sheet.lines:
             baseline = part.for_baseline.total(sheet.forecast("baseline"), columns)
             steps = [Step(_("Baseline"), baseline, "baseline")]
-            steps += [Step(_("My answers"), saved - baseline)]
+            steps += [
+                Step(_("My answers") if sheet.kind == "own" else _("Experts"), saved - baseline)
+            ]
         steps += [Step(_("Not saved yet"), pending - saved), Step(_("Already sold"), actual)]
         steps = [one for one in steps if one.role or abs(one.amount) > 1e-6]
-        if len(steps) > 1 and steps[1].role == "consensus":
-            del steps[1]
+        # The consensus is worth a line only between two changes.
+        if len(steps) > 1 and "consensus" in (steps[1].role, steps[-1].role):
+            steps = [one for one in steps if one.role != "consensus"]
         return [*steps, Step(str(sheet.label), pending + actual, sheet.role)]
 
     @property
@@ -117,7 +122,7 @@ class Explanation:
             return []
         if isinstance(sheet, DraftSheet):
             ids = sheet.decision_ids(self.part.rows, self.columns)
-            found = Decision.objects.filter(pk__in=ids[-200:])
+            found = Decision.objects.filter(pk__in=list(islice(ids, 200)))
         else:
             assert isinstance(sheet, PlanSheet)
             numbers = [one["number"] for one in minutes_of(sheet.plan)["decisions"]]

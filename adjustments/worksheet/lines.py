@@ -30,6 +30,7 @@ LINES = {
     "consensus": Line(_("Consensus"), "consensus"),
     "pessimistic": Line(_("Pessimistic"), "scenario"),
     "optimistic": Line(_("Optimistic"), "scenario"),
+    "disagreement": Line(_("Disagreement"), "naive"),
     "previous": Line(_("Last plan"), "previous"),
     "lagged": Line(_("Plan a period before"), "plan"),
     "last_year": Line(_("Last year"), "last_year"),

@@ -10,7 +10,8 @@ from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from adjustments.worksheet.edits import Edit, Kind
+from adjustments.worksheet.comparisons import comparisons_of
+from adjustments.worksheet.edits import ACTIONS, Edit
 from adjustments.worksheet.lines import LINES
 from adjustments.worksheet.rows import Row
 from adjustments.worksheet.table import Table
@@ -36,15 +37,10 @@ class Markup:
             "year" if one.is_year else "sold" if one.periods.stop <= sheet.sold_through + 1 else ""
             for one in columns
         ]
+        self.comparisons = comparisons_of(table)
         self.labels = {name: str(label) for name, label in MARKS.items()}
         marks = str(get_format("THOUSAND_SEPARATOR")), str(get_format("DECIMAL_SEPARATOR"))
         self.digits = str.maketrans({",": marks[0], ".": marks[1], "-": "−"})
-
-    @cached_property
-    def comparisons(self) -> list[str]:
-        """The headings of the columns that follow the fiscal year."""
-        has_budget = not np.isnan(self.table.budgets).all()
-        return [*((_("Budget"), _("Gap")) if has_budget else ()), _("On last year")]
 
     def head(self) -> str:
         table, selection = self.table, self.table.selection
@@ -56,7 +52,11 @@ class Markup:
                 f'<th scope="col" class="{style}" data-column="{column.key}">'
                 f"<small>{escape(note)}</small> <span>{escape(column.label)}</span></th>"
             )
-        cells += [f'<th scope="col" class="year">{escape(one)}</th>' for one in self.comparisons]
+        cells += [
+            f'<th scope="col" class="year compared"><small>{escape(one.note)}</small> '
+            f"<span>{escape(one.label)}</span></th>"
+            for one in self.comparisons
+        ]
         return f"<tr>{''.join(cells)}</tr>"
 
     def rows(self) -> list[str]:
@@ -84,7 +84,7 @@ class Markup:
             now, before, style, more = values[place], saved[place], self.styles[place], ""
             words = []
             for name, share in shares:
-                if share[place]:
+                if share[place] and (style != "year" or name == "commented"):
                     style += f" {name}" if share[place] == 1 else " partly"
                     words.append(self.labels[name] if share[place] == 1 else self._partly[name])
             if now == now and not math.isclose(now, before, rel_tol=1e-12, abs_tol=1e-9):
@@ -122,9 +122,12 @@ class Markup:
             unpriced = ngettext("%(count)s without a price", "%(count)s without a price", count)
             tags.append(unpriced % {"count": format_number(count)})
         name, is_detailed = escape(row.name), str(table.is_detailed(row)).lower()
+        label = f'<span class="name" title="{name}">{name}</span>'
+        if row.depth and table.view.embed is not None:
+            address = escape(f"?{row.scope.query}&{table.view.embed}".rstrip("&"))
+            label = f'<a class="name" title="{name}" href="{address}" tabindex="-1">{name}</a>'
         return (
-            f'<th scope="row" style="--depth:{row.depth}"{_READ_ONLY}><div>'
-            f'<span class="name" title="{name}">{name}</span>'
+            f'<th scope="row" style="--depth:{row.depth}"{_READ_ONLY}><div>{label}'
             + "".join(f" <small>{escape(tag)}</small>" for tag in tags if tag)
             + f'<button type="button" tabindex="-1" data-lines aria-pressed="{is_detailed}" '
             f'aria-label="{self._lines_label}" title="{self._lines_label}"></button></div></th>'
@@ -168,10 +171,13 @@ class Markup:
         joined = "|".join([format(value, shape) if value == value else "" for value in values])
         return joined.translate(self.digits).split("|")
 
-    def _compared(self, at: int) -> list[str]:
-        budget, *changes = self.table.compared(at)
-        percents = (format_percent(one, signed=True) if one == one else "" for one in changes)
-        return [*self._texts(at, [budget]), *percents][-len(self.comparisons) :]
+    def _compared(self, at: int) -> Iterator[str]:
+        for one in self.comparisons:
+            value = float(one.values[at])
+            if one.is_amount or math.isnan(value):
+                yield self._texts(at, [value])[0]
+            else:
+                yield format_percent(value, signed=True)
 
     @cached_property
     def _line_values(self) -> dict[str, np.ndarray]:
@@ -192,7 +198,7 @@ class Markup:
         for at, edit in enumerate(self.edits):
             own = found.setdefault(edit.key, {})
             if at in preview.faults:
-                text = "" if edit.kind in (Kind.LOCK, Kind.CLEAR) else edit.text.removeprefix("=")
+                text = "" if edit.kind in ACTIONS else edit.text.removeprefix("=")
                 own[edit.periods] = "fault", str(preview.faults[at]), escape(text[:16])
             elif at in preview.clashes:
                 own[edit.periods] = "clash", _("Changed meanwhile"), ""

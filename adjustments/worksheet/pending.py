@@ -1,13 +1,14 @@
 """Edits as the page's script holds them, and what the page says about them."""
 
 import math
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from adjustments.worksheet.address import scope_from
-from adjustments.worksheet.edits import MOST_EDITS, Edit, Kind, read_entry
+from django.utils.translation import gettext_lazy as _
+
+from adjustments.worksheet.address import periods_from, scope_from
+from adjustments.worksheet.edits import ACTIONS, MOST_EDITS, Edit, Kind, read_entry
 from adjustments.worksheet.table import Table
 from planning.catalogue.scope import Scope
 from planning.portfolios.slices import Measure, relative
@@ -15,6 +16,12 @@ from planning.text import Message, Refusal
 from planning.web.dates import format_span
 
 _LONGEST_COLUMN, _LISTED = 366, 100
+_ACTIONS = {
+    Kind.CLEAR: _("Take back"),
+    Kind.LOCK: _("Lock"),
+    Kind.UNLOCK: _("Unlock"),
+    Kind.NO_CHANGE: _("No change"),
+}
 
 
 def edits_from(sent: Any) -> list[Edit]:
@@ -28,8 +35,7 @@ def edits_from(sent: Any) -> list[Edit]:
 
 
 def place_from(sent: dict[str, Any]) -> tuple[Scope, range]:
-    ends = re.fullmatch(r"(-?[0-9]{1,5}):(-?[0-9]{1,5})", str(sent.get("column")))
-    periods = range(int(ends[1]), int(ends[2]) + 1) if ends else range(0)
+    periods = periods_from(str(sent.get("column")))
     if not 0 < len(periods) <= _LONGEST_COLUMN:
         raise Refusal("These changes could not be read. Discard them, and type again.")
     return scope_from(str(sent.get("row"))), periods
@@ -50,7 +56,7 @@ def summary_of(table: Table, edits: Sequence[Edit]) -> dict[str, Any]:
             {
                 "at": at,
                 "edit": edit,
-                "text": edit.text.removeprefix("="),
+                "text": _ACTIONS.get(edit.kind) or edit.text.removeprefix("="),
                 "place": sheet.index.label(edit.scope) if len(rows) else "?",
                 "span": format_span(sheet.portfolio.grain, edit.periods[0], edit.periods[-1]),
                 "fault": preview.faults.get(at),
@@ -61,7 +67,10 @@ def summary_of(table: Table, edits: Sequence[Edit]) -> dict[str, Any]:
     notes: dict[str, str] = {}
     for at, note in reversed(list(preview.notes.items())[-_LISTED:]):
         notes.setdefault(str(note), sheet.index.label(edits[at].scope))
-    saved, pending = table.change()
+    saved, pending = (
+        float(table.totals(sheet.worth(one.values, table.in_money))[0])
+        for one in (sheet.saved, preview)
+    )
     has_total = table.is_addable(0) and not math.isnan(pending - saved)
     measure = Measure(None if table.in_money else table.units[0] or "", sheet.prices.currency)
     difference = f"{measure.format(pending - saved, signed=True)} {measure.unit or ''}"
@@ -86,7 +95,7 @@ def _edit(sent: dict[str, Any]) -> Edit:
     if sent.get("filtered"):
         partial = Message("This row is filtered. Type on the rows under it, or clear the filters.")
         return replace(edit, fault=partial)
-    if sent.get("kind") in (Kind.LOCK, Kind.CLEAR):
+    if sent.get("kind") in ACTIONS:
         return replace(edit, kind=Kind(sent["kind"]))
     try:
         kind, value = read_entry(text)

@@ -10,7 +10,7 @@ from adjustments.worksheet.address import EVERY_ROW, View
 from adjustments.worksheet.columns import Column, columns_of, year_column
 from adjustments.worksheet.edits import Preview
 from adjustments.worksheet.lines import FORECASTS, chosen_lines, lagged_plans, last_plan
-from adjustments.worksheet.references import budgets, orders, targets
+from adjustments.worksheet.references import orders, targets
 from adjustments.worksheet.rows import Hierarchy, Row
 from adjustments.worksheet.selection import Selection
 from adjustments.worksheet.sheets.base import Layer, Sheet, overlap
@@ -20,6 +20,7 @@ from planning.portfolios.index import SeriesIndex
 
 # What a browser lays out without a pause.
 MOST_CELLS = 9_000
+MOST_CELLS_IN_A_FILE = 100_000
 _PAGE = 50
 
 
@@ -63,6 +64,9 @@ class Table:
         if name in FORECASTS:
             layer = Layer(sheet.periods, sheet.worth(sheet.forecast(name), in_money, name))
             return self._after_sales(self._add(layer), shows_sales=False)
+        if name == "disagreement":
+            layer = Layer(sheet.periods, sheet.worth(sheet.forecast(name), in_money))
+            return self._by_column(self._add(layer))
         if name == "previous":
             return self._after_sales(self._add(last_plan(sheet, in_money)), shows_sales=False)
         if name == "last_year":
@@ -86,17 +90,19 @@ class Table:
         return self._by_column(self._sales[1])
 
     @cached_property
-    def budgets(self) -> Floats:
-        """For the whole fiscal year."""
-        return budgets(self.sheet, self.rows, self.columns[-1].whole, self.in_money)
-
-    @cached_property
-    def _budgets_so_far(self) -> Floats:
-        """For the part of the year that the horizon reaches."""
-        year = self.columns[-1]
-        if not year.is_short:
-            return self.budgets
-        return budgets(self.sheet, self.rows, year.periods, self.in_money)
+    def reference(self) -> Layer | None:
+        """What "most changed" is measured from, over the periods in question."""
+        sheet = self.sheet
+        periods = overlap(self.view.over or sheet.periods, sheet.periods)
+        if self.view.sort != "change":
+            return None
+        if sheet.against and (layer := last_plan(sheet, self.in_money)):
+            periods, values = overlap(periods, sheet.against.periods), layer.values
+        elif "baseline" in sheet.lines:
+            values = sheet.worth(sheet.forecast("baseline"), self.in_money, "baseline")
+        else:
+            return None
+        return Layer(periods, values[:, sheet.columns(periods)]) if periods else None
 
     @cached_property
     def marks(self) -> dict[str, Floats]:
@@ -141,23 +147,14 @@ class Table:
             places.append(min(needed, own))
         return places
 
-    def change(self) -> tuple[float, float]:
-        """The top row over the whole horizon: as saved, and as previewed."""
-        sheet = self.sheet
-        saved, pending = (
-            float(self._sum(Layer(sheet.periods, sheet.worth(one.values, self.in_money)))[0].sum())
-            for one in (sheet.saved, self.preview)
-        )
-        return saved, pending
+    @property
+    def is_cut(self) -> bool:
+        return self.hierarchy.is_cut or any(row.unlisted for row in self.rows)
 
-    def compared(self, at: int) -> tuple[float, float, float]:
-        """A row's budget, and its fiscal year relative to that and to last year; NaN for none."""
-        if not self.is_addable(at):
-            return np.nan, np.nan, np.nan
-        total, budget = float(self.values[at, -1]), float(self.budgets[at])
-        against = float(self._budgets_so_far[at]), float(self.last_year[at, -1])
-        gap, growth = (total / one - 1 if one else np.nan for one in against)
-        return budget, gap, growth
+    def totals(self, values: Floats) -> Floats:
+        """For each row, the sum of its series over all the periods of `values`."""
+        leaves, above = self._adders
+        return np.asarray(above @ (leaves @ (values @ np.ones(values.shape[1]))))
 
     def is_addable(self, at: int) -> bool:
         """Whether a row's numbers mean anything: unlike units are added only to detect a change."""
@@ -173,15 +170,12 @@ class Table:
         if sort not in ("size", "change"):
             return None
         # The saved numbers, so that rows keep their places while someone types.
-        sizes = np.nansum(sheet.worth(sheet.saved.values, self.in_money), axis=1)
-        if sort == "change" and sheet.against and (layer := last_plan(sheet, self.in_money)):
-            own = sheet.worth(sheet.saved.values, self.in_money)
-            shared = sheet.columns(sheet.against.periods)
-            return np.asarray((own - layer.values)[:, shared].sum(axis=1))
-        if sort == "change" and "baseline" in sheet.lines:
-            baseline = sheet.worth(sheet.forecast("baseline"), self.in_money, "baseline")
-            return np.asarray(sizes - baseline.sum(axis=1) + sizes * 1e-9)
-        return np.asarray(sizes)
+        saved = sheet.worth(sheet.saved.values, self.in_money)
+        sizes = np.nansum(saved, axis=1) if sheet.is_blind else saved @ np.ones(saved.shape[1])
+        if (reference := self.reference) is None:
+            return np.asarray(sizes)
+        moved = saved[:, sheet.columns(reference.periods)] - reference.values
+        return np.asarray(moved @ np.ones(moved.shape[1]) + sizes * 1e-9)
 
     def _own(self, values: Floats) -> Floats:
         layer = Layer(self.sheet.periods, self.sheet.worth(values, self.in_money))

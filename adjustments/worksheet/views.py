@@ -16,9 +16,10 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.cycles.access import LEADERS, PARTICIPANTS
+from adjustments.cycles.access import LEADERS
 from adjustments.cycles.models import UNFINISHED, Cycle
 from adjustments.cycles.selectors import cycle_under_way, last_cycle
+from adjustments.estimates.questions import is_answerable
 from adjustments.meeting.decisions import undo_decision
 from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.inputs import HELD
@@ -26,8 +27,8 @@ from adjustments.meeting.notes import add_comment
 from adjustments.meeting.views.room import item_address
 from adjustments.rounds.access import find_round
 from adjustments.workflow.services import open_cycle
-from adjustments.worksheet.access import open_place, sheet_for, worksheet_portfolios
-from adjustments.worksheet.address import View, with_scope
+from adjustments.worksheet.access import EVERYONE, open_place, sheet_for, worksheet_portfolios
+from adjustments.worksheet.address import EVERY_ROW, View, with_scope
 from adjustments.worksheet.controls import controls_of
 from adjustments.worksheet.edits import Edit
 from adjustments.worksheet.explanation import Explanation
@@ -38,8 +39,8 @@ from adjustments.worksheet.selection import Selection
 from adjustments.worksheet.sheets.base import Sheet
 from adjustments.worksheet.sheets.draft import DraftSheet
 from adjustments.worksheet.sheets.expert import ExpertSheet
-from adjustments.worksheet.table import Table
-from adjustments.worksheet.workbook import MOST_CELLS, read_workbook, workbook_download
+from adjustments.worksheet.table import MOST_CELLS_IN_A_FILE, Table
+from adjustments.worksheet.workbook import read_workbook, workbook_download
 from forecasting.runs.selectors import latest_run
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
@@ -47,7 +48,6 @@ from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 from planning.web.views import Request, refusals_on, roles
 
-EVERYONE = (*PARTICIPANTS, Role.VIEWER)
 _FOLDER = "adjustments/worksheet"
 Answer = Callable[[Request, Sheet, dict[str, Any]], dict[str, Any]]
 
@@ -68,9 +68,13 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
     context: dict[str, Any] = {"portfolio": portfolio, "is_leader": user.has_role(*LEADERS)}
     if sheet is None:
         return render(request, f"{_FOLDER}/empty.html", context)
-    view = View.from_query(request.GET)
-    if request.GET.get("export"):
-        return workbook_download(Table(sheet, view, sheet.saved, MOST_CELLS))
+    query = request.GET.copy()
+    if sheet.is_blind:
+        # With no baseline to start from, each row needs last year beside it.
+        query.setdefault("show", EVERY_ROW)
+    view = View.from_query(query)
+    if query.get("export"):
+        return workbook_download(Table(sheet, view, sheet.saved, MOST_CELLS_IN_A_FILE))
     table = Table(sheet, view, sheet.saved)
     grid, cycle = _grid(table, []), sheet.cycle
     context |= {
@@ -82,10 +86,11 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
         "controls": controls_of(table),
         "is_expert": isinstance(sheet, ExpertSheet),
         "reopens": bool(sheet.open_periods and cycle and cycle.state not in UNFINISHED),
-        "query": with_scope(request.GET, view.scope),
-        "unscoped": with_scope(request.GET, Scope()),
+        "query": with_scope(query, view.scope),
+        "own_page": with_scope(query, view.scope, "embed"),
+        "unscoped": with_scope(query, Scope()),
     }
-    if "embed" in request.GET:
+    if view.embed is not None:
         return render(request, f"{_FOLDER}/sheet.html", context)
     context |= {
         "saved_views": saved_views(user, portfolio),
@@ -140,6 +145,9 @@ def cell(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]
         "item": item_address(cycle, scope, explanation.ahead)
         if cycle and cycle.state in HELD and explanation.ahead
         else None,
+        "question": isinstance(sheet, ExpertSheet)
+        and is_answerable(sheet.expert_round, scope)
+        and reverse("estimates:direct", args=[sheet.expert_round.round.pk], query=scope.ids),
     }
     return {
         "panel": render_to_string(f"{_FOLDER}/panel.html", context),

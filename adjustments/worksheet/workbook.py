@@ -14,6 +14,7 @@ import xlsxwriter
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
+from adjustments.worksheet.comparisons import comparisons_of
 from adjustments.worksheet.edits import MOST_EDITS
 from adjustments.worksheet.lines import LINES
 from adjustments.worksheet.pending import edits_from
@@ -23,7 +24,6 @@ from planning.text import Refusal
 from planning.web.numbers import format_for_typing
 from planning.web.spreadsheets import XLSX, download
 
-MOST_CELLS = 100_000
 _ORIGINAL, _FILTERED, _DEEPEST_OUTLINE = "consensa", "!", 7
 _NAVY, _MUTED, _SHADE = "#14283C", "#52616F", "#F4F6F8"
 
@@ -101,7 +101,7 @@ class _Writer:
         self.table = table
         self.page, self.original = book.add_worksheet(_("Worksheet")), book.add_worksheet(_ORIGINAL)
         self.style = cache(lambda **look: book.add_format(look))
-        self.has_budget = not np.isnan(table.budgets).all()
+        self.comparisons = comparisons_of(table)
 
     def write(self) -> None:
         table, page = self.table, self.page
@@ -123,7 +123,7 @@ class _Writer:
                     label, look = str(LINES[name].label), {"italic": True, "font_color": _MUTED}
                     self._row(line, at, label, row.depth + 1, values[at], **look)
                     line += 1
-        if table.hierarchy.is_cut or any(row.unlisted for row in table.rows):
+        if table.is_cut:
             page.write_string(
                 line + 1, 1, _("Some rows are left out. Search or filter to get them.")
             )
@@ -136,8 +136,8 @@ class _Writer:
             sheet.write_string(0, 0, _tag(table.sheet, table.in_money))
             for at, column in enumerate(table.columns, 2):
                 sheet.write_string(0, at, column.key)
-        labels = [f"{one.label} {one.note}".strip() for one in table.columns]
-        labels += [*((_("Budget"), _("Gap")) if self.has_budget else ()), _("On last year")]
+        headed: list[Any] = [*table.columns, *self.comparisons]
+        labels = [f"{one.label} {one.note}".strip() for one in headed]
         measure = table.selection.measures[table.selection.measure]
         page.write_string(1, 1, f"{table.sheet.label} · {measure}", self.style(**look))
         for at, label in enumerate(labels, 2):
@@ -159,13 +159,9 @@ class _Writer:
             page.write_number(line, column, value, self.style(**self._shape(at), **look, **shade))
 
     def _compare(self, line: int, at: int) -> None:
-        budget, gap, growth = self.table.compared(at)
-        percent = {"num_format": "+0.0%;-0.0%;0.0%"}
-        cells = [(budget, self._shape(at)), (gap, percent), (growth, percent)]
-        for column, (value, shape) in enumerate(
-            cells if self.has_budget else cells[-1:], len(self.table.columns) + 2
-        ):
-            if math.isfinite(value):
+        for column, one in enumerate(self.comparisons, len(self.table.columns) + 2):
+            shape = self._shape(at) if one.is_amount else {"num_format": "+0.0%;-0.0%;0.0%"}
+            if math.isfinite(value := one.values[at]):
                 self.page.write_number(line, column, value, self.style(bg_color=_SHADE, **shape))
 
     def _numbers(self, at: int, values: Any) -> list[tuple[int, float]]:

@@ -14,13 +14,10 @@ from forecasting.runs.selectors import bands_of, baseline_of, errors_of
 from forecasting.runs.slices import RunSlice
 from planning.arrays import Floats
 from planning.caching import CACHE
-from planning.catalogue.scope import Scope
 from planning.history.selectors import History
 from planning.history.totals import total_of
-from planning.portfolios.scopes import parameters_of
 from planning.portfolios.slices import relative
 
-CHILDREN_SHOWN = 12
 Result = TypeVar("Result")
 
 
@@ -32,22 +29,6 @@ def remembered(compute: Callable[[RunSlice], Result]) -> Callable[[RunSlice], Re
     return recall
 
 
-@dataclass(frozen=True)
-class Child:
-    scope: Scope
-    name: str
-    baseline: float | None
-    last_year: float | None
-
-    @property
-    def parameters(self) -> dict[str, int | None]:
-        return parameters_of(self.scope)
-
-    @property
-    def growth(self) -> float | None:
-        return relative(self.baseline, self.last_year)
-
-
 @dataclass(frozen=True, eq=False)
 class Summary:
     """`ahead` and `last_year` cover the same part of the year: the first `compared` periods."""
@@ -57,7 +38,6 @@ class Summary:
     bands: Floats | None
     compared: int
     last_year: float | None
-    children: dict[str, tuple[list[Child], int]]
 
     @property
     def has_intervals(self) -> bool:
@@ -81,7 +61,7 @@ def summary_of(part: RunSlice) -> Summary:
     compared = min(run.horizon, year) if run else year
     before = np.nansum(sold.window(first - year, compared), axis=1)
     total = total_of(sold)
-    mean = bands = ahead = None
+    mean = bands = None
     if run and len(part.run_rows):
         in_run = baseline_of(run).rows_of(part.series_ids) >= 0
         weights = part.weights[in_run]
@@ -91,42 +71,7 @@ def summary_of(part: RunSlice) -> Summary:
             means, ends, errors = means * weights, ends * weights[:, None], errors * weights[:, :1]
         sums = GroupSums.of(means, ends, errors)
         mean, bands = sums.mean, sums.bands()
-        ahead = np.zeros(len(in_run))
-        ahead[in_run] = means[:, :compared].sum(axis=1)
     has_last_year = (
         total.first_period <= first - year and first - year + compared <= total.periods.stop
     )
-    return Summary(
-        total,
-        mean,
-        bands,
-        compared,
-        float(before.sum()) if has_last_year else None,
-        {
-            dimension: _children(part, dimension, ahead, before, has_last_year)
-            for dimension in part.index.trees
-        },
-    )
-
-
-def _children(
-    part: RunSlice, dimension: str, ahead: Floats | None, before: Floats, has_last_year: bool
-) -> tuple[list[Child], int]:
-    """The largest parts one step down a tree, and how many there are in all."""
-    index = part.index
-    sizes = np.zeros((3, len(index)))
-    sizes[:, part.rows] = [before if ahead is None else ahead, before, np.ones(len(before))]
-    parts = index.children(part.scope, dimension)
-    if not parts:
-        return [], 0
-    starts = np.cumsum([0, *(len(rows) for _, rows in parts[:-1])])
-    size, earlier, count = np.add.reduceat(
-        sizes[:, np.concatenate([rows for _, rows in parts])], starts, axis=1
-    )
-    children = []
-    for at in np.lexsort((-size, count == 0))[: min(CHILDREN_SHOWN, np.count_nonzero(count))]:
-        scope = parts[at][0]
-        name = index.name(scope, dimension)
-        last_year = earlier[at] if has_last_year or ahead is None else None
-        children.append(Child(scope, name, None if ahead is None else size[at], last_year))
-    return children, int(np.count_nonzero(count))
+    return Summary(total, mean, bands, compared, float(before.sum()) if has_last_year else None)

@@ -11,7 +11,6 @@ from forecasting.runs.sums import summary_of
 from forecasting.series.effects import describe_effects
 from forecasting.series.explanations import explain
 from forecasting.series.listing import series_listing
-from planning.catalogue.dimensions import DIMENSION_NAMED
 from planning.portfolios.access import READERS
 from planning.web.dates import format_span
 from planning.web.views import Request, roles
@@ -26,15 +25,7 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
     )
     if len(part.rows):
         summary = summary_of(part)
-        context |= explain(part) | {
-            "summary": summary,
-            "figure": baseline_chart(part, summary),
-            "trees": [
-                (DIMENSION_NAMED[name].by_label, children, count)
-                for name, (children, count) in summary.children.items()
-                if children and not part.series_id
-            ],
-        }
+        context |= explain(part) | {"summary": summary, "figure": baseline_chart(part, summary)}
         if run and context.get("record") and not part.measure.is_money:
             context |= describe_effects(context["record"], run, summary, context["figure"])
         if run:

@@ -143,7 +143,7 @@
       hovermode: spec.scatter ? "closest" : "x unified",
       hoverlabel: { bgcolor: "#fff", namelength: -1 },
       dragmode: narrow ? false : "zoom",
-      showlegend: spec.traces.length > 1,
+      showlegend: spec.traces.length > 1 && (narrow || !spec.isCompact),
       legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", itemdoubleclick: !spec.focus.length && "toggleothers" },
       xaxis: {
         ...axis, title: { text: spec.xTitle, font: { size: 12 } }, showgrid: spec.scatter, type: spec.scatter ? "linear" : "category",

@@ -9,6 +9,11 @@ Consensa.TreeGrid = class {
     this.sources = new WeakMap();
     const first = Math.max([...this.body.rows[0].cells].findIndex((cell) => cell.matches("td:not(.sold)")), 1);
     this.select([0, first], { focus: false });
+    this.freeze();
+    // On a phone there is room for the first periods to come, or for the last ones sold.
+    const [own, frame] = [this.cell, table.parentElement].map((one) => one.getBoundingClientRect());
+    if (own.right + own.width > frame.right) table.parentElement.scrollLeft = own.left - this.at([0, 0]).getBoundingClientRect().right;
+    new ResizeObserver(() => this.freeze()).observe(table.parentElement);
     table.addEventListener("keydown", (event) => this.onKey(event));
     table.addEventListener("pointerdown", (event) => this.onPointer(event));
     table.addEventListener("pointerover", (event) => this.onDrag(event));
@@ -57,6 +62,14 @@ Consensa.TreeGrid = class {
     this.actions.select?.(this);
   }
 
+  // The year's columns stay in sight for as long as they leave the periods most of the room.
+  freeze() {
+    const widths = [...this.table.tHead.querySelectorAll(".year")].reverse().map((one) => one.getBoundingClientRect().width);
+    let right = 0;
+    widths.forEach((width, at) => this.table.style.setProperty(`--right-${at + 1}`, `${(right += width)}px`));
+    this.table.classList.toggle("has-frozen-year", right < this.table.parentElement.clientWidth / 3);
+  }
+
   // The frozen headings and year columns lie over the others, so the browser cannot tell what shows.
   reveal(cell) {
     const scroller = this.table.parentElement;
@@ -67,6 +80,11 @@ Consensa.TreeGrid = class {
     const [top, bottom] = [frame.top + this.table.tHead.offsetHeight, frame.top + scroller.clientHeight];
     if (!frozen.includes(cell)) scroller.scrollLeft += Math.min(own.left - left, Math.max(own.right - right, 0));
     scroller.scrollTop += Math.min(own.top - top, Math.max(own.bottom - bottom, 0));
+  }
+
+  selectAll() {
+    this.select([0, 0]);
+    this.select([Infinity, Infinity], { extend: true, focus: false });
   }
 
   move(down, across, extend = false) {
@@ -103,6 +121,7 @@ Consensa.TreeGrid = class {
       return [found[0] < 0 ? place[0] : found[0], found[1] < 0 || isSame ? place[1] : found[1]];
     });
     this.active = active;
+    this.freeze();
     this.select(extent, { extend: true, focus: false });
     if (hadFocus) this.cell.focus({ preventScroll: true });
     if (this.isEditing) this.placeEditor();
@@ -186,12 +205,14 @@ Consensa.TreeGrid = class {
       if (isReleased || this.active[1] === edge) return;
       this.move(0, shiftKey ? -1 : 1);
     } else if (key === " " && shiftKey) this.actions.lines(row);
+    else if (key === "Enter" && this.cell.querySelector("a")) this.cell.querySelector("a").click();
     else if (key === " " || (onHeading && (key === "Enter" || (!shiftKey && row.ariaExpanded === turns)))) this.actions.toggle(row);
     else if (step && !event.altKey) this.move(...step, shiftKey);
     else if (key === "Enter") this.move(shiftKey ? -1 : 1, 0);
     else if (key === "F2") this.edit();
     else if (key === "Escape") this.select(this.active);
     else if (key === "Delete" || key === "Backspace") this.actions.clear(this.block.flat());
+    else if (command && key === "a") this.selectAll();
     else if (command && (key === "r" || key === "d")) this.fill(key === "r");
     else if ((command || event.altKey) && !event.getModifierState("AltGraph")) {
       if (!this.actions.key(key.toLowerCase(), event)) return;
@@ -229,6 +250,7 @@ Consensa.TreeGrid = class {
   }
 
   onClick({ target }) {
+    if (target.matches("a")) return;
     const heading = target.closest("tbody th");
     if (target.matches("[data-lines]")) this.actions.lines(heading.parentElement);
     else if (heading) this.actions.toggle(heading.parentElement);
@@ -240,7 +262,7 @@ Consensa.TreeGrid = class {
   onCopy(event) {
     const isLine = ([cell]) => "line" in cell.parentElement.dataset;
     const block = this.block.every(isLine) ? this.block : this.block.filter((cells) => !isLine(cells));
-    const text = (cell) => cell.querySelector("span")?.textContent ?? this.valueOf(cell).replace("−", "-");
+    const text = (cell) => cell.querySelector(".name, .key")?.textContent ?? this.valueOf(cell).replace("−", "-");
     event.clipboardData.setData("text/plain", block.map((cells) => cells.map(text).join("\t")).join("\n"));
     event.preventDefault();
   }

@@ -82,7 +82,7 @@
         if (answer.panel !== explained && !panel.querySelector("input:focus")) panel.innerHTML = explained = answer.panel;
         figure.querySelector("figcaption").textContent = answer.title;
         const chart = JSON.stringify(answer.chart);
-        if (chart !== figure.drawnFrom) Consensa.redraw(figure, (spec) => Object.assign(spec, answer.chart));
+        if (chart !== figure.drawnFrom) Consensa.redraw(figure, (spec) => Object.assign(spec, answer.chart, { isCompact: true }));
         figure.drawnFrom = chart;
       },
     );
@@ -109,7 +109,7 @@
       if (isPage) history.replaceState(null, "", `?${text}`);
       for (const one of document.querySelectorAll("[data-view-address]")) one.action = `${address}views/?${text}`;
       document.querySelector("[data-download]")?.setAttribute("href", `?export=xlsx&${text}`);
-      find("[data-whole-page]")?.setAttribute("href", `${address}?${text}`);
+      find("[data-whole-page]")?.setAttribute("href", `${address}?${text.replace(/(^|&)embed=[^&]*/, "")}`);
       showToolbar();
       refresh();
     }
@@ -186,14 +186,20 @@
       pending.add(judged.map((cell) => editOf(cell, { kind: "clear" })), shown.faults);
     }
 
-    function lock() {
-      const cells = grid.block.flat().filter((cell) => !cell.ariaReadOnly);
+    const openCells = (own = grid) => own.block.flat().filter((cell) => !cell.ariaReadOnly);
+    const areLocked = (cells) => cells.length && cells.every((cell) => cell.matches(".locked"));
+
+    // Where the opposite is pending, it is removed instead.
+    function act(kind, opposite) {
+      const cells = openCells();
       const tests = cells.map(isAt);
       if (!cells.length) refuse(grid.cell);
-      else if (!pending.remove((edit) => edit.kind === "lock" && tests.some((test) => test(edit)))) {
-        pending.add(cells.map((cell) => editOf(cell, { kind: "lock" })), shown.faults);
+      else if (!pending.remove((edit) => edit.kind === opposite && tests.some((test) => test(edit)))) {
+        pending.add(cells.map((cell) => editOf(cell, { kind })), shown.faults);
       }
     }
+
+    const lock = () => (areLocked(openCells()) ? act("unlock", "lock") : act("lock", "unlock"));
 
     function refuse(cell) {
       say(root.dataset["filtered" in cell.parentElement.dataset ? "filtered" : "closed"], true);
@@ -212,6 +218,8 @@
       const sum = values.reduce((total, cell) => total + (Consensa.parseNumber(own.valueOf(cell)) ?? 0), 0);
       const place = find("[data-sum]");
       place.textContent = values.length > 1 ? `${place.dataset.label} ${Consensa.formatNumber(sum)}` : "";
+      const button = find("[data-lock]");
+      if (button) button.textContent = button.dataset[areLocked(openCells(own)) ? "unlock" : "lock"];
       const selected = `${own.cell.parentElement.dataset.row} ${own.cell.cellIndex}`;
       if (selected === panel?.dataset.of || !panel) return;
       panel.dataset.of = selected;
@@ -291,8 +299,10 @@
       else if (target.matches("[data-drop-faults]")) pending.remove((edit) => shown.faults.has(edit));
       else if (target.matches("[data-drop-clashes]")) pending.remove((edit) => shown.clashes.has(edit));
       else if (target.matches("[data-undo]")) undo({ batch: lastBatch });
-      else if (target.matches("[data-lock], [data-discard]")) {
+      else if (target.matches("[data-lock], [data-clear], [data-no-change], [data-discard]")) {
         if (target.matches("[data-lock]")) lock();
+        else if (target.matches("[data-clear]")) clear(grid.block.flat());
+        else if (target.matches("[data-no-change]")) act("no_change", "no_change");
         else if (pending.remove(() => true)) say(root.dataset.discarded);
         grid.cell.focus();
       }
@@ -318,7 +328,7 @@
     // Colleagues' changes show on coming back, and whenever the meeting's page has heard of one.
     window.addEventListener("online", refresh);
     document.addEventListener("visibilitychange", () => document.hidden || refresh());
-    document.addEventListener("htmx:oobAfterSwap", refresh);
+    document.addEventListener("htmx:oobAfterSwap", ({ detail }) => detail.target.id === "exhibits" && refresh());
     window.addEventListener("beforeunload", (event) => pending.edits.length && pending.isKept === false && event.preventDefault());
     showToolbar();
     if (pending.edits.length) showPending();

@@ -16,8 +16,8 @@ from itertools import repeat
 
 import numpy as np
 
+from adjustments.consensus.arithmetic.rounding import MOST_DECIMALS, round_to, split
 from adjustments.meeting.arithmetic.moves import Move, Start
-from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS, round_to, split
 from planning.arrays import Floats, Ints, Mask
 from planning.text import Message, Refusal
 
@@ -74,13 +74,17 @@ class Draft:
     def standing(self) -> list[float]:
         """For each move, the share of what it decided that no later move has overruled."""
         shares, caps = [1.0] * len(self.moves), Counter(at for at, _, _ in self._caps())
-        replaced = np.zeros(self.plan.shape, dtype=bool)
+        replaced, unlocked = np.zeros((2, *self.plan.shape), dtype=bool)
         for at, move in reversed(list(enumerate(self.moves))):
             if at in self.unmet:
                 continue
             if move.caps:
                 shares[at] = caps[at] / len(move.caps)
-            elif move.kind not in ("cap", "lock"):
+            elif move.kind == "unlock":
+                unlocked[move.cells] = True
+            elif move.kind == "lock":
+                shares[at] = float((~unlocked[move.cells][self._reached[at]]).mean())
+            elif move.kind != "cap":
                 shares[at] = float((~replaced[move.cells][self._reached[at]]).mean())
                 # A percentage builds on what was decided before it.
                 if move.kind != "percent":
@@ -92,10 +96,11 @@ class Draft:
         found = [np.zeros(self.plan.shape[1], dtype=bool) for _ in self.moves]
         for at, span, _ in self._caps():
             found[at][span] = True
-        replaced = np.zeros(self.plan.shape, dtype=bool)
+        replaced, unlocked = np.zeros((2, *self.plan.shape), dtype=bool)
         for at, move in reversed(list(enumerate(self.moves))):
-            if move.kind == "lock":
-                found[at][move.columns] = self._reached[at].any(axis=0)
+            if move.kind in ("lock", "unlock"):
+                found[at][move.columns] = (self._reached[at] & ~unlocked[move.cells]).any(axis=0)
+                unlocked[move.cells] |= move.kind == "unlock"
             elif move.kind != "cap":
                 found[at][move.columns] = (self._reached[at] & ~replaced[move.cells]).any(axis=0)
                 if move.kind != "percent":
@@ -115,7 +120,9 @@ class Draft:
         percentage per series names no total, so a crossing decision gives way to it too.
         """
         locked = self.locked(move)
-        if move.kind in ("cap", "lock") or len(move.rows) == 1:
+        if move.kind == "unlock":
+            return ~locked
+        if move.kind in ("cap", "lock", "release") or len(move.rows) == 1:
             return locked
         holders = self.holders[move.cells]
         # One more than there are moves, for NOBODY to index.
@@ -140,7 +147,10 @@ class Draft:
             if not move.is_lenient:
                 raise
             self.unmet[len(self.moves)], free = refusal.message, np.zeros_like(free)
-        if move.kind != "cap":
+        if move.kind == "release":
+            self.decided[move.cells] &= ~free
+            self.carried[move.cells] &= ~free
+        elif move.kind != "cap":
             (self.carried if move.is_carried else self.decided)[move.cells] |= free
         self.moves.append(move)
         self._reached.append(free)
@@ -149,6 +159,8 @@ class Draft:
         """Returns the cells that the move reached. A refusal comes before any change."""
         if not len(move.rows):
             raise Refusal("This cycle has no series in that scope.")
+        if not free.any() and move.kind == "unlock":
+            raise Refusal("Nothing is locked here.")
         if not free.any():
             raise Refusal("Every series here is already decided or locked in these periods.")
         if move.kept is not None:
@@ -158,6 +170,8 @@ class Draft:
         if move.kind == "cap":
             self._require_one_unit(move)
             self._cap_positions.append(len(self.moves))
+        elif move.kind == "unlock":
+            self.locked_at[move.cells] = np.nan
         elif move.kind == "lock" and move.kept is None:
             self.locked_at[move.cells] = self._planned(move)
         else:
@@ -168,7 +182,8 @@ class Draft:
             if move.kind == "lock":
                 self.locked_at[move.cells] = np.where(free, block, self.locked_at[move.cells])
             elif not move.per_series:
-                self.holders[move.cells] = np.where(free, len(self.moves), self.holders[move.cells])
+                holder = NOBODY if move.kind == "release" else len(self.moves)
+                self.holders[move.cells] = np.where(free, holder, self.holders[move.cells])
             if move.kind == "number":
                 self.period_totals[len(self.moves)] = block.sum(axis=0)
         return free
@@ -185,7 +200,8 @@ class Draft:
         elif move.kind == "percent":
             self._scale(move, block, free)
         else:
-            block[free] = self.start.rounded(move.kind)[move.cells][free]
+            name = "consensus" if move.kind == "release" else move.kind
+            block[free] = self.start.rounded(name)[move.cells][free]
         return block
 
     def _scale(self, move: Move, block: Floats, free: Mask) -> None:

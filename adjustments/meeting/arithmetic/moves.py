@@ -8,7 +8,7 @@ from itertools import repeat
 
 import numpy as np
 
-from adjustments.meeting.arithmetic.rounding import round_forecast
+from adjustments.consensus.arithmetic.rounding import round_forecast
 from planning.arrays import Floats, Ints
 
 

@@ -14,7 +14,6 @@ from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.reasons import Topic
 from adjustments.meeting.references import BOOKED, PACE, references_of
 from adjustments.meeting.state import MeetingState
-from adjustments.plans.breakdown import parts_of
 from adjustments.plans.figures import add_steps
 from adjustments.targets.models import Target
 from planning.arrays import Floats
@@ -102,8 +101,10 @@ class Exhibit:
         old, new = part.by_series(before, columns), part.by_series(after, columns)
         if np.array_equal(before, after):
             return []
+        moved = np.abs(new - old)
         for dimension in part.index.trees:
-            if len(parts := parts_of(part, dimension, np.abs(new - old))) > 1:
+            if len(parts := part.children(dimension)) > 1:
+                parts.sort(key=lambda child: -moved[child[1]].sum())
                 return [
                     (part.index.name(scope, dimension), old[rows].sum(), new[rows].sum())
                     for scope, rows in parts[:_PARTS_SHOWN]

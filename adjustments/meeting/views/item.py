@@ -20,9 +20,8 @@ from adjustments.meeting.views.agenda import entries_of, outlook_of
 from adjustments.meeting.views.exhibits import Exhibit
 from adjustments.meeting.views.room import described, in_the_meeting, show, span_of
 from adjustments.plans.access import DECIDERS
-from adjustments.plans.breakdown import breakdown
 from adjustments.plans.bridge import bridge_of
-from adjustments.plans.figures import steps_by_series, totals_in
+from adjustments.plans.figures import totals_in
 from planning.catalogue.scope import Scope
 from planning.portfolios.scopes import drill
 from planning.portfolios.slices import Slice
@@ -154,7 +153,7 @@ def _exhibits(
         "comparisons": exhibit.comparisons(columns),
         "figure": exhibit.chart(topics),
         "bridge": waterfall(bridge_of(inputs.consensus, numbers, part, columns)),
-        "breakdown": breakdown(request.GET, part, steps_by_series(part, numbers, columns)),
+        "worksheet": f"sort=change&over={periods[0]}:{periods[-1]}",
         "arguments": arguments_for(request.user, cycle, scope, periods),
         "decisions": described(meeting_state, decisions_touching(meeting_state, scope)),
         "comments": cycle.comments.filter(**scope.columns).select_related("author"),

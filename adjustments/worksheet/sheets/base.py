@@ -65,6 +65,8 @@ class Cell:
 class Sheet:
     """Read-only. Subclasses that take typing give `open_periods`, `preview`, `save` and `undo`."""
 
+    # What the API calls it.
+    kind: str
     label: Any = _("Plan")
     role = "plan"
     # The names of the lines that this reader may see, and of those shown at first.
@@ -78,6 +80,8 @@ class Sheet:
     # Shows the plan even where sales have since come in.
     is_pinned = False
     shows_alerts = False
+    # Its cells are empty until they are typed in.
+    is_blind = False
 
     def __init__(
         self, user: User, portfolio: Portfolio, index: SeriesIndex, periods: range, prices: Prices
@@ -105,8 +109,8 @@ class Sheet:
         faults = dict.fromkeys(range(len(edits)), Message("%(cause)s", cause=self.why_closed))
         return Preview(self.saved.values, self.saved.marks, faults)
 
-    def save(self, edits: Sequence[Edit], reason: str, options: Mapping[str, Any]) -> UUID:
-        """All or nothing. Returns what `undo` takes."""
+    def save(self, edits: Sequence[Edit], reason: str, options: Mapping[str, Any]) -> UUID | None:
+        """All or nothing. Returns what `undo` takes, if anything new was stored."""
         raise Refusal("%(cause)s", cause=self.why_closed)
 
     def undo(self, batch: UUID) -> None:
@@ -173,7 +177,8 @@ class Sheet:
             raise Refusal("There is no such row in your worksheet.")
         if not periods and edit.periods.stop <= self.sold_through + 1:
             raise Refusal("This period is closed: its sales are in.")
-        if not periods or edit.periods.stop > self.periods.stop:
+        is_far_back = edit.periods.start < self.portfolio.grain.year_before(self.sold_through)
+        if not periods or is_far_back or edit.periods.stop > self.periods.stop:
             raise Refusal("This period is not open to judgment.")
         if edit.kind == Kind.PERCENT and edit.value < -100:
             raise Refusal("A plan cannot fall by more than 100%%.")

@@ -1,6 +1,6 @@
 """The planner's sheet: a cycle's plan as it stands, where a saved change is a decision."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 from uuid import UUID
@@ -9,12 +9,12 @@ import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
+from adjustments.consensus.arithmetic.rounding import MOST_DECIMALS, round_to
 from adjustments.cycles.models import UNFINISHED, Cycle
 from adjustments.cycles.selectors import last_cycle
 from adjustments.meeting.approval import reopen
 from adjustments.meeting.arithmetic.draft import Draft
 from adjustments.meeting.arithmetic.moves import Move
-from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS, round_to
 from adjustments.meeting.decisions import undo_decision, write_batch
 from adjustments.meeting.inputs import HELD
 from adjustments.meeting.models import DecisionKind
@@ -22,7 +22,7 @@ from adjustments.meeting.proposals import Proposal
 from adjustments.meeting.state import MeetingState, writing_to
 from adjustments.plans.access import DECIDERS
 from adjustments.plans.selectors import plan_of
-from adjustments.worksheet.edits import Edit, Kind, Preview
+from adjustments.worksheet.edits import ACTIONS, MOST_EDITS, Edit, Kind, Preview
 from adjustments.worksheet.sheets.base import Cell, Sheet, burden, overlap, share_of
 from planning.accounts.models import User
 from planning.arrays import Floats, Ints, Mask
@@ -31,6 +31,7 @@ from planning.text import Conflict, Message, Refusal
 
 class DraftSheet(Sheet):
     cycle: Cycle
+    kind = "draft"
     shows_alerts = True
     lines = (
         *("baseline", "consensus", "pessimistic", "optimistic", "previous", "last_year"),
@@ -94,26 +95,24 @@ class DraftSheet(Sheet):
         undo_decision(actor=self.user, decision=decision, with_batch=True)
 
     def last_changed_by(self, cell: Cell) -> str:
-        ids = self.decision_ids(cell.rows, cell.columns)
-        if ids and ids[-1] not in self._authors:
-            self._authors.update(
-                (one.pk, str(one.author))
-                for one in self.cycle.decisions.filter(pk__gte=ids[-1]).select_related("author")
-            )
-        return self._authors.get(ids[-1], "") if ids else ""
+        pk = next(self.decision_ids(cell.rows, cell.columns), None)
+        if pk and pk not in self._authors:
+            later = self.cycle.decisions.filter(pk__gte=pk - MOST_EDITS).select_related("author")
+            self._authors.update((one.pk, str(one.author)) for one in later)
+        return self._authors.get(pk or 0, "")
 
-    def decision_ids(self, rows: Ints, columns: slice) -> list[int]:
-        """The decisions that touch these cells, in order."""
+    def decision_ids(self, rows: Ints, columns: slice) -> Iterator[int]:
+        """The decisions that touch these cells, the latest first."""
         inside = np.zeros(len(self.index), dtype=bool)
         inside[rows] = True
-        made = zip(self.meeting_state.move_ids, self.meeting_state.draft.moves, strict=True)
-        return [
+        ids, moves = self.meeting_state.move_ids, self.meeting_state.draft.moves
+        return (
             pk
-            for pk, move in made
+            for pk, move in zip(reversed(ids), reversed(moves), strict=True)
             if move.columns.start < columns.stop
             and columns.start < move.columns.stop
             and (inside[move.rows[0]] if len(move.rows) == 1 else inside[move.rows].any())
-        ]
+        )
 
     @cached_property
     def _authors(self) -> dict[int, str]:
@@ -127,11 +126,13 @@ class DraftSheet(Sheet):
             is_percent = edit.kind == Kind.PERCENT or self._is_mixed(edit, cell)
             probe = Move(DecisionKind.NUMBER, cell.rows, cell.columns, per_series=is_percent)
             before, free = draft.unconstrained[probe.cells], ~draft.left_alone(probe)
+            if edit.kind not in (Kind.LOCK, Kind.UNLOCK) and draft.locked(probe).all():
+                raise Refusal("This cell is locked. Unlock it first.")
             for proposal in self._proposals(edit, cell, before, free):
                 proposal.check(inputs)
                 draft.apply(proposal.move(inputs))
                 proposals.append(proposal)
-            if edit.kind == Kind.LOCK or free.all():
+            if edit.kind in ACTIONS or free.all():
                 return None
             after = draft.unconstrained[probe.cells]
             return burden(before * cell.weights, after * cell.weights, free)
@@ -143,7 +144,7 @@ class DraftSheet(Sheet):
         if preview.marks["capped"].any():
             for at, cell in cells.items():
                 demand, plan = cell.total(draft.unconstrained), cell.total(draft.plan)
-                if edits[at].kind != Kind.LOCK and abs(demand - plan) > 1e-6:
+                if edits[at].kind not in ACTIONS and abs(demand - plan) > 1e-6:
                     preview.notes[at] = Message(
                         "A cap holds the plan at %(plan)s. The demand of %(demand)s is kept.",
                         plan=plan,
@@ -162,20 +163,27 @@ class DraftSheet(Sheet):
         def total(value: float) -> Proposal:
             return proposal(DecisionKind.NUMBER, round_to(value, MOST_DECIMALS))
 
+        if edit.kind == Kind.NO_CHANGE:
+            raise Refusal("Only experts answer “no change”.")
         if edit.kind == Kind.CLEAR:
-            return [proposal(DecisionKind.CONSENSUS)]
+            return [proposal(DecisionKind.RELEASE)]
+        if edit.kind == Kind.UNLOCK:
+            return [proposal(DecisionKind.UNLOCK)]
         if edit.kind == Kind.LOCK:
             # Until the meeting the consensus may still move, so the number is named as well.
             is_named = self.cycle.state not in HELD and self.index.unit(cell.rows) is not None
             named = [total(float(block.sum()))] if is_named and free.any() else []
             return [*named, proposal(DecisionKind.LOCK)]
-        if edit.kind == Kind.PERCENT:
+        if edit.kind == Kind.PERCENT and free.any():
             return [proposal(DecisionKind.PERCENT, edit.value, per_series=True)]
         now, wanted = share_of(edit, cell, block, free)
-        if not free.any() and wanted < 1e-6:
+        if not free.any() and wanted < 1e-6 and edit.kind != Kind.PERCENT:
             return []
         if not free.any():
-            raise Refusal("Every series here is already decided or locked in these periods.")
+            raise Refusal(
+                "Every series here has a decision or a lock of its own. "
+                "Type on the rows under this one, or take their decisions back first."
+            )
         if not edit.in_money:
             return [total(float(block[~free].sum()) + wanted)]
         if self._is_mixed(edit, cell):

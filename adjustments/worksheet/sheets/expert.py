@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 from uuid import UUID
 
@@ -32,15 +32,17 @@ from adjustments.worksheet.sheets.own_forecast import (
 )
 from planning.arrays import Floats, Mask
 from planning.caching import cached
+from planning.catalogue.scope import Scope
 from planning.text import Conflict, Message, Refusal
 
 MOST_ANSWERS = 10_000
 _HINTED = 24
+_WITHDRAWING = (Kind.CLEAR, Kind.NO_CHANGE)
 
 
 class ExpertSheet(Sheet):
     cycle: Cycle
-    label, role = _("My forecast"), "own"
+    kind, label, role = "own", _("My forecast"), "own"
     first_lines = ("baseline", "last_year", "previous", "target")
 
     def __init__(self, expert_round: ExpertRound) -> None:
@@ -48,7 +50,7 @@ class ExpertSheet(Sheet):
         cycle, index = self.cycle, expert_round.cycle_baseline.index
         expert = expert_round.panelist.expert
         super().__init__(expert, cycle.portfolio, index, cycle.periods, prices_for(cycle))
-        self.visible = expert_round.covers
+        self.visible, self.is_blind = expert_round.covers, expert_round.is_blind
         unsold = range(self.sold_through + 1, cycle.periods.stop)
         self.open_periods = overlap(cycle.open_periods, unsold)
         # Wherever nobody adjusted it, the last plan is a baseline too.
@@ -84,7 +86,7 @@ class ExpertSheet(Sheet):
         return preview
 
     @transaction.atomic
-    def save(self, edits: Sequence[Edit], reason: str, options: Mapping[str, Any]) -> UUID:
+    def save(self, edits: Sequence[Edit], reason: str, options: Mapping[str, Any]) -> UUID | None:
         round = self.expert_round.round
         sheet = ExpertSheet(ExpertRound.of(round, lock_panelist(self.user, self.cycle.pk)))
         preview, answers = sheet._try(edits)
@@ -100,7 +102,8 @@ class ExpertSheet(Sheet):
         ]
         confirmed = bool(options.get("confirmed"))
         saved = save_estimates(actor=self.user, round=round, answers=answers, confirmed=confirmed)
-        return max(saved, key=lambda one: one.pk).submission
+        earlier = {one.pk for one in stored.values()}
+        return next((one.submission for one in saved if one.pk not in earlier), None)
 
     @transaction.atomic
     def undo(self, batch: UUID) -> None:
@@ -123,13 +126,13 @@ class ExpertSheet(Sheet):
         )
 
     def _try(self, edits: Sequence[Edit]) -> tuple[Preview, list[Answer]]:
-        withdrawn = self._withdrawn([edit for edit in edits if edit.kind == Kind.CLEAR])
+        withdrawn = self._withdrawn([edit for edit in edits if edit.kind in _WITHDRAWING])
         own = self.own.without(list(withdrawn)) if withdrawn else self.own
         answers = {one: Answer(AnswerKind.PASS, one) for one in withdrawn.values()}
         preview, widths = Preview(own.values.copy(), {}), own.widths.copy()
 
         def apply(edit: Edit, cell: Cell) -> Message | None:
-            if edit.kind == Kind.LOCK:
+            if edit.kind in (Kind.LOCK, Kind.UNLOCK):
                 raise Refusal("Only planners and approvers lock the plan.")
             if edit.kind == Kind.CLEAR:
                 return None
@@ -142,8 +145,11 @@ class ExpertSheet(Sheet):
             free = asked & (widths[at] >= len(cell.rows))
             moves_all = not free.any()
             free = asked if moves_all else free
-            after = _spread(edit, cell, before, free, own.shares[at])
-            given = self._answers(edit, cell, after, free, own.shares, widths)
+            if edit.kind == Kind.NO_CHANGE:
+                after = np.where(free, own.unquantified[at], before)
+            else:
+                after = _spread(edit, cell, before, free, own.shares[at])
+            given = self._answers(edit, cell, after, free, widths, answers)
             if len(answers) + len(given) > MOST_ANSWERS:
                 raise Refusal("This would take too many answers. Type it on narrower rows.")
             preview.values[at] = after
@@ -151,6 +157,8 @@ class ExpertSheet(Sheet):
                 answers.pop(answer.subject, None)
                 answers[answer.subject] = answer
                 widths[rows, column] = len(rows)
+            if edit.kind == Kind.NO_CHANGE:
+                return None
             if own.is_blind and own.by_factors[at][free].any():
                 return Message("This quantity replaces your answer on a factor here.")
             if moves_all:
@@ -162,18 +170,36 @@ class ExpertSheet(Sheet):
         return preview, list(answers.values())
 
     def _answers(
-        self, edit: Edit, cell: Cell, block: Floats, free: Mask, shares: Floats, widths: np.ndarray
+        self,
+        edit: Edit,
+        cell: Cell,
+        block: Floats,
+        free: Mask,
+        widths: np.ndarray,
+        pending: Mapping[Subject, Answer],
     ) -> list[tuple[Answer, Any, int]]:
         """Each with the rows and the column that it answers."""
         given, whole = [], rows_in(self.index, edit.scope)
         changed, values = np.zeros(len(self.index), dtype=bool), np.zeros(len(self.index))
+        has_number, shares = edit.kind != Kind.NO_CHANGE, self.own.shares
+
+        def is_given(period: int, scope: Scope) -> bool:
+            subject = Subject(None, scope, period)
+            if subject in pending:
+                return pending[subject].kind != AnswerKind.PASS
+            return subject.key in self._given_keys
+
         for at, period in enumerate(cell.periods):
             column = cell.columns.start + at
             changed[cell.rows], values[cell.rows] = free[:, at], block[:, at]
-            split = Split(self.index, changed, values, shares[:, column], widths[:, column])
+            said = values if has_number else shares[:, column]
+            arrays = changed, said, shares[:, column], widths[:, column]
+            split = Split(self.index, *arrays, partial(is_given, period))
             for scope, rows in split.parts(edit.scope, whole):
-                value = float(f"{values[rows].sum():.13g}")
-                given.append((Answer.directly(scope, period, value, ""), rows, column))
+                answer = Answer(AnswerKind.NO_CHANGE, Subject(None, scope, period))
+                if has_number:
+                    answer = Answer.directly(scope, period, float(f"{values[rows].sum():.13g}"), "")
+                given.append((answer, rows, column))
                 if len(given) > MOST_ANSWERS:
                     return given
         return given
@@ -192,8 +218,11 @@ class ExpertSheet(Sheet):
             for pk, group, column in answers.directs[["id", "group", "column"]].tolist()
             if inside[answers.rows(group), column].all()
         }
-        keys = self.expert_round.estimates.filter(replaced_at=None).values_list("pk", "key")
-        return {pk: Subject.from_key(key) for pk, key in keys if pk in ids}
+        return {pk: Subject.from_key(key) for key, pk in self._given_keys.items() if pk in ids}
+
+    @cached_property
+    def _given_keys(self) -> dict[str, int]:
+        return dict(self.expert_round.estimates.given().values_list("key", "pk"))
 
     def _marks(self, own: OwnForecast, widths: np.ndarray) -> dict[str, Mask]:
         answered = (widths != UNANSWERED) | own.by_factors

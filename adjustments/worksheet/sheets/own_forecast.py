@@ -1,7 +1,8 @@
 """One expert's forecast from their own answers, and the fewest answers that give other numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,11 @@ class OwnForecast:
     widths: np.ndarray
     by_factors: Mask
     estimate_ids: Ints
+
+    @cached_property
+    def unquantified(self) -> Floats:
+        """The values as the expert's answers on factors alone would make them."""
+        return self.without(self.answers.directs["id"].tolist()).values
 
     def without(self, estimate_ids: list[int]) -> "OwnForecast":
         directs = self.answers.directs
@@ -62,11 +68,13 @@ class Split:
     values: Floats
     shares: Floats
     widths: np.ndarray
+    # Whether the expert already has an answer for exactly this scope.
+    is_given: Callable[[Scope], bool]
 
     def parts(self, scope: Scope, rows: Ints) -> Iterator[tuple[Scope, Ints]]:
         if not self.changed[rows].any():
             return
-        if self._is_one(rows):
+        if self._is_one(scope, rows):
             yield self.index.scope_of(rows[0]) if len(rows) == 1 else scope.simplified, rows
             return
         ways = filter(None, (_children(self.index, scope, name) for name in self.index.trees))
@@ -75,13 +83,18 @@ class Split:
 
     def _settled(self, parts: list[tuple[Scope, Ints]]) -> int:
         return sum(
-            len(rows) - 1 for _, rows in parts if not self.changed[rows].any() or self._is_one(rows)
+            len(rows) - 1
+            for scope, rows in parts
+            if not self.changed[rows].any() or self._is_one(scope, rows)
         )
 
-    def _is_one(self, rows: Ints) -> bool:
+    def _is_one(self, scope: Scope, rows: Ints) -> bool:
         if len(rows) == 1:
             return True
         if not self.changed[rows].all() or (self.widths[rows] < len(rows)).any():
+            return False
+        # Of crossing answers as wide as each other the later counts, which no undo could restore.
+        if (self.widths[rows] == len(rows)).any() and not self.is_given(scope.simplified):
             return False
         values, shares = self.values[rows], self.shares[rows]
         shares = shares if shares.any() else np.ones(len(rows))

@@ -1,12 +1,16 @@
-"""Sheets in which nothing can be typed: an approved plan, and a baseline with no cycle."""
+"""Sheets in which nothing can be typed: an approved plan, a round's consensus, a baseline."""
 
 from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from adjustments.meeting.arithmetic.rounding import MOST_DECIMALS, round_forecast
+from adjustments.consensus.rounded import as_planned
+from adjustments.cycles.baseline import baseline_for
+from adjustments.delphi.access import consensus_for
+from adjustments.factors.prices import prices_for
 from adjustments.plans.models import Plan
-from adjustments.plans.selectors import PlanNumbers, index_of_plan, numbers_of, prices_of_plan
+from adjustments.plans.selectors import index_of_plan, numbers_of, prices_of_plan
+from adjustments.rounds.models import Round
 from adjustments.worksheet.edits import Preview
 from adjustments.worksheet.sheets.base import Sheet
 from forecasting.runs.models import Run
@@ -19,6 +23,7 @@ from planning.prices.selectors import prices_of
 
 
 class PlanSheet(Sheet):
+    kind = "plan"
     why_closed = _("This is the approved plan, so nothing can be typed.")
 
     def __init__(
@@ -44,17 +49,39 @@ class PlanSheet(Sheet):
         return Preview(numbers.plan, marks if "consensus" in self.lines else {})
 
     def forecast(self, name: str) -> Floats:
-        return self.numbers.rounded if name == "consensus" else _rounded(self.numbers, self.index)
+        numbers = self.numbers
+        return numbers.rounded if name == "consensus" else as_planned(numbers.baseline, self.index)
+
+
+class ConsensusSheet(Sheet):
+    kind, label, role = "consensus", _("Consensus"), "consensus"
+    lines = ("baseline", "pessimistic", "optimistic", "disagreement", "previous", "last_year")
+    first_lines = lines[:4]
+    is_pinned = True
+
+    def __init__(self, user: User, round: Round) -> None:
+        self.consensus, self.cycle = consensus_for(user, round), round.cycle
+        cycle, index = round.cycle, baseline_for(round.cycle).index
+        super().__init__(user, cycle.portfolio, index, cycle.periods, prices_for(cycle))
+
+    @cached_property
+    def saved(self) -> Preview:
+        consensus = self.forecast("consensus")
+        return Preview(consensus, {"answered": self.consensus.respondents > 0})
+
+    def forecast(self, name: str) -> Floats:
+        values: Floats = getattr(self.consensus, name)
+        return values if name == "disagreement" else as_planned(values, self.index)
 
 
 class BaselineSheet(Sheet):
-    label, role = _("Baseline"), "baseline"
+    kind, label, role = "baseline", _("Baseline"), "baseline"
     shows_alerts = True
     lines = ("last_year", "target", "capacity", "orders")
     why_closed = _("Open a cycle to type over the baseline.")
 
-    def __init__(self, user: User, run: Run) -> None:
-        self.run, portfolio = run, run.portfolio
+    def __init__(self, user: User, run: Run, *, is_pinned: bool) -> None:
+        self.run, self.is_pinned, portfolio = run, is_pinned, run.portfolio
         index = _index(index_of(portfolio), baseline_of(run))
         super().__init__(
             user, portfolio, index, run.periods, prices_of(portfolio, index, run.periods)
@@ -63,12 +90,6 @@ class BaselineSheet(Sheet):
     @cached_property
     def saved(self) -> Preview:
         return Preview(baseline_of(self.run).mean, {})
-
-
-@cached
-def _rounded(numbers: PlanNumbers, index: SeriesIndex) -> Floats:
-    decimals = index.decimals.clip(max=MOST_DECIMALS)
-    return round_forecast(numbers.baseline, decimals)
 
 
 @cached

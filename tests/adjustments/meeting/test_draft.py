@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from adjustments.consensus.arithmetic.rounding import round_forecast, split
 from adjustments.meeting.arithmetic.draft import Draft
 from adjustments.meeting.arithmetic.moves import Move, Start
-from adjustments.meeting.arithmetic.rounding import round_forecast, split
 from planning.text import Refusal
 
 

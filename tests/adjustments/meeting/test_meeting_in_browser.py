@@ -13,7 +13,7 @@ def propose(page, kind, value, reason):
     page.locator(".kinds").get_by_text(kind).click()
     page.get_by_label("To", exact=True).select_option(index=0)
     page.fill("[name=value]", value)
-    page.get_by_label("Reason").fill(reason)
+    page.locator(".decide").get_by_label("Reason").fill(reason)
 
 
 def test_a_meeting_runs_from_agenda_to_minutes_and_is_reopened(visit, demo):

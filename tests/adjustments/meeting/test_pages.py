@@ -153,11 +153,6 @@ def test_a_series_that_has_never_sold_has_a_page(planner, portfolio, client):
     assert page.context["totals"]["plan"] == 0
 
 
-def test_a_part_can_be_found_by_name(cycle, client):
-    tables = client.get(address(cycle, "item/") + "find=SNA").context["breakdown"]["tables"]
-    assert [row["name"] for table in tables for row in table["rows"]] == ["Snacks"]
-
-
 def test_a_stale_approval_page_is_refused(cycle, planner, client):
     seen = client.get(address(cycle, "approval/")).context["meeting_state"].fingerprint
     decided(planner, cycle, "percent", 5)

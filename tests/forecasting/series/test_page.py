@@ -50,15 +50,12 @@ def test_a_series_shows_history_baseline_intervals_and_why(portfolio, show):
     assert page.context["runners_up"] == [("Mean", 12), ("Naive", 20)]
 
 
-def test_children_in_both_trees_add_up_to_their_parent(portfolio, show):
+def test_the_chart_adds_up_the_scope(portfolio, show):
     make_run(portfolio)
     drinks, north = Family.objects.get(name="Drinks"), Region.objects.get(name="North")
     for query, total in [({}, 2100), ({"family": drinks.pk}, 1000), ({"region": north.pk}, 900)]:
         page = show(portfolio, **query)
         assert traces(page)["Baseline"].values[-1] == total
-        assert len(page.context["trees"]) == 2
-        for _, children, _ in page.context["trees"]:
-            assert sum(child.baseline for child in children) == 6 * total
 
 
 def test_unlike_units_are_shown_one_at_a_time(portfolio, show):
@@ -68,7 +65,6 @@ def test_unlike_units_are_shown_one_at_a_time(portfolio, show):
     assert traces(show(portfolio))["Baseline"].values[-1] == 1000
     in_kilos = show(portfolio, **{"in": "unit:kg"})
     assert traces(in_kilos)["Baseline"].values[-1] == 1100
-    assert [child.name for child in in_kilos.context["trees"][0][1]] == ["Snacks"]
 
 
 def test_the_page_says_why_its_baseline_is_out_of_date(portfolio, planner, show):
