@@ -8,6 +8,8 @@ from django.utils.translation import gettext as _
 from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.audit.access import entries_for
+from planning.audit.actions import action_label, actions_called
+from planning.search import plain
 from planning.web.listing import Column, Filter, Listing
 from planning.web.views import Request, roles
 
@@ -19,12 +21,18 @@ def trail(request: Request) -> HttpResponse:
         Column("at", _("When"), "moment", link=lambda one: reverse("audit:entry", args=[one.pk])),
         Column("actor__username", _("Who"), value=lambda one: one.actor or "Consensa"),
         Column("summary", _("What"), sortable=False),
-        Column("action", _("Action")),
+        Column("action", _("Action"), value=lambda one: action_label(one.action)),
     ]
-    actions = entries.order_by("action").values_list("action", "action").distinct()
+    actions = entries.order_by("action").values_list("action", flat=True).distinct()
+    labels = sorted({action_label(action) for action in actions}, key=plain)
     filters = [
         Filter("actor", _("Who"), [(user.pk, user) for user in User.objects.all()]),
-        Filter("action", _("Action"), list(actions)),
+        Filter(
+            "action",
+            _("Action"),
+            [(label, label) for label in labels],
+            lambda rows, label: rows.filter(action__in=actions_called(label)),
+        ),
     ]
     empty = _("Nothing has been written yet.")
     listing = Listing(request, entries, columns, "audit", ["summary", "action"], filters, empty)
@@ -38,6 +46,5 @@ def entry(request: Request, entry_id: int) -> HttpResponse:
         name: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         for name, value in found.details.items()
     }
-    return render(
-        request, "planning/audit/entry.html", {"entry": found, "details": details.items()}
-    )
+    context = {"entry": found, "action": action_label(found.action), "details": details.items()}
+    return render(request, "planning/audit/entry.html", context)

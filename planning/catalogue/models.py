@@ -1,8 +1,14 @@
 from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 _CODE_HINT = _("As it stands in your sales files, which are matched by it.")
+
+
+def shown_name(name: str) -> str:
+    """A file without a site or product column gets one member, `all`, which is ours to translate."""
+    return pgettext("unnamed member", "all") if name == "all" else name
 
 
 class Group(models.Model):
@@ -44,7 +50,7 @@ class Member(models.Model):
         ordering = ["code"]
 
     def __str__(self) -> str:
-        return self.name or self.code
+        return shown_name(self.name or self.code)
 
 
 class Family(Group):

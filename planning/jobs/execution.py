@@ -11,13 +11,13 @@ from django.utils import timezone
 
 from planning.jobs import states
 from planning.jobs.dispatch import runs_inline
-from planning.jobs.leases import leased_connection
+from planning.jobs.leases import job_lock_wait, leased_connection
 from planning.jobs.models import Job
 from planning.jobs.registry import KINDS
 from planning.jobs.services import JobStopped, Postponed
 from planning.logs import logging_as
 from planning.text import Message, Refusal
-from planning.waits import is_lock_timeout
+from planning.waits import is_lock_timeout, unless_locked
 
 logger = logging.getLogger(__name__)
 # SQLite has one writer, so a job that is writing can show its life and progress only here.
@@ -26,7 +26,11 @@ running_here: dict[int, Job] = {}
 
 def execute(job_id: int) -> None:
     with logging_as(f"job-{job_id}"):
-        if job := states.claim(job_id):
+        job = None
+        # A job whose row stays locked is sent again later.
+        with unless_locked(job_lock_wait()):
+            job = states.claim(job_id)
+        if job:
             with leased_connection(job):
                 _attempt(job)
 

@@ -98,7 +98,7 @@ class SeriesIndex:
         return {name: tree.leaf_codes[tree.leaf_ids[row]] for name, tree in self.trees.items()}
 
     def names(self, row: int) -> dict[str, str]:
-        return {name: tree.leaf_names[tree.leaf_ids[row]] for name, tree in self.trees.items()}
+        return {name: tree.name(None, tree.leaf_ids[row]) for name, tree in self.trees.items()}
 
     def places(self) -> list[tuple[int, ...]]:
         """For each series, its members but the product: where and to whom that is sold."""

@@ -82,7 +82,7 @@ def _fields(tree: Tree, ids: dict[str, int]) -> dict[str, forms.Field]:
     leaves = sorted(tree.leaf_names.items() if is_short else (), key=lambda one: one[1].casefold())
     sections = [
         (_("Groups"), groups),
-        (label, [(f"{dimension.name}:{pk}", leaf) for pk, leaf in leaves]),
+        (label, [(f"{dimension.name}:{pk}", tree.name(None, pk)) for pk, _name in leaves]),
     ]
     level = dimension.name if dimension.name in ids else dimension.group
     fields: dict[str, forms.Field] = {

@@ -9,6 +9,7 @@ import numpy as np
 
 from planning.arrays import Ints, Mask
 from planning.catalogue.dimensions import Dimension
+from planning.catalogue.models import shown_name
 
 NO_GROUP = 0
 
@@ -62,7 +63,7 @@ class Tree:
 
     def name(self, group: int | None, leaf: int | None) -> str:
         if leaf is not None:
-            return self.leaf_names.get(leaf, "?")
+            return shown_name(self.leaf_names.get(leaf, "?"))
         return "" if group is None else self.group_names.get(group, "?")
 
     def holding(self, groups: list[int], leaves: list[int]) -> Mask:

@@ -18,6 +18,7 @@ _ALWAYS = {
     "403": "Not a role of yours, or a read-only token.",
     "404": "It does not exist, or is not yours to see.",
     "409": "Someone else changed it first, or the cycle has moved on.",
+    "503": "Other work is changing the same data. Try again after `Retry-After` seconds.",
 }
 _WITH_A_BODY = {
     "413": "The request is too large.",
