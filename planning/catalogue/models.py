@@ -7,7 +7,7 @@ _CODE_HINT = _("As it stands in your sales files, which are matched by it.")
 
 
 def shown_name(name: str) -> str:
-    """A file without a site or product column gets one member, `all`, which is ours to translate."""
+    """A file without a site or product column gets one member, `all`, which we translate."""
     return pgettext("unnamed member", "all") if name == "all" else name
 
 

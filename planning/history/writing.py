@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,7 +61,8 @@ class Sales:
         """Each key's series, or a negative number of its own if there is none yet."""
         check_dimensions(portfolio, self.dimensions)
         check_currency(portfolio, self.currency)
-        known = series_by_codes(portfolio)
+        wanted = set(self.keys)
+        known = {key: pk for key, pk in _coded_series(portfolio) if key in wanted}
         return np.array([known.get(key, -at) for at, key in enumerate(self.keys, 1)], np.int64)
 
     def cells(self, series_ids: Ints) -> Cells:
@@ -80,10 +82,14 @@ def check_currency(portfolio: Portfolio, currency: str) -> None:
 
 
 def series_by_codes(portfolio: Portfolio) -> dict[tuple[str, ...], int]:
-    if portfolio.pk is None:
-        return {}
-    codes = (f"{name}__code" for name in portfolio.dimension_names)
-    return {row[1:]: row[0] for row in portfolio.series.values_list("pk", *codes)}
+    return dict(_coded_series(portfolio))
+
+
+def _coded_series(portfolio: Portfolio) -> Iterator[tuple[tuple[str, ...], int]]:
+    if portfolio.pk is not None:
+        codes = (f"{name}__code" for name in portfolio.dimension_names)
+        rows = portfolio.series.values_list("pk", *codes).iterator(20_000)
+        yield from ((row[1:], row[0]) for row in rows)
 
 
 def write_sales(

@@ -100,10 +100,24 @@ class SeriesIndex:
     def names(self, row: int) -> dict[str, str]:
         return {name: tree.name(None, tree.leaf_ids[row]) for name, tree in self.trees.items()}
 
-    def places(self) -> list[tuple[int, ...]]:
-        """For each series, its members but the product: where and to whom that is sold."""
-        others = (tree.leaf_ids.tolist() for tree in self.trees.values() if tree != self.products)
-        return list(zip(*others, strict=True))
+    def places(self, rows: Ints) -> list[tuple[int, ...]]:
+        """For each row, its members but the product: where and to whom that is sold."""
+        others = (tree for tree in self.trees.values() if tree != self.products)
+        return list(zip(*(tree.leaf_ids[rows].tolist() for tree in others), strict=True))
+
+    @cached_property
+    def successions(self) -> dict[int, set[int]]:
+        """For each product that has a successor, all the products that come after it."""
+        rows = np.flatnonzero(self.successor_ids)
+        pairs = self.products.leaf_ids[rows].tolist(), self.successor_ids[rows].tolist()
+        successors = dict(zip(*pairs, strict=True))
+        lines = {}
+        for product in successors:
+            line = [product]
+            while (heir := successors.get(line[-1])) and heir not in line:
+                line.append(heir)
+            lines[product] = set(line[1:])
+        return lines
 
     def name(self, scope: Scope, dimension: str) -> str:
         """Where the scope stands in one tree; empty at the top."""
@@ -197,8 +211,8 @@ def series_added(portfolio: Portfolio) -> None:
 @cached
 def _load(portfolio_id: int, _stamp: UUID, *names: str) -> SeriesIndex:
     series = Series.objects.filter(portfolio_id=portfolio_id)
-    listed = list(series.order_by("pk").values_list("pk", *names))
-    series_ids, *leaf_ids = np.array(listed, dtype=np.int64).reshape(-1, 1 + len(names)).T.copy()
+    listed = series.order_by("pk").values_list("pk", *names).iterator(20_000)
+    series_ids, *leaf_ids = np.fromiter(listed, dtype=(np.int64, 1 + len(names))).T.copy()
     trees = {
         name: Tree.load(DIMENSION_NAMED[name], ids, series.values(name))
         for name, ids in zip(names, leaf_ids, strict=True)

@@ -30,18 +30,18 @@ def selling_spans(portfolio: Portfolio, series_ids: Ints) -> tuple[Ints, Ints]:
 
 def predecessors_of(index: SeriesIndex, series_ids: Ints) -> tuple[Ints, Ints]:
     """Pairs of a position in `series_ids` and a series that it succeeded in the same place."""
-    succeeded = np.flatnonzero(index.successor_ids)
-    places = index.places() if len(succeeded) else []
-    products, next_ones = index.products.leaf_ids[succeeded], index.successor_ids[succeeded]
-    successors = dict(zip(products, next_ones, strict=True))
+    rows, product_ids = index.rows_of(series_ids), index.products.leaf_ids
+    # A run asks for a few series at a time, so only their own predecessors are walked.
+    asked = set(product_ids[rows].tolist())
+    heirs = {one: found for one, line in index.successions.items() if (found := asked & line)}
+    if not heirs:
+        return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
+    succeeded = np.flatnonzero(np.isin(product_ids, list(heirs)))
     by_heir = defaultdict(list)
-    for row, product in zip(succeeded, products, strict=True):
-        line = [product]
-        while (heir := successors.get(line[-1])) and heir not in line:
-            by_heir[heir, places[row]].append(index.series_ids[row])
-            line.append(heir)
-    rows = index.rows_of(series_ids) if by_heir else np.empty(0, dtype=np.int64)
-    keys = ((index.products.leaf_ids[row], places[row]) for row in rows)
+    for row, place in zip(succeeded, index.places(succeeded), strict=True):
+        for heir in heirs[product_ids[row]]:
+            by_heir[heir, place].append(index.series_ids[row])
+    keys = zip(product_ids[rows].tolist(), index.places(rows), strict=True)
     pairs = [(at, one) for at, key in enumerate(keys) for one in by_heir.get(key, ())]
     positions, predecessors = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     return positions, predecessors
