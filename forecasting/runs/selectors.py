@@ -25,6 +25,7 @@ from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 
 TOP_DOWN = "top-down"
+_FEW_CHUNKS = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,10 +180,17 @@ def _key(run: Run) -> tuple[int, UUID]:
 
 
 def _rows(run: Run, column: str, rows: Ints) -> Arrays:
-    if len(rows) == 1:
-        first_row, stored = _chunk_holding(run, int(rows[0]), column)
-        return {name: part[rows - first_row] for name, part in join([stored]).items()}
-    return {name: part[rows] for name, part in _cached_column(*_key(run), column).items()}
+    """A few chunks are read for the occasion. Beyond that, the whole column is read and kept."""
+    bounds = _chunk_bounds(*_key(run))
+    holders = np.searchsorted(bounds, rows, "right") - 1
+    is_read = np.bincount(holders, minlength=len(bounds) - 1) > 0
+    if not 0 < is_read.sum() <= max(1, len(is_read) * _FEW_CHUNKS):
+        return {name: part[rows] for name, part in _cached_column(*_key(run), column).items()}
+    sizes = np.diff(bounds) * is_read
+    chunks = _chunks(run.pk).filter(first_row__in=bounds[:-1][is_read].tolist())
+    read = join(chunks.values_list(column, flat=True), int(sizes.sum()))
+    positions = rows - bounds[holders] + (sizes.cumsum() - sizes)[holders]
+    return {name: part[positions] for name, part in read.items()}
 
 
 def _chunk_holding(run: Run, row: int, column: str) -> tuple[int, bytes]:
@@ -191,19 +199,30 @@ def _chunk_holding(run: Run, row: int, column: str) -> tuple[int, bytes]:
     return first_row, stored
 
 
-def _column(run_id: int, column: str) -> Arrays:
-    chunks = RunChunk.objects.filter(run_id=run_id).order_by("first_row")
-    return join(chunks.values_list(column, flat=True))
+def _chunks(run_id: int) -> QuerySet[RunChunk]:
+    return RunChunk.objects.filter(run_id=run_id).order_by("first_row")
+
+
+def _column(run_id: int, stamp: UUID, column: str) -> Arrays:
+    stored = _chunks(run_id).values_list(column, flat=True).iterator(50)
+    return join(stored, int(_chunk_bounds(run_id, stamp)[-1]))
 
 
 @cached
-def _cached_column(run_id: int, _stamp: UUID, column: str) -> Arrays:
-    return _column(run_id, column)
+def _chunk_bounds(run_id: int, _stamp: UUID) -> Ints:
+    """The first row of each chunk, and then the number of rows."""
+    count = Run.objects.values_list("series_count", flat=True).get(pk=run_id)
+    return np.array([*_chunks(run_id).values_list("first_row", flat=True), count])
 
 
 @cached
-def _baseline(run_id: int, _stamp: UUID, first_period: int) -> Baseline:
-    arrays = _column(run_id, "summary")
+def _cached_column(run_id: int, stamp: UUID, column: str) -> Arrays:
+    return _column(run_id, stamp, column)
+
+
+@cached
+def _baseline(run_id: int, stamp: UUID, first_period: int) -> Baseline:
+    arrays = _column(run_id, stamp, "summary")
     return Baseline(first_period, **arrays | {"methods": arrays["methods"].astype(str)})
 
 

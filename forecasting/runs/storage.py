@@ -53,15 +53,27 @@ def pack_results(known: Known, forecasts: Forecasts, track: Arrays) -> dict[str,
     }
 
 
-def join(stored: Iterable[Buffer], *names: str) -> Arrays:
-    """One column of consecutive chunks as whole arrays, read-only because they are shared.
+def join(stored: Iterable[Buffer], count: int) -> Arrays:
+    """One column of chunks with `count` rows in all, as arrays that are read-only because shared.
 
     It is empty if a chunk was stored before the column existed.
     """
-    parts = [unpack(one) if len(one) else {} for one in stored]
-    if not all(parts):
-        return {}
-    joined = {name: np.concatenate([part[name] for part in parts]) for name in names or parts[0]}
+    joined: Arrays = {}
+    start = stop = 0
+    for one in stored:
+        if not len(one):
+            return {}
+        # Filled in place, so that a large run is never held twice.
+        for name, part in unpack(one).items():
+            if name not in joined:
+                joined[name] = np.empty((count, *part.shape[1:]), part.dtype)
+            # A later chunk may have longer texts.
+            joined[name] = joined[name].astype(np.result_type(joined[name], part), copy=False)
+            stop = start + len(part)
+            joined[name][start:stop] = part
+        start = stop
+    if stop != count:
+        raise ValueError(f"The chunks hold {stop} rows, and not {count}.")
     for array in joined.values():
         array.flags.writeable = False
     return joined
