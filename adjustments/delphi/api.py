@@ -29,6 +29,8 @@ from planning.accounts.models import User
 from planning.accounts.roles import Role
 from planning.catalogue.scope import Scope
 from planning.catalogue.serializers import ScopeIdsSerializer
+from planning.jobs.api import JobSerializer
+from planning.web.rest import PREFER_ASYNC, prefers_async
 from planning.web.serializers import parsed
 
 _CELL_NUMBERS = ("baseline", "consensus", "pessimistic", "optimistic")
@@ -57,10 +59,18 @@ class RoundViewSet(VisibleViewSet):
         actor = self.require(Role.PLANNER)
         return Response({"reminded": services.remind(actor=actor, round=self.get_object())})
 
-    @extend_schema(request=shapes.CloseRoundSerializer)
+    @extend_schema(
+        request=shapes.CloseRoundSerializer,
+        parameters=[PREFER_ASYNC],
+        responses={200: shapes.RoundSerializer, 202: JobSerializer},
+    )
     @action(["post"], detail=True)
     def close(self, request: Request, pk: str) -> Response:
+        """With `Prefer: respond-async` it answers at once, with the job that closes the round."""
         actor, given = self.require(Role.PLANNER), parsed(shapes.CloseRoundSerializer, request)
+        if prefers_async(request):
+            job = services.start_closing(actor=actor, round=self.get_object(), **given)
+            return Response(JobSerializer(job).data, status.HTTP_202_ACCEPTED)
         round = services.close_round(actor=actor, round=self.get_object(), **given)
         return Response(shapes.RoundSerializer(round).data)
 

@@ -124,7 +124,7 @@ def close_round(*, actor: User | None, round: Round, hold_arguments: bool | None
     return round
 
 
-def start_closing(*, actor: User, round: Round, hold_arguments: bool) -> Job:
+def start_closing(*, actor: User, round: Round, hold_arguments: bool | None) -> Job:
     """`close_round` as a job, for a large cycle."""
     actor.require(Role.PLANNER)
     return start_job(

@@ -23,12 +23,11 @@ from planning.catalogue.serializers import SCOPE_PARAMETERS
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
 from planning.waits import unless_locked
-from planning.web.rest import caller
+from planning.web.rest import PREFER_ASYNC, caller, prefers_async
 from planning.web.rest_downloads import DownloadView
 from planning.web.spreadsheets import XLSX
 
 _LAYOUTS = ["long", "wide"]
-_LATER = "respond-async"
 
 
 class PlanFilter(filters.FilterSet):
@@ -83,10 +82,7 @@ class XlsxExport(DownloadView):
     roles = READERS
 
     @extend_schema(
-        parameters=[
-            *SCOPE_PARAMETERS,
-            OpenApiParameter("Prefer", location="header", enum=[_LATER]),
-        ],
+        parameters=[*SCOPE_PARAMETERS, PREFER_ASYNC],
         responses={(200, XLSX): OpenApiTypes.BINARY, 202: None},
     )
     def get(self, request: Request, plan_id: int) -> HttpResponseBase:
@@ -97,7 +93,7 @@ class XlsxExport(DownloadView):
         plan, scope = get_object_or_404(Plan, pk=plan_id), Scope.from_query(request.query_params)
         if kept := kept_workbook(plan, scope):
             return kept
-        if _LATER in request.headers.get("Prefer", "") and is_large(plan, scope):
+        if prefers_async(request) and is_large(plan, scope):
             with unless_locked():
                 order_workbook(actor=caller(request), plan=plan, scope=scope)
             return Response(status=202, headers={"Retry-After": "5"})

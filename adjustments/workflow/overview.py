@@ -30,17 +30,27 @@ def steps_for(user: User, portfolio: Portfolio) -> Iterator[Waiting]:
 
 
 def _opening(portfolio: Portfolio, last: Cycle | None) -> Iterator[Waiting]:
-    run = latest_run(portfolio)
-    if run is None or (last and run.first_period <= last.first_period):
+    run, opening = latest_run(portfolio), reverse("cycles:open", args=[portfolio.pk])
+    if run is None:
         return
     if run.first_period > (portfolio.last_period or 0):
+        if last is None or run.first_period > last.first_period:
+            yield Waiting(
+                _("%(portfolio)s: open a cycle") % {"portfolio": portfolio},
+                _("The baseline from %(period)s on is ready for judgment.")
+                % {"period": format_period(portfolio.grain, run.first_period)},
+                opening,
+                _("Open a cycle"),
+                order=30,
+            )
+    elif last and not run.source and portfolio.runs.first() == run:
         yield Waiting(
-            _("%(portfolio)s: open a cycle") % {"portfolio": portfolio},
-            _("The baseline from %(period)s on is ready for judgment.")
-            % {"period": format_period(portfolio.grain, run.first_period)},
-            reverse("cycles:open", args=[portfolio.pk]),
-            _("Open a cycle"),
-            order=30,
+            _("%(portfolio)s: start the next cycle") % {"portfolio": portfolio},
+            _("This runs the baseline on the new sales, then shows the cycle's terms."),
+            reverse("runs:start", args=[portfolio.pk], query={"next": opening}),
+            _("Start the next cycle"),
+            order=19,
+            is_post=True,
         )
 
 

@@ -1,5 +1,6 @@
 """The steps of a cycle that take too long for a request, and those that follow an approval."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.dispatch import receiver
@@ -15,11 +16,13 @@ from adjustments.workflow.services import GO_TO_MEETING, go_to_meeting
 from planning.jobs.models import Job
 from planning.jobs.registry import job_handler
 from planning.jobs.services import completing
+from planning.text import Conflict
 
 
 @job_handler(GO_TO_MEETING)
 def _go_to_meeting(job: Job) -> None:
-    with completing(job):
+    # A second click queues a second job, which finds the cycle in its meeting.
+    with completing(job), suppress(Conflict):
         go_to_meeting(actor=job.actor, cycle=Cycle.objects.get(pk=job.arguments["cycle"]))
 
 

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,6 +14,7 @@ from adjustments.cycles.models import Cycle
 from adjustments.cycles.pages import find_cycle
 from adjustments.cycles.selectors import cycle_under_way, has_meeting_begun, settings_of
 from adjustments.cycles.terms import TERMS, proposed_terms
+from adjustments.delphi.services import open_round
 from adjustments.delphi.views import next_step
 from adjustments.estimates.carrying import standing_round
 from adjustments.estimates.models import Estimate
@@ -20,6 +22,9 @@ from adjustments.estimates.standing import submissions_of
 from adjustments.factors.access import visible_factors
 from adjustments.factors.models import Factor
 from adjustments.meeting import returning
+from adjustments.meeting.state import meeting_state_of
+from adjustments.meeting.views.room import described
+from adjustments.plans.access import DECIDERS
 from adjustments.rounds.selectors import final_round
 from adjustments.workflow import services
 from adjustments.workflow.carrying import authors_of_standing_answers, lapses_in
@@ -88,12 +93,13 @@ def open_cycle(request: Request, portfolio_id: int) -> HttpResponse:
         form = OpeningForm(request.POST or None, run, terms, is_asked=False)
     if form and form.is_valid():
         chosen = {"experts": form.cleaned_data["experts"], "carry": not form.cleaned_data["afresh"]}
-        with refusals_on(form):
-            return redirect(
-                services.open_cycle(
-                    actor=request.user, portfolio=portfolio, run=run, **chosen, **form.terms
-                )
+        with refusals_on(form), transaction.atomic():
+            cycle = services.open_cycle(
+                actor=request.user, portfolio=portfolio, run=run, **chosen, **form.terms
             )
+            if "ask" in request.POST:
+                open_round(actor=request.user, cycle=cycle)
+            return redirect(cycle)
     context = {"portfolio": portfolio, "run": run, "last": last, "form": form}
     context["authors"] = run and authors_of_standing_answers(run)
     context["under_way"] = cycle_under_way(portfolio)
@@ -115,13 +121,24 @@ def detail(request: Request, cycle_id: int) -> HttpResponse:
         "may_return": request.user.is_planner and not has_meeting_begun(cycle),
         "has_newer_run": cycle.takes_judgment and latest_run(cycle.portfolio) != cycle.run,
         **next_step(request, cycle),
-        **_carried(request, cycle),
+        **_carried_answers(request, cycle),
+        **_carried_decisions(request, cycle),
     }
     return render(request, "adjustments/workflow/detail.html", context)
 
 
-def _carried(request: Request, cycle: Cycle) -> dict[str, Any]:
-    """Context for `carried.html`."""
+def _carried_decisions(request: Request, cycle: Cycle) -> dict[str, Any]:
+    """Until the meeting, whose own pages then list them."""
+    if not (cycle.takes_judgment and cycle.decisions.exclude(carried_from=None).exists()):
+        return {}
+    meeting_state = meeting_state_of(cycle)
+    return {
+        "carried_decisions": described(meeting_state, meeting_state.carried_decisions),
+        "may_decide": request.user.has_role(*DECIDERS),
+    }
+
+
+def _carried_answers(request: Request, cycle: Cycle) -> dict[str, Any]:
     round = standing_round(cycle) if cycle.carry and sees_names(request.user) else None
     if round is None:
         return {}

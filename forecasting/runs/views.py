@@ -18,7 +18,9 @@ from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio
 from planning.web.dates import format_span
 from planning.web.listing import Column, Listing
-from planning.web.views import Request, refusals_on, roles
+from planning.web.views import Request, is_own_path, refusals_on, roles
+
+_LONGEST_PATH = 300
 
 
 @roles(*READERS)
@@ -83,7 +85,9 @@ def detail(request: Request, portfolio_id: int, run_id: int) -> HttpResponse:
 def start(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
     with refusals_on(request):
-        back = scope_path("series:page", portfolio.pk, Scope.from_query(request.GET))
+        back = request.GET.get("next", "")
+        if not is_own_path(back) or len(back) > _LONGEST_PATH:
+            back = scope_path("series:page", portfolio.pk, Scope.from_query(request.GET))
         return redirect(
             start_run(actor=request.user, portfolio=portfolio, next_path=back).progress_path
         )

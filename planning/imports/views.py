@@ -23,6 +23,7 @@ from planning.jobs.models import Job
 from planning.portfolios.access import READERS, visible_portfolios
 from planning.portfolios.models import Portfolio
 from planning.reading import ReadingOptions
+from planning.web.menus import next_steps
 from planning.web.spreadsheets import csv_download, xlsx_download
 from planning.web.views import Request, refusals_on, roles
 
@@ -76,7 +77,10 @@ def detail(request: Request, import_id: int) -> HttpResponse:
         return _page(request, "working", entry, step=step)
     if not entry.is_draft:
         may_act = request.user.has_role(*Report(entry).kind.roles)
-        return _page(request, "result", entry, may_act=may_act, later=later_import(entry))
+        later = later_import(entry)
+        is_latest = entry.portfolio and entry.state == Import.State.APPLIED and not later
+        steps = next_steps(request.user, entry.portfolio)[:1] if is_latest else []
+        return _page(request, "result", entry, may_act=may_act, later=later, next_steps=steps)
     if entry.state == Import.State.BLOCKED or not entry.columns_confirmed:
         return redirect("imports:columns", entry.pk)
     return _page(request, "preview", entry, form=ApplyForm(None, entry), step=3)

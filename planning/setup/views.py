@@ -19,9 +19,9 @@ from planning.portfolios.services import (
 )
 from planning.setup.forms import PortfolioForm, SettingsForm
 from planning.setup.summary import Summary
-from planning.topics import topic_modules
 from planning.web.dates import format_period
 from planning.web.listing import Column, Filter, Listing
+from planning.web.menus import next_steps
 from planning.web.views import Request, refusals_on, roles
 
 
@@ -68,14 +68,9 @@ def create(request: Request) -> HttpResponse:
 @roles(*READERS)
 def detail(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio = get_object_or_404(Portfolio, pk=portfolio_id)
-    steps = [
-        step
-        for topic in topic_modules("overview")
-        for step in topic.steps_for(request.user, portfolio)
-    ]
     context = {
         "portfolio": portfolio,
-        "steps": sorted(steps, key=lambda step: step.order),
+        "steps": next_steps(request.user, portfolio),
         "summary": Summary(portfolio),
         "recent": imports_for(request.user)
         .filter(portfolio=portfolio)

@@ -52,6 +52,14 @@ class Waiting:
     action: Any
     due: date | None = None
     order: int = 50
+    # Whether its button acts at once, by a post to `path`.
+    is_post: bool = False
+
+
+def next_steps(user: User, portfolio: Any) -> list[Waiting]:
+    """What each topic's `overview.py` would have the user do in a portfolio, in order."""
+    steps = (step for one in topic_modules("overview") for step in one.steps_for(user, portfolio))
+    return sorted(steps, key=lambda step: step.order)
 
 
 def menu_items(request: Request, menu: Menu, subject: Any = None, here: str = "") -> list[Item]:

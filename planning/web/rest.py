@@ -2,6 +2,7 @@
 
 from typing import Any, cast
 
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework import filters, metadata, pagination, permissions
 from rest_framework.request import Request
 
@@ -44,6 +45,14 @@ class Paging(pagination.PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+
+
+# For the routes that release 1 answered only when their work was done.
+PREFER_ASYNC = OpenApiParameter("Prefer", location="header", enum=["respond-async"])
+
+
+def prefers_async(request: Request) -> bool:
+    return "respond-async" in request.headers.get("Prefer", "")
 
 
 def caller(request: Request) -> User:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from adjustments.cycles.selectors import has_meeting_begun
@@ -125,3 +127,14 @@ def test_a_revision_reaches_the_cycle_that_is_already_under_way(approver, cycle,
     assert cola(second)[0] == 7000
     approved(approver, cycle)
     assert cola(second) == [4000, 4000, 300, 300]
+
+
+def test_a_carried_decision_is_shown_and_can_be_ended_before_the_meeting(
+    planner, approver, cycle, on_cola, client_of
+):
+    on_cola(cycle, "number", 7000, per_period=True, reason="A contract")
+    second, client = next_cycle(planner, approver, cycle), client_of(planner)
+    page = client.get(second.get_absolute_url()).text
+    assert "A contract" in page
+    client.post(re.search(r'action="([^"]*/undo/[^"]*)"', page)[1])
+    assert cola(go_to_meeting(actor=planner, cycle=second)) == [300] * 4

@@ -50,7 +50,7 @@ def test_the_month_runs_by_itself_up_to_the_consensus(clock, planner, portfolio)
 def test_without_a_panel_the_cycle_opens_and_the_planner_is_told_why(clock, planner, portfolio):
     schedule(planner, portfolio, frequency="monthly", opens_cycle="always", opens_round=True)
     clock(1, 4)
-    assert portfolio.cycles.get().state == "preparing"
+    assert (portfolio.cycles.get().state, portfolio.cycles.get().carry) == ("preparing", True)
     assert "Put an expert on the panel" in outcome()
 
 

@@ -258,3 +258,23 @@ def test_a_large_cycle_is_worked_out_in_jobs(
     run_jobs()
     second.refresh_from_db()
     assert second.state == "meeting"
+
+
+def test_the_api_can_close_a_round_in_a_job_and_asking_twice_does_no_harm(
+    planner, cycle, order, client_of, run_jobs
+):
+    client, round = client_of(planner), order(3)
+    address, headers = f"/api/v1/rounds/{round.pk}/close/", {"Prefer": "respond-async"}
+    answers = [client.post(address, {}, "application/json", headers=headers) for _ in range(2)]
+    assert ([one.status_code for one in answers], cola(cycle)[3]) == ([202, 202], 100)
+    run_jobs()
+    states = [client.get(f"/api/v1/jobs/{one.json()['id']}/").json()["state"] for one in answers]
+    assert (states, cola(cycle)[3]) == (["done", "done"], 1500)
+
+
+def test_a_cycle_that_cannot_ask_anyone_is_not_half_opened(planner, portfolio, client_of):
+    make_run(portfolio)
+    client, address = client_of(planner), f"/portfolios/{portfolio.pk}/cycles/new/"
+    typed = {name: one for name, one in client.get(address).context["form"].initial.items() if one}
+    assert "Put an expert on the panel first" in client.post(address, typed | {"ask": ""}).text
+    assert not portfolio.cycles.exists()

@@ -2,9 +2,11 @@ import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
+from adjustments.workflow.services import go_to_meeting
 from planning.portfolios.services import change_portfolio
 from tests.support.browser import press
 from tests.support.builders import PASSWORD
+from tests.support.judgment import make_cycle
 
 RESTORED = "has been put back"
 
@@ -57,3 +59,27 @@ def test_typed_text_outlasts_a_dropped_connection_and_an_expired_login(visit, pl
     page.reload()
     press(page, "Discard it")
     expect(description).to_have_value("Later")
+
+
+@pytest.mark.browser
+@pytest.mark.slow
+def test_the_pages_where_people_write_all_put_their_text_back(visit, planner, portfolio):
+    page = visit(planner)
+
+    def check(address):
+        page.goto(address)
+        fields = page.locator("form[method=post] :is(textarea, input[type=text]):visible")
+        typed = [f"Unsaved {at}" for at in range(fields.count())]
+        assert typed, address
+        for field, text in zip(fields.all(), typed, strict=True):
+            field.fill(text)
+        page.reload()
+        expect(page.locator("main")).to_contain_text(RESTORED)
+        assert [field.input_value() for field in fields.all()] == typed, address
+
+    cycle = make_cycle(planner, portfolio)
+    for path in ("factors/new/", "terms/", "cancel/"):
+        check(f"/cycles/{cycle.pk}/{path}")
+    go_to_meeting(actor=planner, cycle=cycle)
+    for path in ("item/", "attendees/", "actions/new/"):
+        check(f"/cycles/{cycle.pk}/meeting/{path}")
