@@ -14,6 +14,7 @@ Consensa.TreeGrid = class {
     const [own, frame] = [this.cell, table.parentElement].map((one) => one.getBoundingClientRect());
     if (own.right + own.width > frame.right) table.parentElement.scrollLeft = own.left - this.at([0, 0]).getBoundingClientRect().right;
     new ResizeObserver(() => this.freeze()).observe(table.parentElement);
+    table.parentElement.addEventListener("scroll", () => this.showMore(), { passive: true });
     table.addEventListener("keydown", (event) => this.onKey(event));
     table.addEventListener("pointerdown", (event) => this.onPointer(event));
     table.addEventListener("pointerover", (event) => this.onDrag(event));
@@ -68,6 +69,12 @@ Consensa.TreeGrid = class {
     let right = 0;
     widths.forEach((width, at) => this.table.style.setProperty(`--right-${at + 1}`, `${(right += width)}px`));
     this.table.classList.toggle("has-frozen-year", right < this.table.parentElement.clientWidth / 3);
+    this.showMore();
+  }
+
+  showMore() {
+    const { scrollLeft, clientWidth, scrollWidth } = this.table.parentElement;
+    this.table.classList.toggle("has-more", scrollLeft + clientWidth < scrollWidth - 2);
   }
 
   // The frozen headings and year columns lie over the others, so the browser cannot tell what shows.
@@ -76,7 +83,7 @@ Consensa.TreeGrid = class {
     const [own, frame] = [cell, scroller].map((one) => one.getBoundingClientRect());
     const frozen = [...cell.parentElement.cells].filter((one) => getComputedStyle(one).position === "sticky");
     const left = frozen[0].getBoundingClientRect().right;
-    const right = frozen[1]?.getBoundingClientRect().left ?? frame.left + scroller.clientWidth;
+    const right = frozen[1] ? frozen[1].getBoundingClientRect().left - own.width / 2 : frame.left + scroller.clientWidth;
     const [top, bottom] = [frame.top + this.table.tHead.offsetHeight, frame.top + scroller.clientHeight];
     if (!frozen.includes(cell)) scroller.scrollLeft += Math.min(own.left - left, Math.max(own.right - right, 0));
     scroller.scrollTop += Math.min(own.top - top, Math.max(own.bottom - bottom, 0));

@@ -32,8 +32,14 @@ class Visitor:
         return response.body.decode()
 
     def post(self, path, fields):
-        token = next(cookie.value for cookie in self.cookies if cookie.name == "csrftoken")
-        return self.open(path, urlencode(fields, doseq=True).encode(), {"X-CSRFToken": token})
+        return self.open(path, urlencode(fields, doseq=True).encode(), self._token())
+
+    def post_json(self, path, body):
+        headers = self._token() | {"Content-Type": "application/json"}
+        return self.open(path, json.dumps(body).encode(), headers)
+
+    def _token(self):
+        return {"X-CSRFToken": next(one.value for one in self.cookies if one.name == "csrftoken")}
 
     def log_in(self, username, password):
         self.text("/accounts/login/")

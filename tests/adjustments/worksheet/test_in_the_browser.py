@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from adjustments.delphi.freezing import consensus_so_far
 from adjustments.delphi.services import open_round
 from adjustments.estimates.models import Estimate
 from tests.support.browser import assert_accessible, click
@@ -141,7 +142,7 @@ def test_an_expert_does_the_same_within_their_scope_on_a_phone(
 ):
     cycle = make_cycle(planner, portfolio, [expert], is_blind=is_blind)
     cycle.panel.update(coverage={"site": [scope_of(site="harbour").site]})
-    open_round(actor=planner, cycle=cycle)
+    round = open_round(actor=planner, cycle=cycle)
     page = visit(expert, width=375)
     page.goto(address)
     expect(cell(page, "Total", JAN)).to_have_text("" if is_blind else "450")
@@ -157,9 +158,8 @@ def test_an_expert_does_the_same_within_their_scope_on_a_phone(
     expect(page.get_by_text("Your changes are saved.")).to_be_visible()
     settle(page)
     expect(cell(page, "Drinks", JAN)).to_have_text(pending)
-    assert set(Estimate.objects.values_list("justification", "site__code")) == {
-        ("A new gate", "harbour")
-    }
+    assert {one.justification for one in Estimate.objects.all()} == {"A new gate"}
+    assert consensus_so_far(round).respondents[:, 0].sum() == 6, "Drinks at the harbour"
     page.get_by_role("button", name="Undo").click()
     expect(page.get_by_text("are undone")).to_be_visible()
     assert not Estimate.objects.given().exists()
