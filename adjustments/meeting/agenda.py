@@ -8,7 +8,7 @@ import numpy as np
 
 from adjustments.meeting.arithmetic.ranking import choose
 from adjustments.meeting.budgets import budgeted_spans, revenue_of
-from adjustments.meeting.doubts import doubts_in
+from adjustments.meeting.doubts import doubts_in, foreseen_series
 from adjustments.meeting.finder import Alerts, Finder, Raised
 from adjustments.meeting.inputs import MeetingInputs
 from adjustments.meeting.reasons import Gap, Point, Reason, Topic, gaps_between
@@ -101,11 +101,13 @@ def _agenda(meeting_state: MeetingState, alerts: Alerts) -> list[Item]:
         planned = numbers_of(last_plan).plan_for(inputs.index.series_ids, inputs.periods)
         gaps += gaps_between(Topic.CHANGE, plan, planned, settings.change_limit)
     targets, capacity = lines_of(cycle.portfolio, inputs.index, inputs.periods)
+    # An alert is about the baseline. It is no news where judgment had seen the miss coming.
+    foreseen = foreseen_series(meeting_state) if alerts else set()
     raised = [
         *(one for gap in gaps for one in finder.in_gap(gap)),
         *finder.against(Topic.TARGET, plan, targets, settings.target_limit),
         *finder.against(Topic.CAPACITY, plan, capacity, 0),
-        *finder.in_alerts(alerts),
+        *finder.in_alerts(tuple(one for one in alerts if one[0] not in foreseen)),
         *doubts_in(meeting_state),
     ]
     budgets = lines_of_type(

@@ -1,4 +1,4 @@
-"""Carried judgments against which the evidence has turned. Only these come to the agenda."""
+"""How earlier judgment has fared. What was carried comes to the agenda only if it is in doubt."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -54,6 +54,20 @@ def doubts_in(meeting_state: MeetingState) -> Iterator[tuple[Scope, Ints, Reason
     for judgment, periods in (_of_answers(carried) | _of_decisions(decisions)).items():
         cause = None if judgment.source == _ANSWERS else unmet.get(judgment.scope)
         yield from evidence.against(judgment, periods, cause)
+
+
+def foreseen_series(meeting_state: MeetingState) -> set[int]:
+    """The ids of those that sold as the last plan said, where its baseline had said otherwise."""
+    last_plan, inputs = plan_before(meeting_state.cycle), meeting_state.inputs
+    if last_plan is None or last_plan.first_period >= inputs.periods.start:
+        return set()
+    ids, passed = inputs.index.series_ids, range(last_plan.first_period, inputs.periods.start)
+    sold = cached_history(meeting_state.cycle.portfolio, ids).window(passed.start, len(passed))
+    last = numbers_of(last_plan)
+    plan, baseline = (last.placed(one, ids, passed) for one in (last.plan, last.baseline))
+    missed, unjudged = (np.abs(sold - one).sum(axis=1) for one in (plan, baseline))
+    limit = plan.sum(axis=1) * meeting_state.settings.change_limit / 100
+    return set(ids[(missed <= limit) & (missed < unjudged / 2)].tolist())
 
 
 class _Evidence:

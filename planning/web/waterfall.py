@@ -32,7 +32,9 @@ def waterfall(steps: list[Step]) -> dict[str, Any]:
         left, right = sorted((origin if start is None else start, end))
         width = max((right - left) * scale, _THINNEST_BAR)
         x = min((left - origin) * scale, 100 - width)
-        bars.append({"step": step, "x": round(x, 2), "width": round(width, 2)})
+        # Beside totals in the thousands, the decimals of a step mean nothing.
+        amount = round(step.amount) if high >= 1000 else step.amount
+        bars.append({"step": step, "amount": amount, "x": round(x, 2), "width": round(width, 2)})
     return {"bars": bars, "is_cut": origin > 0}
 
 

@@ -8,6 +8,7 @@ from adjustments.estimates.answers import Answer
 from adjustments.meeting.agenda import agenda_of
 from adjustments.meeting.decisions import undo_decision
 from adjustments.workflow.services import go_to_meeting
+from forecasting.monitoring.models import Alert
 from planning.catalogue.models import Family
 from tests.support.judgment import answer_factor, estimate, make_cycle, make_factor, scope_of
 from tests.support.meeting import decided, edit_products, meeting_state_now
@@ -63,6 +64,16 @@ def said(cycle, topic=None):
 
 def test_what_is_carried_and_holds_true_stays_off_the_agenda(contract, carry_on):
     assert said(carry_on(contract)) == []
+
+
+def test_an_alert_stays_off_the_agenda_where_the_plan_foresaw_the_sales(
+    portfolio, contract, carry_on
+):
+    second = carry_on(contract, sold=[690, 160, 100, 100, 100, 100])
+    for series in portfolio.series.order_by("pk")[:2]:
+        terms = {"kind": "tracking", "value": 5, "limit": 4, "missed": 33, "weight": 1}
+        Alert.objects.create(portfolio=portfolio, series=series, **terms)
+    assert [item.rows.tolist() for item in agenda_of(meeting_state_now(second))] == [[1]]
 
 
 def test_it_comes_up_when_sales_have_missed_it(contract, carry_on):
