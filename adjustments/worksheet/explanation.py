@@ -116,7 +116,7 @@ class Explanation:
 
     @cached_property
     def decisions(self) -> list[dict[str, Any]]:
-        """The latest first; of those saved together, only one."""
+        """The latest first; those saved together are one entry."""
         sheet = self.sheet
         if not self.is_told_why:
             return []
@@ -136,10 +136,14 @@ class Explanation:
         return [
             {
                 "decision": one,
-                "others": len(others),
-                "summary": Proposal.of(one).summary,
-                "place": sheet.index.label(one.scope),
-                "span": format_span(sheet.portfolio.grain, one.first_period, one.last_period),
+                "is_batch": bool(others),
+                "summary": _("Several changes") if others else Proposal.of(one).summary,
+                "place": None if others else sheet.index.label(one.scope),
+                "span": format_span(
+                    sheet.portfolio.grain,
+                    min(own.first_period for own in (one, *others)),
+                    max(own.last_period for own in (one, *others)),
+                ),
             }
             for one, *others in list(batches.values())[:_LISTED]
         ]

@@ -73,7 +73,8 @@ def chart(figure: Chart, element_id: str = "", table: bool = True) -> dict[str, 
 
 @register.simple_tag(takes_context=True)
 def menu(context: template.Context, name: menus.Menu) -> list[menus.Item]:
-    return menus.menu_items(context["request"], name)
+    """A page that belongs under another link than its address suggests names it in `menu_path`."""
+    return menus.menu_items(context["request"], name, here=context.get("menu_path", ""))
 
 
 @register.inclusion_tag("web/tabs.html", takes_context=True)

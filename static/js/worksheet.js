@@ -290,11 +290,12 @@
     }
 
     function onClick({ target }) {
-      const { depth, drop, keep, undoDecision } = target.closest("button")?.dataset ?? {};
+      const { depth, drop, keep, undoDecision, undoBatch } = target.closest("button")?.dataset ?? {};
       const isKept = (edit, at) => shown.clashes.has(edit) && (keep === "all" || keep === `${at}`);
       if (depth) change({ ...freshRows, depth: Math.max(shown.depth + Number(depth), 1) });
       else if (drop) pending.remove((_, at) => at === Number(drop));
       else if (keep) pending.set(pending.edits.map((edit, at) => (isKept(edit, at) ? { ...edit, seen: shown.clashes.get(edit) } : edit)));
+      else if (undoBatch) undo({ batch: undoBatch });
       else if (undoDecision) undo({ decision: undoDecision });
       else if (target.matches("[data-drop-faults]")) pending.remove((edit) => shown.faults.has(edit));
       else if (target.matches("[data-drop-clashes]")) pending.remove((edit) => shown.clashes.has(edit));

@@ -1,4 +1,4 @@
-"""The worksheet's page, and the requests that its script makes."""
+"""The requests that the worksheet's script makes."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -6,98 +6,39 @@ from functools import wraps
 from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.core.exceptions import ObjectDoesNotExist
-from django.http import HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import JsonResponse
+from django.shortcuts import get_object_or_404
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from adjustments.cycles.access import LEADERS
-from adjustments.cycles.models import UNFINISHED, Cycle
-from adjustments.cycles.selectors import cycle_under_way, last_cycle
+from adjustments.cycles.models import UNFINISHED
 from adjustments.estimates.questions import is_answerable
 from adjustments.meeting.decisions import undo_decision
 from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.inputs import HELD
 from adjustments.meeting.notes import add_comment
 from adjustments.meeting.views.room import item_address
-from adjustments.rounds.access import find_round
-from adjustments.workflow.services import open_cycle
-from adjustments.worksheet.access import EVERYONE, open_place, sheet_for, worksheet_portfolios
-from adjustments.worksheet.address import EVERY_ROW, View, with_scope
-from adjustments.worksheet.controls import controls_of
+from adjustments.worksheet.access import EVERYONE, sheet_for, worksheet_portfolios
+from adjustments.worksheet.address import View, with_scope
 from adjustments.worksheet.edits import Edit
 from adjustments.worksheet.explanation import Explanation
 from adjustments.worksheet.markup import Markup
 from adjustments.worksheet.pending import edits_from, place_from, summary_of
-from adjustments.worksheet.saved_views import save_view, saved_views
 from adjustments.worksheet.selection import Selection
 from adjustments.worksheet.sheets.base import Sheet
 from adjustments.worksheet.sheets.draft import DraftSheet
 from adjustments.worksheet.sheets.expert import ExpertSheet
-from adjustments.worksheet.table import MOST_CELLS_IN_A_FILE, Table
-from adjustments.worksheet.workbook import read_workbook, workbook_download
-from forecasting.runs.selectors import latest_run
-from planning.accounts.roles import Role
-from planning.catalogue.scope import Scope
+from adjustments.worksheet.table import Table
+from adjustments.worksheet.workbook import read_workbook
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
-from planning.web.views import Request, refusals_on, roles
+from planning.web.views import Request, roles
 
-_FOLDER = "adjustments/worksheet"
+FOLDER = "adjustments/worksheet"
 Answer = Callable[[Request, Sheet, dict[str, Any]], dict[str, Any]]
-
-
-@roles(*EVERYONE)
-def choose(request: Request) -> HttpResponse:
-    portfolios = list(worksheet_portfolios(request.user))
-    if len(portfolios) == 1:
-        return redirect("worksheet:page", portfolios[0].pk)
-    return render(request, f"{_FOLDER}/choose.html", {"portfolios": portfolios})
-
-
-@roles(*EVERYONE)
-def page(request: Request, portfolio_id: int) -> HttpResponse:
-    """With `embed`, just the grid, for another page to put inside its own."""
-    user, portfolio = request.user, _portfolio(request, portfolio_id)
-    sheet = sheet_for(user, portfolio, request.GET)
-    context: dict[str, Any] = {"portfolio": portfolio, "is_leader": user.has_role(*LEADERS)}
-    if sheet is None:
-        return render(request, f"{_FOLDER}/empty.html", context)
-    query = request.GET.copy()
-    if sheet.is_blind:
-        # With no baseline to start from, each row needs last year beside it.
-        query.setdefault("show", EVERY_ROW)
-    view = View.from_query(query)
-    if query.get("export"):
-        return workbook_download(Table(sheet, view, sheet.saved, MOST_CELLS_IN_A_FILE))
-    table = Table(sheet, view, sheet.saved)
-    grid, cycle = _grid(table, []), sheet.cycle
-    context |= {
-        "sheet": sheet,
-        "view": table.view,
-        "grid": grid,
-        "head": mark_safe(grid["head"]),
-        "body": mark_safe("".join(grid["rows"])),
-        "controls": controls_of(table),
-        "is_expert": isinstance(sheet, ExpertSheet),
-        "reopens": bool(sheet.open_periods and cycle and cycle.state not in UNFINISHED),
-        "query": with_scope(query, view.scope),
-        "own_page": with_scope(query, view.scope, "embed"),
-        "unscoped": with_scope(query, Scope()),
-    }
-    if view.embed is not None:
-        return render(request, f"{_FOLDER}/sheet.html", context)
-    context |= {
-        "saved_views": saved_views(user, portfolio),
-        "may_answer": user.has_role(*LEADERS, Role.VIEWER) and open_place(user, portfolio),
-        "may_open": user.is_planner and _has_new_baseline(portfolio),
-    }
-    return render(request, f"{_FOLDER}/page.html", context)
 
 
 def scripted(answer: Answer) -> Callable[..., Any]:
@@ -107,7 +48,7 @@ def scripted(answer: Answer) -> Callable[..., Any]:
     @require_POST
     @wraps(answer)
     def respond(request: Request, portfolio_id: int) -> JsonResponse:
-        portfolio = _portfolio(request, portfolio_id)
+        portfolio = find_portfolio(request, portfolio_id)
         try:
             sheet = sheet_for(request.user, portfolio, request.GET)
             if sheet is None:
@@ -122,7 +63,7 @@ def scripted(answer: Answer) -> Callable[..., Any]:
 @scripted
 def grid(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]:
     edits = edits_from(sent.get("edits", []))
-    return _grid(Table(sheet, View.from_query(request.GET), sheet.preview(edits)), edits)
+    return grid_of(Table(sheet, View.from_query(request.GET), sheet.preview(edits)), edits)
 
 
 @scripted
@@ -150,7 +91,7 @@ def cell(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]
         and reverse("estimates:direct", args=[sheet.expert_round.round.pk], query=scope.ids),
     }
     return {
-        "panel": render_to_string(f"{_FOLDER}/panel.html", context),
+        "panel": render_to_string(f"{FOLDER}/panel.html", context),
         "chart": explanation.chart().spec,
         "title": explanation.part.label,
     }
@@ -195,45 +136,8 @@ def upload(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, An
     return {"edits": read_workbook(sheet, request.FILES["file"])}
 
 
-@roles(*EVERYONE)
-@require_POST
-def views(request: Request, portfolio_id: int) -> HttpResponse:
-    portfolio, query = _portfolio(request, portfolio_id), request.GET.urlencode()
-    with refusals_on(request):
-        if "delete" in request.POST:
-            name = request.POST["delete"].replace("\0", "")
-            saved_views(request.user, portfolio).filter(name=name).delete()
-        else:
-            name = request.POST.get("name", "")
-            save_view(actor=request.user, portfolio=portfolio, name=name, query=query)
-            messages.success(request, _("The view is saved."))
-    return redirect(f"{reverse('worksheet:page', args=[portfolio_id])}?{query}")
-
-
-@roles(Role.PLANNER)
-@require_POST
-def new_cycle(request: Request, portfolio_id: int) -> HttpResponse:
-    with refusals_on(request):
-        open_cycle(actor=request.user, portfolio=_portfolio(request, portfolio_id), carry=True)
-    return redirect("worksheet:page", portfolio_id)
-
-
-@roles(Role.EXPERT)
-def of_round(request: Request, round_id: int) -> HttpResponse:
-    """Where an expert's grid and workbook used to be."""
-    cycle: Cycle = find_round(request, round_id).cycle
-    get_object_or_404(cycle.panel, expert=request.user)
-    query = {**request.GET.dict(), "as": "expert"}
-    return redirect(reverse("worksheet:page", args=[cycle.portfolio_id], query=query))
-
-
-def _portfolio(request: Request, portfolio_id: int) -> Portfolio:
+def find_portfolio(request: Request, portfolio_id: int) -> Portfolio:
     return get_object_or_404(worksheet_portfolios(request.user), pk=portfolio_id)
-
-
-def _has_new_baseline(portfolio: Portfolio) -> bool:
-    run, last = latest_run(portfolio), last_cycle(portfolio)
-    return bool(run and not cycle_under_way(portfolio) and (not last or last.run_id != run.pk))
 
 
 def _sent(request: Request) -> dict[str, Any]:
@@ -256,7 +160,7 @@ def _text(sent: dict[str, Any], name: str) -> str:
     return text
 
 
-def _grid(table: Table, edits: Sequence[Edit]) -> dict[str, Any]:
+def grid_of(table: Table, edits: Sequence[Edit]) -> dict[str, Any]:
     markup, summary = Markup(table, edits), summary_of(table, edits)
     notice = ""
     if not len(table.rows[0].series):
@@ -269,7 +173,7 @@ def _grid(table: Table, edits: Sequence[Edit]) -> dict[str, Any]:
         "depth": table.hierarchy.depth,
         "money": table.in_money,
         "notice": notice,
-        "pending": summary and render_to_string(f"{_FOLDER}/pending.html", summary),
+        "pending": summary and render_to_string(f"{FOLDER}/pending.html", summary),
         "faults": list(table.preview.faults),
         # What each clashing cell holds now, which "keep mine" takes as seen.
         "clashes": {

@@ -1,0 +1,1 @@
+"""The worksheet's page, and the requests that its script makes."""
