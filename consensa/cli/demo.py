@@ -4,6 +4,7 @@ import sys
 from django.conf import settings
 
 from consensa import environment
+from consensa.demo.compiling import compile_in_background
 from consensa.server.embedded import add_server_arguments, prepare, serve
 
 _PASSWORD_LENGTH = 14
@@ -14,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    compile_in_background()
     listener = prepare(arguments)
 
     from consensa.demo import experts, loading

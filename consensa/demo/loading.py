@@ -16,7 +16,7 @@ from planning.inbox.models import Notice
 from planning.text import Message, Refusal
 
 LOADED = "demo.loaded"
-PAST_CYCLES = 12
+PAST_CYCLES = 8
 
 
 def is_loaded() -> bool:

@@ -34,7 +34,6 @@ from planning.imports.recording import import_sales
 from planning.portfolios.models import Portfolio
 
 ATTENDEES = ["Sales director", "Supply manager", "Finance controller", "Demand planner"]
-OPEN_MONTHS = 6
 
 
 @dataclass
@@ -72,7 +71,7 @@ class Player:
             experts=[self.cast[name] for name in HABITS],
             carry=True,
             first_open=period,
-            last_open=period + OPEN_MONTHS - 1,
+            last_open=period + self.portfolio.horizon - 1,
         )
         for happening in self._news(cycle):
             if happening.is_factor:

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 from django.http.response import HttpResponseBase
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from forecasting.engine import BANDS
 from forecasting.engine.quantiles import column_name, parse_levels
@@ -35,13 +37,27 @@ def download(run: Run, rows: Ints, kind: str, query: Mapping[str, Any]) -> HttpR
         if len(rows) * run.horizon > _MOST_WORKBOOK_ROWS:
             raise Refusal("This is too large for a workbook. Download it as CSV.")
         return xlsx_download(
-            name, [Sheet("Baseline", _header(run, levels), _lines(run, rows, levels, str))]
+            name,
+            [Sheet(_("Baseline"), _workbook_header(run, levels), _lines(run, rows, levels, str))],
         )
     return csv_stream(name, _csv_blocks(run, rows, levels))
 
 
 def _header(run: Run, levels: list[float]) -> list[str]:
     return [*run.portfolio.dimension_names, *_COLUMNS, *map(column_name, levels)]
+
+
+def _workbook_header(run: Run, levels: list[float]) -> list[str]:
+    """In the reader's language. In English it is the CSV's."""
+    if get_language().startswith("en"):
+        return _header(run, levels)
+    limits = [
+        text % {"level": level}
+        for level in (80, 95)
+        for text in (_("Lower limit, %(level)s%%"), _("Upper limit, %(level)s%%"))
+    ]
+    names = [*(str(one.label) for one in run.portfolio.dimensions), _("Period"), _("Baseline")]
+    return [*names, *limits, _("Method"), *map(column_name, levels)]
 
 
 def _csv_blocks(run: Run, rows: Ints, levels: list[float]) -> Iterator[str]:

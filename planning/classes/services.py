@@ -20,6 +20,7 @@ from planning.jobs.services import start_job
 from planning.periods import Grain
 from planning.portfolios.index import index_of
 from planning.portfolios.models import Portfolio, Series
+from planning.prices.selectors import prices_of
 from planning.text import Message, Refusal
 
 CLASSIFY_JOB = "classes.classify"
@@ -41,6 +42,11 @@ def _inputs(portfolio: Portfolio, rule: ClassRule) -> str:
     index = index_of(portfolio)
     read = (index.series_ids.tobytes(), index.prices.tobytes(), "\n".join(index.units).encode())
     return f"{portfolio.history_stamp} {zlib.crc32(b''.join(read))} {rule.version}"
+
+
+def _prices(portfolio: Portfolio) -> Floats:
+    """What each series has lately sold for, or else its list price."""
+    return prices_of(portfolio, index_of(portfolio), portfolio.periods_ahead).usual
 
 
 def periods_counted(portfolio: Portfolio, rule: ClassRule) -> int:
@@ -86,7 +92,7 @@ def _check(portfolio: Portfolio, rule: ClassRule) -> None:
         raise Refusal("X must end above 0 and before Y.", on="y_limit")
     if not 1 <= rule.years <= 20:
         raise Refusal("Choose between 1 and 20 years.", on="years")
-    if rule.basis == Basis.REVENUE and np.isnan(index_of(portfolio).prices).all():
+    if rule.basis == Basis.REVENUE and np.isnan(_prices(portfolio)).all():
         raise Refusal("No product has a price yet. Add prices to the master data.", on="basis")
 
 
@@ -101,7 +107,7 @@ def classify(portfolio: Portfolio) -> None:
     values, variations, patterns = map(np.concatenate, zip(*measured, strict=True))
     units = index.units
     if rule.basis == Basis.REVENUE:
-        values, units = values * index.prices, np.full(len(index), "")
+        values, units = values * _prices(portfolio), np.full(len(index), "")
     ranks, shares, cumulative = np.full((3, len(index)), np.nan)
     abc = np.full(len(index), "", dtype="U1")
     for unit in np.unique(units):

@@ -61,7 +61,7 @@ def test_the_meeting_and_its_minutes_say_whether_we_will_make_the_year(visit, tr
             "Outlook for 2025/26",
             "R$1.17M sold to Dec 2025, and R$416,000 planned.",
             "−R$114,000",
-            "−6.7% on R$1.7M. Volume −R$236,000, price +R$122,000.",
+            "−6.7% on R$1.7M. Volume −R$236,000 Price +R$122,000",
             "From R$1.58M if pessimistic to R$1.59M if optimistic.",
         ):
             expect(outlook).to_contain_text(text)

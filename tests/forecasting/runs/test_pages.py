@@ -43,6 +43,9 @@ def test_a_download_has_a_row_per_series_and_period_and_keeps_text_as_text(appro
     sheet = load_workbook(io.BytesIO(client.get(f"{path}?as=xlsx&{scope.query}").content)).active
     assert (len(rows), sheet.max_row) == (4, 3)
     assert (sheet["A2"].data_type, sheet["B2"].value, sheet["D3"].value) == ("s", "004", 9.5)
+    translated = client.get(f"{path}?as=xlsx", headers={"Accept-Language": "pt-br"})
+    header = next(load_workbook(io.BytesIO(translated.content)).active.values)
+    assert header[:4] == ("Produto", "Local", "Período", "Previsão base")
 
 
 def test_the_home_page_asks_a_planner_for_a_run_whenever_sales_are_newer(
