@@ -90,6 +90,10 @@ class Factor(models.Model):
         return format_span(self.cycle.grain, self.first_period, self.last_period)
 
     @property
+    def price_share(self) -> float:
+        return (self.price_change or 0) / 100
+
+    @property
     def open_periods(self) -> range:
         """The periods in which estimates of this factor count."""
         first = self.cycle.first_open

@@ -113,11 +113,11 @@ def minutes(request: Request, plan_id: int) -> HttpResponse:
     plan = plan_or_404(plan_id)
     numbers = numbers_of(plan)
     totals = totals_of(index_of_plan(plan), numbers)
-    part = totals[0]["part"]
+    cards = minuted_cards(plan)
+    part = totals[0]["part"].in_measure(cards[0]["outlook"].measure)
     bridge = waterfall(bridge_of(final_consensus(plan.cycle), numbers, part))
     context = {**_about(request, plan), "totals": totals, "part": part, "bridge": bridge}
-    context["cards"] = minuted_cards(plan)
-    return render(request, "adjustments/plans/minutes.html", context)
+    return render(request, "adjustments/plans/minutes.html", context | {"cards": cards})
 
 
 @roles(*READERS)

@@ -20,6 +20,7 @@ from planning.portfolios.columns import (
     member_columns,
 )
 from planning.portfolios.index import SeriesIndex
+from planning.portfolios.slices import MONEY
 from planning.portfolios.trees import Tree
 from planning.search import plain
 from planning.web.listing import Column, Filter, Listing
@@ -68,8 +69,13 @@ class SeriesRows:
         if self.part.run is None:
             return np.full(len(self), np.nan)
         baseline, rows = baseline_of(self.part.run), self.run_rows
+        prices = self.part.prices if self.part.asked == MONEY else None
         if name == "baseline":
-            values = baseline.mean[rows].mean(axis=1)
+            values = (baseline.mean[rows] * (prices.planned[self.rows] if prices else 1)).mean(
+                axis=1
+            )
+        elif name == "level" and prices:
+            values = baseline.level[rows] * prices.usual[self.rows]
         elif name == "gain":
             naive = baseline.naive_mad[rows]
             values = 1 - baseline.mad[rows] / np.where(naive > 0, naive, np.nan)
@@ -153,7 +159,11 @@ def series_listing(request: HttpRequest, part: RunSlice) -> Listing:
 def _columns(part: RunSlice) -> list[Column]:
     columns = [
         *member_columns(part.index.dimensions, link=lambda row: row["path"]),
-        *([Column("unit", _("Unit"), sortable=False)] if len(part.measures) > 1 else []),
+        *(
+            [Column("unit", _("Unit"), sortable=False)]
+            if part.index.unit(part.all_rows) is None
+            else []
+        ),
         Column("abc", _("ABC"), sortable=False),
         Column("xyz", _("XYZ"), sortable=False),
         Column(

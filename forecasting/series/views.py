@@ -41,5 +41,6 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
 
 @roles(*READERS)
 def series_list(request: Request, portfolio_id: int) -> HttpResponse:
-    part = RunSlice.of(request, portfolio_id)
-    return series_listing(request, part).respond("forecasting/series/list.html", part.context())
+    part = RunSlice.of(request, portfolio_id, priced=True)
+    context = part.context(money=next((one for one in part.measures if one.is_money), None))
+    return series_listing(request, part).respond("forecasting/series/list.html", context)

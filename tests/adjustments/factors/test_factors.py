@@ -160,8 +160,10 @@ def test_a_factor_is_changed_in_the_browser(planner, factor, client_of):
     typed = {"name": "Swap", "kind": factor.kind_id, "version": 1, "has_second": "on"}
     typed |= {"first_period": factor.first_period, "last_period": factor.last_period + 3}
     typed["second-products"] = f"product:{scope_of(product='juice').product}"
-    page = client.post(address, typed, follow=True)
+    assert "above −100%" in client.post(address, typed | {"price_change": "-100"}).text
+    page = client.post(address, typed | {"price_change": "5"}, follow=True)
     assert page.context["scopes"] == ["Total", "juice"]
+    assert "+5.0%" in page.text
     assert "Jan 2026 – Sep 2026" in page.text
 
 

@@ -18,6 +18,8 @@ from adjustments.plans.selectors import numbers_of
 from adjustments.targets.services import set_target
 from planning.caching import CACHE
 from planning.catalogue.scope import Scope
+from planning.classes.models import SeriesRank
+from planning.classes.services import set_rule
 from planning.portfolios.index import index_of
 from planning.portfolios.slices import Prices, Slice
 from planning.prices.services import set_price
@@ -228,3 +230,24 @@ def test_a_large_workbook_is_made_by_a_job(
     assert "The workbook is ready" in client.get(page).text
     assert client.get(api, headers={"Prefer": "respond-async"}).content == client.get(whole).content
     assert client.get(part).content.startswith(b"PK")
+
+
+def test_the_series_list_and_the_classes_go_by_what_series_sell_for(
+    planner, shop, client_of, run_jobs
+):
+    meeting_cycle(planner, shop, ())
+    page = client_of(planner).get(f"/portfolios/{shop.pk}/series/?in=money")
+    baselines = [row["baseline"] for row in page.context["listing"].page]
+    assert baselines == [3000, 2500, 1200, 900, 400, 200]
+    set_rule(actor=planner, portfolio=shop, version=0, basis="revenue")
+    run_jobs()
+    assert SeriesRank.objects.get(rank=1).share == pytest.approx(3000 / MONTH)
+
+
+def test_a_budget_in_money_opens_its_item_in_money_with_the_outlook(planner, shop, client_of):
+    cycle, client = meeting_cycle(planner, shop, ()), client_of(planner)
+    upload(planner, shop, "targets", "family,year,budget\nSnacks,2025,88000\n", measure="money")
+    [entry] = client.get(f"/cycles/{cycle.pk}/meeting/").context["entries"]
+    page = client.get(entry["address"])
+    assert page.context["part"].measure.is_money
+    assert page.context["card"]["outlook"].gap == -22000

@@ -35,7 +35,6 @@ def finish(page):
 def test_the_meeting_and_its_minutes_say_whether_we_will_make_the_year(visit, transactional_db):
     chair = make_user("chair", "planner", "approver")
     page = visit(chair)
-    page.set_default_timeout(15000)
     upload(page, "sales", SALES)
     finish(page)
     portfolio = Portfolio.objects.get()
