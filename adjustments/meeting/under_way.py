@@ -30,4 +30,6 @@ def current_gaps(meeting_state: MeetingState) -> Iterator[Gap]:
         # A few days vary more than a whole period.
         allowed = np.where(reach > 1e-6, reach, limit)[:, None] / np.sqrt(share)
         sizes = sign * (plan - heading)
-        yield Gap(Topic.PACE, sign, np.where(sizes > allowed, sizes, 0), heading, 0)
+        # Slow sales are no worry where open orders make up for them.
+        is_outside = (sizes > allowed) & ((sign < 0) | (plan - booked > allowed))
+        yield Gap(Topic.PACE, sign, np.where(is_outside, sizes, 0), heading, 0)

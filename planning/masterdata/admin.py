@@ -16,7 +16,6 @@ from django.utils.translation import gettext_lazy as _
 from planning.accounts.models import User
 from planning.catalogue.bulk import references
 from planning.catalogue.models import Product
-from planning.imports.kinds import kind_named
 from planning.masterdata.admin_filters import (
     PortfolioFilter,
     StageFilter,
@@ -84,7 +83,7 @@ class CodedAdmin(MemberAdmin):
     @admin.action(description=_("Export the selected %(verbose_name_plural)s as XLSX"))
     def export_xlsx(self, request: HttpRequest, queryset: QuerySet) -> HttpResponse:
         sheet = self.register.sheet(queryset)
-        return xlsx_download(sheet.name, [kind_named(sheet.name).translated(sheet)])
+        return xlsx_download(sheet.name, [sheet])
 
     @admin.action(description=_("Export the selected %(verbose_name_plural)s as CSV"))
     def export_csv(self, request: HttpRequest, queryset: QuerySet) -> HttpResponse:
