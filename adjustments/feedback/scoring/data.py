@@ -38,7 +38,10 @@ class CycleCases:
     answers: Arrays
     links: Arrays
     effects: Arrays
-    asked: dict[int, Ints]
+    # By expert, how many cases they were asked about.
+    asked: dict[int, int]
+    # By expert and factor that has begun, whether they answered it.
+    factors_answered: dict[tuple[int, int], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +161,8 @@ def _cycle_cases(
         answers,
         _known(forecasts.links, "answer", kept, "answer")[0],
         effects,
-        _asked(forecasts, cells[~cases.stock_out], sold),
+        {one: int(asked[cells[~cases.stock_out]].sum()) for one, asked in forecasts.asked.items()},
+        {key: done for key, (start, done) in forecasts.factors_asked.items() if start < sold},
     )
 
 
@@ -169,12 +173,18 @@ def _is_forecast(forecasts: CycleForecasts) -> Mask:
     return np.asarray(expected.reshape(forecasts.run.mean.shape))
 
 
-def _asked(forecasts: CycleForecasts, cells: Ints, sold: int) -> dict[int, Ints]:
-    counts = {one: np.array([asked[cells].sum(), 0, 0]) for one, asked in forecasts.asked.items()}
-    for (expert, _), (first_column, is_answered) in forecasts.factors_asked.items():
-        if first_column < sold:
-            counts[expert] += (0, 1, is_answered)
-    return counts
+def _asked(entries: list[CycleCases]) -> dict[int, Ints]:
+    """A factor that lasted several cycles was one question."""
+    counts: dict[int, Ints] = defaultdict(lambda: np.zeros(3, dtype=np.int64))
+    answered: dict[tuple[int, int], bool] = defaultdict(bool)
+    for entry in entries:
+        for expert, cases in entry.asked.items():
+            counts[expert] += (cases, 0, 0)
+        for key, is_answered in entry.factors_answered.items():
+            answered[key] |= is_answered
+    for (expert, _), is_answered in answered.items():
+        counts[expert] += (0, 1, is_answered)
+    return dict(counts)
 
 
 def _steps(forecasts: CycleForecasts, rows: Ints, cells: Ints) -> dict[str, Floats]:
@@ -213,10 +223,6 @@ def _joined(entries: list[CycleCases], portfolio: Portfolio, left_out: int) -> S
     cases = replace(cases, worth=worth[cases.series], tags=cases.tags | {"cycle": ordinals})
     answers = _chained([entry.answers for entry in entries], "case", sizes)
     answered = [len(entry.answers["case"]) for entry in entries]
-    asked: dict[int, Ints] = {}
-    for entry in entries:
-        for expert, counts in entry.asked.items():
-            asked[expert] = asked.get(expert, 0) + counts
     return ScoringData(
         index=index,
         cycles=[entry.cycle for entry in entries],
@@ -225,7 +231,7 @@ def _joined(entries: list[CycleCases], portfolio: Portfolio, left_out: int) -> S
         rounds=[entry.rounds for entry in entries],
         links=_chained([entry.links for entry in entries], "answer", answered),
         effects=_chained([entry.effects for entry in entries], "case", sizes),
-        asked=asked,
+        asked=_asked(entries),
         basis=basis,
         cycles_left_out=left_out,
     )

@@ -20,7 +20,7 @@ from forecasting.runs.selectors import Baseline, baseline_of
 from planning.arrays import Arrays, Floats, Ints, Mask
 from planning.caching import cached
 
-# By expert and factor effect that was put to them: its first column, and whether they answered it.
+# By expert and factor that was put to them: its first column, and whether they answered it.
 FactorsAsked = dict[tuple[int, int], tuple[int, bool]]
 # A portfolio is scored again every month; cycles up to this many cells are kept between times.
 _MOST_CACHED_CELLS = 5_000
@@ -94,6 +94,7 @@ def _read(revisions: list[Plan], columns: int) -> CycleForecasts:
     answers: list[Arrays] = []
     links: list[Arrays] = []
     factors_asked: FactorsAsked = {}
+    factors = _first_factors(cycle)
     for round in closed:
         judgments = _judgments(round)
         said = _answers(round, judgments, columns, asked)
@@ -111,9 +112,14 @@ def _read(revisions: list[Plan], columns: int) -> CycleForecasts:
         rounds=rounds,
         answers=_with_order(stacked(answers, "answers")),
         links=stacked(links, "links"),
-        effects=stacked(_effects(cycle, results[-1], columns) if results else [], "effects"),
+        effects=stacked(
+            _effects(cycle, results[-1], columns, factors) if results else [], "effects"
+        ),
         asked=asked,
-        factors_asked=factors_asked,
+        factors_asked={
+            (expert, factors[factor][0]): asking
+            for (expert, factor), asking in factors_asked.items()
+        },
     )
 
 
@@ -126,7 +132,8 @@ def _answers(round: Round, judgments: _Judgments, columns: int, asked: dict[int,
     for own in own_forecasts(round):
         cells = np.flatnonzero((own.estimate_ids > 0) & is_wanted)
         questions = asked.setdefault(own.expert_id, np.zeros(own.value.size, dtype=bool))
-        questions |= np.outer(own.covers, is_open).ravel()
+        if round.number:  # Round 0 only holds what was carried in.
+            questions |= np.outer(own.covers, is_open).ravel()
         questions[cells] = True
         at = np.searchsorted(judgments.estimate, own.estimate_ids.ravel()[cells])
         ends = {"forecast": own.value, "low": own.low, "high": own.high}
@@ -181,12 +188,11 @@ def _links(
         by_seat = np.zeros(len(experts), dtype=np.int64)
         by_seat[ranges["expert"]] = ranges["id"]
         for seat in np.flatnonzero(given.covers[:, given.rows(effect["group"])].any(axis=1)):
-            key = int(experts[seat]), int(effect["id"])
+            key = int(experts[seat]), int(effect["factor"])
             is_answered = by_seat[seat] not in (0, given.rests[seat])
-            factors_asked[key] = (
-                effect["start"],
-                is_answered or factors_asked.get(key, (0, False))[1],
-            )
+            if round.number:
+                was_answered = factors_asked.get(key, (0, False))[1]
+                factors_asked[key] = effect["start"], is_answered or was_answered
         is_under, has_answered = inside.ravel()[said["cell"]], by_seat[seats] > 0
         if len(ranges):
             # Where an expert abstained on a factor, the colleagues' answer stands in for theirs.
@@ -208,12 +214,18 @@ def _with_order(answers: Arrays) -> Arrays:
     }
 
 
-def _effects(cycle: Cycle, final: Consensus, columns: int) -> list[Arrays]:
-    # A factor that carried on through several cycles is one factor, named by its first row.
+def _first_factors(cycle: Cycle) -> dict[int, tuple[int, int]]:
+    """Each factor's first row, which names it through all the cycles it lasts, and its kind."""
     factors = Factor.objects.filter(cycle__portfolio=cycle.portfolio_id).order_by("pk")
     known: dict[int, tuple[int, int]] = {}
     for pk, continues, kind in factors.values_list("pk", "continues", "kind"):
         known[pk] = known[continues][0] if continues in known else pk, kind
+    return known
+
+
+def _effects(
+    cycle: Cycle, final: Consensus, columns: int, known: dict[int, tuple[int, int]]
+) -> list[Arrays]:
     parts = []
     for factor, rows, span, values in final.factors.cells():
         wanted = np.arange(cycle.horizon)[:columns][span]

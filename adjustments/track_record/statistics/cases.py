@@ -77,6 +77,14 @@ class Cases:
         return len(np.unique(self.judgment))
 
     @cached_property
+    def cycles(self) -> int:
+        """How many cycles gave a judgment. One that was carried belongs to its first."""
+        numbers, count = numbered(self.judgment)
+        first = np.full(count, self.origin.max(initial=0))
+        np.minimum.at(first, numbers, self.origin)
+        return len(np.unique(first))
+
+    @cached_property
     def weights(self) -> Floats:
         """Every judgment counts once, and is shared among its cases by their size."""
         numbers, _ = numbered(self.judgment)

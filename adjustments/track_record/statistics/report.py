@@ -50,7 +50,7 @@ def summary(
         "changed": {name: changed[name] for name in _OF_CHANGED},
         "stock_outs": len(cases) - len(scored),
         "judgments": scored.judgments,
-        "cycles": numbered(scored.origin)[1],
+        "cycles": scored.cycles,
         "adjusted": int(scored.is_adjusted.sum()),
         "mean_error": ratio((scored.forecast - scored.actual).sum(), len(scored)),
         "biases": [test["bias"] for test in named(tests)],

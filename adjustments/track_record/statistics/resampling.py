@@ -36,6 +36,8 @@ _PRIOR_PAIRS = 8
 _SHARED_CAUTION = 0.5
 # A few periods can hide the luck that series share, however many series there are.
 _FREEDOM_PER_PERIOD = 3
+# Periods left out together where series share their luck, as under a factor that lasts a quarter.
+_BLOCK = 3
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Sample:
         self.cases, self._fewest = cases, fewest
         self._by_judgment, self.judgments = numbered(cases.judgment)
         self._by_period, self.periods = numbered(cases.period)
-        self.cycles = numbered(cases.origin)[1]
+        self.cycles = cases.cycles
         self.weights = cases.weights if weights is None else weights
 
     @cached_property
@@ -156,6 +158,14 @@ class Sample:
             moves = (fit(*rest) - value) * (1 - 1 / len(shares)) ** 0.5
             return moves, float(shares.sum() ** 2 / (shares @ shares))
 
+        def variance_of_blocks() -> float:
+            """Künsch's jackknife, which leaves out each run of neighbouring periods in turn."""
+            block = np.ones(min(_BLOCK, max(self.periods // _BLOCK, 1)))
+            inside = (np.convolve(sums(self._by_period, term), block, "valid") for term in terms)
+            with np.errstate(all="ignore"):
+                moves = fit(*map(np.subtract, totals, inside)) - value
+            return float(np.mean(moves**2)) * (self.periods - len(block)) / len(block)
+
         with np.errstate(all="ignore"):
             value = float(fit(*totals))
             parts = [leaving_out(by) for by in (self._by_judgment, self._by_cell, self._by_period)]
@@ -164,9 +174,13 @@ class Sample:
         (judged, judgments), (celled, cells), (timed, periods) = parts
         apart, together = float(celled @ celled), float(timed @ timed)
         own_streak = shared_streak = _streak_factor(celled, self._series_of_cells, self._overlap)
+        in_blocks = 0.0
         if together > apart * fdtri(max(periods - 1, 1), max(cells - 1, 1), 0.95):
             one_series = np.zeros(len(timed), dtype=np.int64)
             shared_streak = _streak_factor(timed, one_series, self._overlap, _SHARED_CAUTION)
+            in_blocks = variance_of_blocks()
+            if not np.isfinite(in_blocks):
+                return None
         # Each series' own luck, and whatever more the periods' totals show that they shared.
         own, shared = apart * own_streak, max(together - apart, 0) * shared_streak
         share = shared / (own + shared) if shared else 0.0
@@ -178,7 +192,7 @@ class Sample:
         freedom = min(freedom, _FREEDOM_PER_PERIOD * (self.periods - 1))
         candidates = (
             Measured(value, float(judged @ judged) ** 0.5, max(judgments - 1, 1)),
-            Measured(value, (own + shared) ** 0.5, freedom),
+            Measured(value, max(own + shared, in_blocks) ** 0.5, freedom),
         )
         return max(candidates, key=lambda measured: measured.reach(0.02))
 
