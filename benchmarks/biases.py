@@ -30,7 +30,7 @@ from adjustments.track_record.statistics.panel_history import TRACK_RECORD, Pane
 from adjustments.track_record.statistics.recommendation import recommended, trials_of
 from adjustments.track_record.statistics.skill import skill_of
 from adjustments.track_record.statistics.wording import REFINEMENT_NAMES, named
-from benchmarks.fair_experts import SETTINGS, TRICKS, Setting
+from benchmarks.fair_experts import OPTIMISTS, SETTINGS, TRICKS, Setting
 from benchmarks.panels import DATA
 from benchmarks.report import publish, table
 from benchmarks.simulated_experts import HABITS, KINDS_OF_LUCK, Generator, make_market, panel_of
@@ -44,7 +44,8 @@ PANELS = {
 }
 
 
-def habits_named(random: Generator, habits: list[str], luck: str = "normal") -> list[list[str]]:
+def habits_named(random: Generator, habits: list[str], luck: str = "normal") -> Iterator[list[str]]:
+    """For each expert of one panel in turn."""
     cases = cases_in(panel_of(make_market(random, luck=luck), habits, random))
     low, high = np.quantile(KINDS_OF_LUCK[luck](random, (20, 500)), [0.1, 0.9])
     ends = {"low": cases.forecast + low * cases.level, "high": cases.forecast + high * cases.level}
@@ -52,21 +53,25 @@ def habits_named(random: Generator, habits: list[str], luck: str = "normal") -> 
     compared = beside_the_panel(replace(cases, **ends), experts, cells)
     # Experts are numbered in the order of their names, which are their positions as text.
     positions = sorted(range(len(habits)), key=str)
-    found = {positions[key]: named(run_tests(own)) for key, own in compared.split(experts)}
-    return [[test["bias"] for test in found[at]] for at in range(len(habits))]
+    for at in range(len(habits)):
+        own = compared.take(experts == positions.index(at))
+        yield [test["bias"] for test in named(run_tests(own))]
 
 
 def naming_rows(random: Generator, trials: int) -> list[list[str]]:
     rows = []
     for habit in list(HABITS)[1:]:
         panel = [habit, *["fair"] * FAIR_EXPERTS]
-        hits = sum(habit in habits_named(random, panel)[0] for _ in range(trials))
+        hits = sum(habit in next(habits_named(random, panel)) for _ in range(trials))
         target = "at least 90%" if habit in list(HABITS)[1:6] else ""
         rows.append([f"Planted `{habit}`", "that bias", f"{hits / trials:.1%}", target])
+    for name, setting in OPTIMISTS.items():
+        share = f"{share_named(random, setting, trials, 'optimism'):.1%}"
+        rows.append([f"15% too high; {name}", "`optimism`", share, ""])
     for luck in KINDS_OF_LUCK:
         alarms = Counter(
             bool(found)
-            for _ in range(trials)
+            for _ in range(trials // FAIR_EXPERTS)
             for found in habits_named(random, ["fair"] * FAIR_EXPERTS, luck)
         )
         share = f"{alarms[True] / alarms.total():.1%}"
@@ -80,8 +85,9 @@ def naming_rows(random: Generator, trials: int) -> list[list[str]]:
     return rows
 
 
-def share_named(random: Generator, setting: Setting, trials: int) -> float:
-    return sum(bool(named(run_tests(cases_in(setting(random))))) for _ in range(trials)) / trials
+def share_named(random: Generator, setting: Setting, trials: int, bias: str = "") -> float:
+    found = (named(run_tests(cases_in(setting(random)))) for _ in range(trials))
+    return sum(any(bias in ("", test["bias"]) for test in tests) for tests in found) / trials
 
 
 def share_praised(random: Generator, trick: Setting, trials: int) -> float:
@@ -174,26 +180,26 @@ def gain_rows(random: Generator, trials: int) -> list[list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=500)
+    parser.add_argument("--trials", type=int, default=300)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--write", action="store_true")
     options = parser.parse_args()
     random = np.random.default_rng(options.seed)
-    tables = [
-        table(
-            ["Simulated expert", "Named", "Share", "Target"], naming_rows(random, options.trials)
-        ),
-        table(
-            ["Error (gain over equal weights)", *PANELS], gain_rows(random, options.trials // 10)
-        ),
-        table(
+    parts = (
+        (["Simulated expert", "Named", "Share", "Target"], naming_rows, 1),
+        (
             ["Panel", "Cycles with a recommendation", "Adopting it then hurt"],
-            recommendation_rows(random, options.trials // 25),
+            recommendation_rows,
+            25,
         ),
-    ]
-    print(markdown := "\n\n".join(tables))
+        (["Error (gain over equal weights)", *PANELS], gain_rows, 10),
+    )
+    tables = []
+    for header, rows, slowness in parts:
+        tables.append(table(header, rows(random, options.trials // slowness)))
+        print(tables[-1], end="\n\n", flush=True)
     if options.write:
-        publish("biases", markdown)
+        publish("biases", "\n\n".join(tables))
 
 
 if __name__ == "__main__":

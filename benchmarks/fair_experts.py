@@ -1,7 +1,8 @@
 """Simulated settings that make a fair expert look biased, and tricks that look like skill.
 
 Each function gives the rows that `consensa score` would read. In `SETTINGS` the expert reports the
-true mean, as far as it could be known. In `TRICKS` they are no better than the baseline.
+true mean, as far as it could be known. In `OPTIMISTS` they add 15% to it, and in `TRICKS` they
+are no better than the baseline.
 """
 
 from collections.abc import Callable
@@ -50,21 +51,23 @@ def drifting(
     return pd.concat(cycles)
 
 
-def streaks(random: Generator, series: int = 5, periods: int = 12, lucks: int = 0) -> pd.DataFrame:
+def streaks(
+    random: Generator, series: int = 5, periods: int = 12, lucks: int = 0, lean: float = 0
+) -> pd.DataFrame:
     luck = random.normal(0, LUCK, (lucks or series, periods))
     for period in range(1, periods):
         luck[:, period] = 0.6 * luck[:, period - 1] + 0.8 * luck[:, period]
     event = events(random, (series, periods))
-    return rows_of(1, 1 + event, 1 + event + luck)
+    return rows_of(1, 1 + event + lean, 1 + event + luck)
 
 
-def factors(random: Generator, count: int = 4) -> pd.DataFrame:
+def factors(random: Generator, count: int = 4, spread: float = 0) -> pd.DataFrame:
     """Each over 20 series and three months, with a true effect that nobody knows exactly."""
     parts = []
     for at in range(count):
-        expected = round(random.uniform(0.05, 0.4), 2)
+        expected = round(random.uniform(0.05, 0.4), 2) + random.normal(0, spread, (20, 1))
         baseline = random.uniform(0.05, 2, (20, 1))
-        sold = 1 + random.normal(expected, 0.1) + random.normal(0, LUCK, (20, 3))
+        sold = 1 + expected + random.normal(0, 0.1) + random.normal(0, LUCK, (20, 3))
         rows = rows_of(baseline, baseline * (1 + expected), baseline * sold)
         start = random.integers(10)
         parts.append(rows.assign(product=rows["product"] + 20 * at, period=rows["period"] + start))
@@ -127,6 +130,7 @@ SETTINGS: dict[str, Setting] = {
     "the same, on one series over 60 periods": partial(streaks, series=1, periods=60),
     "the same, shared by all series": partial(streaks, lucks=1),
     "four factors, each over 20 series and three months": factors,
+    "the same, with a percentage for each series": partial(factors, spread=0.03),
     "twelve such factors": partial(factors, count=12),
     "one slow mover, 12 periods": slow_mover,
     "five slow movers": partial(slow_mover, series=5),
@@ -135,6 +139,11 @@ SETTINGS: dict[str, Setting] = {
     "a six-month slump that nobody foresaw": slump,
     "right on promotions, “no change” on a baseline 10% high": high_baseline,
     "the same, with the true lift put on that baseline": partial(high_baseline, builds_on_it=True),
+}
+OPTIMISTS: dict[str, Setting] = {
+    "errors run in streaks": partial(streaks, lean=0.15),
+    "all series share those streaks": partial(streaks, lucks=1, lean=0.15),
+    "the level drifts, over six leads": partial(drifting, lean=0.15),
 }
 TRICKS: dict[str, Setting] = {
     "Always zero on slow movers": zeros,

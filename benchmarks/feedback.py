@@ -82,8 +82,8 @@ def open_pages(site: Installation, portfolio: Any) -> list[list[str]]:
 
     report = f"/reports/portfolios/{portfolio.pk}/"
     pages = {
-        "Value added": ("planner", report),
-        "Value added by family": ("planner", f"{report}?by=family"),
+        "Forecast value added": ("planner", report),
+        "The same, by family": ("planner", f"{report}?by=family"),
         "Accuracy, by series": ("planner", f"{report}plans/"),
         "Accuracy, by family in money": ("planner", f"{report}plans/?level=family&in=money"),
         "Factors": ("planner", f"{report}factors/"),

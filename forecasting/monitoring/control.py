@@ -67,4 +67,6 @@ def _total(part: RunSlice) -> Outcomes:
         return np.where(known.any(axis=0), np.nansum(values * known, axis=0), np.nan)[None]
 
     issued = (each.issued & known).sum(axis=0, keepdims=True) > 0
-    return Outcomes(added(each.sold), added(each.said), added(each.naive), issued)
+    return Outcomes(
+        added(each.sold), added(each.said), added(each.naive), issued, added(each.season_before)
+    )

@@ -100,20 +100,24 @@ class Alert(models.Model):
             return self._of_group
         size, high = round(abs(self.value), 1), self.value > 0
         percents = {"value": round(self.value * 100), "limit": round(self.limit * 100)}
-        shift = {"count": self.periods, "share": round(100 * (self.share or 0)), "size": size}
+        share = round(100 * (self.share or 0))
         match self.kind:
-            case self.Kind.TRACKING if self.share and high:
+            case self.Kind.TRACKING if share and high:
                 return Message(
-                    "Sales ran %(share)s%% under the baseline for %(count)s periods: the misses "
-                    "add up to %(size)s MAD.",
-                    **shift,
+                    "Sales ran %(share)s%% under the baseline for %(count)s periods.",
+                    share=share,
+                    count=self.periods,
                 )
-            case self.Kind.TRACKING if self.share:
+            case self.Kind.TRACKING if share:
                 return Message(
-                    "Sales ran %(share)s%% over the baseline for %(count)s periods: the misses "
-                    "add up to %(size)s MAD.",
-                    **shift,
+                    "Sales ran %(share)s%% over the baseline for %(count)s periods.",
+                    share=share,
+                    count=self.periods,
                 )
+            case self.Kind.SURPRISE if share and high:
+                return Message("The last sales were %(share)s%% under the baseline.", share=share)
+            case self.Kind.SURPRISE if share:
+                return Message("The last sales were %(share)s%% over the baseline.", share=share)
             case self.Kind.TRACKING if high:
                 return Message(
                     "The baseline keeps running high: its misses add up to %(size)s MAD.", size=size

@@ -24,8 +24,10 @@ NAIVE_MARGIN = 0.1
 # For a shift in the last so many periods, the chance below which it is believed. The tests overlap,
 # so that with the two others a sound forecast trips one in about 2% of its periods. One period
 # alone must be rarer, because real errors have heavy tails.
-_SHIFT_RISKS = {1: 0.001, 2: 0.006, 3: 0.009, 5: 0.002, WATCHED: 0.002}
+_SHIFT_RISKS = {1: 0.001, 2: 0.007, 3: 0.01, 5: 0.002, WATCHED: 0.002}
 _OTHER_RISK = 0.0005
+# Moves of sales with more than this many times the errors' variance were foreseen, not chance.
+_WIDEST_MOVES = 3
 # One sale is a large miss for a slow mover, so its shift must last this long.
 _SHORTEST_SLOW_SHIFT = 3
 # With fewer periods of sales than this, chance is unknown and the error limit decides alone.
@@ -85,14 +87,19 @@ def find_alerts(outcomes: Outcomes, limits: Thresholds, trifles: Floats | float 
     raise_for("naive", is_beaten, signs.naive_gain, WATCHED, signs.mad)
     rarest = np.ones(count)
     least_spread = _least_spread(outcomes, said, signs.is_regular)
+    past = _errors_or_moves(outcomes) * factors
     for span, risk in _SHIFT_RISKS.items():
-        shift = known_mean(errors[:, -span:])
-        mads = shift * _known(errors[:, -span:]) / usual_error(outcomes, span)
-        chance = _chance_of_shift(reference[:, :-span], scaled[:, -span:], least_spread)
+        shift, usual = known_mean(errors[:, -span:]), usual_error(outcomes, span)
+        mads = shift * _known(errors[:, -span:]) / usual
+        chance = _chance_of_shift(past[:, :-span], scaled[:, -span:], least_spread)
         holds = (chance < rarest.clip(max=risk)) & (
             signs.is_regular | (span >= _SHORTEST_SLOW_SHIFT)
         )
         holds &= _known(errors[:, -span:]) >= min(span, 2)
+        # One wild period among ordinary ones is no shift: the others must average one MAD.
+        pushes = np.sign(shift)[:, None] * errors[:, -span:]
+        rest = np.nansum(pushes, axis=1) - np.nan_to_num(pushes).max(axis=1)
+        holds &= rest >= (_known(pushes) - 1) * usual
         holds &= np.abs(mads).round(9) > limits.tracking
         raised = raise_for("tracking" if span > 1 else "surprise", holds, mads, span, np.abs(shift))
         rarest = np.where(raised, chance, rarest)
@@ -101,6 +108,14 @@ def find_alerts(outcomes: Outcomes, limits: Thresholds, trifles: Floats | float 
 
 def _known(values: Floats) -> Ints:
     return np.asarray((~np.isnan(values)).sum(axis=1))
+
+
+def _errors_or_moves(outcomes: Outcomes) -> Floats:
+    """The errors, and before them how sales moved. A few errors say little of chance."""
+    errors = outcomes.errors
+    moves = np.where(np.isnan(errors), outcomes.moves, np.nan)
+    is_like = known_mean(moves**2) < _WIDEST_MOVES * known_mean(errors**2)
+    return np.where(is_like[:, None] & np.isnan(errors), moves, outcomes.reference)
 
 
 def _evening_out(said: Floats) -> Floats:

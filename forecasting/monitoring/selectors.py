@@ -60,7 +60,9 @@ def tracked_periods(portfolio: Portfolio) -> range:
 def outcomes_of(portfolio: Portfolio, run: Run, rows: Ints) -> Outcomes:
     """For these rows of the run. Against cleaned sales, so that a stock-out raises no alarm."""
     ids, first = baseline_of(run).series_ids[rows], tracked_periods(portfolio).start
-    sold = load_history(portfolio, ids, cleaned=True).window(first, TRACKED)
+    history = load_history(portfolio, ids, cleaned=True)
+    sold = history.window(first, TRACKED)
     sold[~on_sale(portfolio, ids, first, TRACKED)] = np.nan
     forecasts = forecasts_for(run, rows, first, TRACKED)
-    return Outcomes(sold, forecasts["said"], forecasts["naive"], forecasts["issued"])
+    before = history.window(first - portfolio.grain.season, TRACKED)
+    return Outcomes(sold, forecasts["said"], forecasts["naive"], forecasts["issued"], before)

@@ -17,12 +17,16 @@ REGULAR_SALES = 0.75
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
-    """What was forecast for recent periods and what sold. `issued` is false for a backtest."""
+    """What was forecast for recent periods and what sold. `issued` is false for a backtest.
+
+    `season_before` is what sold one season before each period.
+    """
 
     sold: Floats
     said: Floats
     naive: Floats
     issued: Mask
+    season_before: Floats
 
     @cached_property
     def errors(self) -> Floats:
@@ -34,8 +38,15 @@ class Outcomes:
     def reference(self) -> Floats:
         """The size of chance: the errors or, while they are few, how sales have moved."""
         is_short = (~np.isnan(self.errors)).sum(axis=1, keepdims=True) < WATCHED
-        moves = np.diff(self.sold, prepend=np.nan) / 2**0.5
-        return np.where(is_short & np.isnan(self.errors), moves, self.errors)
+        return np.where(is_short & np.isnan(self.errors), self.moves, self.errors)
+
+    @cached_property
+    def moves(self) -> Floats:
+        """The noise in sales: their change on the period or on the season before, if steadier."""
+        steps, seasons = np.diff(self.sold, prepend=np.nan), self.sold - self.season_before
+        seasons -= known_mean(seasons)[:, None]
+        is_seasonal = known_mean(seasons**2, WATCHED) < known_mean(steps**2) / 2
+        return np.asarray(np.where(is_seasonal[:, None], seasons, steps) / 2**0.5)
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,6 +54,7 @@ def accuracy(
         "leads": labelled("lead", [{"key": lead} for lead in shown.leads], portfolio.grain),
         "kept": {**shown.part.scope.ids, "in": shown.part.measure.key},
         "steps": _steps(shown),
+        "worth": _roughly(shown.cost["saved"]["experts"]["yearly"]),
         "charts": [
             _trend(shown, "accuracy", gettext("Accuracy by cycle")),
             _trend(shown, "bias", gettext("Bias by cycle")),
@@ -72,6 +73,11 @@ def _steps(shown: Accuracy) -> list[Figures]:
         for name, label in STEPS.items()
         if shown.overall
     ]
+
+
+def _roughly(amount: float | None) -> float | None:
+    """To two digits, since an estimate must not look exact."""
+    return amount and float(f"{amount:.2g}")
 
 
 def _trend(shown: Accuracy, figure: str, title: str) -> Chart:

@@ -241,7 +241,7 @@ def _steps_chart(by: str, rows: list[Figures], measure: str) -> Chart | None:
         largest = sorted(rows, key=lambda row: -row["cases"])[:_MOST_BARS]
         rows = [row for row in rows if row in largest]
     title = gettext("%(measure)s of each step") % {"measure": tables.MEASURES[measure]}
-    chart = Chart(title, [row["label"] for row in rows], percent=True)
+    chart = Chart(title, [row["label"] for row in rows], percent=measure in tables.SHARES)
     for name, label in STEPS.items():
         values = [row["steps"][name][measure] for row in rows]
         chart.add(name, label, values, kind="line" if is_line else "bar")

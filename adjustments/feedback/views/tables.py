@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from adjustments.factors.models import Factor
 from adjustments.feedback.labels import BREAKDOWNS, breakdowns_in, cycle_names, labelled
 from adjustments.track_record.statistics.cases import Figures
+from adjustments.track_record.statistics.formats import current_story
 from adjustments.track_record.statistics.wording import BIAS_NAMES, REFINEMENT_NAMES
 from adjustments.track_record.steps import STEPS
 from planning.periods import Grain
@@ -25,7 +26,8 @@ class _Ratio(Column):
         return format_number(self.read(row), 2)
 
 
-MEASURES = {"wape": _("Error"), "mape": _("MAPE"), "bias": _("Bias")}
+SHARES = {"wape": _("Error (WAPE)"), "mape": _("MAPE"), "bias": _("Bias")}
+MEASURES = SHARES | {"avg_rel_mae": _("AvgRelMAE")}
 FACTOR_VERDICTS = {
     "real": (_("Real"), "good"),
     "larger": (_("Real, and larger than expected"), "good"),
@@ -36,13 +38,18 @@ FACTOR_VERDICTS = {
 }
 _CASES = Column("cases", _("Cases"), "number")
 _GAIN_HINT = _("The share of the earlier step's error that went away. Below zero, error was added.")
-_RELATIVE_HINT = _("The error over the baseline's, in a typical series. Below 1 helped.")
 JUDGED_COLUMNS = (
     _CASES,
     Column("wape_baseline", _("Baseline error"), "percent"),
     Column("wape_forecast", _("Adjusted error"), "percent"),
-    Column("gain", _("Gain"), "percent_change", hint=_GAIN_HINT),
-    _Ratio("avg_rel_mae", _("AvgRelMAE"), "number", hint=_RELATIVE_HINT),
+    Column("gain", _("Value added"), "percent_change", hint=_GAIN_HINT),
+)
+_ANSWERS = {"yes": _("Yes"), "no": _("Not yet"), "unclear": _("Not clear yet")}
+_HELPED = Column(
+    "helped",
+    _("Helped"),
+    value=lambda row: str(_ANSWERS[current_story(row)["helped"]]),
+    hint=_("Whether the changes cut the squared error by more than luck."),
 )
 HABITS = Column(
     "biases",
@@ -69,22 +76,29 @@ class Table:
 
 
 def breakdown_table(report: Figures, by: str, grain: Grain, measure: str = "wape") -> Table:
-    kind = "percent_change" if measure == "bias" else "percent"
+    def of_step(name: str) -> Column:
+        key, kind = (
+            f"steps__{name}__{measure}",
+            "percent_change" if measure == "bias" else "percent",
+        )
+        return (
+            Column(key, STEPS[name], kind)
+            if measure in SHARES
+            else _Ratio(key, STEPS[name], "number")
+        )
+
     link = (lambda row: reverse("feedback:cases", args=[row["key"]])) if by == "cycle" else None
     # Names sort by the alphabet; leads, rounds and dates by their keys.
     sort_key = "key" if by in ("lead", "round", "cycle", "period") else "label"
     gains = (
-        ("consensus__gain__baseline", _("Gain from the experts")),
-        ("plan__gain__consensus", _("Gain from the meeting")),
+        ("consensus__gain__baseline", _("Value added by the experts")),
+        ("plan__gain__consensus", _("Value added by the meeting")),
     )
     columns = [
         Column(sort_key, BREAKDOWNS[by], value=lambda row: row["label"], link=link),
         _CASES,
-        *(Column(f"steps__{name}__{measure}", label, kind) for name, label in STEPS.items()),
+        *map(of_step, STEPS),
         *(Column(f"steps__{key}", name, "percent_change", hint=_GAIN_HINT) for key, name in gains),
-        _Ratio(
-            "steps__plan__avg_rel_mae", _("AvgRelMAE of the plan"), "number", hint=_RELATIVE_HINT
-        ),
     ]
     return Table(BREAKDOWNS[by], labelled(by, report["by"][by], grain), columns)
 
@@ -104,13 +118,13 @@ def stairstep_table(report: Figures, grain: Grain) -> Table:
         Column("label", _("Group")),
         Column("step", _("Step")),
         _CASES,
-        *(Column(name, label, "percent") for name, label in MEASURES.items()),
+        *(Column(name, label, "percent") for name, label in SHARES.items()),
         Column("zero_actuals", _("Zero actuals"), "number"),
         Column("avg_rel_mae", _("AvgRelMAE"), "number"),
         Column("series_left_out", _("Series left out"), "number"),
-        Column("gain__naive", _("Gain over naive"), "percent"),
-        Column("gain__baseline", _("Gain over baseline"), "percent"),
-        Column("gain__consensus", _("Gain over consensus"), "percent"),
+        Column("gain__naive", _("FVA over naive"), "percent"),
+        Column("gain__baseline", _("FVA over baseline"), "percent"),
+        Column("gain__consensus", _("FVA over consensus"), "percent"),
     ]
     return Table(_("Value added"), rows, columns)
 
@@ -129,7 +143,7 @@ def plans_table(report: Figures, grain: Grain) -> Table:
             link=lambda row: reverse("feedback:cases", args=[row["key"]]),
         ),
         Column("steps__plan__wape", _("All leads"), "percent"),
-        Column("steps__plan__gain__baseline", _("Gain over baseline"), "percent_change"),
+        Column("steps__plan__gain__baseline", _("FVA over baseline"), "percent_change"),
         *(
             Column(f"leads__{lead['key']}", lead["label"], "percent")
             for lead in labelled("lead", report["by"]["lead"], grain)
@@ -193,12 +207,15 @@ def refinements_table(report: Figures) -> Table:
 
 def judged_table(title: Any, rows: Iterable[Figures], *first: Column) -> Table:
     """Experts or products side by side. Each row is a report with a "label"."""
-    return Table(title, list(rows), [*(first or [Column("label", title)]), *JUDGED_COLUMNS, HABITS])
+    return Table(
+        title, list(rows), [*(first or [Column("label", title)]), *JUDGED_COLUMNS, _HELPED, HABITS]
+    )
 
 
 def in_full(table: Table) -> Table:
     """With the figures that a page keeps a click away."""
     more = [
+        _Ratio("avg_rel_mae", _("AvgRelMAE"), "number"),
         Column("mape_baseline", _("MAPE of the baseline"), "percent"),
         Column("mape_forecast", _("MAPE of the forecast"), "percent"),
         Column("zero_actuals", _("Zero actuals"), "number"),

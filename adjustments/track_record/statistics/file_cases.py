@@ -11,6 +11,8 @@ from planning.arrays import Floats, Ints
 # lasts so long that it is a standing mark-up. One that is on most rows becomes that sooner.
 _FEWEST_ROWS_OF_FACTOR = 5
 _LONGEST_FACTOR, _LONGEST_BLANKET = 6, 3
+# Fewer series than this change together by chance.
+_FEWEST_SERIES = 5
 # A standing mark-up on this many series is one judgment in each cycle.
 _FEWEST_ALIKE = 25
 # In thousandths: how far rounding is allowed to have moved a percentage.
@@ -32,12 +34,15 @@ def cases_in(frame: pd.DataFrame) -> Cases:
     ends = frame.reindex(columns=["pessimistic", "optimistic"]).to_numpy(float)
     surprise = _last_seen((actual - baseline) / scale, period, origin, own_series, series)
     usual = (sums(own_series, baseline) / np.bincount(own_series))[own_series]
-    change = _percentages(experts, baseline, forecast)
+    judgment = _judgments(
+        experts, series, period, origin, _percentages(experts, baseline, forecast)
+    )
+    campaign = _campaigns(experts, own_series, period, baseline, forecast)
     return Cases(
         series=series,
         period=period,
         origin=origin,
-        judgment=_judgments(experts, series, period, origin, change),
+        judgment=np.where(campaign < 0, judgment, judgment.max(initial=0) + 1 + campaign),
         baseline=baseline,
         forecast=forecast,
         actual=actual,
@@ -85,8 +90,7 @@ def _percentages(experts: Ints, baseline: Floats, forecast: Floats) -> Ints:
     """Each change in thousandths of the baseline: of those that rounding allows, the commonest."""
     per_unit = np.divide(1000, baseline, out=np.zeros(len(baseline)), where=baseline > 0)
     exact = np.clip((forecast - baseline) * per_unit, -1e6, 1e6)
-    step = next((step for step in (1, 0.1, 0.01) if _are_multiples(forecast, step)), 0)
-    blur = np.minimum(step * per_unit, _WIDEST_BLUR) * (exact != 0)
+    blur = np.minimum(_rounding(forecast) * per_unit, _WIDEST_BLUR) * (exact != 0)
     # Experts lie far apart on one line, so that one search serves them all.
     shift = experts * 10_000_000
     low, best, high = (np.round(exact + way * blur).astype(np.int64) + shift for way in (-1, 0, 1))
@@ -99,8 +103,39 @@ def _percentages(experts: Ints, baseline: Floats, forecast: Floats) -> Ints:
     return best - shift
 
 
-def _are_multiples(values: Floats, step: float) -> bool:
-    return bool(np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-6))
+def _rounding(values: Floats) -> float:
+    """The step that the values were rounded to, or zero."""
+    for step in (1, 0.1, 0.01):
+        if np.allclose(values / step, np.round(values / step), rtol=0, atol=1e-6):
+            return step
+    return 0
+
+
+def _campaigns(
+    experts: Ints, series: Ints, period: Ints, baseline: Floats, forecast: Floats
+) -> Ints:
+    """Numbers the rows of several series whose changes begin, hold and end together; else -1.
+
+    Each series keeps its own percentage or its own number of units, so no two need be alike.
+    """
+    if not len(period):
+        return period
+    order = np.lexsort((period, series))
+    base, change, when = baseline[order], (forecast - baseline)[order], period[order]
+    blur = np.clip(2 * _rounding(forecast), 1e-9 * base[1:], _WIDEST_BLUR / 1000 * base[1:])
+    as_before = np.divide(change[:-1], base[:-1], out=np.zeros(len(blur)), where=base[:-1] > 0)
+    holds = np.minimum(np.abs(np.diff(change)), np.abs(change[1:] - as_before * base[1:])) <= blur
+    holds &= (np.diff(series[order]) == 0) & (np.diff(when) <= 1) & (change[1:] * change[:-1] > 0)
+    runs = np.concatenate([[0], np.cumsum(~holds)])
+    first, last = when[np.append(True, ~holds)][runs], when[np.append(~holds, True)][runs]
+    groups, _ = numbered(experts[order], first, last)
+    members = np.bincount(of_groups(runs, groups))[groups]
+    own = numbered(experts[order])[0]
+    is_blanket = 2 * np.bincount(groups)[groups] > sums(own, change != 0)[own]
+    is_short = last - first < np.where(is_blanket, _LONGEST_BLANKET, _LONGEST_FACTOR)
+    found = np.full(len(order), -1)
+    found[order] = np.where((last > first) & is_short & (members >= _FEWEST_SERIES), groups, -1)
+    return found
 
 
 def _judgments(experts: Ints, series: Ints, period: Ints, origin: Ints, change: Ints) -> Ints:

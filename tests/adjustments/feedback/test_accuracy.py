@@ -5,7 +5,7 @@ from adjustments.feedback.accuracy import Accuracy
 from adjustments.track_record.statistics.accuracy import Totals
 from adjustments.workflow.services import go_to_meeting
 from tests.support.builders import make_customer_portfolio
-from tests.support.feedback import BASELINE, play_month, sell
+from tests.support.feedback import BASELINE, play_month, scored_cycle, sell
 from tests.support.judgment import make_cycle, scope_of
 from tests.support.meeting import approved, edit_products
 from tests.support.runs import make_run
@@ -96,3 +96,14 @@ def test_the_cost_follows_the_terms_that_a_planner_sets(shop, planner, viewer, c
 @pytest.mark.parametrize("query", ["level=customer", "lead=9", "family=999", "site=x"])
 def test_what_the_portfolio_lacks_is_refused(shop, planner, client_of, query):
     assert client_of(planner).get(f"/api/v1/reports/{shop.pk}/accuracy/?{query}").status_code == 400
+
+
+def test_value_added_has_wape_in_view_and_avg_rel_mae_a_tap_away(
+    planner, approver, portfolio, run_jobs, client_of
+):
+    scored_cycle(planner, approver, portfolio, run_jobs)
+    client, path = client_of(planner), f"/reports/portfolios/{portfolio.pk}/"
+    assert "Error (WAPE) of each step" in client.get(path).text
+    page = client.get(path, {"measure": "avg_rel_mae"}).text
+    assert "AvgRelMAE of each step" in page
+    assert ">0.20<" in "".join(page.split())

@@ -38,14 +38,8 @@ def sell(shop, planner, run_jobs):
         ([90], {}),
         # Five misses on one side pass 4 MAD, but these are small.
         ([97] * 6, {}),
-        ([95, 105, 95, 105, 70], {"surprise": "The last sales were 5.5 MAD under the baseline."}),
-        (
-            [115] * 3,
-            {
-                "tracking": "Sales ran 15% over the baseline for 3 periods: "
-                "the misses add up to 8 MAD."
-            },
-        ),
+        ([95, 105, 95, 105, 70], {"surprise": "The last sales were 30% under the baseline."}),
+        ([115] * 3, {"tracking": "Sales ran 15% over the baseline for 3 periods."}),
         ([30, 170] * 2, {"error": "The error is 70%; the limit is 40%."}),
     ],
 )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.alerts import DEMANDS, rates
+from benchmarks.alerts import DEMANDS, rates, rates_after_a_first_run
 from forecasting.monitoring.folding import fold
 from forecasting.monitoring.rule import KINDS, NO_ALERT, Thresholds, find_alerts
 from forecasting.monitoring.signs import Outcomes, read_signs, rolling_signal
@@ -12,7 +12,7 @@ def outcomes(sold, said, naive=np.nan):
     sold, said, naive = (
         np.broadcast_to(one, (1, len(sold))).astype(float) for one in (sold, said, naive)
     )
-    return Outcomes(sold, said, naive, np.ones(sold.shape, dtype=bool))
+    return Outcomes(sold, said, naive, np.ones(sold.shape, dtype=bool), np.nan * sold)
 
 
 def signs(*numbers):
@@ -67,6 +67,22 @@ def test_few_sound_series_are_alerted_and_most_shifts_are_caught(demand):
     sound, caught = rates(np.random.default_rng(1), demand, 3000)
     assert sound <= 0.03
     assert caught >= 0.9
+
+
+@pytest.mark.slow
+def test_a_shift_is_caught_from_the_engines_first_run_on():
+    sound, caught = rates_after_a_first_run(np.random.default_rng(1), next(iter(DEMANDS)), 400)
+    assert sound <= 0.03
+    assert caught >= 0.9
+
+
+def test_steady_sales_before_the_first_errors_make_a_shift_stand_out():
+    sold, said = [95, 105, 105, 95] * 5 + [115, 85, 122, 122], [np.nan] * 16 + [100] * 8
+    assert (kind_of(sold[16:], said[16:]), kind_of(sold, said)) == (None, "tracking")
+
+
+def test_one_wild_period_is_not_called_a_bias():
+    assert kind_of([90, 110] * 10 + [100, 100, 170, 100], 100) is None
 
 
 def test_alerts_fold_at_the_level_that_explains_them():

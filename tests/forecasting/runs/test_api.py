@@ -63,6 +63,6 @@ def test_alerts_are_listed_and_acknowledged(api, planner, run_jobs):
     api.put(reverse("api:monitoring-limits", args=[shop.pk]), limits, JSON)
     run_jobs()
     [alert] = api.get("/api/v1/alerts/?open=true").json()["results"]
-    assert alert["message"] == "The last sales were 20.3 MAD under the baseline."
+    assert alert["message"] == "The last sales were 20% under the baseline."
     api.post(f"/api/v1/alerts/{alert['id']}/acknowledge/", {"note": "Seen"}, JSON)
     assert api.get("/api/v1/alerts/?open=true").json()["count"] == 0

@@ -18,7 +18,7 @@ from adjustments.track_record.statistics.wording import (
     no_habit,
 )
 from benchmarks.biases import habits_named, share_named, share_praised
-from benchmarks.fair_experts import SETTINGS, TRICKS, drifting, factors
+from benchmarks.fair_experts import SETTINGS, TRICKS, drifting, factors, rows_of
 from benchmarks.simulated_experts import HABITS, LUCK, forecasts_of, make_market, panel_of
 from tests.support.feedback_cases import make_cases
 
@@ -34,7 +34,7 @@ def biases_of(cases, **options):
 
 @pytest.mark.parametrize("habit", [name for name in HABITS if name != "fair"])
 def test_a_planted_habit_is_named(habit, random):
-    found = [habits_named(random, [habit, *["fair"] * 3])[0] for _ in range(10)]
+    found = [next(habits_named(random, [habit, *["fair"] * 3])) for _ in range(10)]
     assert sum(habit in one for one in found) >= 9
 
 
@@ -182,3 +182,12 @@ def test_the_jackknife_agrees_with_statsmodels(random):
     reference = sm.OLS(y, sm.add_constant(x)).fit(cov_type="HC3")
     assert slope.value == pytest.approx(reference.params[1])
     assert 1 - 1e-9 < slope.error / (reference.bse[1] * (39 / 40) ** 0.5) < 1.2
+
+
+@pytest.mark.parametrize("unit", ["percent", "units"])
+def test_changes_that_begin_and_end_together_are_one_judgment(unit, random):
+    baseline = random.uniform(200, 900, (20, 12)).round()
+    sizes = (random.uniform(0.1, 0.4, (20, 4)) * [1, -1, 1, -1]).repeat(3, axis=1)
+    forecast = baseline + sizes * (baseline if unit == "percent" else 300)
+    rows = rows_of(baseline / 1000, forecast / 1000, baseline / 1000).round(1)
+    assert cases_in(rows).judgments == 4
