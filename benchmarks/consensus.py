@@ -11,7 +11,8 @@ series in every period, which is the most work that a factor can be.
 "Arithmetic" goes from arrays to consensus, scenarios and bridge. "From the database" also reads the
 estimates and resolves their scopes. Each is the median of three. "Closing the round" is the whole
 service, once: it adds the Delphi statistics and stores the result. Pages are asked of gunicorn one
-at a time, first visits included, while the next round is open.
+at a time, first visits included, while the next round is open. The planner then asks to close
+that round, which a large cycle leaves to a job.
 """
 
 import argparse
@@ -25,7 +26,7 @@ from benchmarks.installation import Installation, installed, milliseconds
 from benchmarks.report import publish, table
 from tests.support.visitor import Visitor
 
-QUANTITIES, FAMILIES_ANSWERED, VISITS = 1000, 2, 120
+QUANTITIES, FAMILIES_ANSWERED, VISITS = 1000, 2, 60
 
 
 def seconds(work: Callable[[], Any], repeats: int = 3) -> str:
@@ -123,6 +124,13 @@ def page_times(site: Installation, planner: Any, expert: Any, round: Any) -> dic
             times = milliseconds(Visitor(address).log_in(user.username, PASSWORD), paths)
             figures[f"{name}, 95th percentile"] = f"{np.percentile(times, 95):.0f} ms"
             figures[f"{name}, slowest"] = f"{times.max():.0f} ms"
+        visitor = Visitor(address).log_in(planner.username, PASSWORD)
+        started = time.perf_counter()
+        answer = visitor.post(f"{round.get_absolute_url()}lead/", {"action": "close"})
+        figures["The request that closes a round"] = (
+            f"{1000 * (time.perf_counter() - started):.0f} ms"
+        )
+        assert answer.status == 200, f"Closing answered {answer.status}"
     return figures
 
 

@@ -1,14 +1,14 @@
 """How fast the meeting's pages answer, and how long approval takes, on PostgreSQL and gunicorn.
 
 A simulated portfolio has an approved plan and a second cycle in its meeting, with 5 experts on 20
-factors, a target for every series and a capacity limit for every family. Each turn of the meeting
-loads the agenda, the home page, the cycle, one item and one part of the plan drawn at random (the
-total included), previews a decision on that item and saves it. Every page therefore follows a
-change, and none can be answered from the turn before. Only one visit to the agenda before the clock
-starts is left out, and it is reported apart. Times are for the whole response over HTTP, without
-drawing the charts.
+factors, 200 carried decisions, a target for every series and a capacity limit for every family.
+Each turn of the meeting loads the agenda, the home page, the cycle, one item and one part of the
+plan drawn at random (the total included), previews a decision on that item and saves it. Every page
+therefore follows a change, and none can be answered from the turn before. Only one visit to the
+agenda before the clock starts is left out, and it is reported apart. Times are for the whole
+response over HTTP, without drawing the charts.
 
-    python -m benchmarks.meeting [--series 10000] [--turns 60] [--write]
+    python -m benchmarks.meeting [--series 10000] [--turns 30] [--write]
 """
 
 import argparse
@@ -25,12 +25,15 @@ from benchmarks.installation import installed
 from benchmarks.report import publish, table
 from tests.support.visitor import Visitor
 
-EXPERTS, FACTORS = 5, 20
+EXPERTS, FACTORS, CARRIED = 5, 20, 200
 DECISIONS = [{"kind": "percent", "value": 3}, {"kind": "optimistic"}, {"kind": "consensus"}]
 
 
 def prepare(
-    count: int, random: np.random.Generator, enrich: Callable[[Any], None] | None = None
+    count: int,
+    random: np.random.Generator,
+    enrich: Callable[[Any], None] | None = None,
+    carried: int = 0,
 ) -> tuple[Any, list[Any]]:
     """The cycle, and every scope down to two steps below the total with a sample of series."""
     from adjustments.delphi.services import open_round
@@ -45,7 +48,10 @@ def prepare(
     if enrich:
         enrich(portfolio)
     run, index, experts = seed_run(chair, portfolio), index_of(portfolio), make_experts(EXPERTS)
-    approved(chair, go_to_meeting(actor=chair, cycle=make_cycle(chair, portfolio, (), run)))
+    first = go_to_meeting(actor=chair, cycle=make_cycle(chair, portfolio, (), run))
+    if carried:
+        sign_contracts(chair, first, [index.scope_of(row) for row in range(carried)])
+    approved(chair, first)
     scopes = [Scope()]
     for _ in range(2):
         scopes += [
@@ -54,7 +60,7 @@ def prepare(
             for side in ("product", "site")
             for child, _ in index.children(one, side)
         ]
-    cycle = make_cycle(chair, portfolio, experts, run)
+    cycle = make_cycle(chair, portfolio, experts, run, carry=bool(carried))
     factors = [
         make_factor(chair, cycle, scopes[at], name=f"Factor {at}")
         for at in random.choice(len(scopes), FACTORS, replace=False)
@@ -67,6 +73,16 @@ def prepare(
     set_targets(cycle, random)
     series = [index.scope_of(row) for row in random.choice(count, len(scopes) // 2)]
     return go_to_meeting(actor=chair, cycle=cycle), scopes + series
+
+
+def sign_contracts(chair: Any, cycle: Any, scopes: list[Any]) -> None:
+    from adjustments.meeting.decisions import write_batch
+    from adjustments.meeting.proposals import Proposal
+    from adjustments.meeting.state import writing_to
+
+    numbers = [Proposal("number", one, cycle.periods[:6], 700, per_period=True) for one in scopes]
+    with writing_to(cycle) as meeting_state:
+        write_batch(actor=chair, meeting_state=meeting_state, proposals=numbers, reason="Contracts")
 
 
 def set_targets(cycle: Any, random: np.random.Generator) -> None:
@@ -117,7 +133,7 @@ def hold_meeting(
         agenda = timed("Agenda", visitor.open, base).body.decode()
         timed("Home", visitor.open, "/")
         timed("The cycle's overview", visitor.open, cycle.get_absolute_url())
-        items = re.findall(r'<h3><a href="([^"]+)"', agenda)
+        items = re.findall(r'<h3>\s*<a href="([^"]+)"', agenda)
         item = unescape(items[turn % len(items)])
         timed("Item on the agenda", visitor.open, item)
         part = scopes[random.integers(len(scopes)) if turn % 10 else 0]
@@ -148,13 +164,13 @@ def hold_meeting(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--series", type=int, default=10_000)
-    parser.add_argument("--turns", type=int, default=60)
+    parser.add_argument("--turns", type=int, default=30)
     parser.add_argument("--write", action="store_true")
     options, random = parser.parse_args(), np.random.default_rng(5)
     with installed() as site:
         from benchmarks.portfolio import PASSWORD
 
-        cycle, scopes = prepare(options.series, random)
+        cycle, scopes = prepare(options.series, random, carried=CARRIED)
         with site.web() as address:
             visitor = Visitor(address).log_in("chair", PASSWORD)
             times = hold_meeting(visitor, cycle, scopes, options.turns, random)

@@ -11,7 +11,7 @@ from planning.periods import Grain
 from planning.portfolios.models import Portfolio
 
 # Series times periods. Beyond this, closing a round takes more than half a second.
-_MOST_IN_A_REQUEST = 150_000
+_MOST_IN_A_REQUEST = 50_000
 
 
 class WeightScheme(models.TextChoices):
