@@ -82,7 +82,7 @@ def _copy(estimate: Estimate, round: Round) -> Estimate:
     carried = copy(estimate)
     carried.carried_from_id = estimate.carried_from_id or estimate.pk
     carried.confirmed_in_id = estimate.confirmed_in_id or estimate.round_id
-    carried.id, carried.round, carried.version = None, round, 1  # type: ignore[assignment]
+    carried.id, carried.round, carried.version = None, round, 1
     return carried
 
 

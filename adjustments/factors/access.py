@@ -28,7 +28,8 @@ def visible_factors(user: User) -> QuerySet[Factor]:
 def _outside_territory(expert: User) -> set[int]:
     territories = dict(expert.panels.exclude(coverage={}).values_list("cycle", "coverage"))
     scopes = FactorScope.objects.filter(factor__cycle__in=territories)
-    inside, outside = set(), set()
+    inside: set[int] = set()
+    outside: set[int] = set()
     for one in scopes.select_related("factor__cycle__portfolio"):
         cycle = one.factor.cycle
         coverage = json.dumps(territories[cycle.pk])

@@ -198,4 +198,6 @@ def _reasons(meeting_state: MeetingState, scope: Scope, point: Point) -> Iterato
 def _rests_on_one(inputs: MeetingInputs, part: Slice, reason: Reason) -> bool:
     consensus, columns = inputs.consensus, inputs.columns(reason.periods or inputs.periods)
     moved = np.abs(part.own(consensus.consensus) - part.own(consensus.baseline))
-    return part.total(moved * part.own(consensus.is_lone), columns) > part.total(moved, columns) / 2
+    return (
+        part.total(moved * consensus.is_lone[part.rows], columns) > part.total(moved, columns) / 2
+    )

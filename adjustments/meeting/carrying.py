@@ -86,7 +86,7 @@ def _copies(plan: Plan, cycle: Cycle) -> Iterator[Decision]:
             totals = approved.period_totals.get(positions[decision])
         for run in runs_of(columns & is_ahead):
             carried = _narrowed(decision, plan.periods[run], totals)
-            carried.id, carried.cycle = None, cycle  # type: ignore[assignment]
+            carried.id, carried.cycle = None, cycle
             carried.carried_from_id = decision.carried_from_id or decision.pk
             carried.undone_in = carried.undone_by = None
             if decision.kind == DecisionKind.LOCK:

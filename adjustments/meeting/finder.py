@@ -32,7 +32,7 @@ class Finder:
         if in_money:  # Gathering takes quantities, and values them again.
             by_series = by_series / np.where(self.prices > 0, self.prices, np.inf)
         for scope, finding in self._gathered(by_series):
-            raised = stakes[finding.rows].any(axis=0)
+            raised = stakes[finding.rows].sum(axis=0) > 0
             point = Point(gap.topic, gap.sign, gap.limit, finding.stake, raised, in_money)
             yield scope, finding.rows, point
 

@@ -100,9 +100,14 @@ def open_cycle(request: Request, portfolio_id: int) -> HttpResponse:
             if "ask" in request.POST:
                 open_round(actor=request.user, cycle=cycle)
             return redirect(cycle)
-    context = {"portfolio": portfolio, "run": run, "last": last, "form": form}
-    context["authors"] = run and authors_of_standing_answers(run)
-    context["under_way"] = cycle_under_way(portfolio)
+    context = {
+        "portfolio": portfolio,
+        "run": run,
+        "last": last,
+        "form": form,
+        "authors": run and authors_of_standing_answers(run),
+        "under_way": cycle_under_way(portfolio),
+    }
     return render(request, "adjustments/workflow/open.html", context)
 
 

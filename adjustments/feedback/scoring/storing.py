@@ -31,7 +31,8 @@ def score_portfolio(portfolio_id: int, progress: Callable[[float], None] = lambd
         _store(portfolio, started, None, [], [])
         return
     totals, whole, data = review_totals(data), data.history, data.in_stock()
-    report = portfolio_report(portfolio, data) | {"stock_outs": int(whole.cases.stock_out.sum())}
+    report = portfolio_report(portfolio, data)
+    report["stock_outs"] = int(whole.cases.stock_out.sum())
     report["review"] |= totals
     scorecard = Scorecard(portfolio=portfolio, report=report, scored_at=started)
     scorecard.fitted = data.history.fitted()

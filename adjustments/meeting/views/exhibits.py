@@ -126,6 +126,6 @@ class Exhibit:
         last_year = self._sales.window(cycle.grain.year_before(cycle.first_period), cycle.horizon)
         labels = {"last_year": _("Last year"), "previous": _("Last plan")}
         labels |= {BOOKED: _("Sold or ordered"), PACE: _("At this pace")}
-        labels |= dict(Target.Kind.choices)
+        labels |= {kind: str(label) for kind, label in Target.Kind.choices}
         lines = {"last_year": last_year[0]} | references_of(self.meeting_state, part)
         return {role: (labels[role], values) for role, values in lines.items()}
