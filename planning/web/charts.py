@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
@@ -43,13 +43,14 @@ class Chart:
     shown: int | None = None
     size: Literal["small", "medium", "large"] = "medium"
     first_period: int = 0
+    is_over_time: bool = False
     focus: Sequence[str] = ()
     traces: list[Trace] = field(default_factory=list)
 
     @classmethod
     def over_time(cls, title: Any, grain: Grain, periods: range, **options: Any) -> Self:
         labels = [format_period(grain, period) for period in periods]
-        return cls(title, labels, x_title="", first_period=periods.start, **options)
+        return cls(title, labels, first_period=periods.start, is_over_time=True, **options)
 
     def add(
         self, role: str, name: Any, values: Values, *, start: int | None = None, kind: Kind = "line"
@@ -89,8 +90,10 @@ class Chart:
         return self.shown is not None and self.shown < len(self.x)
 
     @property
-    def table(self) -> Iterator[tuple[str, list[str]]]:
+    def table(self) -> list[tuple[Any, ...]]:
+        """Headings, and then rows that each begin with their own. Periods run across."""
         show = format_percent if self.percent else format_number
+        rows: list[tuple[Any, ...]] = [(self.x_title, *(trace.name for trace in self.traces))]
         for at in range(len(self.x) - (self.shown or 0) if self.is_zoomed else 0, len(self.x)):
             cells = [
                 " – ".join(show(one[at]) for one in (trace.values, trace.upper) if one is not None)
@@ -98,7 +101,8 @@ class Chart:
                 else ""
                 for trace in self.traces
             ]
-            yield format_number(self.x[at]) if self.is_scatter else str(self.x[at]), cells
+            rows.append((format_number(self.x[at]) if self.is_scatter else self.x[at], *cells))
+        return list(zip(*rows, strict=True)) if self.is_over_time else rows
 
     def _placed(self, values: Values, start: int | None) -> list[float | None]:
         offset = 0 if start is None else start - self.first_period

@@ -8,6 +8,7 @@ from adjustments.consensus.rounded import as_planned
 from adjustments.cycles.baseline import baseline_for
 from adjustments.delphi.access import consensus_for
 from adjustments.factors.prices import prices_for
+from adjustments.meeting.models import Comment
 from adjustments.plans.models import Plan
 from adjustments.plans.selectors import index_of_plan, numbers_of, prices_of_plan
 from adjustments.rounds.models import Round
@@ -38,6 +39,12 @@ class PlanSheet(Sheet):
             self.lines = ("baseline", "consensus", *self.lines, "capacity", "orders", "lagged")
         else:
             self.visible = self.index.covered_by(coverage)
+            self.why_closed = _("No round is open, so nothing can be typed.")
+
+    @cached_property
+    def comments(self) -> list[Comment]:
+        """Not those made since it was reopened."""
+        return [one for one in super().comments if one.made_at <= self.plan.approved_at]
 
     @cached_property
     def saved(self) -> Preview:

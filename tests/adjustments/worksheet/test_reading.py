@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from adjustments.targets.models import TargetType
 from adjustments.targets.services import write_targets
 from planning.periods import Grain
+from planning.web.charts import Chart
 from tests.support.builders import make_customer_portfolio, make_portfolio
 from tests.support.judgment import cycle_in_meeting, scope_of
 from tests.support.meeting import approved, decided, edit_products, meeting_cycle
@@ -151,7 +152,9 @@ def test_a_viewer_sees_only_the_approved_plan(approver, viewer, meeting, sheet, 
     assert own.client.get(own.address).status_code == 404
     approved(approver, meeting)
     sheet.save(change(None, 5000), reopen=True)
+    meeting.comments.create(author=approver, text="Not approved yet")
     view = own.view(cycle=meeting.pk)
+    assert view["rows"][0]["marks"] == {}
     assert (view["sheet"], view["rows"][0]["values"][0]) == ("plan", 2100)
     assert not any(column["is_open"] for column in view["columns"])
     assert "nothing can be typed" in own.send(change(None, 1)).json()["detail"]
@@ -174,3 +177,9 @@ def test_queries_do_not_grow_with_the_rows(planner, sheet_of):
             sheet.view(depth=depth, show="every", lines="baseline,target,previous,orders")
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+def test_the_numbers_under_any_other_chart_have_their_periods_across():
+    chart = Chart.over_time("Rain", Grain.YEAR, range(2025, 2027)).add("actual", "mm", [900, None])
+    headings, row = chart.table
+    assert (len(headings), row) == (3, ("mm", "900", ""))
