@@ -33,8 +33,8 @@ from forecasting.runs.selectors import baseline_of, method_label
 from planning.arrays import Floats, Mask
 from planning.catalogue.scope import Scope
 from planning.history.selectors import History
-from planning.history.totals import sales_chart, total_sales
-from planning.portfolios.slices import Slice, add_up
+from planning.history.totals import sales_chart, total_sales, totals_a_year_before
+from planning.portfolios.slices import Slice, add_up, relative
 from planning.web.charts import Chart
 from planning.web.dates import format_span
 from planning.web.waterfall import Step
@@ -103,6 +103,14 @@ class Explanation:
         if len(steps) > 1 and "consensus" in (steps[1].role, steps[-1].role):
             steps = [one for one in steps if one.role != "consensus"]
         return [*steps, Step(str(sheet.label), pending + actual, sheet.role)]
+
+    @cached_property
+    def last_year(self) -> dict[str, Any] | None:
+        [sold] = totals_a_year_before(self.sheet.portfolio, self._sold, [self.periods]).tolist()
+        if np.isnan(sold):
+            return None
+        change = relative(self.steps[-1].amount, sold)
+        return {"sold": sold, "change": None if change is None or np.isnan(change) else change}
 
     @property
     def method(self) -> str:

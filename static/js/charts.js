@@ -100,7 +100,10 @@
       .map(({ role, name, values }) => ({ text: name, x: lastKnown(values), y: values[lastKnown(values)], font: { color: colour(role) } }))
       .sort((one, other) => other.y - one.y);
     const taken = new Map();
+    const last = Math.max(...labels.map(({ x }) => x));
     const annotations = labels.map((label) => {
+      // A line that ends just short of the others would be labelled over theirs.
+      if (last - label.x < spec.x.length / 10) label.x = last;
       const own = plot._fullLayout.yaxis.l2p(label.y);
       const place = Math.max(own, (taken.get(label.x) ?? -Infinity) + LABEL_HEIGHT);
       taken.set(label.x, place);

@@ -53,6 +53,7 @@ def test_the_panel_explains_a_cell(planner, approver, portfolio, client, address
 
     january = panel(first.first_period)
     assert "Baseline a test 2,100 Promotion +420 Plan 2,520" in january
+    assert re.search(r"Last year \+[\d.]+% since [\d,]+", january)
     assert "3 answers: median +20" in january
     assert "Argument A" in january
     assert "expert1" not in january
