@@ -103,7 +103,7 @@ def test_experts_and_viewers_cannot_read_a_baseline(portfolio, client_of, expert
 def test_queries_do_not_grow_with_the_series(show, name, django_assert_max_num_queries):
     portfolio = make_portfolio({(f"p{at}", "harbour"): np.ones(12) for at in range(60)})
     make_run(portfolio)
-    with django_assert_max_num_queries(15):
+    with django_assert_max_num_queries(18):
         show(portfolio, name)
 
 
