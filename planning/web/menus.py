@@ -29,6 +29,8 @@ class Link:
     section: Any = None
     when: Callable[[Any, Any], bool] | None = None
     count: Callable[[Any], int] | None = None
+    # The subject's field that the address takes.
+    key: str = "pk"
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def menu_items(request: Request, menu: Menu, subject: Any = None, here: str = ""
 def _allowed(user: User, menu: Menu, subject: Any) -> Iterator[tuple[Link, str]]:
     links = (link for module in topic_modules("navigation") for link in module.LINKS)
     for link in sorted((link for link in links if link.menu == menu), key=lambda link: link.order):
-        path = reverse(link.url_name, args=[subject.pk] if subject else [])
+        path = reverse(link.url_name, args=[getattr(subject, link.key)] if subject else [])
         roles = _roles_at(path)
         if (not roles or user.has_role(*roles)) and (not link.when or link.when(user, subject)):
             yield link, path

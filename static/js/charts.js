@@ -33,7 +33,9 @@
   function shortTicks(plot) {
     const [low, high] = plot.layout.yaxis.range;
     if (Math.max(-low, high) < 1e6) return;
-    const step = plot.layout.yaxis.dtick ?? plot._fullLayout.yaxis.dtick;
+    // Plotly's own step will not do: it is 1 once the ticks have been listed.
+    const rough = (high - low) / Math.max(3, plot.clientHeight / 55);
+    const step = [1, 2, 5, 10].map((times) => times * 10 ** Math.floor(Math.log10(rough))).find((one) => one >= rough);
     const first = Math.ceil(low / step);
     const tickvals = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step);
     const short = new Intl.NumberFormat(document.documentElement.lang, { notation: "compact", maximumSignificantDigits: 6 });
@@ -88,9 +90,10 @@
   }
 
   function focused(trace, spec, parts) {
-    if (!spec.focus.length) return parts;
+    const joined = trace.kind === "line" ? [...parts, ...joint(trace, spec, parts[0])] : parts;
+    if (!spec.focus.length) return joined.map((part) => ({ legendgroup: trace.name, ...part }));
     const visible = spec.focus.includes(trace.role) || "legendonly";
-    return [...parts, ...joint(trace, spec, parts[0])].map((part) => ({ ...part, visible, legendgroup: trace.role }));
+    return joined.map((part) => ({ ...part, visible, legendgroup: trace.role }));
   }
 
   // Labels of lines that end close together are moved apart.
