@@ -115,10 +115,12 @@ class Explanation:
     @property
     def method(self) -> str:
         sheet = self.sheet
-        run = sheet.run if isinstance(sheet, BaselineSheet) else sheet.cycle and sheet.cycle.run
+        cycle_run = sheet.cycle.run if sheet.cycle else None
+        run = sheet.run if isinstance(sheet, BaselineSheet) else cycle_run
         if run is None or run.source:
             return run.source if run else ""
-        methods = Counter(baseline_of(run).methods[self.part.rows[:2000]].tolist()).most_common(2)
+        names: list[str] = baseline_of(run).methods[self.part.rows[:2000]].tolist()
+        methods = Counter(names).most_common(2)
         label = method_label(methods[0][0])
         return label if len(methods) == 1 else _("mostly %(method)s") % {"method": label}
 
@@ -221,7 +223,7 @@ class Explanation:
         if "previous" not in sheet.lines or sheet.cycle is None:
             return []
         plans = all_plans().filter(cycle__portfolio=sheet.portfolio, cycle__lt=sheet.cycle.pk)
-        plans = plans.filter(is_current=True, first_period__lte=periods.start)
+        plans = plans.filter(Q(is_current=True), first_period__lte=periods.start)
         most = min(_MOST_PLANS, max(_MOST_NUMBERS // sheet.saved.values.size, 1))
         found = [
             (plan, float(add_up(planned_by_series(self.part, plan, periods)).sum()))
@@ -254,6 +256,6 @@ class Explanation:
             start = sheet.portfolio.grain.year_before(sheet.periods.start)
             return np.asarray(self._sold.window(start, len(sheet.periods))[0])
         if name == "previous" and (layer := last_plan(sheet, part.measure.is_money)):
-            known = True if layer.known is None else part.own(layer.known).any(axis=0)
+            known = True if layer.known is None else layer.known[part.rows].any(axis=0)
             return np.where(known, part.own(layer.values).sum(axis=0), np.nan)
         return None

@@ -51,7 +51,7 @@ def chosen_lines(sheet: Sheet, view: View) -> list[str]:
 
 def last_plan(sheet: Sheet, in_money: bool) -> Layer | None:
     plan = sheet.against or (plan_before(sheet.cycle) if sheet.cycle else None)
-    return plan and _planned(plan, plan.stamp, sheet.index, sheet.periods, in_money)
+    return _planned(plan, plan.stamp, sheet.index, sheet.periods, in_money) if plan else None
 
 
 def lagged_plans(sheet: Sheet, periods: range, in_money: bool) -> list[Layer]:

@@ -194,7 +194,8 @@ class Markup:
     @cached_property
     def _typed(self) -> dict[str, dict[range, tuple[str, str, str]]]:
         """By row and periods: the style, the remark, and any text to show in place of a number."""
-        preview, found = self.table.preview, {}
+        preview = self.table.preview
+        found: dict[str, dict[range, tuple[str, str, str]]] = {}
         for at, edit in enumerate(self.edits):
             own = found.setdefault(edit.key, {})
             if at in preview.faults:

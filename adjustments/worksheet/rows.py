@@ -88,7 +88,7 @@ class Hierarchy:
         room = (_FOUND_AT_A_GLANCE if self.view.search else _AT_A_GLANCE) - count
         for row in layer:
             if room >= 0 and row.levels:
-                room -= np.count_nonzero(np.bincount(self._places(row, row.series)[1]))
+                room -= int(np.count_nonzero(np.bincount(self._places(row, row.series)[1])))
         return room >= 0
 
     def _row(

@@ -112,7 +112,7 @@ class Table:
         cells = np.maximum(self._sizes_of_rows[:, None] * (unsold @ self._grouping), 1)
         for name, mask in self.preview.marks.items():
             if mask.any():
-                counts = np.nan_to_num(self._add(Layer(sheet.periods, mask)))
+                counts = np.nan_to_num(self._add(Layer(sheet.periods, mask.astype(float))))
                 shares[name] = (counts * unsold) @ self._grouping / cells
         if (commented := self._commented()).any():
             shares["commented"] = commented.astype(float)
@@ -246,7 +246,8 @@ class Table:
     def _adders(self) -> tuple[sparse.csc_array, sparse.csr_array]:
         """Each series is read once, into the deepest row that holds it, and rows then add up."""
         count, deepest = len(self.rows), np.full(len(self.sheet.index), -1)
-        pairs, above = [], []
+        pairs: list[tuple[int, int]] = []
+        above: list[int] = []
         for at, row in enumerate(self.rows):
             deepest[row.series] = at
             above[row.depth :] = [at]

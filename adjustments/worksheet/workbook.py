@@ -74,7 +74,8 @@ def _open(file: IO[bytes]) -> tuple[str, dict[tuple[str, str], Any], dict[tuple[
     from planning.reading.source import open_sheets
 
     def cells(columns: Any) -> dict[tuple[str, str], Any]:
-        keys, found = columns[0], {}
+        keys = columns[0]
+        found: dict[tuple[str, str], Any] = {}
         for column in (one for one in columns[1:] if ":" in one.text(0)):
             for at in range(1, len(keys)):
                 place, cell = (keys.text(at), column.text(0)), column.cell(at)

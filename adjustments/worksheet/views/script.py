@@ -131,9 +131,10 @@ def undo(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]
 
 @scripted
 def upload(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]:
-    if "file" not in request.FILES:
+    files = request.FILES.getlist("file")
+    if not files:
         raise Refusal("Choose a workbook that was downloaded from this worksheet.")
-    return {"edits": read_workbook(sheet, request.FILES["file"])}
+    return {"edits": read_workbook(sheet, files[0])}
 
 
 def find_portfolio(request: Request, portfolio_id: int) -> Portfolio:
