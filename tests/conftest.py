@@ -51,7 +51,7 @@ def portfolio(db):
 
 @pytest.fixture
 def demo(db):
-    """The demo with one past cycle in place of twelve. Gives the accounts by username."""
+    """The demo with one past cycle in place of eight. Gives the accounts by username."""
     put_demo_in_database()
     return {user.username: user for user in User.objects.all()}
 

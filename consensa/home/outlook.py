@@ -33,9 +33,12 @@ def latest_outlooks(user: User) -> list[dict[str, Any]]:
 
 def _card(plan: Plan) -> dict[str, Any]:
     portfolio, numbers = plan.cycle.portfolio, numbers_of(plan)
+    whole = Slice(index_of_plan(plan), Scope(), numbers.prices)
+    if not open_periods(plan):
+        return {"plan": plan, "is_past": True, "chart": _chart(plan, whole)}
     card = outlook_card(
         portfolio,
-        Slice(index_of_plan(plan), Scope(), numbers.prices),
+        whole,
         numbers,
         consensus=final_consensus(plan.cycle),
         cycle_id=plan.cycle_id,
@@ -44,7 +47,7 @@ def _card(plan: Plan) -> dict[str, Any]:
     part = card["part"]
     if "chart" not in card:
         card["chart"] = _chart(plan, part)
-    if open_periods(plan) and current_for(plan).exists:
+    if current_for(plan).exists:
         card["progress"] = progress_of(plan, figures_of(plan, part), period_under_way(plan))
     return card | {"plan": plan}
 

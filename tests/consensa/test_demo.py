@@ -28,7 +28,9 @@ def test_the_demo_has_a_simulated_company_with_something_waiting_for_each_role(
     assert {"collecting", "meeting", "approved"} == {cycle.state for cycle in Cycle.objects.all()}
     for name in ("planner", "approver", "expert1"):
         assert client_of(demo[name]).get("/").context["waiting"], name
-    assert "Simulated data" in client_of(demo["viewer"]).get("/").text
+    home = client_of(demo["viewer"]).get("/").text
+    assert "Simulated data" in home
+    assert home.count("Outlook for") == 1, "The plan of 2013 has no year ahead of it."
 
     assert loading.is_loaded()
     loading.use_password("a later choice")
