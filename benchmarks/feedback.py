@@ -7,7 +7,6 @@ first included. Reports are stored when they are scored; only Accuracy reads cas
 """
 
 import argparse
-import time
 from typing import Any
 
 import numpy as np
@@ -61,12 +60,21 @@ def play(series: int, cycles: int) -> Any:
 def score(site: Installation, portfolio: Any) -> list[list[str]]:
     from adjustments.feedback.selectors import report_of
     from adjustments.feedback.services import start_scoring
+    from planning.jobs.models import Job
 
+    def has_ended() -> bool:
+        # Read while it runs, since a worker that has grown is replaced afterwards.
+        peaks.append(site.peak_megabytes())
+        job.refresh_from_db()
+        return not job.is_active
+
+    # The cycles left other work, such as their plans' workbooks, which is not being timed.
+    Job.objects.filter(state=Job.State.QUEUED).update(state=Job.State.CANCELLED)
+    peaks: list[float] = []
     with site.workers(1):
-        started = time.perf_counter()
-        job = start_scoring(actor=None, portfolio=portfolio)
-        wait_until(lambda: job.refresh_from_db() or not job.is_active, "the scoring", 900)
-        seconds, megabytes = time.perf_counter() - started, site.peak_megabytes()
+        job: Any = start_scoring(actor=None, portfolio=portfolio)
+        wait_until(has_ended, "the scoring", 900)
+    seconds, megabytes = (job.finished_at - job.started_at).total_seconds(), max(peaks)
     report = report_of(portfolio)
     if report is None:
         raise SystemExit(f"Scoring failed: {job.error}")

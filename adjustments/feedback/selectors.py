@@ -170,5 +170,6 @@ def cases_in_period(cycle: Cycle, period: int) -> list[Figures]:
     }
     lists = {name: values[rows].tolist() for name, values in columns.items()}
     for name, tree in index.trees.items():
-        lists[name] = [tree.name(None, leaf) for leaf in lists[name]]
+        names = {leaf: tree.name(None, leaf) for leaf in set(lists[name])}
+        lists[name] = [names[leaf] for leaf in lists[name]]
     return [dict(zip(lists, values, strict=True)) for values in zip(*lists.values(), strict=True)]

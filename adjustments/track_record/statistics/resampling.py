@@ -76,7 +76,7 @@ class Sample:
 
     @cached_property
     def is_enough(self) -> bool:
-        return (
+        return bool(
             self.judgments >= self._fewest
             and min(self.cycles, self.periods) >= FEWEST_CYCLES
             and np.count_nonzero(sums(self._by_cell, self.cases.actual != 0)) >= _FEWEST_SALES
@@ -143,7 +143,8 @@ class Sample:
         """The autocorrelation that forecasts have from reaching several periods ahead."""
         experts = self.cases.tags.get("expert", self.cases.series)
         repeats = len(self.cases) / numbered(self._by_cell, experts)[1]
-        horizon = max(2 * self.average(self.cases.period - self.cases.origin) + 1, repeats)
+        leads = (self.cases.period - self.cases.origin).astype(np.float64)
+        horizon = max(2 * self.average(leads) + 1, repeats)
         return (horizon - 1) / (horizon + 1)
 
     def _jackknife(
