@@ -16,7 +16,7 @@ def saved_views(user: User, portfolio: Portfolio) -> QuerySet[SavedView]:
 
 def save_view(*, actor: User, portfolio: Portfolio, name: str, query: str) -> None:
     """It replaces the actor's view of the same name."""
-    name = " ".join(name.replace("\0", "").split())
+    name = " ".join(name.split())
     if not 0 < len(name) <= _LONGEST_NAME:
         raise Refusal("Give the view a name of up to %(most)s characters.", most=_LONGEST_NAME)
     if len(query) > _LONGEST_QUERY:

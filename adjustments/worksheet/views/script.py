@@ -1,6 +1,5 @@
 """The requests that the worksheet's script makes."""
 
-import json
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
@@ -35,6 +34,7 @@ from adjustments.worksheet.table import Table
 from adjustments.worksheet.workbook import read_workbook
 from planning.portfolios.models import Portfolio
 from planning.text import Refusal
+from planning.web.limits import load_json
 from planning.web.views import Request, roles
 
 FOLDER = "adjustments/worksheet"
@@ -145,9 +145,8 @@ def _sent(request: Request) -> dict[str, Any]:
     if request.content_type != "application/json":
         return {}
     try:
-        sent = json.loads(request.body)
-        json.dumps(sent, ensure_ascii=False).encode()
-    except (RecursionError, ValueError):
+        sent = load_json(request.body.decode())
+    except ValueError:
         sent = None
     if not isinstance(sent, dict):
         raise Refusal("These changes could not be read. Discard them, and type again.")
@@ -155,7 +154,7 @@ def _sent(request: Request) -> dict[str, Any]:
 
 
 def _text(sent: dict[str, Any], name: str) -> str:
-    text = str(sent.get(name) or "").replace("\0", "")
+    text = str(sent.get(name) or "")
     if len(text) > LONGEST_TEXT:
         raise Refusal("Keep this under %(most)s characters.", on=name, most=LONGEST_TEXT)
     return text

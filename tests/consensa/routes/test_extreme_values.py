@@ -1,20 +1,27 @@
-"""Each field of a write that would succeed is given extreme values in turn. None may crash it."""
+"""Each field of a write, and each parameter of a read, gets extreme values. None may crash it."""
 
 import json
 
 import pytest
 from django.db import transaction
+from django.http import QueryDict
 
 from adjustments.meeting.state import meeting_state_of
 from planning.accounts.roles import Role
-from tests.support.routes import World
+from planning.catalogue.dimensions import LEVELS
+from tests.consensa.routes.table import TABLE, tried
+from tests.support.routes import World, all_routes
 
+pytestmark = pytest.mark.slow
 EXTREMES = {
     int: [0, -1, 40_000, 2**31, 2**63 - 1, 0.5, True],
     float: [0, -1e18, 1e18, 1e-320, "nan", "inf", "-1e999"],
     str: ["", " ", "a" * 5000, "0001-01-01", "9999-12-31", "9999-12-31T23:59:59-12:00", "../%s{}"],
 }
 OTHER_TYPES = [None, [], [[]], {}, {"a": {}}, "²"]
+IN_AN_ADDRESS = ["-1", "9" * 30, "²", "9999-12-31"]
+# Parsed in one place for all routes.
+SHARED = {"q", "page", "page_size", "format", "export", *LEVELS} - {"product"}
 
 
 def writes(world):
@@ -26,6 +33,8 @@ def writes(world):
     sold, planned = ({"first_period": day, "last_period": day} for day in (past, ahead))
     at = f"portfolios/{portfolio.pk}"
     sale = {"product": series.product.code, "site": series.site.code, "period": past}
+    order = sale | {"day": ahead, "quantity": 5.0, "revenue": 9.0}
+    del order["period"]
     answer = {"kind": "direct", "period": ahead, "low": 1.0, "value": 2.0, "high": 3.0}
     decision = there | why | {"version": meeting_state_of(meeting).meeting.version, "value": 2.0}
     weights = {str(one.expert_id): 1.0 for one in cycle.panel.all()}
@@ -72,6 +81,14 @@ def writes(world):
         ("POST decisions/", decision | planned | {"kind": "percent"}),
         ("POST decisions/", decision | {"kind": "number"}),
         ("POST actions/", there | {"text": "Call.", "owner": person.pk, "due_on": ahead}),
+        ("POST comments/", there | {"text": "Supply is tight."}),
+        ("POST prices/", here | scope | planned | {"kind": "change", "value": 2.0}),
+        (f"POST {at}/sales-to-date/", {"rows": [order]}),
+        (f"POST {at}/orders/", {"rows": [order]}),
+        (
+            f"POST portfolios/{meeting.portfolio_id}/worksheet/changes/",
+            why | {"changes": [planned | {"kind": "percent", "value": 2.0}]},
+        ),
     ]
 
 
@@ -86,13 +103,23 @@ def variations(value):
         yield from ([changed] for changed in variations(value[0]))
 
 
-@pytest.mark.slow
-def test_no_extreme_value_crashes_a_write(demo, run_jobs, client_of):
-    world, user = World(demo, run_jobs), demo["expert4"]
+@pytest.fixture
+def world(demo, run_jobs):
+    return World(demo, run_jobs)
+
+
+@pytest.fixture
+def client(world, demo, client_of):
+    """Of someone with every role."""
+    user = demo["expert4"]
     for role in Role:
         setattr(user, f"is_{role}", True)
     user.save()
-    client, wrong = client_of(user), []
+    return client_of(user)
+
+
+def test_no_extreme_value_crashes_a_write(world, client):
+    wrong = []
 
     def send(route, body):
         method, path = route.split()
@@ -113,4 +140,42 @@ def test_no_extreme_value_crashes_a_write(demo, run_jobs, client_of):
             wrong.append(f"{route} is refused as it stands: {answer.text}")
         for changed in variations(body):
             send(route, changed)
+    assert not wrong, "\n".join(wrong)
+
+
+def parameters_read(client, address):
+    """The names that the view looks for in its query."""
+    names = set()
+
+    def noting(method):
+        def look_up(query, name, *arguments, **options):
+            names.add(name)
+            return method(query, name, *arguments, **options)
+
+        return look_up
+
+    with pytest.MonkeyPatch.context() as patch:
+        for method in ("__getitem__", "__contains__", "getlist"):
+            patch.setattr(QueryDict, method, noting(getattr(QueryDict, method)), raising=False)
+        tried(client, "GET", address)
+    return names
+
+
+def test_no_extreme_parameter_crashes_a_read(world, client):
+    wrong, seen = [], set()
+    for route, pattern in all_routes():
+        if "GET" not in TABLE[route] or route in ("schema", "health:healthz"):
+            continue
+        address = world.address(route, pattern)
+        # The routes of a topic share their parsing, so each name is tried once in each module.
+        for name in sorted(parameters_read(client, address)):
+            if (name, pattern.callback.__module__) in seen or (name in SHARED and name in seen):
+                continue
+            seen |= {name, (name, pattern.callback.__module__)}
+            for value in IN_AN_ADDRESS:
+                try:
+                    tried(client, "GET", address, query_params={name: value})
+                except Exception as error:
+                    wrong.append(f"{route} {name}={value}: {error!r:.150}")
+    assert {"past", "year", "first"} <= seen
     assert not wrong, "\n".join(wrong)

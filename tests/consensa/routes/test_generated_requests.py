@@ -10,6 +10,7 @@ import pytest
 
 from tests.releases.installation import RELEASE_1, restore, served, unpacked
 from tests.support.servers import CONSENSA, clean_environment
+from tests.support.visitor import Visitor
 
 pytestmark = pytest.mark.slow
 # Not its checks that valid data is accepted and invalid data refused: a cycle's state also
@@ -34,10 +35,15 @@ def test_no_request_crashes_the_api_or_gets_an_undocumented_answer(database, req
     grant = [*CONSENSA, "manage", "shell", "--command", EVERY_ROLE]
     subprocess.run(grant, env=clean_environment(environment), check=True, capture_output=True)
     token = json.loads(unpacked("in-progress.json"))["tokens"]["expert1"]
+    login = {"Authorization": f"Bearer {token}"}
 
     with served(environment, "2025-06-05") as address:
+        # Schemathesis would wait only ten seconds for it.
+        (tmp_path / "schema.yaml").write_bytes(
+            Visitor(address).open("/api/schema/", None, login).body
+        )
         command = [sys.executable, "-m", "schemathesis.cli", "--config-file", CONFIGURATION]
-        command += ["run", f"{address}/api/schema/"]
+        command += ["run", "schema.yaml", "--url", address]
         command += ["--header", f"Authorization: Bearer {token}", "--checks", ",".join(CHECKS)]
         command += ["--seed", os.environ.get("SCHEMATHESIS_SEED", "1"), "--max-examples", "15"]
         command += ["--phases", os.environ.get("SCHEMATHESIS_PHASES", "fuzzing"), "--no-shrink"]
@@ -50,4 +56,5 @@ def test_no_request_crashes_the_api_or_gets_an_undocumented_answer(database, req
             capture_output=True,
             text=True,
         )
-        assert done.returncode == 0, done.stdout + done.stderr
+        print(done.stdout)
+        assert done.returncode == 0, done.stderr
