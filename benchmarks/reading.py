@@ -4,8 +4,8 @@ A seeded file of clean rows (60 months for each series, quantities with two deci
 a tenth of the size, at full size and, with `--ten-times`, at ten times that. So is an export of
 invoice lines with eleven columns, at full size. Each is read by `consensa preview` and by
 `pandas.read_csv` followed by `to_csv`, as whole processes that write to a file, start-up included.
-The least processor time of `--repeat` runs counts. Preview's total is then compared with the
-input's, so a fast misreading cannot score.
+The least processor time of `--repeat` runs counts; the largest file is run once. Preview's total is
+then compared with the input's, so a fast misreading cannot score.
 """
 
 import argparse
@@ -106,7 +106,7 @@ def main() -> None:
     ]
     lines, before = [], None
     for name, write, rows in files:
-        ours, peer, memory = compare(write, rows, options.repeat)
+        ours, peer, memory = compare(write, rows, options.repeat if rows <= options.rows else 1)
         growth = f"{ours / before:.1f}×" if before and write is write_sales else ""
         figures = [f"{ours:.2f}", f"{peer:.2f}", f"{ours / peer:.2f}×", growth, f"{memory:,.0f}"]
         lines.append([name, f"{rows:,}", *figures])

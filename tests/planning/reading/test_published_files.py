@@ -62,3 +62,31 @@ def test_a_sheet_per_year_loses_its_titles_subtotals_and_footnotes():
     assert sum(own) == pytest.approx(503_760, abs=0.5)
     assert len({site for _, site, _ in sales} - {"Ajustes"}) == 27
     assert sum(sold for (*_, day), sold in sales.items() if day == "2025-01-01") == 5_216_773
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "series", "total"),
+    [
+        ("till-no-quantity.csv", {"count_rows": True}, 3, 120),
+        ("olist.csv", {"count_rows": True}, 3, 90),
+        ("money-for-quantity.csv", {}, 3, 1514),
+        ("shop-orders.csv", {"period": "Created at"}, 3, 1239),
+        ("line-number-as-product.csv", {}, 3, 1393),
+        ("measures-in-rows.csv", {"leave_out": "Revenue"}, 2, 1448),
+        ("stacked-blocks.csv", {"leave_out": "ADJUSTED"}, 2, 1221),
+        ("returns-flagged.csv", {"treat": {"Credit Note": "subtract"}}, 3, 897),
+        ("grouped-report.xlsx", {}, 3, 1383),
+        ("pivot-compact.xlsx", {}, 6, 3859),
+        ("pivot-dates-down.xlsx", {}, 2, 2560),
+        ("order-lines-blank-date.xlsx", {}, 3, 1518),
+        ("site-partly-empty.csv", {}, 9, 1475),
+        ("suppressed-marks.csv", {}, 3, 1466),
+        ("week-not-iso.csv", {}, 1, 15810),
+    ],
+)
+def test_a_made_up_export_reads_right_and_asks_for_what_it_needs(name, options, series, total):
+    history = published(f"cases/files/{name}", **options)
+    assert (history.series_count, history.total) == (series, total)
+    if options:
+        with pytest.raises(Question):
+            published(f"cases/files/{name}")
