@@ -17,7 +17,7 @@ from planning.web.dates import format_span
 from planning.web.numbers import format_money, format_number, format_short
 
 _MOST_POINTS = 1500
-_TOO_WIDE = 1e10  # For a tile.
+_TOO_WIDE = 1e9  # For a tile.
 
 
 @dataclass

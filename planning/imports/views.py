@@ -61,7 +61,7 @@ def upload(request: Request) -> HttpResponse:
 @roles(*READERS)
 def template(request: Request) -> HttpResponse:
     kind = _kind(request, request.GET.get("kind", "sales"))
-    sheet = kind.template(_asked_portfolio(request))
+    sheet = kind.translated(kind.template(_asked_portfolio(request)))
     if request.GET.get("export") == "csv":
         return csv_download(kind.name, sheet.header, sheet.rows)
     return xlsx_download(kind.name, [sheet])

@@ -156,7 +156,7 @@ def _summed(rows: Rows, matching: Matching) -> History:
     figures = read_figures(rows, matching)
     members = read_members(rows, matching, figures.keys, figures.row, figures.day)
     days = _days_with_figures(figures)
-    if (spread := spread_out(figures, days, options, findings)) is not figures:
+    if (spread := spread_out(figures, days, rows)) is not figures:
         figures, days = spread, _days_with_figures(spread)
     source_grain, grain = _settle_grain(figures, days, options.grain, findings)
     frame, unknown, drivers = sum_by_period(figures, source_grain, grain, matching, findings)

@@ -117,6 +117,7 @@ def _from_fiscal_start(stamps: list[Stamp], rows: Rows) -> dict[Stamp, Stamp]:
         Message("Fiscal year %(year)s begins on %(day)s.", year=str(first), day=start)
     )
     thirteen = any(stamp.grain is Grain.MONTH and stamp.unit == 13 for stamp in stamps)
+    thirteen |= rows.options.period_days == 28
     return {
         s: _fiscal(s, start.replace(year=start.year + s.year - first), thirteen) for s in stamps
     }

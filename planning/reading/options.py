@@ -103,6 +103,7 @@ class ReadingOptions:
     fiscal_start: str | None = None  # YYYY-MM
     fiscal_year: int | None = None  # The one that starts then; otherwise the file's first.
     spread: Spread | None = None
+    period_days: int | None = None  # How long such a period is, for a file too short to show it.
     week_one: WeekOne | None = None
     measure: str | None = None  # What targets are in: "units" or "money".
     keep_totals: bool = False
@@ -196,6 +197,7 @@ _CONVERTERS: dict[str, Any] = {
     "fiscal_start": _month,
     "fiscal_year": lambda year: range(2101)[int(year)],
     "spread": Spread,
+    "period_days": {days: days for days in range(8, 43)}.__getitem__,
     "week_one": WeekOne,
     **dict.fromkeys(
         ("master_data", "count_rows", "negate", "keep_totals", "skip_bad_rows"), _switch

@@ -8,28 +8,36 @@ import numpy as np
 
 from planning.periods import Grain
 from planning.reading.cells import Integers
-from planning.reading.findings import Choice, Findings, Question
-from planning.reading.options import ReadingOptions, Spread
+from planning.reading.findings import Choice, Question
+from planning.reading.options import Spread
+from planning.reading.rows import Rows
 from planning.reading.sales import Figures
 from planning.text import Message
 
 _FEWEST_DATES = 4
 
 
-def spread_out(
-    figures: Figures, days: Integers, options: ReadingOptions, findings: Findings
-) -> Figures:
+def spread_out(figures: Figures, days: Integers, rows: Rows) -> Figures:
     """`days` are the distinct, sorted dates. Figures that are not weeks apart stay as they are."""
-    gaps = np.diff(days)
-    if options.spread is Spread.NONE or figures.timed or not _are_weeks_apart(figures, gaps):
+    options, gaps = rows.options, np.diff(days)
+    if options.spread is Spread.NONE or figures.timed:
         return figures
-    whole_weeks = not (gaps % 7).any()
+    if _are_weeks_apart(figures, gaps):
+        usual = int(np.sort(gaps)[len(gaps) // 2])
+    elif options.spread and options.period_days and (gaps > 7).all():
+        usual = options.period_days  # The next file may hold a single period.
+        rows.findings.warnings.append(
+            Message("Each date was taken to stand for %(count)s days, as before.", count=usual)
+        )
+    else:
+        return figures
+    whole_weeks = not (gaps % 7).any() and not usual % 7
     # Halves and thirds of a month add up to it as they are.
     if not whole_weeks and options.grain not in (None, Grain.DAY, Grain.WEEK):
         return figures
-    usual = int(np.sort(gaps)[len(gaps) // 2])
     if options.spread is None:
         raise _question(usual)
+    rows.options = replace(options, period_days=usual)
     step = 7 if whole_weeks and options.grain in (None, Grain.WEEK) else 1
     # A longer gap than any period is a period without rows.
     lengths = np.where(gaps > usual + 7, usual, gaps)
@@ -39,7 +47,9 @@ def spread_out(
     source = np.repeat(np.arange(len(counts)), counts)
     offsets = step * (np.arange(len(source)) - (np.cumsum(counts) - counts)[source])
     parts = figures.take(source)
-    findings.notes.append(Message("Each figure was spread evenly over the days that it covers."))
+    rows.findings.notes.append(
+        Message("Each figure was spread evenly over the days that it covers.")
+    )
     # A week stands where its middle day is, whichever weekday the periods start on.
     offsets += step // 2
     return replace(

@@ -1,6 +1,7 @@
 """A template's headers are in its reader's language, and are understood in either."""
 
 import pytest
+from django.urls import reverse
 from django.utils.translation import override
 
 from planning.imports.kinds import all_kinds
@@ -24,3 +25,10 @@ def test_each_column_of_a_template_finds_its_field(db, name, language):
     options = kind.read(content, ReadingOptions(skip_bad_rows=True), "a.csv").options
     for field, written in zip(names, header, strict=True):
         assert field not in fields or options.columns_of(field) == (written,)
+
+
+def test_the_template_that_is_downloaded_is_in_the_users_language(planner, client_of):
+    page = client_of(planner).get(
+        reverse("imports:template"), {"export": "csv"}, headers={"Accept-Language": "pt-BR"}
+    )
+    assert page.text.startswith("Produto,Local,Período,Quantidade")

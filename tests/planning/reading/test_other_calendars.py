@@ -71,6 +71,15 @@ def test_dates_weeks_apart_are_a_question_and_can_be_spread(gaps):
     assert quantities(read(apart(*gaps), spread="none"))[:2] == [gaps[0], 0]
 
 
+def test_the_next_file_is_spread_alike_though_it_holds_a_single_period():
+    before = read(apart(28, 28, 28, 28), spread="forward").options.to_json()
+    assert quantities(read("date,qty|2024-04-22,40", **before)) == [10] * 4
+    year = "Year,Period,Qty|" + "|".join(f"2024,{period},28" for period in range(1, 14))
+    before = read(year, fiscal_start="2024-01", spread="forward").options.to_json()
+    history = read("Year,Period,Qty|2025,1,40", **before)
+    assert (starts(history)[0], quantities(history)) == ("2024-12-30", [10] * 4)
+
+
 def test_halves_of_a_month_are_a_question_unless_months_are_planned():
     halves = (f"2024-0{month}-{day},5" for month in range(1, 6) for day in ("01", "16"))
     content = "|".join(["date,qty", *halves])
