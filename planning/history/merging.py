@@ -108,7 +108,7 @@ def store(series_ids: Ints, first_period: int, values: Floats, revenues: Floats)
     """Replace these series' actuals. A row with nothing known is stored as no history."""
     known = ~np.isnan(values)
     has_history = known.any(axis=1)
-    has_revenue = ~np.isnan(revenues).all(axis=1)
+    has_revenue = np.asarray(~np.isnan(revenues).all(axis=1))
     Actuals.objects.bulk_create(
         (
             Actuals(

@@ -19,7 +19,7 @@ class UploadForm(forms.Form):
             "CSV, TSV, XLSX, XLS or ODS, as it is. Nothing is saved before you have seen a preview."
         ),
     )
-    portfolio = forms.ModelChoiceField(None, label=_("Portfolio"))
+    portfolio: forms.Field = forms.ModelChoiceField(None, label=_("Portfolio"))
     name = forms.CharField(
         label=_("Name of the new portfolio"),
         max_length=120,

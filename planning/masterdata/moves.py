@@ -39,7 +39,8 @@ def effects_of_moves(
     after = groups or before
     if not moves and all(after.parents[pk] == up for pk, up in before.parents.items()):
         return []
-    leaving, joining = defaultdict(set), defaultdict(set)
+    leaving: defaultdict[int, set[str]] = defaultdict(set)
+    joining: defaultdict[int, set[str]] = defaultdict(set)
     for code, group in dimension.model.objects.values_list("code", dimension.group):
         old, new = set(before.path(group)), set(after.path(moves.get(code, group)))
         for changed, ids in ((leaving, old - new), (joining, new - old)):

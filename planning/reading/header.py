@@ -218,9 +218,9 @@ def complete_header(top: list[Row], at: int) -> tuple[Row, int, int]:
             return complete_header(top, at + 1)
         if at and _names_measures(top[at], top[at - 1]):
             return complete_header(top, at - 1)
-        for upper in (at - 1, at):
-            if 0 <= upper < len(top) - 1 and (joined := _over_measures(*top[upper : upper + 2])):
-                return joined, upper, upper + 1
+        for up in (at - 1, at):
+            if 0 <= up < len(top) - 1 and (joined := _over_measures(top[up], top[up + 1])):
+                return joined, up, up + 1
         return list(top[at]), at, at
     headings, first, last = list(top[at]), at, at
     start = next(index for index, text in enumerate(headings) if heading_stamp(text))
@@ -269,7 +269,8 @@ def _over_measures(names: Row, measures: Row) -> Row:
 
 def _spanning(row: Row, start: int) -> Row:
     """From `start` on, an empty cell is part of the merged cell to its left."""
-    return [""] * start + list(accumulate(row[start:], lambda left, text: text or left))
+    spanned = accumulate(row[start:], lambda left, text: text or left)
+    return [""] * start + list(spanned)
 
 
 def _with_year(heading: str, year: str) -> str:

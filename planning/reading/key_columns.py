@@ -156,7 +156,7 @@ def _may_be_key(matching: Matching, name: str) -> bool:
         values = list(filter(None, grid[name].labels.used()))
         sorts = sum(bool(vocabulary.sort_of(value)) for value in values)
         several = len(values) > 1 or grid.groups[name] is Grouping.MARGIN
-        is_whole = grid[name].filled[1:].all()  # The first row may hold units.
+        is_whole = bool(grid[name].filled[1:].all())  # The first row may hold units.
         named = is_whole and grid.groups[name] is not Grouping.UNTITLED
         return several and named and sorts < len(values) / 2
     if not grid.has_header:

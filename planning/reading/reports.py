@@ -54,7 +54,7 @@ def _with_head_rows_joined(grid: Grid, findings: Findings) -> Grid:
     # Nor is the order's total each line's.
     names = [name for name in own if vocabulary.sense(name) not in ("money", "amount")]
     columns = {name: grid[name].take(above) for name in names}
-    _note_headings([grid[own[0]].text(row) for row in np.flatnonzero(heads)[:9]], findings)
+    _note_headings([grid[own[0]].text(row) for row in np.flatnonzero(heads)[:9].tolist()], findings)
     return replace(grid, columns=grid.columns | columns).take(~heads)
 
 

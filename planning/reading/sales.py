@@ -111,7 +111,8 @@ def read_figures(rows: Rows, matching: Matching) -> Figures:
     # In a cross table an empty cell is no row at all; in a list it is a row without a figure.
     present = (contents != Content.BLANK) | (not matching.across)
     present &= rows.live[:, None] & (days != NO_DAY)
-    row, column = (places.astype(np.int32) for places in np.nonzero(present))
+    places: list[np.ndarray] = [side.astype(np.int32) for side in np.nonzero(present)]
+    row, column = places
     parts = {role: [keys[name].take(row) for name in found[role]] for role in dimensions}
     if matching.layout in KEY_ACROSS:
         headings = Column.of([rows.grid.headings[name] or name for name in numbers]).labels

@@ -76,7 +76,7 @@ class SettingsForm(EditForm, PortfolioForm):
         choices=MONTHS,
         coerce=int,
         required=False,
-        empty_value=1,
+        empty_value=1,  # type: ignore[arg-type]
     )
     country = forms.ChoiceField(
         label=_("Country"),

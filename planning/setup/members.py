@@ -1,6 +1,7 @@
 """Limits a portfolio to named people, or opens it to all again."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from django.db import transaction
 from django.dispatch import Signal
@@ -51,7 +52,7 @@ def set_members(
 def _check_nobody_is_stranded(actor: User, portfolio: Portfolio, members: set[User]) -> None:
     if actor not in members and not actor.has_role(Role.ADMIN):
         raise Refusal("Name yourself too, or you could no longer see it.", on="members")
-    answers = asking_for_participants.send(Portfolio, portfolio=portfolio)
+    answers: list[tuple[Any, Any]] = asking_for_participants.send(Portfolio, portfolio=portfolio)
     if left_out := {one for _, people in answers for one in people if one.is_active} - members:
         raise Refusal(
             "These people are on the present panel or have an open action: %(names)s. "
