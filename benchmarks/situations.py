@@ -71,8 +71,8 @@ def _simulate(
     edges = grain.starts_of(np.arange(first, stop + horizon + 1))
     days, time = pd.DatetimeIndex(np.arange(edges[0], edges[-1])), (edges - edges[0]).astype(int)
     weekdays = 1 + random.uniform(0, 0.3) * random.uniform(-1, 1, 7)
-    year = 1 + random.choice([0, 0.15]) * np.sin(days.dayofyear / 58.1 + random.uniform(0, 7))
-    daily = shape(days) * year * (weekdays[days.weekday] if grain is Grain.DAY else 1)
+    year = 1 + random.choice([0, 0.15]) * np.sin(days.day_of_year / 58.1 + random.uniform(0, 7))
+    daily = shape(days) * year * (weekdays[days.day_of_week] if grain is Grain.DAY else 1)
     means = np.add.reduceat(np.asarray(daily), time[:-1]) / np.diff(time) * random.uniform(60, 900)
     sold = np.round(means * random.lognormal(0, random.uniform(0.04, 0.1), len(means)))
     return Batch(sold[None, :-horizon], grain, horizon, first_period=first), means

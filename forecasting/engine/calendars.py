@@ -29,6 +29,7 @@ _BY_DAY = {
     Kind.SUNDAY: {(0, 0): 10.5},
     Kind.YEARLY: {(0, 0): 11.5},
     Kind.MONTHLY: dict.fromkeys([(0, 0), (-3, -1), (0, 4)], 11.0),
+    Kind.TURN: dict.fromkeys([(0, 0), (-1, -1), (-3, -1), (0, 4)], 10.5),
     Kind.HOLIDAYS: dict.fromkeys([(0, 0), (-1, -1)], 6.5),
 }
 _RUN_UPS = tuple((-days, -1) for days in (3, 7, 14, 21, 28, 42))
@@ -45,6 +46,7 @@ _REACH = {
     Kind.SUNDAY: 14,
     Kind.YEARLY: 14,
     Kind.MONTHLY: 10,
+    Kind.TURN: 14,
     Kind.HOLIDAYS: 1,
 }
 # Feasts that outweigh a rival which history cannot tell from them.

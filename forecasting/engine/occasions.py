@@ -29,7 +29,7 @@ _NTH = {
     3: Message("Fourth"),
     -1: Message("Last"),
 }
-_TURN = Message("Turn of the month")
+_TURN, _QUARTER = Message("Turn of the month"), Message("Turn of the quarter")
 _THURSDAY, _SUNDAY = 3, 6
 
 
@@ -39,6 +39,7 @@ class Kind(Enum):
     FEAST = auto()  # a well-known day that keeps to its month
     SUNDAY = auto()  # an nth Sunday, on which feasts fall more than on other weekdays
     YEARLY = auto()  # any other date or nth weekday
+    TURN = auto()  # the first day of each month, or of each quarter
     MONTHLY = auto()
     HOLIDAYS = auto()  # all of a country's, as one
     WEEKDAYS = auto()  # days of which a month has more or fewer
@@ -123,11 +124,14 @@ def week_numbers(years: range) -> Iterator[Occasion]:
 def paydays(country: str, province: str, years: range) -> Iterator[Occasion]:
     months = np.arange(_months(years, 0)[0], _months(years, 12)[-1])
     starts = months.astype("datetime64[D]")
-    yield Occasion(_TURN, Kind.MONTHLY, starts.astype(np.int64))
+    yield Occasion(_TURN, Kind.TURN, starts.astype(np.int64))
+    yield Occasion(_QUARTER, Kind.TURN, starts[::3].astype(np.int64))
     days_off = _days_off(country, province, years).astype("datetime64[D]")
     for offset in (-3, -2, -1, 0, 1, 2, 4):
         working = np.busday_offset(starts, offset, "forward", holidays=days_off)
         yield Occasion(_TURN, Kind.MONTHLY, working.astype(np.int64))
+        if offset == -1:
+            yield Occasion(_QUARTER, Kind.MONTHLY, working[::3].astype(np.int64))
     yield Occasion(Message("Middle of the month"), Kind.MONTHLY, starts.astype(np.int64) + 14)
 
 

@@ -131,13 +131,12 @@ def _runners_up(
     fit: Fit, tested: Backtest, preparation: Preparation
 ) -> list[tuple[str, float | None]]:
     """A policy's second and third choice, or a combination's best members on their own."""
-    mads = {name: tested.mad_of(forecasts) for name, forecasts in tested.members.items()}
-    for name in fit.runners_up:
-        alone = backtest(tested.subject, METHODS[name], {}, preparation)
-        mads[name] = alone.mad_of(alone.forecasts)
-    ranked = sorted((mad, name) for name, mad in mads.items() if mad is not None)
-    names = fit.runners_up or [name for _, name in ranked[:3]]
-    return [(name, _storable(mads[name])) for name in names]
+    if fit.runners_up:
+        tried = (backtest(tested.subject, METHODS[one], {}, preparation) for one in fit.runners_up)
+        mads = [one.errors().get("mad") for one in tried]
+        return list(zip(fit.runners_up, map(_storable, mads), strict=True))
+    ranked = sorted((mad, name) for name, mad in tested.member_mads().items())
+    return [(name, _storable(mad)) for mad, name in ranked[:3]]
 
 
 def _storable(value: Any) -> Any:

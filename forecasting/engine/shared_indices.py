@@ -18,6 +18,7 @@ _WEEKLY_DECAY = 0.95  # of a week against the next, for weekdays
 _CAUTION = 1.2  # noise is estimated from few seasons, so it is taken as somewhat larger
 _SPARSE_CAUTION = 3.0  # and two rare sales a year apart are too easily taken for a season
 _FAITH = 2.0  # that a series follows its portfolio, in units of its own evidence
+_NEIGHBOURING_WEEKS = 3
 _JUMP = 0.3
 _QUIET = 0.3  # under this index, a period's sales say little about the level
 _UNKNOWN = 1e3
@@ -71,25 +72,46 @@ def _swings(ratios: Floats, weights: Floats, season: int, decay: float) -> tuple
 
 
 @kernel
+def _trusted(swings: Floats, noise: float, reach: int) -> Floats:
+    """What noise cannot explain. A swing that neighbours share is judged apart: it has less."""
+    season, slow_size, quick_size, kept = len(swings), 1e-12, 1e-12, 0.0
+    slow = np.zeros(season)
+    for offset in range(-reach, reach + 1 if reach else 0):
+        weight = (reach + 1 - abs(offset)) / (reach + 1) ** 2
+        kept += weight * weight
+        for k in range(season):
+            slow[k] += weight * swings[(k + offset) % season]
+    for k in range(season):
+        slow_size += slow[k] ** 2 / season
+        quick_size += (swings[k] - slow[k]) ** 2 / season
+    rest = 1 - 2 / (reach + 1) + kept if reach else 1.0
+    slow_trust = max(1 - 2 * _CAUTION * noise * kept / slow_size, 0.0)
+    quick_trust = max(1 - _CAUTION * noise * rest / quick_size, 0.0)
+    for k in range(season):
+        slow[k] = slow_trust * slow[k] + quick_trust * (swings[k] - slow[k])
+    return slow
+
+
+@kernel
 def _shrink(
     own: Floats, noise: float, shared: Floats, phase: int, before: int, pattern: Floats
 ) -> float:
     """Fills `pattern`, which starts `before` periods ahead of position 0; returns its variance."""
     season = len(own)
-    cross = power = distance = left = variance = 0.0
+    cross = power = distance = variance = 0.0
     for k in range(season):
         common = shared[(k + phase) % season]
         cross, power = cross + own[k] * common, power + common * common
         distance += (own[k] - common) ** 2 / season
     doubt = _FAITH * max(distance, 1e-9)
     loading = (cross + doubt) / (power + doubt)
+    left = np.empty(season)
     for k in range(season):
-        left += (own[k] - loading * shared[(k + phase) % season]) ** 2 / season
-    trust = max(1 - _CAUTION * noise / (left + 1e-12), 0.0)
+        left[k] = own[k] - loading * shared[(k + phase) % season]
+    trusted = _trusted(left, noise, _NEIGHBOURING_WEEKS if season == 52 else 0)
     for t in range(len(pattern)):
         k = (t - before) % season
-        common = loading * shared[(k + phase) % season]
-        pattern[t] = max(1 + common + trust * (own[k] - common), 0.0)
+        pattern[t] = max(1 + loading * shared[(k + phase) % season] + trusted[k], 0.0)
         variance += (pattern[t] - 1) ** 2 / len(pattern)
     return variance
 

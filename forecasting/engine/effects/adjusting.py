@@ -8,18 +8,19 @@ import numpy as np
 
 from forecasting.engine import shared_indices
 from forecasting.engine.contract import Effect, Floats, LearnedParameters, Series
-from forecasting.engine.effects import dates, drivers, one_offs, peaks
+from forecasting.engine.effects import dates, drivers, months, one_offs, peaks
 from forecasting.engine.effects.launches import launch_curve
 from forecasting.engine.effects.off_seasons import YEAR, off_season, stock_outs
-from forecasting.engine.effects.ordinary import ordinary_sales
+from forecasting.engine.effects.ordinary import Ordinary, ordinary_sales
 from forecasting.engine.effects.shrinkage import Estimate, learn_priors, prior_for, shrink
 from planning.arrays import Mask
 from planning.text import Message
 
 _TELLING = 0.1  # a period with a smaller factor, such as a closed day, says nothing of the level
-_FEWEST = 6  # periods among which one can stand out
+_FEWEST = 4  # periods among which one can stand out
 _CALENDAR_SAMPLE = 300
 _IN_SEASON = 0.2
+_CALM = 0.2  # the spread of ordinary sales, over their level
 
 
 class Adjusted:
@@ -79,13 +80,17 @@ def _level_so_far(values: Floats, season: int) -> Floats:
 
 def _closures(series: Series) -> Adjusted:
     adjusted, values = Adjusted(series), series.values
-    if not values.all() and values.any() and series.season > 1:
-        if (found := off_season(series, values)) is not None:
-            adjusted.take_out("calendar", Message("Off-season"), found[0])
-            adjusted.leave_out(found[1])
-        if (idle := stock_outs(adjusted.values, series.season)) is not None:
-            planned = np.any([e[: len(idle)] for e in series.events.values()] or [False], axis=0)
-            adjusted.mark_one_offs(idle & ~planned)
+    if series.season == 1 or not values.min() < _TELLING * values.max():
+        return adjusted
+    if series.calendar and series.calendar.is_monthly and (feast := months.only_feast(series)):
+        adjusted.take_out("calendar", *feast)
+        return adjusted
+    if (found := off_season(series)) is not None:
+        adjusted.take_out("calendar", Message("Off-season"), found[0])
+        adjusted.leave_out(found[1])
+    if (idle := stock_outs(adjusted.values, series.season)) is not None:
+        planned = np.any([e[: len(idle)] for e in series.events.values()] or [False], axis=0)
+        adjusted.mark_one_offs(idle & ~planned)
     return adjusted
 
 
@@ -132,10 +137,20 @@ def _take_out_one_offs(adjusted: Adjusted, learning: bool) -> None:
         kinds = np.where(is_seasonal, kinds, np.abs(kinds))
     adjusted.mark_one_offs(kinds == one_offs.ONE_OFF)
     if (spikes := kinds == one_offs.SPIKE).any():
-        # They come at no known time, so every period gets its share of them.
-        plain = np.where(spikes, ordinary.expected, adjusted.values)
-        recency = 0.5 ** (np.arange(len(plain), 0, -1) / (2 * YEAR.get(series.season, 4)))
-        adjusted.values = plain * np.nansum(recency * adjusted.values) / np.nansum(recency * plain)
+        _spread_spikes(adjusted, spikes, ordinary)
+
+
+def _spread_spikes(adjusted: Adjusted, spikes: Mask, ordinary: Ordinary) -> None:
+    """They come at no known time, so every period gets its share of them."""
+    season, expected = adjusted.series.season, ordinary.expected
+    # Among erratic sales only the tallest spikes are found, and the methods cope as they are.
+    if ordinary.spread.sum() > _CALM * expected.sum():
+        return
+    plain = np.where(spikes, expected, adjusted.values)
+    recency = 0.5 ** (np.arange(len(plain), 0, -1) / (2 * YEAR.get(season, 4))) * (plain >= 0)
+    # A level that has risen is no reason to expect taller spikes.
+    level = max(np.nansum(recency * plain), recency.sum() * expected[-7:].mean())
+    adjusted.values = plain * (1 + np.nansum(recency * (adjusted.values - plain)) / level)
 
 
 def without_effects(series: Series, *, learning: bool = False) -> Adjusted:
@@ -146,6 +161,8 @@ def without_effects(series: Series, *, learning: bool = False) -> Adjusted:
         for name, factors in dates.calendar_factors(series, _searched(adjusted)).items():
             adjusted.take_out("calendar", name, factors)
     _take_out_one_offs(adjusted, learning)
+    if (spell := one_offs.long_spells(adjusted.values, series.season)) is not None:
+        adjusted.mark_one_offs(spell)
     adjusted.values, adjusted.has_gaps = adjusted.filled(), False
     values, n = adjusted.values, len(series.values)
     if n < 2 * series.season and series.season != 7:

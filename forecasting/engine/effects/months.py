@@ -8,15 +8,17 @@ import numpy as np
 
 from forecasting.engine.calendars import Calendar, Window
 from forecasting.engine.compiled import kernel
-from forecasting.engine.contract import Floats
+from forecasting.engine.contract import Floats, Series
 from forecasting.engine.effects.peaks import lifted
 from forecasting.engine.effects.shrinkage import Estimate
+from planning.text import Message
 
 _MOST_WINDOWS = 4
 _SCREEN = 2.8  # standard deviations, under which a window is not worth fitting
 _WILDEST = 3.5  # standard deviations, beyond which a surprise proves no more
 _LEAST_NOISE = 0.003
 _LARGE = 0.4
+_UNEXPLAINED = 0.1  # of the sales of a product that sells only around a feast
 _FEWEST_SPARE = 9  # periods beyond those that level and season use up
 
 
@@ -177,3 +179,24 @@ def find(values: Floats, calendar: Calendar, start: int) -> dict[Window, float]:
         found[tuple(windows[chosen].tolist())] = size
         logs = logs - np.log(lifted(size, calendar.exposures[start : start + len(logs), chosen]))
     return found
+
+
+def only_feast(series: Series) -> tuple[Message, Floats] | None:
+    """The moving feast around which alone a product sells, and factors over history and horizon."""
+    calendar, values = series.calendar, series.values
+    assert calendar is not None
+    if len(values) < 3 * series.season or not 3 <= np.count_nonzero(values) < len(values) / 2:
+        return None
+    exposures, roots = calendar.exposures[series.start :], np.sqrt(values)
+    shapes = np.sqrt(np.maximum(exposures[: len(values)], 0))
+    explained = (roots @ shapes) ** 2 / ((shapes**2).sum(axis=0) + 1e-300)
+    left = values.sum() - explained.max()
+    if left > _UNEXPLAINED * values.sum():
+        return None
+    months = np.arange(len(values)) % series.season
+    by_month = roots - (np.bincount(months, roots) / np.bincount(months))[months]
+    if left >= by_month @ by_month / 2:
+        return None
+    shares = exposures[: len(values) + series.horizon, explained.argmax()]
+    occasion = calendar.occasions[calendar.candidates[0][explained.argmax(), 0]]
+    return occasion.name, np.maximum(shares, 0) / shares.max()

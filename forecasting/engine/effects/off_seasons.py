@@ -1,4 +1,4 @@
-"""Long runs without a sale: an off-season if they come every year, and otherwise a stock-out."""
+"""Long runs with next to no sales: an off-season if they come every year, or else a stock-out."""
 
 from math import lgamma, log
 
@@ -11,19 +11,21 @@ from planning.arrays import Ints, Mask
 YEAR = {4: 4, 7: 365, 12: 12, 52: 52}
 _SHORTEST_RUN = {4: 1, 7: 5, 12: 1, 52: 1}
 _YEARS = 4
+_BROAD = {7: 43, 52: 71}  # days over which a season's outline is taken
 _BY_CHANCE = log(0.002)
+_TRICKLE = 0.1  # of a busy period's sales
 _SHORT_CLOSURE = 0.25  # of the year; a longer off-season leaves a season with a shape of its own
 
 
 @kernel
 def _idle_runs(values: Floats, shortest: int) -> Mask:
-    """The periods in runs of zeros that are at least that long, or still going on."""
+    """The periods in runs of zeros that are at least that long, or at either end."""
     idle, length = np.zeros(len(values), np.bool_), 0
     for t in range(len(values) + 1):
         if t < len(values) and not values[t] > 0:
             length += 1
             continue
-        if length >= shortest or t == len(values):
+        if length >= shortest or t == len(values) or t == length:
             for k in range(t - length, t):
                 idle[k] = values[k] == 0
         length = 0
@@ -66,13 +68,27 @@ def _idle_shares(values: Floats, idle: Mask, places: Ints, year: int) -> tuple[F
     return shares, patterns + _ways(inside, sold) - _ways(known, sold)
 
 
-def off_season(series: Series, values: Floats) -> tuple[Floats, Mask] | None:
+def off_season(series: Series) -> tuple[Floats, Mask] | None:
     """Factors over history and horizon, and the periods of history that were out of season."""
-    season, n = series.season, len(values)
-    if series.calendar is None or n < 1.4 * YEAR[season]:
+    values = series.values
+    if series.calendar is None or len(values) < 1.4 * YEAR[series.season]:
         return None
+    # Months need no help with a trickle: their seasonal indices are sharp enough.
+    if not series.calendar.is_monthly:
+        ordered = np.sort(values[-_YEARS * YEAR[series.season] :])
+        busy = ordered[np.searchsorted(ordered.cumsum(), ordered.sum() / 2)]
+        strays = (values > 0) & (values <= _TRICKLE * busy)
+        if strays.any() and (found := _off_season(series, np.where(strays, 0.0, values))):
+            return found
+    return None if values.all() else _off_season(series, values)
+
+
+def _off_season(series: Series, values: Floats) -> tuple[Floats, Mask] | None:
+    assert series.calendar is not None
+    season, n = series.season, len(values)
     year, idle = YEAR[season], _idle_runs(values, _shortest_run(values, season))
-    if not idle[-year:].any() or idle[-year - 1 :].all():
+    # A lunar year can be a month longer.
+    if not idle[-year - year // 12 :].any() or idle[-year - 1 :].all():
         return None
     first = max(n - _YEARS * year, 0)
     # The months before a launch are no off-season, though the last of them may confirm one.
@@ -92,7 +108,7 @@ def off_season(series: Series, values: Floats) -> tuple[Floats, Mask] | None:
     closed = idle & np.isin(runs, runs[idle & (shares[places[:n]] == 1)])
     if np.count_nonzero(np.diff(runs[closed])) < 1:
         return None
-    recent = np.where(idle & ~closed, np.nan, values)
+    recent = np.where(idle & ~closed, np.nan, series.values)
     recent[:first] = np.nan
     return _profile(recent, closed, days, season)[days], closed
 
@@ -125,14 +141,28 @@ def _profile(values: Floats, closed: Mask, places: Ints, season: int) -> Floats:
     near = _falling(0.4 if season == 52 else 1e-4, 14 if season > 12 or season == 7 else 1)
     selling = weights * ~closed[known]
     openness = by_place(selling, near) / (by_place(weights, near) + 1e-300)
+    sold, is_closed = values[known], closed[known]
+    trickle = np.nan_to_num(np.mean(sold[is_closed]) / np.mean(sold[~is_closed])) * (1 - openness)
     if openness.mean() > 1 - _SHORT_CLOSURE:
-        return openness
+        return openness + trickle
     totals = np.convolve(np.nan_to_num(values), np.ones(year), "valid")
     level = totals[(np.arange(n) - year // 2).clip(0, len(totals) - 1)][known]
-    shares = weights * values[known] / np.maximum(level, 0.2 * totals.max())
+    shares = sold / np.maximum(level, 0.2 * totals.max())
+
+    def shape_over(near: Floats) -> Floats:
+        return by_place(selling * shares, near) / (by_place(selling, near) + 1e-300)
+
     near = np.ones(7) if season == 7 else near  # across a week, so that it holds no weekdays
-    profile = openness * by_place(shares, near) / (by_place(selling, near) + 1e-300)
-    return profile * profile.sum() / (profile @ profile)
+    shape = shape_over(near)
+    if season in _BROAD:
+        # The season's detail is kept only as far as noise cannot explain it.
+        broad = shape_over(np.bartlett(_BROAD[season]))
+        count = max(np.median(by_place(1.0 * ~is_closed, near)[places[~is_closed]]), 1.5)
+        noise = selling @ (shares - shape[places]) ** 2 / (count - 1)
+        detail = selling @ (shape - broad)[places] ** 2
+        shape = broad + max(1 - noise / (detail + 1e-300), 0) * (shape - broad)
+    profile = openness * shape
+    return profile * profile.sum() / (profile @ profile) + trickle
 
 
 def _falling(rate: float, reach: int) -> Floats:

@@ -4,7 +4,8 @@ import numpy as np
 
 from forecasting.engine.compiled import kernel
 from forecasting.engine.contract import Floats
-from forecasting.engine.effects.ordinary import Ordinary
+from forecasting.engine.effects.ordinary import Ordinary, ordinary_sales
+from planning.arrays import Mask
 
 ONE_OFF, SPIKE = 1, 2
 _FAR, _NEAR = 5.0, 2.5  # standard deviations: of an episode's height, and of its sides
@@ -102,7 +103,7 @@ def _classify(
         if _is_edge(values, expected, first, stop, peak, 7 if year == 365.25 else 1):
             continue
         is_huge = ratio > _HUGE or ratio < 0.5 / _HUGE
-        if stop == n and not (stop - first <= longest and (is_huge or ratio > 0.7 * _HUGE)):
+        if stop == n and not (stop - first <= longest and (is_huge or ratio > 0.6 * _HUGE)):
             continue
         known, alike = _in_other_years(ratios, shares, peak, year, slack)
         like = yearly = 0
@@ -110,7 +111,9 @@ def _classify(
             if (ratios[episodes[j, 2]] - 1) / (ratio - 1) > (0.33 if is_high else 0.66):
                 like, yearly = like + 1, yearly + repeats[j]
         # Among many spikes, some fall a year apart by chance.
-        if repeats[k] and (3 * yearly >= 2 * like or alike == known > 2):
+        luck = 1 - (1 - (like - 1) / n) ** (2 * slack + 1)
+        is_yearly = 3 * (like - yearly) <= like * (1 - luck) ** 2
+        if repeats[k] and (is_yearly or (alike == known > 2 and luck**known < 0.02)):
             continue
         is_proven = known or year > n * 1e3
         if like > 2 or is_proven or is_huge:
@@ -128,3 +131,27 @@ def classify(values: Floats, season: int, ordinary: Ordinary) -> np.ndarray:
     sizes = np.sort(values[values > 0])
     huge = len(sizes) > 4 and sizes[-1] > _SLOW_MOVERS_HUGE * sizes[-2]
     return (values == sizes[-1]) * np.int8(ONE_OFF) if huge else np.zeros(len(values), np.int8)
+
+
+def long_spells(values: Floats, season: int) -> Mask | None:
+    """Days or weeks in a spell, such as a lockdown, that is too long to show except by month."""
+    n, year = len(values), _YEARS[season][0]
+    if season not in (7, 52) or n < 1.5 * year:
+        return None
+    months = (np.arange(n) * 12 / year).astype(np.int64)
+    known, sold = values >= 0, np.nan_to_num(values)
+    counts = np.bincount(months, known)
+    means = np.where(counts > year / 24, np.bincount(months, sold) / counts, np.nan)
+    if not has_jumps(means, 1) or (ordinary := ordinary_sales(means, 12)).is_sparse:
+        return None
+    odd = np.flatnonzero(classify(means, 12, ordinary)[:-1] == ONE_OFF)
+    week, spell = np.ones(7 if season == 7 else 1), np.zeros(n, bool)
+    ratios = np.convolve(sold, week, "same") / np.convolve(known, week, "same")
+    ratios /= ordinary.expected[months]
+    for month in odd:
+        middle = (means[month] / ordinary.expected[month] + 1) / 2
+        beyond = known & ((ratios - middle) * (middle - 1) > 0)
+        # What still lasts may be a new level.
+        if beyond[months == month].mean() > 0.5 > beyond[-int(year / 12) :].mean():
+            spell |= beyond & (np.abs(months - month) <= 1)
+    return spell
