@@ -83,8 +83,9 @@ def run(arguments: argparse.Namespace) -> None:
             matrix.dimensions, days, levels, groupings_of(arguments.by, matrix.dimensions)
         )
         _warn_of_gaps(batch)
-        work = partial(_forecast_rows, batch, _prepare(batch), table, matrix.keys)
-        parts = in_chunks(work, len(batch), arguments.jobs or available_cores())
+        jobs = arguments.jobs or available_cores()
+        work = partial(_forecast_rows, batch, _prepare(batch, jobs), table, matrix.keys)
+        parts = in_chunks(work, len(batch), jobs)
         methods = _write(parts, table, len(batch), output)
     tally = ", ".join(f"{name} for {count:,}" for name, count in methods.most_common())
     _say(f"Forecast {len(batch):,} series, {days[0]} to {days[-1]}: {tally}.")
@@ -122,13 +123,14 @@ def _warn_of_gaps(batch: engine.Batch) -> None:
             _say(f"Warning: {name} lacks future values for {count:,} series; they are forecast.")
 
 
-def _prepare(batch: engine.Batch) -> engine.Preparation:
+def _prepare(batch: engine.Batch, jobs: int) -> engine.Preparation:
     # Numba loads a great many objects that live to the end; sweeping them only costs time.
     gc.disable()
     try:
         if engine.needs_compiling():
-            _say("Compiling the forecasting methods. This happens once and takes a few seconds.")
-        return engine.prepare(batch)
+            _say("Compiling the forecasting methods. This happens once and can take a minute.")
+            jobs = 1  # or two processes would compile the same
+        return engine.prepare(batch, jobs)
     finally:
         gc.freeze()
         gc.enable()

@@ -4,6 +4,7 @@ import getpass
 import tempfile
 from collections.abc import Callable
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,8 @@ class kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
 
-    def __call__(self, *arguments: Any) -> Any:
-        return self.dispatcher(*arguments)
+    # As a property, a call goes straight to the compiled code, through no Python function.
+    __call__: Any = property(attrgetter("dispatcher"))
 
     @cached_property
     def dispatcher(self) -> Any:

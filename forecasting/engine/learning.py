@@ -7,6 +7,8 @@ all history. A backtest uses only parameters that never saw the periods that sco
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -23,8 +25,10 @@ from forecasting.engine.patterns import likeness
 from forecasting.engine.preparation import Preparation
 from forecasting.engine.shared_indices import portfolio_swings
 from forecasting.engine.subjects import Subject
+from forecasting.engine.workers import meanwhile
 
 SAMPLE_SIZE = 2000
+_BACKTEST_SAMPLE = 600  # for the parameters that only backtests use
 _REHEARSED = 300  # series whose backtests set the members' weights and the intervals
 _DRIVER_TRIALS = 60  # of those, the series that are also tried without each driver
 _LOSS = 0.002  # the share by which a driver may raise their errors
@@ -50,7 +54,8 @@ def sample_rows(count: int, most: int = SAMPLE_SIZE) -> list[int]:
     return sorted(np.random.default_rng(0).choice(count, most, replace=False).tolist())
 
 
-def prepare(batch: Batch) -> Preparation:
+def prepare(batch: Batch, jobs: int = 1) -> Preparation:
+    """With several `jobs`, the caller must have no threads. The result is the same."""
     batch = replace(batch, choice=Choice(), pins={})
     subjects = [Subject.of(batch, row) for row in sample_rows(len(batch))]
     subjects = [subject for subject in subjects if not (subject.values > _ABSURD).any()]
@@ -59,10 +64,15 @@ def prepare(batch: Batch) -> Preparation:
     # A small portfolio has few series to learn from, so it is tried from more origins.
     gap = max(step // (2 if len(rehearsed) > _REHEARSED // 4 else 6), 1)
     rehearsals: list[_Rehearsal] = []
+    across = partial(_across_series, subjects)
     # One thread, because the order of a sum must not depend on the machine's number of cores.
-    with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
-        for cut in (2 * step, step, 0):
-            learned = _across_series(subjects, cut) | _from_rehearsals(rehearsals)
+    with (
+        threadpool_limits(1, "blas"),
+        np.errstate(all="ignore"),
+        meanwhile(across, (step, 0), jobs if len(subjects) > _REHEARSED else 1) as later,
+    ):
+        for cut, shared in zip((2 * step, step, 0), chain([across(2 * step)], later), strict=True):
+            learned = shared | _from_rehearsals(rehearsals)
             preparation.by_cut[cut] = learned | _dropped_drivers(rehearsals)
             for origin in range(cut, max(cut - step, 0), -gap):
                 rehearsals += _rehearse(rehearsed, origin, cut - step, learned)
@@ -70,6 +80,8 @@ def prepare(batch: Batch) -> Preparation:
 
 
 def _across_series(subjects: Sequence[Subject], cut: int) -> LearnedParameters:
+    if cut:
+        subjects = [subjects[row] for row in sample_rows(len(subjects), _BACKTEST_SAMPLE)]
     known = [subject.at(cut) for subject in subjects if len(subject.values) > cut]
     if not known:
         return {}

@@ -57,13 +57,14 @@ def has_stopped(values: np.ndarray, season: int) -> bool:
 def idle_season(values: np.ndarray, season: int) -> np.ndarray | None:
     """The coming season's periods that never sell, such as Sundays, if the rest nearly all do."""
     count = min(len(values) // season, 8 if season == 7 else 4)
-    if season < 2 or count < (4 if season == 7 else 3) or values[-count * season :].all():
+    if season < 2 or count < (4 if season == 7 else 3):
         return None
-    sales = np.count_nonzero(values[-count * season :].reshape(count, season), axis=0)
-    idle = sales == 0
-    if not idle.any() or idle.all() or sales[~idle].mean() < _NEARLY_ALWAYS * count:
+    if not count <= np.count_nonzero(values[-count * season :]) <= count * (season - 1):
+        return None
+    sales = (values[-count * season :].reshape(count, season) > 0).sum(axis=0)
+    idle, sold, active = sales == 0, int(sales.sum()), int(np.count_nonzero(sales))
+    if active == season or sold < _NEARLY_ALWAYS * count * active:
         return None
     # The chance that sales scattered at random would spare so many places in the season.
-    sold, active = int(sales.sum()), int((~idle).sum())
     chance = comb(season, active) * comb(active * count, sold) / comb(season * count, sold)
     return idle if chance < _BY_CHANCE else None

@@ -5,15 +5,16 @@ import os
 import signal
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 _LARGEST_CHUNK = 500
 _SMALLEST_CHUNK = 20
-_WORK: list[Callable[[range], Any]] = []  # in a worker, what it does with each chunk
+_WORK: list[Callable[[Any], Any]] = []  # in a worker, what it does with each chunk
 Result = TypeVar("Result")
 
 
@@ -47,11 +48,26 @@ def in_chunks(work: Callable[[range], Result], count: int, jobs: int) -> Iterato
             workers.shutdown(cancel_futures=True)
 
 
-def _work_on(rows: range) -> Any:
-    return _WORK[0](rows)
+@contextmanager
+def meanwhile(
+    work: Callable[[int], Result], items: Sequence[int], jobs: int
+) -> Iterator[Iterator[Result]]:
+    """The work's results in order, prepared on another core while the caller goes on."""
+    if jobs <= 1 or sys.platform != "linux":
+        yield map(work, items)
+        return
+    worker = ProcessPoolExecutor(1, multiprocessing.get_context("fork"), _start_worker, (work,))
+    try:
+        yield worker.map(_work_on, items)
+    finally:
+        worker.shutdown(cancel_futures=True)
 
 
-def _start_worker(work: Callable[[range], Any]) -> None:
+def _work_on(item: Any) -> Any:
+    return _WORK[0](item)
+
+
+def _start_worker(work: Callable[[Any], Any]) -> None:
     _WORK.append(work)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     threadpool_limits(1, "blas")

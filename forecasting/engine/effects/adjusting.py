@@ -80,7 +80,7 @@ def _level_so_far(values: Floats, season: int) -> Floats:
 
 def _closures(series: Series) -> Adjusted:
     adjusted, values = Adjusted(series), series.values
-    if series.season == 1 or not values.min() < _TELLING * values.max():
+    if series.season == 1 or not one_offs.has_range(values, _TELLING):
         return adjusted
     if series.calendar and series.calendar.is_monthly and (feast := months.only_feast(series)):
         adjusted.take_out("calendar", *feast)

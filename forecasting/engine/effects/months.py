@@ -185,7 +185,9 @@ def only_feast(series: Series) -> tuple[Message, Floats] | None:
     """The moving feast around which alone a product sells, and factors over history and horizon."""
     calendar, values = series.calendar, series.values
     assert calendar is not None
-    if len(values) < 3 * series.season or not 3 <= np.count_nonzero(values) < len(values) / 2:
+    # A feast's run-up touches at most three months a year.
+    years = len(values) / series.season
+    if years < 3 or not years - 1 < np.count_nonzero(values) <= min(3 * years, len(values) / 2):
         return None
     exposures, roots = calendar.exposures[series.start :], np.sqrt(values)
     shapes = np.sqrt(np.maximum(exposures[: len(values)], 0))

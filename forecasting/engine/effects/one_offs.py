@@ -18,6 +18,15 @@ _YEARS = {1: (1e9, 0, 1), 4: (4.0, 0, 1), 7: (365.25, 4, 7), 12: (12.0, 0, 1), 5
 
 
 @kernel
+def has_range(values: Floats, share: float) -> bool:
+    """Whether the lowest sales are under that share of the highest."""
+    low, high = np.inf, 0.0
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    return low < share * high
+
+
+@kernel
 def has_jumps(values: Floats, lag: int) -> bool:
     """A quick look, which spares most series the search."""
     for t in range(lag, len(values)):

@@ -115,17 +115,18 @@ def _weighed(series: Series, kind: str, adjustment: Adjustment) -> Fit:
     fit, means = _members(series, kind, adjustment)
     learned = (series.learned or {}).get(f"weights.{kind}", PRIOR_WEIGHTS[kind])
     weights = [float(learned[MEMBERS.index(name)]) for name in means]
-    weights = [weight / sum(weights) for weight in weights]
-    paths = np.maximum(list(means.values()), 0.0)
-    fit.mean = trimmed_mean(paths, np.array(weights), _TRIMS[kind])
-    fit.members = dict(zip(means, weights, strict=True))
+    shares, paths = np.array(weights) / sum(weights), np.maximum(list(means.values()), 0.0)
+    fit.mean = trimmed_mean(paths, shares, _TRIMS[kind])
+    fit.members = dict(zip(means, shares.tolist(), strict=True))
     fit.member_means = dict(zip(means, paths, strict=True))
     return fit
 
 
 def auto(series: Series, settings: Settings) -> Fit:
     adjusted, n = without_effects(series), len(series.values)
-    plain, kept = aligned(replace(series, values=adjusted.values, drivers=None))
+    plain = Series(adjusted.values, series.season, series.horizon, series.force)
+    plain.learned, plain.cut = series.learned, series.cut
+    plain, kept = aligned(plain)
     fit = obey_force(_combination, plain, settings)
     restore_weeks(fit, kept, n)
     if (idle := idle_season(plain.values, series.season)) is not None:

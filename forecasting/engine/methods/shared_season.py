@@ -28,7 +28,7 @@ def on_adjusted(fit: Fitter, series: Series, adjustment: Adjustment) -> Fit:
 def level(series: Series, settings: Settings) -> Fit:
     """Halfway between the averages of the last four periods and the last twelve."""
     last = series.values[-12:].tolist()
-    return Fit(np.full(series.horizon, (fmean(last[-4:]) + fmean(last)) / 2))
+    return Fit(np.array([(fmean(last[-4:]) + fmean(last)) / 2] * series.horizon))
 
 
 def _with_shared_season(series: Series, settings: Settings, fit: Fitter) -> Fit:
