@@ -1,44 +1,44 @@
-"""Accuracy and interval coverage of `auto` on public panels, beside statsforecast 2.1.1.
+"""Accuracy, quantiles and coverage of `auto` on public panels, beside release 1 and statsforecast.
 
 The last `h` periods of the series that run to a panel's end are held out. Each series' error is
 scaled by its in-sample seasonal naive error, RMSSE is capped at 5, and the mean is taken over
 series. `auto` runs in one configuration and is not told which panel it has. "Best peer" is the
-best, with hindsight, of AutoETS, DynamicOptimizedTheta, AutoCES and their median, and also of
-IMAPA, ADIDA and CrostonSBA on fuel and carparts and MSTL on jewelry.
+best, with hindsight, of statsforecast 2.1.1's AutoETS, DynamicOptimizedTheta, AutoCES and their
+median, and also of IMAPA, ADIDA and CrostonSBA on fuel and carparts and MSTL on jewelry. Release 1
+has no quantiles, so they are taken as normal on either side of its forecast, through its 80% band.
 
 The peer's forecasts take several minutes the first time and are then kept; `--no-peer` skips them.
 `--earlier N` moves the origin N horizons back, which is how to try a change without seeing the
-holdout. A second table gives the error with and without drivers, whose future is taken as known.
+holdout. A last table gives the error with and without drivers, whose future is taken as known.
 """
 
 import argparse
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
-from benchmarks import peer
-from benchmarks.panels import Panel, load
+from benchmarks import peer, release1
+from benchmarks.panels import DECILES, Panel, load
 from benchmarks.report import publish, table
 from forecasting import engine
 from forecasting.engine.workers import available_cores, in_chunks
 
-TARGETS = {
-    "M3 monthly": 0.820,
-    "Tourism monthly": 1.420,
-    "fuel": 0.950,
-    "retail": 0.610,
-    "carparts": 0.675,
-    "jewelry": 0.790,
-    "restaurant": 0.900,
+PANELS = ("M3 monthly", "Tourism monthly", "fuel", "retail", "carparts", "jewelry", "restaurant")
+QUANTILE_TARGETS = {
+    "carparts": 0.73,
+    "juice": 0.335,
+    "jewelry": 0.615,
+    "restaurant": 0.73,
+    "retail": 0.48,
 }
 _GENERAL = ("AutoETS", "DynamicOptimizedTheta", "AutoCES")
 _INTERMITTENT = ("IMAPA", "ADIDA", "CrostonSBA")
 _SPECIAL = {"fuel": _INTERMITTENT, "carparts": _INTERMITTENT, "jewelry": ("MSTL",)}
 
 
-def ours(panel: Panel, jobs: int, method: str = "auto", drivers: bool = False) -> engine.Forecasts:
-    batch = panel.batch(method, drivers)
-    work = partial(_forecast_rows, batch, engine.prepare(batch))
+def ours(panel: Panel, jobs: int, drivers: bool = False) -> engine.Forecasts:
+    batch = panel.batch(with_drivers=drivers)
+    work = partial(_forecast_rows, batch, engine.prepare(batch, jobs))
     return engine.Forecasts.join(list(in_chunks(work, len(batch), jobs)))
 
 
@@ -46,6 +46,17 @@ def _forecast_rows(
     batch: engine.Batch, preparation: engine.Preparation, rows: range
 ) -> engine.Forecasts:
     return engine.forecast(batch.take(rows), preparation)
+
+
+@cache
+def _tried(
+    name: str, earlier: int, jobs: int, drivers: bool = False
+) -> tuple[Panel, engine.Forecasts, engine.Forecasts]:
+    """The panel, our forecasts and release 1's."""
+    panel = load(name).earlier(earlier)
+    given = panel.drivers if drivers else {}
+    mean, bands = release1.forecast(panel.history, panel.grain, panel.horizon, given)
+    return panel, ours(panel, jobs, drivers), engine.Forecasts.untested(mean, bands, mean, [])
 
 
 def peer_scores(panel: Panel, jobs: int) -> list[str]:
@@ -59,60 +70,52 @@ def peer_scores(panel: Panel, jobs: int) -> list[str]:
 
 
 def accuracy_table(arguments: argparse.Namespace) -> str:
-    rows, coverages = [], []
+    rows, figures = [], []
     for name in arguments.panels:
-        panel = load(name).earlier(arguments.earlier)
-        forecasts = ours(panel, arguments.jobs)
-        score, coverage = panel.score(forecasts.mean), panel.coverage(forecasts.bands)
-        naive = panel.score(ours(panel, arguments.jobs, "seasonal-naive").mean)
-        target = None if arguments.earlier else TARGETS.get(name)
-        verdict = (
-            f"{target:.3f}, {'met' if round(score, 3) <= target else 'missed'}" if target else ""
-        )
+        panel, new, old = _tried(name, arguments.earlier, arguments.jobs)
+        score, before = panel.score(new.mean), panel.score(old.mean)
         peers = ["", ""] if arguments.no_peer else peer_scores(panel, arguments.jobs)
-        shares = [f"{share:.1%}" for share in coverage]
-        rows.append(
-            [name, panel.measure, f"{naive:.3f}", *peers, f"**{score:.3f}**", verdict, *shares]
-        )
-        coverages.append(coverage)
-    rows.append(["Mean", *[""] * 6, *(f"{share:.1%}" for share in np.mean(coverages, axis=0))])
-    header = ["Panel", "Measure", "Seasonal naive", "AutoETS", "Best peer", "Consensa", "Target"]
+        rows.append([name, panel.measure, *peers, f"{before:.3f}", f"**{score:.3f}**"])
+        figures.append([score / before - 1, *panel.coverage(new.bands)])
+    rows.append(["Mean", *[""] * 5])
+    for row, (change, *shares) in zip(rows, [*figures, np.mean(figures, axis=0)], strict=True):
+        row += [f"{change:+.1%}", *(f"{share:.1%}" for share in shares)]
+    header = ["Panel", "Measure", "AutoETS", "Best peer", "Release 1", "Consensa", "Change"]
     return table([*header, "In the 80% band", "In the 95% band"], rows)
 
 
+def quantiles_table(arguments: argparse.Namespace) -> str:
+    rows = []
+    for name, target in QUANTILE_TARGETS.items():
+        panel, *tried = _tried(name, arguments.earlier, arguments.jobs)
+        loss, before = (panel.quantile_loss(one.quantiles(DECILES)) for one in tried)
+        rows.append([name, f"{before:.3f}", f"**{loss:.3f}**", "" if arguments.earlier else target])
+    return table(["Quantile loss", "Release 1", "Consensa", "Target"], rows)
+
+
 def drivers_table(arguments: argparse.Namespace) -> str:
-    runs = (
-        ("auto", False),
-        ("auto", True),
-        ("regression", True),
-        ("perceptron", False),
-        ("perceptron", True),
-    )
     rows = []
     for name in ("juice", "restaurant"):
-        panel = load(name).earlier(arguments.earlier)
-        scores = [panel.score(ours(panel, arguments.jobs, *run).mean) for run in runs]
+        panel, new, old = _tried(name, arguments.earlier, arguments.jobs)
+        _, new_with, old_with = _tried(name, arguments.earlier, arguments.jobs, True)
+        scores = (panel.score(one.mean) for one in (old, old_with, new, new_with))
         rows.append([name, *(f"{score:.3f}" for score in scores)])
-    header = [f"`{method}` {'with' if used else 'without'} drivers" for method, used in runs]
+    header = ["Release 1", "Release 1 with drivers", "Consensa", "Consensa with drivers"]
     return table(["RMSSE", *header], rows)
 
 
 def main() -> None:
+    tables = {"accuracy": accuracy_table, "quantiles": quantiles_table, "drivers": drivers_table}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--panels", nargs="+", default=list(TARGETS), help='also "M1 quarterly" etc.'
-    )
+    parser.add_argument("--panels", nargs="+", default=PANELS, help='also "M1 quarterly" etc.')
+    parser.add_argument("--tables", nargs="+", default=list(tables), choices=tables)
     parser.add_argument("--earlier", type=int, default=0, metavar="N")
     parser.add_argument("--jobs", type=int, default=available_cores())
     parser.add_argument("--no-peer", action="store_true")
-    parser.add_argument("--no-drivers", action="store_true")
     parser.add_argument("--write", action="store_true")
     arguments = parser.parse_args()
-    tables = {"accuracy": accuracy_table} | (
-        {} if arguments.no_drivers else {"drivers": drivers_table}
-    )
-    for name, make in tables.items():
-        markdown = make(arguments)
+    for name in arguments.tables:
+        markdown = tables[name](arguments)
         print(markdown, end="\n\n", flush=True)
         if arguments.write:
             publish(name, markdown)

@@ -2,7 +2,7 @@
 
 The sales are simulated: 60 months with trend, season and noise, one series in five a slow mover.
 Time is the whole process. Memory is the largest resident size seen, ten times a second, in any
-worker, and in the parent, which also reads the file.
+worker, and in the parent, which also reads the file. Release 1 runs on up to 10,000 series.
 """
 
 import argparse
@@ -15,11 +15,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from benchmarks import release1
 from benchmarks.report import publish, table
-from benchmarks.speed import forecast_command, write_monthly_sales
+from benchmarks.speed import forecast_command, seconds_of, write_monthly_sales
 from forecasting.engine.workers import available_cores
 
 MONTHS = 60
+_MOST_FOR_RELEASE_1 = 10_000
 
 
 def simulated_sales(count: int) -> np.ndarray:
@@ -52,24 +54,20 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=available_cores())
     parser.add_argument("--write", action="store_true")
     arguments = parser.parse_args()
-    results = []
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         sales = Path(folder) / "sales.csv"
-        for count in (50, *arguments.series):  # The first only fills the compile cache.
+        for count in (50, *arguments.series):  # The first only fills the compile caches.
             write_monthly_sales(simulated_sales(count), sales)
-            results.append((count, *watch(forecast_command(sales, 12, arguments.jobs))))
-    rows = [
-        [
-            f"{count:,}",
-            f"{seconds:.1f}",
-            f"{seconds / results[k][1]:.1f}" if k else "",
-            f"{worker:.0f}",
-            f"{parent:.0f}",
-        ]
-        for k, (count, seconds, parent, worker) in enumerate(results[1:])
-    ]
+            command = forecast_command(sales, 12, arguments.jobs)
+            (seconds, parent, worker), beside = watch(command), ["", ""]
+            if count <= _MOST_FOR_RELEASE_1:
+                before = seconds_of(command, release1.environment())
+                beside = [f"{before:.1f}", f"{seconds / before:.2f}"]
+            rows.append([f"{count:,}", f"{seconds:.1f}", *beside, f"{worker:.0f}", f"{parent:.0f}"])
     title = f"Simulated series, {arguments.jobs} cores"
-    markdown = table([title, "Seconds", "Times the row above", "Worker, MB", "Parent, MB"], rows)
+    header = [title, "Seconds", "Release 1", "Share of its time", "Worker, MB", "Parent, MB"]
+    markdown = table(header, rows[1:])
     print(markdown)
     if arguments.write:
         publish("growth", markdown)

@@ -19,13 +19,14 @@ from planning.periods import Grain
 
 DATA = Path(os.environ.get("CONSENSA_BENCHMARK_DATA", Path(__file__).parents[2] / "shared/data"))
 RMSSE_CAP = 5
+DECILES = [tenth / 10 for tenth in range(1, 10)]
 _GRAINS = {"monthly": Grain.MONTH, "quarterly": Grain.QUARTER, "yearly": Grain.YEAR}
 _FILES = {
     "retail": (Grain.MONTH, 12),
     "carparts": (Grain.MONTH, 12),
     "jewelry": (Grain.WEEK, 13),
     "restaurant": (Grain.DAY, 14),
-    "juice": (Grain.WEEK, 13),
+    "juice": (Grain.WEEK, 8),
 }
 
 
@@ -81,6 +82,14 @@ class Panel:
         errors = np.nanmean(np.abs(np.maximum(forecast, 0) - self.actual) ** power, axis=1)
         scaled = (errors[scale > 0] / scale[scale > 0]) ** (1 / power)
         return float(np.mean(scaled if power == 1 else np.minimum(scaled, RMSSE_CAP)))
+
+    def quantile_loss(self, quantiles: Floats) -> float:
+        """Twice the pinball loss of (series, DECILES, horizon), over seasonal naive's MAE."""
+        steps = np.abs(self.history[:, self.grain.season :] - self.history[:, : -self.grain.season])
+        scale = np.nansum(steps, axis=1) / np.maximum(np.isfinite(steps).sum(axis=1), 1)
+        misses = self.actual[:, None] - quantiles
+        losses = np.nanmean(2 * misses * (np.array(DECILES)[:, None] - (misses < 0)), axis=(1, 2))
+        return float(np.mean(losses[scale > 0] / scale[scale > 0]))
 
     def coverage(self, bands: Floats) -> tuple[float, float]:
         actual = np.maximum(self.actual, 0)[:, None]

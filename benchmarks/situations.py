@@ -116,6 +116,13 @@ def _one_off(factors: list[float], grain: Grain, seed: int, last: bool = False) 
     return Situation(batch, means[-batch.horizon :], 0.2)
 
 
+def _lockdown(seed: int) -> Situation:
+    """Two months at a fraction of sales, which began a year before the horizon."""
+    batch, means = _plain(np.random.default_rng(seed), Grain.DAY, 3)
+    batch.history[0, -365:-305] *= 0.15
+    return Situation(batch, means[-batch.horizon :])
+
+
 def _spikes(grain: Grain, seed: int) -> Situation:
     random = np.random.default_rng(seed)
     batch, means = _plain(random, grain, 6 if grain is Grain.MONTH else 3)
@@ -159,6 +166,7 @@ def no_calendar(grain: Grain, seed: int) -> Batch:
 _EASTER = partial(list, [easter(year) for year in _YEARS])
 _MONTHS = partial(list, pd.date_range("2008", "2031", freq="MS").date)
 _FITR = partial(_holiday, "DJ", "Eid al-Fitr")
+_LUNAR_NEW_YEAR = partial(_holiday, "CN", "Chinese New Year (Spring Festival)")
 _DAY, _WEEK, _MONTH = _ALL = Grain.DAY, Grain.WEEK, Grain.MONTH
 _DATED = {
     "Christmas": (partial(_fixed, 12, 25), [(-5, -1, 3), (0, 1, 0)], (_DAY, _WEEK)),
@@ -168,17 +176,15 @@ _DATED = {
     "Easter": (_EASTER, [(-10, -1, 4), (0, 0, 0)], _ALL),
     "Carnival": (_EASTER, [(-51, -47, 5)], _ALL),
     "Ramadan": (_FITR, [(-30, -1, 2.5), (0, 2, 0.3)], _ALL),
-    "lunar New Year": (
-        partial(_holiday, "CN", "Chinese New Year (Spring Festival)"),
-        [(-14, -1, 2), (0, 6, 0.2)],
-        _ALL,
-    ),
+    "lunar New Year": (_LUNAR_NEW_YEAR, [(-14, -1, 2), (0, 6, 0.2)], _ALL),
     "turn of the month": (_MONTHS, [(-2, 1, 2.5)], (_DAY, _WEEK)),
+    "end of the quarter": (lambda: _MONTHS()[::3], [(-3, -1, 4)], (_DAY,)),
+    "closed for lunar New Year": (_LUNAR_NEW_YEAR, [(-1, 6, 0)], (_DAY,)),
     "summer shutdown": (partial(_fixed, 8, 1), [(0, 20, 0)], (_DAY, _WEEK)),
 }
 _SEASON_ONLY = {
     "summer only": (partial(_fixed, 6, 1), [(0, 91, 1)], _ALL),
-    "Easter only": (_EASTER, [(-35, 0, 1)], (_DAY, _WEEK)),
+    "Easter only": (_EASTER, [(-35, 0, 1)], _ALL),
 }
 _ONE_OFFS = {"huge order": [15.0], "cancelled order": [6.0, -4.0], "stock-out": [0.0, 0.0, 0.0]}
 SITUATIONS: dict[tuple[str, Grain], Callable[[int], Situation]] = {
@@ -196,6 +202,10 @@ SITUATIONS: dict[tuple[str, Grain], Callable[[int], Situation]] = {
         ("typing error, last period", grain): partial(_one_off, [10.0], grain, last=True)
         for grain in _ALL
     },
+    ("summer, with a trickle all year", _DAY): partial(
+        _dated, *_SEASON_ONLY["summer only"][:2], _DAY, otherwise=0.01
+    ),
+    ("lockdown", _DAY): _lockdown,
     **{("recurring spikes", grain): partial(_spikes, grain) for grain in _ALL},
     **{("launch", grain): partial(_launch, grain) for grain in _ALL},
 }

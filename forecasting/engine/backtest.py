@@ -202,7 +202,7 @@ def _of_auto(subject: Subject, cuts: tuple[int, ...], preparation: Preparation) 
         if cut > _LONGEST_UNFITTED or count - cut < _SETTLED or subject.unknown_drivers():
             said[cut] = _said_by(apply(AUTO, subject.at(cut, learned), {}))
             continue
-        series = (replace(subject, horizon=cut) if cut > horizon else subject).at(cut, learned)
+        series = subject.reaching(cut).at(cut, learned)
         fit = apply(AUTO, series, {})
         names = tuple(fit.member_means)
         for since, paths in enumerate(updated(fit, series.values, subject.values[-cut:], horizon)):

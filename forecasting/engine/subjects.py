@@ -1,6 +1,6 @@
 """One row of a batch, and what could be known of it at each origin."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -85,6 +85,14 @@ class Subject:
         elif self.analogue is not None and len(self.analogue) > cut:
             series.reference = fill_gaps(self.analogue[: len(self.analogue) - cut], self.season)
         return series
+
+    def reaching(self, leads: int) -> "Subject":
+        """With a horizon of at least `leads`, for an origin that lies that far back."""
+        if leads <= self.horizon:
+            return self
+        more = ((0, leads - self.horizon), (0, 0))
+        drivers = None if self.drivers is None else np.pad(self.drivers, more, "edge")
+        return replace(self, horizon=leads, drivers=drivers)
 
     def unknown_drivers(self) -> list[str]:
         """The drivers whose future values have to be forecast."""

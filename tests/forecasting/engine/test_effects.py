@@ -89,6 +89,15 @@ def test_a_one_off_is_named_and_widens_the_band():
     assert not alone(mistyped, confirmed=mistyped > sales).records[0].one_offs
 
 
+def test_a_new_level_that_has_lasted_six_weeks_is_no_one_off():
+    sales = np.random.default_rng(0).poisson(np.where(np.arange(120) < 114, 100, 300))
+    assert alone(sales, grain=Grain.WEEK).mean[0] == pytest.approx(300, rel=0.2)
+
+
+def test_a_huge_order_does_not_lift_five_months_of_history():
+    assert alone([98, 104, 101, 2000, 97]).mean[0] == pytest.approx(100, rel=0.1)
+
+
 def test_a_peak_that_comes_every_year_is_no_one_off():
     sales = seasonal_sales(1, 26, growth=0) * np.where(np.arange(26) % 12 == 4, 9, 1)
     result = alone(sales)

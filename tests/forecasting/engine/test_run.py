@@ -65,6 +65,26 @@ def test_changing_the_future_never_changes_a_backtests_forecast(method, changed)
     assert (before.forecasts[-1] != after.forecasts[-1]).any()
 
 
+def test_an_updated_backtest_errs_about_as_much_as_fitting_at_every_origin():
+    sales = seasonal_sales(30, 60, noise=0.1)
+    updated = forecast(batch_of(sales), Preparation()).recent
+    fitted = np.hstack(
+        [forecast(batch_of(sales[:, :-cut], horizon=1), Preparation()).mean for cut in (3, 2, 1)]
+    )
+    misses = [np.abs(one[:, -3:] - sales[:, -3:]).mean() for one in (updated, fitted)]
+    assert misses[0] == pytest.approx(misses[1], rel=0.1)
+
+
+def test_a_surprise_makes_the_backtest_fit_again():
+    sales = seasonal_sales(1, 60) * np.where(np.arange(60) == 55, 10, 1)
+    assert alone(sales).recent[0, -4:] == pytest.approx(sales[0, -4:], rel=0.2)
+
+
+def test_learning_on_two_cores_gives_the_same_parameters():
+    batch = batch_of(seasonal_sales(310, 20))
+    assert prepare(batch, jobs=2).to_bytes() == prepare(batch).to_bytes()
+
+
 def test_recent_holds_one_step_forecasts_and_naive_scores_as_naive():
     sales = seasonal_sales()
     result = alone(sales, "naive")

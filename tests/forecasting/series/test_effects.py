@@ -123,5 +123,11 @@ def test_a_planner_adds_an_event_and_sees_it_drawn(shop, planner, visit, run_job
     expect(page.get_by_role("heading", name="One-offs")).to_be_visible(timeout=60_000)
     expect(page.get_by_role("row", name="Fair Recurring event Mar 2026")).to_be_visible()
     assert_accessible(page)
+    page.get_by_text("Download with quantiles").click()
+    page.get_by_label("Quantiles").fill("0.95")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download", exact=True).click()
+    header, *rows = download.value.path().read_text().splitlines()
+    assert (header.rpartition(",")[2], len(rows)) == ("q0.95", 6)
     page.get_by_role("link", name="Clean", exact=True).click()
     expect(page.get_by_label("Period")).to_have_value(str(shop.last_period - 4))
