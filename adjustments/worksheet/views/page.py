@@ -85,7 +85,7 @@ def keep_view(request: Request, portfolio_id: int) -> HttpResponse:
     portfolio, query = find_portfolio(request, portfolio_id), request.GET.urlencode()
     with refusals_on(request):
         if "delete" in request.POST:
-            name = request.POST["delete"].replace("\0", "")
+            name = request.POST["delete"]
             saved_views(request.user, portfolio).filter(name=name).delete()
         else:
             name = request.POST.get("name", "")
