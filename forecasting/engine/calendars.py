@@ -32,7 +32,7 @@ _BY_DAY = {
     Kind.TURN: dict.fromkeys([(0, 0), (-1, -1), (-3, -1), (0, 4)], 10.5),
     Kind.HOLIDAYS: dict.fromkeys([(0, 0), (-1, -1)], 6.5),
 }
-_RUN_UPS = tuple((-days, -1) for days in (3, 7, 14, 21, 28, 42))
+_RUN_UPS = tuple((-days, -1) for days in (3, 7, 14, 21, 28, 35, 42))
 _BY_MONTH = {
     Kind.MOVING: dict.fromkeys([*_RUN_UPS, (0, 0), (-3, 3), (0, 6), (0, 14), (0, 29)], 9.0),
     Kind.SPAN: {(0, 0): 8.0},

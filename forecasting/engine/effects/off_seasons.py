@@ -13,6 +13,7 @@ _SHORTEST_RUN = {4: 1, 7: 5, 12: 1, 52: 1}
 _YEARS = 4
 _BROAD = {7: 43, 52: 71}  # days over which a season's outline is taken
 _BY_CHANCE = log(0.002)
+_PART_WEEK = 0.8
 _TRICKLE = 0.1  # of a busy period's sales
 _SHORT_CLOSURE = 0.25  # of the year; a longer off-season leaves a season with a shape of its own
 
@@ -142,6 +143,12 @@ def _profile(values: Floats, closed: Mask, places: Ints, season: int) -> Floats:
     selling = weights * ~closed[known]
     openness = by_place(selling, near) / (by_place(weights, near) + 1e-300)
     sold, is_closed = values[known], closed[known]
+    if season == 52 and (days := _open_days(sold, is_closed)) is not None:
+        dates = (places[:, None] + np.arange(-3, 4)).ravel() % 365
+        seen = np.bincount(dates, weights.repeat(7), 365) + 1e-300
+        by_day = np.bincount(dates, (weights[:, None] * days).ravel(), 365) / seen
+        openness = np.convolve(np.tile(by_day, 3), np.ones(7) / 7, "same")[365:-365]
+        selling = selling * (days.min(axis=1) == 1)
     trickle = np.nan_to_num(np.mean(sold[is_closed]) / np.mean(sold[~is_closed])) * (1 - openness)
     if openness.mean() > 1 - _SHORT_CLOSURE:
         return openness + trickle
@@ -163,6 +170,20 @@ def _profile(values: Floats, closed: Mask, places: Ints, season: int) -> Floats:
         shape = broad + max(1 - noise / (detail + 1e-300), 0) * (shape - broad)
     profile = openness * shape
     return profile * profile.sum() / (profile @ profile) + trickle
+
+
+def _open_days(sold: Floats, closed: Mask) -> Floats | None:
+    """(weeks, 7), if a season's first and last weeks sell so little that it keeps to dates."""
+    inside = ~closed[1:-1]
+    first = 1 + np.flatnonzero(closed[:-2] & inside & ~closed[2:])
+    last = 1 + np.flatnonzero(~closed[:-2] & inside & closed[2:])
+    shares = np.append(sold[first] / sold[first + 1], sold[last] / sold[last - 1])
+    shares = np.nan_to_num(shares).clip(0, 1)
+    if not shares.sum() < _PART_WEEK * len(shares):
+        return None
+    days, parts = np.outer(~closed, np.ones(7)), (7 * shares[:, None] - np.arange(7)).clip(0, 1)
+    days[first], days[last] = parts[: len(first), ::-1], parts[len(first) :]
+    return days
 
 
 def _falling(rate: float, reach: int) -> Floats:

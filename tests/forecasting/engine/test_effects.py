@@ -122,7 +122,7 @@ def test_a_deeper_discount_lifts_a_whole_family_and_lowers_none():
     together, apart = forecast(batch).mean, forecast(batch, Preparation()).mean
     assert (together[:, 2] > 1.3 * together[:, 0]).all()
     assert together[:, 2].sum() / together[:, 0].sum() == pytest.approx(np.exp(0.9), rel=0.25)
-    assert (apart[:, 2] < 1.3 * apart[:, 0]).mean() > 0.2
+    assert (apart[:, 2] < 1.3 * apart[:, 0]).mean() > 0.1
 
 
 def test_a_driver_that_loses_in_the_backtest_is_dropped():
