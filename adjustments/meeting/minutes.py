@@ -21,7 +21,8 @@ def take_minutes(meeting_state: MeetingState) -> dict[str, Any]:
                 "scope": scope_name(index, item.scope).to_json(),
                 "reasons": [reason.message.to_json() for reason in item.reasons],
                 "periods": [
-                    one.periods and [one.periods[0], one.periods[-1]] for one in item.reasons
+                    one and [one[0], one[-1]]
+                    for one in (reason.named_periods for reason in item.reasons)
                 ],
                 "is_decided": is_decided,
             }

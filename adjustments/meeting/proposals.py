@@ -1,7 +1,7 @@
 """A decision as someone asks for it, before anything is saved."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from adjustments.cycles.baseline import rows_in
@@ -13,7 +13,7 @@ from adjustments.plans.selectors import numbers_of
 from planning.arrays import Floats
 from planning.caching import cached
 from planning.catalogue.scope import Scope
-from planning.text import Message, Refusal
+from planning.text import Message, Refusal, counted
 
 WITH_A_VALUE = (DecisionKind.NUMBER, DecisionKind.PERCENT, DecisionKind.CAP)
 QUANTITIES = (DecisionKind.NUMBER, DecisionKind.CAP)
@@ -105,6 +105,23 @@ class Proposal:
             raise Refusal("A plan cannot fall by more than 100%%.", on="value")
         elif self.kind in QUANTITIES and self.value < 0:
             raise Refusal("A plan cannot be below zero.", on="value")
+
+
+def summary_of(batch: list[Decision]) -> Message:
+    """Of decisions that were saved together. A run of cells in one row reads as one decision."""
+    first, *others = sorted(map(Proposal.of, batch), key=lambda one: one.periods.start)
+    covered = [period for one in (first, *others) for period in one.periods]
+    whole = replace(first, periods=range(covered[0], covered[0] + len(covered)))
+    is_run = covered == list(whole.periods) and len(covered) == len(batch)
+    if not others:
+        return first.summary
+    if is_run and all((one.kind, one.scope) == (first.kind, first.scope) for one in others):
+        if all(one.value == first.value for one in others):
+            return replace(whole, per_period=True).summary
+        if first.kind == DecisionKind.NUMBER:
+            total = sum(one.value or 0 for one in (first, *others))
+            return replace(whole, value=total, per_period=False).summary
+    return counted("%(count)s decision", "%(count)s decisions", len(batch))
 
 
 @cached

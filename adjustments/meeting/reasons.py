@@ -39,6 +39,11 @@ class Reason:
     # Whether the message is true of revenue, and not of the quantities.
     in_money: bool = False
 
+    @property
+    def named_periods(self) -> range | None:
+        """A budget's message names its own span, which includes periods already sold."""
+        return None if self.topic == Topic.BUDGET else self.periods
+
 
 @dataclass(frozen=True, eq=False)
 class Gap:
@@ -114,13 +119,15 @@ def budget_message(outlook: float, budget: float, first: date, last: date) -> Me
     size = _percent(abs(outlook / budget - 1))
     if outlook < budget:
         return Message(
-            "Actuals and plan come to %(size)s%% short of the budget for %(first)s to %(last)s.",
+            "Before new decisions, the outlook is %(size)s%% short of the budget for "
+            "%(first)s to %(last)s.",
             size=size,
             first=first,
             last=last,
         )
     return Message(
-        "Actuals and plan come to %(size)s%% above the budget for %(first)s to %(last)s.",
+        "Before new decisions, the outlook is %(size)s%% above the budget for "
+        "%(first)s to %(last)s.",
         size=size,
         first=first,
         last=last,

@@ -1,3 +1,4 @@
+from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
@@ -38,7 +39,7 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
     by_series[part.rows] = np.transpose(
         [one[:, period - plan.first_period] for one in figures.values()]
     )
-    children = []
+    children: list[dict[str, Any]] = []
     for scope, rows in part.children(by.name):
         row = dict(zip(figures, by_series[rows].sum(axis=0).tolist(), strict=True))
         share = np.divide([row["sold"] + row["orders"], row["sold"]], row["plan"] or np.nan)
@@ -66,6 +67,7 @@ def page(request: Request, portfolio_id: int) -> HttpResponse:
         "figure": remaining.progress_chart(plan, part, figures),
         "further": further,
         "by": by,
+        "kept": [item for item in request.GET.items() if item[0] != "period"],
     }
     children.sort(key=lambda row: -row["plan"])
     listing = Listing(request, children, columns, "current-period", search=["name"])

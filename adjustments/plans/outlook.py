@@ -96,11 +96,12 @@ class Outlook:
     def from_json(cls, stored: dict[str, Any], grain: Grain) -> Outlook:
         number, first_month = stored["year"]
         year = FiscalCalendar(grain, first_month).bucket(Grain.YEAR, number)
-        splits = {
+        parts = {
             name: stored[name] and Split(*stored[name])
             for name in ("against_last_year", "against_budget")
         }
-        return cls(**stored | splits | {"year": year, "measure": Measure(**stored["measure"])})
+        parts.update(year=year, measure=Measure(**stored["measure"]))
+        return cls(**stored | parts)
 
 
 def years_of(

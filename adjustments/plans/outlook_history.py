@@ -9,7 +9,7 @@ from adjustments.consensus.results import Consensus
 from adjustments.consensus.selectors import final_consensus
 from adjustments.plans.models import Plan, PlanContent
 from adjustments.plans.outlook import Outlook, leading, year_outlook, years_of
-from adjustments.plans.selectors import PlanNumbers, all_plans, index_of_plan, numbers_of
+from adjustments.plans.selectors import PlanNumbers, current_plans, index_of_plan, numbers_of
 from planning.caching import cached
 from planning.catalogue.scope import Scope
 from planning.portfolios.index import SeriesIndex
@@ -78,7 +78,7 @@ def earlier_outlooks(
 ) -> list[tuple[str, Outlook]]:
     """What the plans of earlier cycles recorded for the same year and measure, oldest first."""
     periods = like.year.periods
-    plans = all_plans().filter(cycle__portfolio=portfolio, cycle__lt=cycle_id, is_current=True)
+    plans = current_plans().filter(cycle__portfolio=portfolio, cycle__lt=cycle_id)
     latest = plans.filter(first_period__lt=periods.stop).order_by("-cycle_id")[: _CYCLES_SHOWN - 1]
     reaching = [plan for plan in latest if plan.periods.stop > periods.start][::-1]
     return [

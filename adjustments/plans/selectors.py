@@ -64,10 +64,15 @@ def all_plans() -> QuerySet[Plan]:
     return Plan.objects.annotate(is_current=~_is_replaced())
 
 
+def current_plans() -> QuerySet[Plan]:
+    """The last revision of each cycle."""
+    return Plan.objects.filter(~_is_replaced())
+
+
 def latest_plans() -> QuerySet[Plan]:
     """The current revision of each portfolio's last approved cycle."""
     latest = Plan.objects.order_by().values("cycle__portfolio").annotate(last=Max("cycle"))
-    return Plan.objects.filter(~_is_replaced(), cycle__in=latest.values("last"))
+    return current_plans().filter(cycle__in=latest.values("last"))
 
 
 def plan_of(cycle: Cycle) -> Plan | None:

@@ -21,7 +21,7 @@ class ChoiceForm(ScopeFields):
         label=_("Measure"),
         choices=[("", _("A quantity")), ("money", _("Money"))],
         coerce=bool,
-        empty_value=False,
+        empty_value=False,  # type: ignore[arg-type]
         required=False,
         initial="",
         widget=forms.RadioSelect,

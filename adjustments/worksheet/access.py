@@ -13,7 +13,7 @@ from adjustments.cycles.selectors import last_cycle
 from adjustments.estimates.expert_round import ExpertRound
 from adjustments.meeting.state import meeting_state_of
 from adjustments.panel.models import Panelist
-from adjustments.plans.access import READERS
+from adjustments.plans.access import DECIDERS, READERS
 from adjustments.plans.models import Plan
 from adjustments.rounds.models import Round
 from adjustments.worksheet.sheets.base import Sheet
@@ -27,6 +27,7 @@ from planning.portfolios.access import visible_portfolios
 from planning.portfolios.models import Portfolio
 
 EVERYONE = (*PARTICIPANTS, Role.VIEWER)
+WRITERS = (*DECIDERS, Role.EXPERT)
 
 
 def worksheet_portfolios(user: User) -> QuerySet[Portfolio]:

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from adjustments.worksheet import serializers
-from adjustments.worksheet.access import EVERYONE, sheet_for, worksheet_portfolios
+from adjustments.worksheet.access import EVERYONE, WRITERS, sheet_for, worksheet_portfolios
 from adjustments.worksheet.address import View
 from adjustments.worksheet.comparisons import comparisons_of
 from adjustments.worksheet.edits import Edit, Kind, Preview, RefusedEdits
@@ -80,7 +80,7 @@ class PreviewView(views.APIView):
 
 
 class SaveView(views.APIView):
-    roles = EVERYONE
+    roles = WRITERS
 
     @extend_schema(
         parameters=_SHEET,
@@ -100,7 +100,7 @@ class SaveView(views.APIView):
 
 
 class UndoView(views.APIView):
-    roles = EVERYONE
+    roles = WRITERS
 
     @extend_schema(
         parameters=_SHEET, request=serializers.UndoBatchSerializer, responses={204: None}

@@ -45,7 +45,9 @@ def offered_lines(sheet: Sheet) -> list[str]:
 
 
 def chosen_lines(sheet: Sheet, view: View) -> list[str]:
-    wanted = ("actual", *sheet.first_lines) if view.lines is None else view.lines
+    # Until a plan's first period is sold, its rows show every actual themselves.
+    actual = ["actual"] if (sheet.portfolio.last_period or 0) >= sheet.periods.start else []
+    wanted = (*actual, *sheet.first_lines) if view.lines is None else view.lines
     return [name for name in offered_lines(sheet) if name in wanted]
 
 

@@ -116,6 +116,8 @@ class Markup:
         table, tags = self.table, []
         if row.is_filtered:
             tags.append(_("filtered"))
+        if row.only_member:
+            tags.append(row.only_member)
         if not table.in_money and (table.units[at] is None or table.units[0] is None):
             tags.append(_("unlike units") if table.units[at] is None else table.units[at] or "")
         if count := table.unpriced[at]:

@@ -33,6 +33,8 @@ class Row:
     depth: int = 0
     children: list[Row] = field(default_factory=list)
     unlisted: int = 0
+    # Of a group that does not open into its members, because it has just this one.
+    only_member: str = ""
 
     @cached_property
     def key(self) -> str:
@@ -134,6 +136,8 @@ class Hierarchy:
             group, leaf = names[place]
             scope = row.scope.moved(tree.dimension, group, leaf)
             child = self._row(scope, tree.name(group, leaf), series, row.levels, row.depth + 1)
+            if leaf is None and tree.dimension.name in set(row.levels) - set(child.levels):
+                child.only_member = tree.name(None, int(tree.leaf_ids[series[0]]))
             row.children.append(child)
 
 

@@ -72,8 +72,10 @@ class RemarkSerializer(serializers.Serializer):
 
 
 class RefusedChangesSerializer(serializers.Serializer):
-    detail = serializers.CharField()
-    field = serializers.CharField(allow_null=True)
+    """Like any refusal, with remarks where single changes are at fault."""
+
+    detail = serializers.CharField(required=False)
+    field = serializers.CharField(allow_null=True, required=False)
     remarks = RemarkSerializer(many=True, required=False)
 
 

@@ -117,7 +117,7 @@ def _share_before_easter(months: np.ndarray) -> Floats:
 def _happenings(items: list[Item], period: int, random: np.random.Generator) -> list[Happening]:
     fast = [item for item in items if not item.is_slow]
     regions = [None, *sorted({region for _, region, _ in company.SITES.values()})]
-    happenings = []
+    happenings: list[Happening] = []
     for at, notice in zip(
         random.choice(len(fast), len(NOTICES), replace=False), NOTICES, strict=True
     ):

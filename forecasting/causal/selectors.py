@@ -45,7 +45,7 @@ def lacking_future(portfolio: Portfolio) -> list[DriverCoverage]:
 
 @cached
 def _gaps(
-    portfolio: Portfolio, horizon: int, *_stamps: UUID
+    portfolio: Portfolio, horizon: int, *_stamps: UUID | None
 ) -> dict[str, tuple[int, int, int | None]]:
     """Counts what a run would forecast: a driver with a past, while the series is on sale."""
     ids, past = index_of(portfolio).series_ids, stored_span(portfolio)

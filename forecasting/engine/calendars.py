@@ -81,7 +81,7 @@ class Calendar:
             if occasion.kind is Kind.WEEKDAYS:
                 length = 365.25 / self.grain.season
                 shares = counts / length - len(days) / (np.ptp(days) + 1)
-            self._exposures[window] = shares
+            self._exposures[window] = np.asarray(shares, float)
         return self._exposures[window]
 
     @cached_property

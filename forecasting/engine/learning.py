@@ -132,7 +132,7 @@ def _gains(series: Series, fit: Fit, actual: Floats) -> dict[str, float]:
     for name in fit.parameters.get("drivers", ()):
         blind = replace(series, learned={**(series.learned or {}), f"dropped.{name}": np.ones(1)})
         without = np.nansum((apply(AUTO, blind, {}).mean - actual) ** 2) ** 0.5
-        gains[name] = 2 * (without - error) / (without + error + 1e-300)
+        gains[name] = float(2 * (without - error) / (without + error + 1e-300))
     return gains
 
 

@@ -45,8 +45,8 @@ class GroupSums:
         squares = (errors**2).sum(axis=1)
         width = reach[known.any(axis=1), :2].sum()
         spreads = np.array([np.sqrt(squares).sum(), squares.sum(), width])
-        parts = (mean, reach, reach**2, errors, known)
-        return GroupSums(len(mean), *(part.sum(axis=0) for part in parts), spreads)
+        sums = [part.sum(axis=0) for part in (mean, reach, reach**2, errors, known)]
+        return GroupSums(len(mean), *[*sums, spreads])
 
     def __add__(self, other: GroupSums) -> GroupSums:
         names = [field.name for field in fields(self) if field.name != "alone"]

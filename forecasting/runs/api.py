@@ -69,7 +69,7 @@ class ForecastPeriodSerializer(serializers.Serializer):
     )
 
 
-class EffectSerializer(serializers.Serializer):
+class BaselineEffectSerializer(serializers.Serializer):
     kind = serializers.CharField(help_text="calendar, event, driver, launch or season.")
     name = serializers.CharField()
 
@@ -83,7 +83,7 @@ class ForecastSerializer(serializers.Serializer):
     reason = serializers.CharField()
     fallback_cause = serializers.CharField(allow_null=True)
     notes = serializers.ListField(child=serializers.CharField())
-    effects = EffectSerializer(many=True)
+    effects = BaselineEffectSerializer(many=True)
     backtest = serializers.DictField(child=serializers.FloatField(allow_null=True))
     periods = ForecastPeriodSerializer(many=True)
 

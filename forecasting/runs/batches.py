@@ -153,7 +153,8 @@ def thaw(arrays: Arrays) -> Batch:
         analogues={int(row): values for row, values in part("analogues").items()},
         supplied={int(row): values for row, values in part("supplied").items()},
         events=part("events"),
-        **{name: arrays.get(name) for name in _BY_SERIES},
+        families=arrays.get("families"),
+        confirmed=arrays.get("confirmed"),
         **described.get("dates", {}),  # A chunk that release 1 queued has none.
     )
 

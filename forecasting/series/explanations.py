@@ -33,7 +33,7 @@ def mix_of(part: RunSlice) -> Mix:
     tested = rows[np.isfinite(baseline.mad[rows] + baseline.naive_mad[rows])]
     mad, naive_mad = baseline.mad[tested].sum(), baseline.naive_mad[tested].sum()
     weights = part.weights[baseline.rows_of(part.series_ids) >= 0, 0]
-    level, missed = baseline.level[rows] @ weights, usual_error_of(part.run, rows, weights)
+    level, missed = float(baseline.level[rows] @ weights), usual_error_of(part.run, rows, weights)
     error = baseline.wape[rows[0]] if len(rows) == 1 else ratio(missed, level)
     return Mix(
         [(str(names[at]), int(counts[at])) for at in np.argsort(-counts, kind="stable")],

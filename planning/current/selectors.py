@@ -77,7 +77,7 @@ def _current(
         ordered,
         sold_revenue,
         orders_revenue,
-        sold_through=pace and pace.day,
+        sold_through=pace.day if pace else None,
         orders_at=next((at for kind, _stamp, at in stored if kind == Kind.ORDERS), None),
         pace=pace if pace and pace.period in periods else None,
     )

@@ -58,8 +58,8 @@ def set_driver_values(
         before, changed = (
             part.reshape(len(members), -1) for part in (change.before, change.changed)
         )
-        for period, stored, moves in zip(values, agreed(before), changed.any(axis=0), strict=True):
-            if moves:
+        for period, stored, moves in zip(values, agreed(before), changed.T, strict=True):
+            if moves.any():
                 _check_unmoved(period, stored, seen.get(period), values[period])
     if count := int(change.changed.sum()):
         change.save()

@@ -58,10 +58,11 @@ class Groups:
     def split(self, texts: Iterable[str]) -> dict[str, Path]:
         """“Drinks > Soft” is two groups, unless a group has that very name."""
         known, paths = set(self.names.values()), {}
+        most = 1 + max((name.count(" > ") for name in known), default=0)
         for text in texts:
             steps, path = _STEP.split(text), []
             while steps:
-                sizes = range(len(steps), 0, -1)
+                sizes = range(min(len(steps), most), 0, -1)
                 size = next((n for n in sizes if " > ".join(steps[:n]) in known), 1)
                 path.append(" > ".join(steps[:size]))
                 steps = steps[size:]

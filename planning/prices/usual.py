@@ -30,10 +30,11 @@ def usual_prices(
     counted = (sold[:, recent] >= 0) & ~np.isnan(revenue[:, recent])
     quantity, earned = (one[:, recent].sum(axis=1, where=counted) for one in (sold, revenue))
     group = np.unique(products, return_inverse=True)[1]
+    by_product = (np.bincount(group, one).astype(float) for one in (earned, quantity))
     candidates = np.array(
         [
             _price(earned, quantity),
-            _price(np.bincount(group, earned), np.bincount(group, quantity))[group],
+            _price(*by_product)[group],
             list_prices,
             np.full(len(sold), np.nan),
         ]

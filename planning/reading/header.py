@@ -269,8 +269,8 @@ def _over_measures(names: Row, measures: Row) -> Row:
 
 def _spanning(row: Row, start: int) -> Row:
     """From `start` on, an empty cell is part of the merged cell to its left."""
-    spanned = accumulate(row[start:], lambda left, text: text or left)
-    return [""] * start + list(spanned)
+    spanned: Row = list(accumulate(row[start:], lambda left, text: text or left))
+    return [""] * start + spanned
 
 
 def _with_year(heading: str, year: str) -> str:

@@ -63,8 +63,9 @@ def _with_years_running(grid: Grid) -> Grid:
     for column in list(grid.columns.values())[:3] if len(grid) > 1 else ():
         first, second = (stamp_of(column.text(row)) for row in (0, 1))
         if first and second and first.year and second.named and not second.year:
-            rows = np.flatnonzero(column.where(lambda text: stamp_of(text) and year_in(text)))
-            years = _running(grid, rows.tolist(), [year_in(column.text(row)) for row in rows])
+            is_dated = column.where(lambda text: stamp_of(text) and year_in(text))
+            rows = np.flatnonzero(is_dated).tolist()
+            years = _running(grid, rows, [year_in(column.text(row)) for row in rows])
             return replace(grid, year=grid.year.replaced(years))
     return grid
 

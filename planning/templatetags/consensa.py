@@ -74,7 +74,7 @@ def chart(figure: Chart, element_id: str = "", table: bool = True) -> dict[str, 
 @register.simple_tag(takes_context=True)
 def menu(context: template.Context, name: menus.Menu) -> list[menus.Item]:
     """A page that belongs under another link than its address suggests names it in `menu_path`."""
-    return menus.menu_items(context["request"], name, here=context.get("menu_path", ""))
+    return menus.menu_items(context["request"], name, here=context.get("menu_path") or "")
 
 
 @register.inclusion_tag("web/tabs.html", takes_context=True)

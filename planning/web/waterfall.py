@@ -5,8 +5,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from planning.web.numbers import format_number, format_short
+
 _MOST_STEPS_DRAWN = 10
 _THINNEST_BAR = 0.5
+_SHORT_FROM = 1e8  # Below it, the steps add up to the last digit.
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ def waterfall(steps: list[Step]) -> dict[str, Any]:
     # Steps are small beside the totals, so the bars start near the lowest of them.
     origin = max(low - (high - low) / 2, min(low, 0)) if high - low > 1e-3 * high else min(low, 0)
     scale = 100 / (high - origin or 1)
+    write = format_short if high >= _SHORT_FROM else format_number
     bars = []
     for step, (start, end) in zip(steps, spans, strict=True):
         left, right = sorted((origin if start is None else start, end))
@@ -34,7 +38,8 @@ def waterfall(steps: list[Step]) -> dict[str, Any]:
         x = min((left - origin) * scale, 100 - width)
         # Beside totals in the thousands, the decimals of a step mean nothing.
         amount = round(step.amount) if high >= 1000 else step.amount
-        bars.append({"step": step, "amount": amount, "x": round(x, 2), "width": round(width, 2)})
+        text = write(amount, signed=not step.role)
+        bars.append({"step": step, "text": text, "x": round(x, 2), "width": round(width, 2)})
     return {"bars": bars, "is_cut": origin > 0}
 
 

@@ -82,7 +82,8 @@ def test_a_baseline_without_history_claims_no_interval_and_no_past(db, client_of
 
     assert [trace.name for trace in page.context["figure"].traces] == ["Actual", "Baseline"]
     assert "Four times in five" not in page.text
-    assert [child.last_year for child in page.context["trees"][0][1]] == [None, None]
+    sheet = client.get(f"/api/v1/portfolios/{pk}/worksheet/?lines=last_year&past=0").json()
+    assert set(sheet["rows"][0]["lines"]["last_year"]) == {None}
     assert "no sales to repeat" in client.get(f"/reports/portfolios/{pk}/").text
 
 

@@ -61,9 +61,11 @@ def scored_leads(data: ScoringData) -> Iterator[ScoredLead]:
         rows = np.flatnonzero(leads == lead)
         quantities = {"actual": cases.actual, **data.steps}
         columns = {name: values[rows].astype(np.float32) for name, values in quantities.items()}
-        columns["series"] = data.index.series_ids[cases.series[rows]]
-        columns["cycle"] = cycle_ids[cases.tags["cycle"][rows]].astype(np.int32)
-        yield ScoredLead(lead=lead, cases=pack(columns))
+        keys = {
+            "series": data.index.series_ids[cases.series[rows]],
+            "cycle": cycle_ids[cases.tags["cycle"][rows]].astype(np.int32),
+        }
+        yield ScoredLead(lead=lead, cases=pack({**columns, **keys}))
 
 
 def _stairs(

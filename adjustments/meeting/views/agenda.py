@@ -117,7 +117,7 @@ def entries_of(meeting_state: MeetingState) -> list[dict[str, Any]]:
             "reasons": [
                 (
                     reason,
-                    span_of(cycle, reason.periods),
+                    span_of(cycle, reason.named_periods),
                     item_address(
                         cycle, item.scope, reason.periods, in_money=reason.in_money, item=number
                     ),

@@ -12,12 +12,12 @@ from django.urls import reverse
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.inputs import HELD
 from adjustments.meeting.models import Decision
-from adjustments.meeting.proposals import Proposal
+from adjustments.meeting.proposals import summary_of
 from adjustments.meeting.state import MeetingState, meeting_state_of
 from adjustments.plans.access import DECIDERS
 from planning.catalogue.scope import Scope
 from planning.portfolios.slices import MONEY
-from planning.text import Message, counted
+from planning.text import Message
 from planning.web.dates import format_span
 from planning.web.views import Request, View, is_own_path
 
@@ -79,17 +79,15 @@ def described(meeting_state: MeetingState, decisions: Iterable[Decision]) -> lis
         batches[decision.batch or decision.pk].append(decision)
     entries = []
     for batch in reversed(batches.values()):
-        decision, count = batch[0], len(batch)
         first, last = min(one.first_period for one in batch), max(one.last_period for one in batch)
         shared = set.intersection(*(set(one.scope.ids.items()) for one in batch))
         scope, periods = Scope(**dict(shared)), range(first, last + 1)
-        several = counted("%(count)s decision", "%(count)s decisions", count)
         entries.append(
             {
-                "decision": decision,
+                "decision": batch[0],
                 "scope": meeting_state.inputs.index.label(scope),
                 "span": span_of(cycle, periods),
-                "summary": several if count > 1 else Proposal.of(decision).summary,
+                "summary": summary_of(batch),
                 "overruled": _overruled(meeting_state, batch),
                 "address": item_address(cycle, scope, periods),
             }

@@ -20,7 +20,7 @@ from adjustments.meeting.forms import LONGEST_TEXT
 from adjustments.meeting.inputs import HELD
 from adjustments.meeting.notes import add_comment
 from adjustments.meeting.views.room import item_address
-from adjustments.worksheet.access import EVERYONE, sheet_for, worksheet_portfolios
+from adjustments.worksheet.access import EVERYONE, WRITERS, sheet_for, worksheet_portfolios
 from adjustments.worksheet.address import View, with_scope
 from adjustments.worksheet.edits import Edit
 from adjustments.worksheet.explanation import Explanation
@@ -107,6 +107,7 @@ def comment(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, A
     return {}
 
 
+@roles(*WRITERS)
 @scripted
 def save(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]:
     edits = edits_from(sent.get("edits", []))
@@ -115,6 +116,7 @@ def save(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]
     return {"batch": sheet.save(edits, _text(sent, "reason"), options)}
 
 
+@roles(*WRITERS)
 @scripted
 def undo(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]:
     """A whole save, or from the panel one decision."""
@@ -129,6 +131,7 @@ def undo(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]
     return {}
 
 
+@roles(*WRITERS)
 @scripted
 def upload(request: Request, sheet: Sheet, sent: dict[str, Any]) -> dict[str, Any]:
     files = request.FILES.getlist("file")

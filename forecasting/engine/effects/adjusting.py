@@ -89,7 +89,7 @@ def _closures(series: Series) -> Adjusted:
         adjusted.take_out("calendar", Message("Off-season"), found[0])
         adjusted.leave_out(found[1])
     if (idle := stock_outs(adjusted.values, series.season)) is not None:
-        planned = np.any([e[: len(idle)] for e in series.events.values()] or [False], axis=0)
+        planned = np.any([event[: len(idle)] for event in series.events.values()], axis=0)
         adjusted.mark_one_offs(idle & ~planned)
     return adjusted
 

@@ -45,7 +45,8 @@ class _Search:
         windows, costs = self.calendar.candidates
         if self.width > 1 and len(self.factors) < _WEEKS_FOR_DATES:
             # Two years cannot tell which rule moves a peak between weeks; the season keeps it.
-            windows, costs = (part[: self.calendar.feast_candidates] for part in (windows, costs))
+            feasts = slice(self.calendar.feast_candidates)
+            windows, costs = windows[feasts], costs[feasts]
         for _ in range(_MOST_WINDOWS):
             merits = self._weigh(windows, costs)[1]
             best = np.flatnonzero(merits > merits.max() / 8 - 5)

@@ -149,8 +149,8 @@ def _best(logs: Floats, exposures: Floats, costs: Floats, season: int) -> tuple[
 
 
 def can_measure(values: Floats, season: int) -> bool:
-    n = len(values)
-    return n >= max(2 * season, season + _FEWEST_SPARE) and np.count_nonzero(values) > 0.8 * n
+    n, selling = len(values), int(np.count_nonzero(values))
+    return n >= max(2 * season, season + _FEWEST_SPARE) and selling > 0.8 * n
 
 
 def measure(

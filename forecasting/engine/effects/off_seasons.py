@@ -164,7 +164,7 @@ def _profile(values: Floats, closed: Mask, places: Ints, season: int) -> Floats:
     if season in _BROAD:
         # The season's detail is kept only as far as noise cannot explain it.
         broad = shape_over(np.bartlett(_BROAD[season]))
-        count = max(np.median(by_place(1.0 * ~is_closed, near)[places[~is_closed]]), 1.5)
+        count = max(np.median(by_place((~is_closed).astype(float), near)[places[~is_closed]]), 1.5)
         noise = selling @ (shares - shape[places]) ** 2 / (count - 1)
         detail = selling @ (shape - broad)[places] ** 2
         shape = broad + max(1 - noise / (detail + 1e-300), 0) * (shape - broad)

@@ -177,9 +177,8 @@ def test_a_gap_to_a_budget_in_money_is_at_stake_in_money(planner, shop):
     upload(planner, shop, "targets", "family,year,budget\nSnacks,2025,88000\n", measure="money")
     [item] = agenda_of(meeting_state_now(cycle))
     assert (item.stake, item.unit) == (22000, None)
-    assert str(item.reasons[0].message).startswith(
-        "Actuals and plan come to 25% short of the budget"
-    )
+    assert "the outlook is 25% short of the budget" in str(item.reasons[0].message)
+    assert item.reasons[0].named_periods is None
     quantities = {NEXT: 4100}
     set_target(
         actor=planner,

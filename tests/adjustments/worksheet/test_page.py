@@ -114,3 +114,23 @@ def test_an_unreadable_request_is_refused_in_words(meeting, client, address, act
     broken = [{"row": "x"}, {"column": "9:1"}, {"seen": "a"}, {"seen": [1]}]
     for body in ("[", "[]", '{"edits": 1}', *({"edits": [edit | one]} for one in broken)):
         assert client.post(f"{address}{action}/", body, "application/json").json()["refusal"]
+
+
+def test_a_family_of_one_product_names_it(client, address, meeting):
+    text = text_of(client.get(f"{address}?depth=1").text)
+    assert "Snacks crisps" in text
+    assert "Drinks cola" not in text
+
+
+@pytest.mark.parametrize(
+    ("months", "summary"),
+    [
+        ({1: 70, 2: 70, 3: 70}, "Set to 70 in each period"),
+        ({1: 70, 2: 80, 3: 90}, "Set to 240"),
+        ({1: 70, 3: 70}, "2 decisions"),
+    ],
+)
+def test_cells_saved_along_a_row_read_as_one_decision(client, meeting, sheet, months, summary):
+    cola = scope_of(product="cola")
+    sheet.save(*(change(cola, value, month=month) for month, value in months.items()))
+    assert f"cola : {summary} " in text_of(client.get(f"/cycles/{meeting.pk}/meeting/").text)

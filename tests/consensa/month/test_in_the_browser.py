@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import chromium, follow, log_in, open_page, press, wait_for_charts
-from tests.support.builders import PASSWORD
+from tests.support.browser import chromium, follow, open_page, press, wait_for_charts
+from tests.support.newcomers import become_first_admin, invite
 from tests.support.servers import CONSENSA, Process, free_port
 from tests.support.shared import shared_file
 
@@ -55,27 +55,6 @@ def test_a_month_on_the_published_fuel_sales(tmp_path):
         expect(page.locator("main")).to_contain_text(f"{243 * 3} cases")
         assert "Traceback" not in server.output
     assert not faults
-
-
-def become_first_admin(page, token):
-    page.goto("/")
-    page.get_by_label("Set-up token").fill(token)
-    page.get_by_label("Username").fill("first")
-    for field in ("password1", "password2"):
-        page.fill(f"[name={field}]", PASSWORD)
-    press(page, "Create the account")
-
-
-def invite(admin, guest, username):
-    follow(admin, "People")
-    follow(admin, "Invite someone")
-    admin.get_by_label("Username").fill(username)
-    press(admin, "Invite")
-    guest.goto(admin.input_value("#link"))
-    for field in ("new_password1", "new_password2"):
-        guest.fill(f"[name={field}]", PASSWORD)
-    press(guest, "Save")
-    return log_in(guest, username)
 
 
 def next_step(page, name):

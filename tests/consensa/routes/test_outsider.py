@@ -14,6 +14,7 @@ from planning.accounts.access import portfolio_at, portfolio_of, portfolio_paths
 from planning.accounts.models import Membership
 from planning.accounts.roles import Role
 from planning.audit.models import AuditEntry
+from planning.catalogue.dimensions import LEVELS
 from planning.imports.models import Import
 from planning.inbox.models import Notice
 from planning.jobs.models import Job
@@ -126,5 +127,5 @@ def test_every_notice_job_and_audit_entry_about_a_portfolio_is_known_to_be(world
         *("mail", "feedback.file")
     }
     loose = AuditEntry.objects.filter(portfolio_id=None).values_list("action", flat=True)
-    shared = {"user", "token", "demo", "file", "product", "site", "customer", "family", "region"}
+    shared = {"user", "token", "demo", "file", *LEVELS}
     assert {action for action in loose if action.partition(".")[0] not in shared} == set()

@@ -109,7 +109,7 @@ def test_a_planner_cleans_history_and_reads_the_classes(shop, planner, visit):
     click("Correct the ticked")
     click("Stock-outs and events", "link")
     click("Mark a stock-out or event", "link")
-    page.get_by_label("What happened").fill("Lorry strike")
+    page.get_by_label("Name", exact=True).fill("Lorry strike")
     click("Mark")
     click("Corrections", "link")
     expect(page.locator("tbody tr")).to_have_count(3)

@@ -134,14 +134,13 @@ def test_a_tree_stops_at_twenty_levels_however_it_grows(keeper):
 
 
 def test_a_file_can_make_neither_a_deep_tree_nor_a_long_succession(db):
-    with pytest.raises(Refusal, match="20 levels"):
-        Revision.of(PRODUCTS).place(" > ".join(f"level {number}" for number in range(2000)))
-
-    revision = Revision.of(PRODUCTS)
-    for number in range(2000):
-        revision.place(f"level {number} > level {number + 1}")
-    with pytest.raises(Refusal, match="20 levels"):
-        revision.check_trees()
+    one_path = [" > ".join(f"level {number}" for number in range(2000))]
+    a_chain = [f"level {number} > level {number + 1}" for number in range(2000)]
+    for texts in (one_path, a_chain):
+        revision = Revision.of(PRODUCTS)
+        with pytest.raises(Refusal, match="20 levels"):
+            list(map(revision.placer(revision.groups.split(texts)), texts))
+            revision.check_trees()
 
     revision = Revision.of(PRODUCTS)
     for number in range(2000):

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from planning.text import Message, Refusal, counted
 from planning.web.numbers import format_for_typing, format_number, format_percent, parse_number
+from planning.web.waterfall import Step, waterfall
 
 
 @pytest.mark.parametrize(
@@ -50,3 +51,12 @@ def test_shown_numbers_follow_the_language():
 def test_a_stored_message_keeps_its_values_and_its_plural():
     message = counted("%(count)s %(x)s", "%(count)s %(x)ss", 1200, x=Message("row"))
     assert str(Message.from_json(message.to_json())) == "1,200 rows"
+
+
+@pytest.mark.parametrize(
+    ("start", "texts"),
+    [(5e7, ["50,000,000", "+1,234,567", "51,234,567"]), (5e9, ["5B", "+1.23M", "5B"])],
+)
+def test_a_bridge_between_very_large_totals_is_shortened(start, texts):
+    steps = Step("A", start, "baseline"), Step("B", 1234567), Step("C", start + 1234567, "plan")
+    assert [bar["text"] for bar in waterfall(list(steps))["bars"]] == texts
