@@ -96,7 +96,7 @@ class Outlook:
     def from_json(cls, stored: dict[str, Any], grain: Grain) -> Outlook:
         number, first_month = stored["year"]
         year = FiscalCalendar(grain, first_month).bucket(Grain.YEAR, number)
-        parts = {
+        parts: dict[str, Any] = {
             name: stored[name] and Split(*stored[name])
             for name in ("against_last_year", "against_budget")
         }

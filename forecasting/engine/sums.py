@@ -45,8 +45,15 @@ class GroupSums:
         squares = (errors**2).sum(axis=1)
         width = reach[known.any(axis=1), :2].sum()
         spreads = np.array([np.sqrt(squares).sum(), squares.sum(), width])
-        sums = [part.sum(axis=0) for part in (mean, reach, reach**2, errors, known)]
-        return GroupSums(len(mean), *[*sums, spreads])
+        return GroupSums(
+            count=len(mean),
+            mean=mean.sum(axis=0),
+            reach=reach.sum(axis=0),
+            squared_reach=(reach**2).sum(axis=0),
+            errors=errors.sum(axis=0),
+            tested=known.sum(axis=0),
+            spreads=spreads,
+        )
 
     def __add__(self, other: GroupSums) -> GroupSums:
         names = [field.name for field in fields(self) if field.name != "alone"]

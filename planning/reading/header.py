@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from statistics import median_high
 
 import numpy as np
@@ -269,8 +269,10 @@ def _over_measures(names: Row, measures: Row) -> Row:
 
 def _spanning(row: Row, start: int) -> Row:
     """From `start` on, an empty cell is part of the merged cell to its left."""
-    spanned: Row = list(accumulate(row[start:], lambda left, text: text or left))
-    return [""] * start + spanned
+    spanned = [""] * start
+    for text in row[start:]:
+        spanned.append(text or (spanned[-1] if spanned else ""))
+    return spanned
 
 
 def _with_year(heading: str, year: str) -> str:

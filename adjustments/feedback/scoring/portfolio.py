@@ -61,7 +61,7 @@ def scored_leads(data: ScoringData) -> Iterator[ScoredLead]:
         rows = np.flatnonzero(leads == lead)
         quantities = {"actual": cases.actual, **data.steps}
         columns = {name: values[rows].astype(np.float32) for name, values in quantities.items()}
-        keys = {
+        keys: dict[str, np.ndarray] = {
             "series": data.index.series_ids[cases.series[rows]],
             "cycle": cycle_ids[cases.tags["cycle"][rows]].astype(np.int32),
         }
