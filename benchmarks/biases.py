@@ -30,7 +30,7 @@ from adjustments.track_record.statistics.panel_history import TRACK_RECORD, Pane
 from adjustments.track_record.statistics.recommendation import recommended, trials_of
 from adjustments.track_record.statistics.skill import skill_of
 from adjustments.track_record.statistics.wording import REFINEMENT_NAMES, named
-from benchmarks.fair_experts import OPTIMISTS, SETTINGS, TRICKS, Setting
+from benchmarks.fair_experts import OPTIMISTS, SETTINGS, TRICKS, Setting, busy_season
 from benchmarks.panels import DATA
 from benchmarks.report import publish, table
 from benchmarks.simulated_experts import HABITS, KINDS_OF_LUCK, Generator, make_market, panel_of
@@ -82,6 +82,8 @@ def naming_rows(random: Generator, trials: int) -> list[list[str]]:
     for name, trick in TRICKS.items():
         share = f"{share_praised(random, trick, trials):.1%}"
         rows.append([name, "“Yes, it helped”", share, "at most 5%"])
+    share = f"{share_praised(random, busy_season, trials):.1%}"
+    rows.append(["Right on such promotions, for eight months", "“Yes, it helped”", share, ""])
     return rows
 
 

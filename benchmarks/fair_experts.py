@@ -122,6 +122,13 @@ def twice_too_bold(random: Generator) -> pd.DataFrame:
     return rows_of(1, 1 + 2 * event, 1 + event + random.normal(0, LUCK, event.shape))
 
 
+def busy_season(random: Generator, boldness: float = 1) -> pd.DataFrame:
+    """Six promotions in each of eight months, whose size swells and ebbs with the season."""
+    season = 1 + 0.6 * np.sin(np.arange(8) / 2 + random.uniform(0, 2 * np.pi))
+    lift = random.normal(0.25, 0.1, (6, 8)) * season
+    return rows_of(1, 1 + boldness * lift, 1 + lift + random.normal(0, LUCK, lift.shape))
+
+
 SETTINGS: dict[str, Setting] = {
     "six leads in each of 12 cycles, while the level drifts": drifting,
     "the same, on one series": partial(drifting, series=1),
@@ -150,4 +157,5 @@ TRICKS: dict[str, Setting] = {
     "A blind cut of 15% on skewed demand": blind_cut,
     "As good as the baseline, no better": twice_too_bold,
     "The same, over six leads while the level drifts": partial(drifting, boldness=2),
+    "The same, on promotions that swell with the season": partial(busy_season, boldness=2),
 }

@@ -18,7 +18,8 @@ def skill_of(cases: Cases) -> Figures:
     moved = cases.in_stock().adjusted()
     sample = Sample(moved)
     before, after = (float(sample.weights @ miss**2) ** 0.5 for miss in (moved.needed, moved.error))
-    saved = sample.mean(moved.needed**2 - moved.error**2)
+    # Taken against the size of the changes, or a season of large promotions would pass for luck.
+    saved = sample.quotient(moved.needed**2 - moved.error**2, moved.adjustment**2)
     if saved:
         # The two are equally good where demand lies halfway between them.
         saved = sample.allowing_for_skew(saved, (moved.baseline + moved.forecast) / 2)

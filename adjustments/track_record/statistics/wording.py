@@ -32,7 +32,7 @@ ADVICE = {
     "anchoring": Message("When you know that something will move sales, put in all of it."),
     "overreaction": Message("Keep the direction you chose, and make the change smaller."),
     "no_signal": Message(
-        "Answer “no change” unless you know of an event that past sales cannot show."
+        "Leave the baseline alone unless you know of an event that past sales cannot show."
     ),
     "recency": Message("Let one surprising period pass: the baseline has already allowed for it."),
     "overconfidence": Message(

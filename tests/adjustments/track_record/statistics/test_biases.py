@@ -18,7 +18,7 @@ from adjustments.track_record.statistics.wording import (
     no_habit,
 )
 from benchmarks.biases import habits_named, share_named, share_praised
-from benchmarks.fair_experts import SETTINGS, TRICKS, drifting, factors, rows_of
+from benchmarks.fair_experts import SETTINGS, TRICKS, busy_season, drifting, factors, rows_of
 from benchmarks.simulated_experts import HABITS, LUCK, forecasts_of, make_market, panel_of
 from tests.support.feedback_cases import make_cases
 
@@ -53,6 +53,10 @@ def test_a_fair_expert_is_rarely_named_in_a_setting_that_invites_it(setting, ran
 @pytest.mark.parametrize("trick", TRICKS)
 def test_a_trick_is_rarely_praised(trick, random):
     assert share_praised(random, TRICKS[trick], 60) <= 0.05
+
+
+def test_an_expert_who_is_right_is_praised_though_the_news_swells_with_the_season(random):
+    assert share_praised(random, busy_season, 30) >= 0.9
 
 
 def test_a_habit_is_still_named_over_several_leads(random):
