@@ -2,9 +2,11 @@
 
 import json
 import lzma
+import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from html import unescape
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,7 @@ from tests.support.servers import CONSENSA, Process, clean_environment, free_por
 from tests.support.visitor import Visitor
 
 RELEASE_1 = Path(__file__).parent / "1.0.0"
+RELEASE_2 = Path(__file__).parent / "2.0.0"
 # The upgrade takes place on a fixed day, so that the stored work never grows old.
 _ON_A_DAY = """import sys, time_machine
 from consensa.cli.main import main
@@ -20,8 +23,8 @@ time_machine.travel(sys.argv[1] + " 12:00 +0000").start()
 sys.exit(main(sys.argv[2:]))"""
 
 
-def unpacked(name):
-    return lzma.decompress((RELEASE_1 / f"{name}.xz").read_bytes())
+def unpacked(name, release=RELEASE_1):
+    return lzma.decompress((release / f"{name}.xz").read_bytes())
 
 
 def restore(backup, environment):
@@ -38,6 +41,23 @@ def served(environment, day):
         server.wait_for("Consensa is at")
         yield f"http://127.0.0.1:{port}"
         assert "Traceback" not in server.output, server.output
+
+
+def linked_pages(visitor):
+    """The text of the pages that links lead to from the home page. Each must open."""
+    waiting, kinds, text = ["/"], set(), ""
+    while waiting:
+        path = waiting.pop(0)
+        # One page of each kind, but every cycle's own, since their states differ.
+        kind = re.sub(r"(?<!^/cycles)/\d+", "/N", path)
+        if kind not in kinds:
+            kinds.add(kind)
+            page = visitor.open(path)
+            assert page.status == 200, path
+            if "html" in page.headers["Content-Type"]:
+                text += (html := unescape(page.body.decode()))
+                waiting += re.findall(r'<a\s[^>]*?href="(/(?!api/)[^"?#]*)"', html)
+    return text
 
 
 class Api:

@@ -1,4 +1,4 @@
-"""A program written against release 1's API keeps working."""
+"""A program written against a release's API keeps working."""
 
 import copy
 import io
@@ -11,7 +11,7 @@ import pytest
 from django.core.management import call_command
 
 from planning.people.tokens import create_token
-from tests.releases.installation import RELEASE_1, unpacked
+from tests.releases.installation import RELEASE_1, RELEASE_2, unpacked
 from tests.releases.schemas import breaks
 from tests.support.builders import make_user, seasonal_sales
 from tests.support.servers import clean_environment
@@ -41,11 +41,13 @@ def test_release_1s_script_runs_a_whole_cycle_unchanged(live_server, tmp_path):
     assert first["plan"] == pytest.approx(first["consensus"] * 0.98, abs=1)
 
 
-def test_todays_schema_keeps_all_of_release_1s(db):
+def test_todays_schema_keeps_all_of_every_releases(db):
     today = io.StringIO()
     call_command("spectacular", "--format", "openapi-json", stdout=today)
-    found = list(breaks(SCHEMA, json.loads(today.getvalue())))
-    assert not found, "\n".join(found)
+    for release in (RELEASE_1, RELEASE_2):
+        then = json.loads(unpacked("openapi.json", release))
+        found = list(breaks(then, json.loads(today.getvalue())))
+        assert not found, "\n".join([release.name, *found])
 
 
 def _plans(schema):

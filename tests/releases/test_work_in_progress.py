@@ -4,13 +4,19 @@ Each test finishes the work of a portfolio of its own, so they share a server in
 """
 
 import json
-import re
-from html import unescape
 from types import SimpleNamespace
 
 import pytest
 
-from tests.releases.installation import RELEASE_1, Api, losses, restore, served, unpacked
+from tests.releases.installation import (
+    RELEASE_1,
+    Api,
+    linked_pages,
+    losses,
+    restore,
+    served,
+    unpacked,
+)
 from tests.support.visitor import Visitor
 
 STORED = json.loads(unpacked("in-progress.json"))
@@ -96,19 +102,7 @@ def test_the_api_gives_everything_that_release_1_gave(company):
     ],
 )
 def test_old_passwords_work_and_every_linked_page_opens(company, username, words):
-    visitor = Visitor(company.address).log_in(username, STORED["password"])
-    waiting, kinds, text = ["/"], set(), ""
-    while waiting:
-        path = waiting.pop(0)
-        # One page of each kind, but every cycle's own, since their states differ.
-        kind = re.sub(r"(?<!^/cycles)/\d+", "/N", path)
-        if kind not in kinds:
-            kinds.add(kind)
-            page = visitor.open(path)
-            assert page.status == 200, path
-            if "html" in page.headers["Content-Type"]:
-                text += (html := unescape(page.body.decode()))
-                waiting += re.findall(r'<a [^>]*?href="(/(?!api/)[^"?#]*)"', html)
+    text = linked_pages(Visitor(company.address).log_in(username, STORED["password"]))
     assert [one for one in words if one not in text] == []
 
 
