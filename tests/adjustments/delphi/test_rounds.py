@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import numpy as np
@@ -188,7 +189,7 @@ def test_answers_on_a_factor_do_not_make_one_quantity_anonymous(
         stored["values"] = np.nan_to_num(stored["values"], nan=360)
         RoundResult.objects.update(tallies=pack(stored))
     page = results(first_round, at=1)
-    assert "1 answer<" in page
+    assert re.search(r"\b1 answer\s*<", page)
     assert "777" not in page
     assert "My own customer" not in page
 

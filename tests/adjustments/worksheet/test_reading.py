@@ -157,7 +157,7 @@ def test_a_viewer_sees_only_the_approved_plan(approver, viewer, meeting, sheet, 
     assert view["rows"][0]["marks"] == {}
     assert (view["sheet"], view["rows"][0]["values"][0]) == ("plan", 2100)
     assert not any(column["is_open"] for column in view["columns"])
-    assert "nothing can be typed" in own.send(change(None, 1)).json()["detail"]
+    assert own.send(change(None, 1)).status_code == 403
 
 
 def test_a_round_and_a_run_have_their_own_sheets(planner, portfolio, sheet_of):

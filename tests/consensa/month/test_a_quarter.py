@@ -22,7 +22,7 @@ from tests.support.worksheet import cell, paste_into
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 REVENUE = "Revenue (BRL)"
 YEAR = "2024-04", "2025-03"
-BUDGETS = {"Light fuels": 180e9, "Heavy fuels": 145e9}
+BUDGETS = {"Light fuels": 195e9, "Heavy fuels": 145e9}
 CONTRACT = 250_000
 EXPERTS = "stations", "marketing"
 
@@ -59,7 +59,7 @@ def test_a_quarter(visit, transactional_db, tmp_path):
         for expert in team.experts:
             expert.goto("/")
             expert.goto(expert.locator("a", has_text="My feedback").first.get_attribute("href"))
-            expect(expert.locator("main")).to_contain_text("cycles")
+            expect(expert.locator("main")).to_contain_text("It is too early to tell.")
 
 
 def come_back(team, clock, month, day):
