@@ -63,6 +63,7 @@ def test_a_quarter(visit, transactional_db, tmp_path):
 
 
 def come_back(team, clock, month, day):
+    team.planner.goto("about:blank")  # The meeting's page would go on polling after the login ends.
     clock.move_to(datetime(2025, month, day, 12, tzinfo=UTC))
     pages = team.planner, *team.experts, team.approver
     for page, name in zip(pages, ("first", *EXPERTS, "director"), strict=True):

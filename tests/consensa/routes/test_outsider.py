@@ -89,6 +89,13 @@ def test_no_route_shows_or_changes_anything_of_a_limited_portfolio(world, outsid
 def test_no_body_can_name_a_row_of_a_limited_portfolio(world, outsider):
     schema = SchemaGenerator().get_schema(public=True)
     names = {model._meta.model_name for model in portfolio_paths()}
+    series, person = world.row("", "series"), world.row("", "panelist").expert_id
+    shared = {
+        "product": series.product_id,
+        "site": series.site_id,
+        "expert": person,
+        "owner": person,
+    }
     statuses = {}
     for path, operations in schema["paths"].items():
         content = operations.get("post", {}).get("requestBody", {}).get("content", {})
@@ -96,6 +103,7 @@ def test_no_body_can_name_a_row_of_a_limited_portfolio(world, outsider):
             body = example(content["application/json"]["schema"], schema["components"]["schemas"])
             if named := names & body.keys():
                 body |= {word: world.row("", word).pk for word in named}
+                body |= {word: shared[word] for word in shared.keys() & body.keys()}
                 request = {"data": json.dumps(body), "content_type": "application/json"}
                 statuses[path] = tried(outsider, "POST", path, **request).status_code
     assert len(statuses) > 15
