@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
-
 import numpy as np
 
 from planning.periods import Grain
@@ -17,7 +15,7 @@ from planning.reading.sales import Figures
 from planning.reading.slots import Slots
 from planning.reading.totals import warn_of_hidden_total
 from planning.reading.treatments import is_answered
-from planning.reading.vocabulary import meaning
+from planning.reading.vocabulary import meaning, spellings
 from planning.text import Message, counted
 
 
@@ -155,17 +153,10 @@ def report_oddities(
 
 
 def _warn_of_twins(names: list[str], findings: Findings) -> None:
-    """Names such as "Tea", "TEA" and "Tea." are usually one, typed by different hands."""
-    first: dict[str, str] = {}
-    for name in names:
-        twin = first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip(". "), name)
-        if twin != name:
-            findings.warnings.append(
-                Message(
-                    "“%(one)s” and “%(other)s” are kept apart. If they are the same, spell them "
-                    "alike.",
-                    one=twin,
-                    other=name,
-                )
+    if twins := [" ≠ ".join(group) for group in spellings(sorted(names))]:
+        findings.warnings.append(
+            Message(
+                "These names are kept apart: %(names)s. If they are the same, spell them alike.",
+                names=some(twins),
             )
-            return
+        )

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 import numpy as np
 import pandas as pd
 
 from planning.periods import Grain
 from planning.reading import calendars, limits
-from planning.reading.cells import Floats, Integers, Labels
-from planning.reading.findings import Findings, some
+from planning.reading.cells import Floats, Integers
+from planning.reading.findings import Findings
 from planning.reading.matching import Matching
 from planning.reading.oddities import (
     report_idle_end,
@@ -21,7 +19,7 @@ from planning.reading.oddities import (
 )
 from planning.reading.sales import Figures
 from planning.reading.slots import Slots
-from planning.text import Message, counted
+from planning.text import counted
 
 
 def sum_by_period(
@@ -31,7 +29,7 @@ def sum_by_period(
     known = ~np.isnan(figures.quantity)
     periods = calendars.placed(figures.day, source, grain)
     first, last = int(periods[known].min()), int(periods[known].max())
-    names = {dimension: _sorted(key, findings) for dimension, key in figures.keys.items()}
+    names = {dimension: sorted(key.used()) for dimension, key in figures.keys.items()}
     numbering = Slots(names, first, max(last, int(periods.max())) - first + 1, grain)
     slots = numbering.of(figures.keys, periods)
     drivers = {
@@ -88,21 +86,6 @@ def _means(values: Floats, slots: Integers, numbering: Slots) -> pd.DataFrame:
     given = ~np.isnan(values)
     means = pd.Series(values[given]).groupby(slots[given]).mean()
     return numbering.frame(means.index.to_numpy(), value=means.to_numpy())
-
-
-def _sorted(labels: Labels, findings: Findings) -> list[str]:
-    names = sorted(labels.used())
-    spellings = defaultdict(list)
-    for name in names:
-        spellings[" ".join(name.casefold().split())].append(name)
-    if alike := [" ≠ ".join(group) for group in spellings.values() if len(group) > 1]:
-        findings.warnings.append(
-            Message(
-                "Names that differ only in capitals or spaces are kept apart: %(names)s.",
-                names=some(alike),
-            )
-        )
-    return names
 
 
 def _gaps(slots: Integers, span: int) -> Integers:

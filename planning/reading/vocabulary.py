@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Literal
 
@@ -56,6 +57,15 @@ def fold(text: str) -> str:
     """Lower-case words without accents or punctuation."""
     letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[^\W_]+", "".join(letters).casefold()))
+
+
+def spellings(names: Iterable[str]) -> list[list[str]]:
+    """Groups of names, such as "Tea", "TEA" and "Tea.", that are usually one typed in two ways."""
+    groups = defaultdict(list)
+    for name in names:
+        words = unicodedata.normalize("NFKC", name).casefold().rstrip(".,; ").split()
+        groups[" ".join(words)].append(name)
+    return [group for group in groups.values() if len(group) > 1]
 
 
 @lru_cache(maxsize=4096)

@@ -1,8 +1,5 @@
 """The columns of a file of past forecasts, and the checks on its rows."""
 
-import unicodedata
-from collections import defaultdict
-
 import numpy as np
 import pandas as pd
 
@@ -11,6 +8,7 @@ from planning.reading import PERIOD, PRODUCT, SITE, DateOrder, Field, Table
 from planning.reading.dates import stamp_of
 from planning.reading.fields import CUSTOMER
 from planning.reading.findings import some
+from planning.reading.vocabulary import spellings
 from planning.text import Message, Refusal, counted
 
 
@@ -91,17 +89,17 @@ def _skipped(rows: pd.DataFrame) -> list[Message]:
 
 def _one_spelling(names: pd.Series) -> tuple[pd.Series, list[Message]]:
     """Names that differ only in case, spacing or a closing stop take their commonest spelling."""
-    spellings = defaultdict(list)
-    for name in names.value_counts(sort=False).sort_values(ascending=False, kind="stable").index:
-        words = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split()
-        spellings[" ".join(words)].append(name)
-    alike = [" = ".join(group) for group in spellings.values() if len(group) > 1]
+    groups = spellings(
+        names.value_counts(sort=False).sort_values(ascending=False, kind="stable").index
+    )
+    if not groups:
+        return names, []
     warning = Message(
         "These spellings were scored as one name: %(names)s.",
-        names=some(alike),
+        names=some([" = ".join(group) for group in groups]),
     )
-    chosen = {name: group[0] for group in spellings.values() for name in group}
-    return names.map(chosen), [warning] if alike else []
+    chosen = {name: group[0] for group in groups for name in group}
+    return names.map(chosen).fillna(names), [warning]
 
 
 def _cycles(frame: pd.DataFrame, table: Table) -> pd.Series:

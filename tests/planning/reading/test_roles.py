@@ -128,9 +128,9 @@ def test_of_two_equal_headers_the_code_is_the_product():
 
 
 @pytest.mark.parametrize("twin", ["TEA", "Tea.", "Ｔｅａ"])
-def test_one_name_in_two_spellings_is_pointed_out(twin):
+def test_one_name_in_two_spellings_is_pointed_out_once(twin):
     history = read(f"Month,Product,Qty|2024-01,Tea,1|2024-02,{twin},2")
-    assert history.series_count == 2 and "are kept apart" in said(history)
+    assert history.series_count == 2 and said(history).count("are kept apart") == 1
 
 
 @pytest.mark.parametrize("header", ["Total", "SKU Qty", "Qty per day"])
