@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from adjustments.plans.figures import planned_by_series
-from adjustments.plans.minutes import readable
+from adjustments.plans.minutes import in_runs, readable
 from adjustments.plans.models import Plan
 from adjustments.plans.price_effect import Split, split_change
 from adjustments.plans.selectors import index_of_plan, minutes_of, numbers_of
@@ -77,10 +77,10 @@ class Comparison:
             {one["number"]: one for one in readable(minutes_of(plan), plan.grain)["decisions"]}
             for plan in (self.earlier, self.later)
         )
-        return {
-            "made": [one for number, one in after.items() if number not in before],
-            "undone": [one for number, one in before.items() if number not in after],
-        }
+        made = [one for number, one in after.items() if number not in before]
+        undone = [one for number, one in before.items() if number not in after]
+        grain = self.later.grain
+        return {"made": in_runs(made, grain), "undone": in_runs(undone, grain)}
 
     def _compared(self, part: Slice, plan: Plan) -> Floats:
         return planned_by_series(part, plan, self.shared or plan.periods)

@@ -20,7 +20,7 @@ from adjustments.plans.figures import (
     totals_of,
 )
 from adjustments.plans.large_workbooks import has_workbook, is_large, kept_workbook, order_workbook
-from adjustments.plans.minutes import readable
+from adjustments.plans.minutes import in_runs, readable
 from adjustments.plans.models import Plan
 from adjustments.plans.outlook_history import minuted_cards, outlook_card
 from adjustments.plans.remaining import plan_in_force
@@ -182,11 +182,13 @@ def plan_or_404(plan_id: int) -> Plan:
 
 
 def _about(request: Request, plan: Plan) -> dict[str, Any]:
+    minutes = readable(minutes_of(plan), plan.grain)
     return {
         "plan": plan,
         "cycle": plan.cycle,
         "span": _span(plan),
-        "minutes": readable(minutes_of(plan), plan.grain),
+        "minutes": minutes,
+        "decisions": in_runs(minutes["decisions"], plan.grain),
         "in_the_meeting": request.user.has_role(*LEADERS),
         "may_reopen": request.user.has_role(*DECIDERS),
     }

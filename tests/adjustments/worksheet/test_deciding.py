@@ -1,4 +1,5 @@
 import pytest
+from django.urls import reverse
 
 from adjustments.meeting.models import Decision
 from planning.catalogue.scope import Scope
@@ -35,6 +36,20 @@ def test_a_batch_is_saved_with_one_reason_and_undone_as_one(sheet, drinks, cola)
     assert sheet.undo(batch).status_code == 204
     assert sheet.rows()["Total"]["values"][:2] == [2100, 2100]
     assert sheet.undo(batch).status_code == 409
+
+
+def test_a_pasted_row_is_one_entry_of_the_minutes(
+    planner, approver, meeting, sheet, client_of, cola, juice
+):
+    pasted = [change(cola, value, month=at) for at, value in enumerate((310, 320, 330), 1)]
+    sheet.save(*pasted, change(juice, 900, month=3), reason="A festival")
+    plan = approved(approver, meeting)
+    page = client_of(planner).get(reverse("plans:minutes", args=[plan.pk]))
+    row, alone = page.context["decisions"]
+    assert (row["consensus"], row["plan"], row["shift"]) == (900, 960, [900, 960])
+    assert (alone["consensus"], alone["plan"]) == (700, 900)
+    assert page.text.count("A festival") == 2
+    assert "3 decisions" in page.text and "Set to 320." in page.text
 
 
 def test_a_number_on_a_quarter_is_split_over_the_months_not_yet_sold(sheet, portfolio, cola):
