@@ -3,18 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-from uuid import UUID
 
 import numpy as np
 from django.utils.translation import gettext as _
 
 from planning.arrays import Floats, Ints
-from planning.caching import cached
-from planning.history.merging import blocks_of, stored_span
-from planning.history.selectors import load_history
+from planning.caching import CACHE
+from planning.catalogue.scope import Scope
+from planning.history.totals import sales_of, total_of
 from planning.periods import Grain
 from planning.portfolios.index import SeriesIndex, index_of
 from planning.portfolios.models import Portfolio
+from planning.portfolios.slices import Slice
+from planning.prices.selectors import prices_of
 from planning.web.charts import Chart
 from planning.web.dates import format_span
 
@@ -24,10 +25,8 @@ _SHOWN = {Grain.DAY: 182, Grain.WEEK: 156, Grain.MONTH: 60}
 
 @dataclass(frozen=True, eq=False)
 class Totals:
-    """Over the series sold in the commonest unit. `recent` is each product's last year."""
+    """`recent` is each product's last year."""
 
-    unit: str
-    is_partial: bool
     periods: range
     by_period: Floats
     product_ids: Ints
@@ -36,16 +35,28 @@ class Totals:
 
 @dataclass
 class Summary:
+    """`asked` is the key of a measure."""
+
     portfolio: Portfolio
+    asked: str | None = None
 
     @cached_property
     def index(self) -> SeriesIndex:
         return index_of(self.portfolio)
 
     @cached_property
+    def part(self) -> Slice:
+        ahead = (self.portfolio.last_period or 0) + 1
+        prices = prices_of(self.portfolio, self.index, range(ahead, ahead + 1))
+        return Slice(self.index, Scope(), prices, self.asked)
+
+    @cached_property
     def totals(self) -> Totals | None:
         one = self.portfolio
-        return _totals(one, one.history_stamp, one.index_stamp) if len(self.index) else None
+        if not len(self.index) or one.last_period is None:
+            return None
+        key = Totals, one.pk, one.history_stamp, *self.part.identity
+        return CACHE.get(key, lambda: _totals(one, self.part))
 
     @property
     def counts(self) -> list[tuple[Any, int]]:
@@ -69,9 +80,9 @@ class Summary:
     def chart(self) -> Chart | None:
         if not (totals := self.totals):
             return None
-        title = _("Sales") if not totals.is_partial else _("Sales of the products without a unit")
-        if totals.unit:
-            title = _("Sales in %(unit)s") % {"unit": totals.unit}
+        measure, title = self.part.measure, _("Sales")
+        if measure.unit != "" or not self.part.is_whole:
+            title = _("Sales in %(unit)s") % {"unit": measure.label}
         grain = self.portfolio.grain
         chart = Chart.over_time(title, grain, totals.periods, shown=_SHOWN.get(grain))
         kind: Any = "line" if len(totals.periods) > 1 else "bar"
@@ -92,28 +103,15 @@ class Summary:
         ]
 
 
-@cached
-def _totals(portfolio: Portfolio, _history_stamp: UUID, _index_stamp: UUID) -> Totals | None:
-    index, periods = index_of(portfolio), stored_span(portfolio)
-    if not periods:
+def _totals(portfolio: Portfolio, part: Slice) -> Totals | None:
+    sold = sales_of(portfolio, part)
+    total = total_of(sold)
+    if not total.periods:
         return None
-    units, counts = np.unique(index.units, return_counts=True)
-    rows = np.flatnonzero(index.units == units[counts.argmax()])
-    by_period, is_known, recent = np.zeros(len(periods)), np.zeros(len(periods), dtype=bool), []
-    for ids in blocks_of(index.series_ids[rows], len(periods)):
-        values = load_history(portfolio, ids).window(periods.start, len(periods))
-        by_period += np.nansum(values, axis=0)
-        is_known |= ~np.isnan(values).all(axis=0)
-        recent.append(np.nansum(values[:, -_periods_in_a_year(portfolio.grain) :], axis=1))
-    product_ids, positions = np.unique(index.products.leaf_ids[rows], return_inverse=True)
-    return Totals(
-        unit=str(units[counts.argmax()]),
-        is_partial=len(units) > 1,
-        periods=periods,
-        by_period=np.where(is_known, by_period, np.nan),
-        product_ids=product_ids,
-        recent=np.bincount(positions, np.concatenate(recent)).astype(np.float64),
-    )
+    recent = np.nansum(sold.values[:, -_periods_in_a_year(portfolio.grain) :], axis=1)
+    product_ids, positions = np.unique(part.index.products.leaf_ids[part.rows], return_inverse=True)
+    by_product = np.bincount(positions, recent).astype(np.float64)
+    return Totals(total.periods, total.values[0], product_ids, by_product)
 
 
 def _periods_in_a_year(grain: Grain) -> int:

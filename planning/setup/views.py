@@ -71,7 +71,7 @@ def detail(request: Request, portfolio_id: int) -> HttpResponse:
     context = {
         "portfolio": portfolio,
         "steps": next_steps(request.user, portfolio),
-        "summary": Summary(portfolio),
+        "summary": Summary(portfolio, request.GET.get("in")),
         "recent": imports_for(request.user)
         .filter(portfolio=portfolio)
         .defer("reading", "preview")[:3],

@@ -36,6 +36,19 @@ def test_the_overview_never_adds_unlike_units(db):
     summary = Summary(shop)
     assert summary.totals.by_period[-1] == 3
     assert summary.growth == 0.5
+    assert Summary(shop, "unit:kg").totals.by_period[-1] == 50
+
+
+def test_the_overview_adds_unlike_units_in_money(client):
+    shop = make_portfolio({("a", "x"): [10] * 24, ("b", "x"): [1] * 12 + [3] * 12})
+    Product.objects.filter(code="a").update(price=1)
+    Product.objects.filter(code="b").update(unit="kg", price=10)
+    index_changed(shop)
+    page = client.get(shop.get_absolute_url(), {"in": "money"})
+    summary = page.context["summary"]
+    assert (summary.totals.by_period[-1], summary.growth) == (40, 1)
+    assert [one["share"] for one in summary.leaders] == [0.75, 0.25]
+    assert "Sales in money" in page.text and "In kg" in page.text
 
 
 def test_the_overview_takes_no_more_queries_for_more_series(client, portfolio):
