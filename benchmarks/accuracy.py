@@ -31,6 +31,8 @@ QUANTILE_TARGETS = {
     "restaurant": 0.73,
     "retail": 0.48,
 }
+# One holdout of a small panel says little about drivers.
+_DRIVER_ORIGINS = {"juice": 6, "restaurant": 20}
 _GENERAL = ("AutoETS", "DynamicOptimizedTheta", "AutoCES")
 _INTERMITTENT = ("IMAPA", "ADIDA", "CrostonSBA")
 _SPECIAL = {"fuel": _INTERMITTENT, "carparts": _INTERMITTENT, "jewelry": ("MSTL",)}
@@ -94,12 +96,16 @@ def quantiles_table(arguments: argparse.Namespace) -> str:
 
 
 def drivers_table(arguments: argparse.Namespace) -> str:
+    def scores(name: str, earlier: int) -> list[float]:
+        panel, new, old = _tried(name, earlier, arguments.jobs)
+        _, new_with, old_with = _tried(name, earlier, arguments.jobs, True)
+        return [panel.score(one.mean) for one in (old, old_with, new, new_with)]
+
     rows = []
-    for name in ("juice", "restaurant"):
-        panel, new, old = _tried(name, arguments.earlier, arguments.jobs)
-        _, new_with, old_with = _tried(name, arguments.earlier, arguments.jobs, True)
-        scores = (panel.score(one.mean) for one in (old, old_with, new, new_with))
-        rows.append([name, *(f"{score:.3f}" for score in scores)])
+    for name, origins in _DRIVER_ORIGINS.items():
+        last, *earlier = (scores(name, arguments.earlier + back) for back in range(origins + 1))
+        means = {name: last, f"{name}, {origins} earlier origins": np.mean(earlier, axis=0)}
+        rows += [[label, *(f"{one:.3f}" for one in row)] for label, row in means.items()]
     header = ["Release 1", "Release 1 with drivers", "Consensa", "Consensa with drivers"]
     return table(["RMSSE", *header], rows)
 

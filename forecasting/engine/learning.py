@@ -45,6 +45,7 @@ class _Rehearsal:
     outcome: distributions.Outcome
     handicaps: Floats  # by member, how much its error exceeds the members' median, as a share
     gains: dict[str, float]  # by driver, the share of the error that it saved
+    hidden: int  # the same for all that are scored on one horizon of history
 
 
 def sample_rows(count: int, most: int = SAMPLE_SIZE) -> list[int]:
@@ -122,7 +123,7 @@ def _rehearse(
         gains = (
             _gains(series, fit, actual) if row % (len(subjects) // _DRIVER_TRIALS + 1) == 0 else {}
         )
-        rehearsals.append(_Rehearsal(outcome, _handicaps(series, fit, actual), gains))
+        rehearsals.append(_Rehearsal(outcome, _handicaps(series, fit, actual), gains, hidden))
     return rehearsals
 
 
@@ -137,14 +138,15 @@ def _gains(series: Series, fit: Fit, actual: Floats) -> dict[str, float]:
 
 
 def _dropped_drivers(rehearsals: Sequence[_Rehearsal]) -> LearnedParameters:
-    gains = defaultdict(list)
+    """Those that lost in every horizon tried. One bad spell does not outweigh all of history."""
+    gains: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for rehearsal in rehearsals:
         for name, gain in rehearsal.gains.items():
-            gains[name].append(gain)
+            gains[name][rehearsal.hidden].append(gain)
     return {
         f"dropped.{name}": np.ones(1)
-        for name, seen in gains.items()
-        if len(seen) > 2 and np.mean(seen) < -_LOSS
+        for name, spells in gains.items()
+        if sum(map(len, spells.values())) > 2 and max(map(np.mean, spells.values())) < -_LOSS
     }
 
 

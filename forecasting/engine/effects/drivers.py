@@ -56,10 +56,6 @@ def _terms(series: Series) -> list[_Term]:
         past = column[:n]
         is_relative = past.min() > 0 and past.std() < _STEADY * past.mean()
         values = np.log(np.maximum(column, past.min() / 10)) if is_relative else column
-        low, high = values[:n].min(), values[:n].max()
-        if high > low:  # Beyond what history has seen, an effect goes on growing, but ever less.
-            beyond = (values - values.clip(low, high)) / (high - low)
-            values = values + (high - low) * (np.arcsinh(beyond) - beyond)
         key = f"{'elasticity' if is_relative else 'driver'}.{name}"
         terms.append(_Term(name, key, values - values[:n].mean()))
     return terms
@@ -145,6 +141,15 @@ def _sizes(series: Series, values: Floats, terms: list[_Term]) -> dict[int, floa
     return {}
 
 
+def _restrained(effect: Floats, n: int) -> Floats:
+    """Beyond what the first `n` periods have seen, a lift goes on as a line and does not compound.
+
+    Or a price a quarter under the lowest ever would sell five times the record.
+    """
+    seen = effect.clip(effect[:n].min(), effect[:n].max()) if np.ptp(effect[:n]) else effect
+    return seen + np.sign(effect - seen) * np.log1p(np.abs(effect - seen))
+
+
 def driver_factors(series: Series, values: Floats) -> dict[str, Floats]:
     """By the name of each driver that moves sales, factors over history and horizon."""
     terms, n = _terms(series), len(values)
@@ -157,7 +162,7 @@ def driver_factors(series: Series, values: Floats) -> dict[str, Floats]:
         effects[name] = effects.get(name, 0) + size * lagged(terms[at].column, lag)
     factors = {}
     for name, effect in effects.items():
-        factor = np.exp(effect.clip(-12, 12))
+        factor = np.exp(_restrained(effect, n).clip(-12, 12))
         factor[n:] *= unplanned_lift(series, effect[:n, None], [series.driver_names.index(name)])
         # Against a usual period, so that a promotion reads as a lift and the rest as none.
         factor /= np.sort(factor[:n])[n // 2]

@@ -125,11 +125,22 @@ def test_a_deeper_discount_lifts_a_whole_family_and_lowers_none():
     assert (apart[:, 2] < 1.3 * apart[:, 0]).mean() > 0.1
 
 
-def test_a_driver_that_loses_in_the_backtest_is_dropped():
+def test_a_price_far_under_any_before_does_not_compound_its_lift():
+    random = np.random.default_rng(0)
+    price = np.append(random.choice([2.4, 3.2, 4.0], 100), [4.0, 2.4, 1.6])
+    sales = 100 * (price[:100] / 4) ** -4 * random.lognormal(0, 0.1, 100)
+    result = alone(sales, horizon=3, grain=Grain.WEEK, drivers={"price": price})
+    usual, lowest, beyond = result.mean[0]
+    assert lowest / usual == pytest.approx(0.6**-4, rel=0.15)
+    assert 1.5 < beyond / lowest < 3, "A constant elasticity would give five times as much."
+
+
+@pytest.mark.parametrize(("reversed_for", "kept"), [(20, []), (6, ["heat"])])
+def test_a_driver_is_dropped_when_it_loses_throughout_the_backtest(reversed_for, kept):
     random = np.random.default_rng(0)
     heat = random.normal(0, 1, 126)
-    sales = 100 * np.exp(0.2 * heat[:120] * np.where(np.arange(120) < 100, 1, -1))
+    sales = 100 * np.exp(0.2 * heat[:120] * np.where(np.arange(120) < 120 - reversed_for, 1, -1))
     sales = sales * random.lognormal(0, 0.05, (4, 120))
     batch = batch_of(sales, drivers={"heat": heat})
     assert names(fitted(batch), "driver") == ["heat"]
-    assert not names(fitted(batch, 0, prepare(batch)), "driver")
+    assert names(fitted(batch, 0, prepare(batch)), "driver") == kept
