@@ -42,7 +42,8 @@ def _next_step(user: User, cycle: Cycle) -> Waiting | None:
     approvals = meeting_state.approvals() if cycle.approvals.exists() else []
     if any(approval.approver == user for approval in approvals):
         return None
-    if user.has_role(Role.APPROVER) and (approvals or meeting_state.rest_accepted):
+    rest_accepted = cycle.decisions.filter(kind=DecisionKind.REST, undone_in=None)
+    if user.has_role(Role.APPROVER) and (approvals or rest_accepted.exists()):
         return Waiting(
             _("Approve the plan of %(cycle)s") % named,
             _("The meeting has made its decisions."),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -87,9 +88,11 @@ def series_by_codes(portfolio: Portfolio) -> dict[tuple[str, ...], int]:
 
 def _coded_series(portfolio: Portfolio) -> Iterator[tuple[tuple[str, ...], int]]:
     if portfolio.pk is not None:
-        codes = (f"{name}__code" for name in portfolio.dimension_names)
-        rows = portfolio.series.values_list("pk", *codes).iterator(20_000)
-        yield from ((row[1:], row[0]) for row in rows)
+        # No join: just after a large import, PostgreSQL lacks the statistics to plan one well.
+        codes = [dict(one.model.objects.values_list("pk", "code")) for one in portfolio.dimensions]
+        rows = portfolio.series.values_list("pk", *portfolio.dimension_names)
+        for pk, *members in rows.iterator(20_000):
+            yield tuple(map(getitem, codes, members)), pk
 
 
 def write_sales(

@@ -52,6 +52,17 @@ def test_a_pasted_row_is_one_entry_of_the_minutes(
     assert "3 decisions" in page.text and "Set to 320." in page.text
 
 
+def test_the_plans_page_leaves_a_long_list_of_decisions_to_the_minutes(
+    planner, approver, meeting, sheet, client_of, cola
+):
+    for at in range(21):
+        sheet.save(change(cola, 400 + at), reason=f"Thought {at}.")
+    plan, client = approved(approver, meeting), client_of(planner)
+    page = client.get(plan.get_absolute_url()).text
+    assert "Thought 20." in page and "Thought 0." not in page and "are in the minutes" in page
+    assert "Thought 0." in client.get(reverse("plans:minutes", args=[plan.pk])).text
+
+
 def test_a_number_on_a_quarter_is_split_over_the_months_not_yet_sold(sheet, portfolio, cola):
     sell_a_month(portfolio, [50] * 6)
     assert sheet.rows(change(cola, 1100, until=3))["cola"]["values"][:2] == [500, 500]
