@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from adjustments.cycles.models import Cycle
 from adjustments.meeting.access import actions_for
+from adjustments.meeting.models import DecisionKind
 from adjustments.meeting.state import meeting_state_of
 from adjustments.plans.access import DECIDERS
 from planning.accounts.access import visible

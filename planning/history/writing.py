@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -92,7 +91,9 @@ def _coded_series(portfolio: Portfolio) -> Iterator[tuple[tuple[str, ...], int]]
         codes = [dict(one.model.objects.values_list("pk", "code")) for one in portfolio.dimensions]
         rows = portfolio.series.values_list("pk", *portfolio.dimension_names)
         for pk, *members in rows.iterator(20_000):
-            yield tuple(map(getitem, codes, members)), pk
+            key: tuple[Any, ...] = tuple(map(dict.get, codes, members))
+            if None not in key:  # Or another import has added it since the codes were read.
+                yield key, pk
 
 
 def write_sales(
