@@ -87,9 +87,12 @@ def _actuals(
         return History(ids, (portfolio.last_period or 0) + 1, np.empty((len(ids), 0)))
     row_of = {series_id: row for row, series_id in enumerate(ids.tolist())}
     actuals = Actuals.objects.filter(_among(portfolio, ids)).exclude(**{column: None})
+    listed = actuals.values_list("pk", "first_period", column)
+    # A scattered sample spans the whole portfolio, which need not be held to pick it out.
+    found = listed if len(ids) <= MOST_IDS_IN_A_QUERY else listed.iterator(20_000)
     stored = [
         (row_of[series_id], first, unpack_floats(quantities))
-        for series_id, first, quantities in actuals.values_list("pk", "first_period", column)
+        for series_id, first, quantities in found
         if series_id in row_of and first <= portfolio.last_period
     ]
     first_period = min((first for _, first, _ in stored), default=portfolio.last_period + 1)
