@@ -1,7 +1,5 @@
 """Targets and capacity limits, laid over an index's series and some periods."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -154,29 +152,41 @@ def _budgets(
     periods: range,
 ) -> Budgets:
     """A scope's number for a longer span stands above its numbers for the parts of that span."""
-    totals: dict[Scope, float] = defaultdict(float)
-    open_columns: dict[Scope, Any] = defaultdict(lambda: np.ones(len(periods), dtype=bool))
+    by_period = _lines(portfolio.pk, stamps[0], TargetType(in_money=in_money), index, periods)
+    longer = []
     for by in reversed(portfolio.calendar.coarser if periods else ()):
         buckets = portfolio.calendar.buckets(periods, by)
         numbers = range(buckets[0].number, buckets[-1].number + 1)
-        for scope, values in _stored(portfolio.pk, TargetType(in_money=in_money, by=by), numbers):
-            for bucket, value in zip(buckets, values.tolist(), strict=True):
-                columns = open_columns[scope][bucket.within(periods)]
-                if columns.sum() == len(bucket.periods) and not np.isnan(value):
-                    totals[scope] += value
-                    columns[:] = False
-    by_period = list(_stored(portfolio.pk, TargetType(in_money=in_money), periods))
-    for scope, values in by_period:
-        totals[scope] += values[open_columns.pop(scope, slice(None))].sum()
+        lines = _lines(
+            portfolio.pk, stamps[0], TargetType(in_money=in_money, by=by), index, numbers
+        )
+        longer.append((lines, buckets))
+    groups = {one.scope: one for lines, _ in (*longer, (by_period, ())) for one in lines.groups}
+
+    def stacked(lines: Lines) -> Floats:
+        """A row for each series, then for each of `groups`."""
+        own = {one.scope: one.values for one in lines.groups}
+        none = np.full(lines.by_series.shape[1], np.nan)
+        return np.vstack([lines.by_series, *(own.get(scope, none) for scope in groups)])
+
+    totals = np.zeros(len(index) + len(groups))
+    is_open = np.ones((len(totals), len(periods)), dtype=bool)
+    for lines, buckets in longer:
+        for bucket, values in zip(buckets, stacked(lines).T, strict=True):
+            columns = is_open[:, bucket.within(periods)]
+            stands = ~np.isnan(values) & (columns.sum(axis=1) == len(bucket.periods))
+            totals[stands] += values[stands]
+            columns[stands] = False
+    totals += stacked(by_period).sum(axis=1, where=is_open)
+    of_series, of_groups = np.split(totals[:, None], [len(index)])
+    if not np.isnan(totals).all():
+        of_series[np.isnan(of_series[:, 0]) & _dormant(portfolio, index, periods)] = 0
     whole = [
-        (scope, np.array([total]))
-        for scope, total in totals.items()
-        if not np.isnan(total) and not (scope in open_columns and open_columns[scope].any())
+        replace(one, values=total)
+        for one, total in zip(groups.values(), of_groups, strict=True)
+        if not np.isnan(total[0])
     ]
-    lines = _laid_out(whole, index, 1, in_money)
-    if whole:
-        lines.by_series[np.isnan(lines.by_series[:, 0]) & _dormant(portfolio, index, periods)] = 0
-    return Budgets(lines, _laid_out(by_period, index, len(periods), in_money))
+    return Budgets(Lines(of_series, sorted(whole, key=lambda one: -len(one.rows))), by_period)
 
 
 def _dormant(portfolio: Portfolio, index: SeriesIndex, periods: range) -> Any:
@@ -191,31 +201,49 @@ def _dormant(portfolio: Portfolio, index: SeriesIndex, periods: range) -> Any:
 
 @cached
 def _lines(
-    portfolio_id: int, _stamp: UUID | None, type: TargetType, index: SeriesIndex, numbers: range
+    portfolio_id: int, stamp: UUID | None, type: TargetType, index: SeriesIndex, numbers: range
 ) -> Lines:
-    return _laid_out(_stored(portfolio_id, type, numbers), index, len(numbers), type.in_money)
+    stored = _stored(portfolio_id, stamp, type, index)
+    laid = np.full((len(index) + len(stored.groups), len(numbers)), np.nan)
+    inside = (numbers.start <= stored.numbers) & (stored.numbers < numbers.stop)
+    laid[stored.rows[inside], stored.numbers[inside] - numbers.start] = stored.values[inside]
+    groups = [
+        GroupLine(scope, rows, values)
+        for (scope, rows), values in zip(stored.groups, laid[len(index) :], strict=True)
+        if not np.isnan(values).all()
+    ]
+    return Lines(laid[: len(index)], sorted(groups, key=lambda group: -len(group.rows)))
 
 
-def _stored(portfolio_id: int, type: TargetType, numbers: range) -> Iterator[tuple[Scope, Floats]]:
-    stored = Target.objects.filter(portfolio=portfolio_id, first_period__lt=numbers.stop)
-    listed = stored.filter(**vars(type)).values_list("first_period", "quantities", *LEVELS)
-    for first, quantities, *ids in listed:
-        window = np.full(len(numbers), np.nan)
-        inside = unpack_floats(quantities)[max(numbers.start - first, 0) : numbers.stop - first]
-        start = max(first - numbers.start, 0)
-        window[start : start + len(inside)] = inside
-        if len(inside):
-            yield Scope(*ids), window
+@dataclass(frozen=True, eq=False)
+class _Stored:
+    """An entry for each stored cell. The index's rows are followed by one for each of `groups`."""
+
+    rows: Ints
+    numbers: Ints
+    values: Floats
+    groups: list[tuple[Scope, Ints]]
 
 
-def _laid_out(
-    found: Iterable[tuple[Scope, Floats]], index: SeriesIndex, count: int, in_money: bool
-) -> Lines:
-    by_series, groups = np.full((len(index), count), np.nan), []
-    for scope, values in found:
-        if index.is_series(scope):
-            if (row := index.row_of(scope)) is not None:
-                by_series[row] = values
-        elif len(rows := index.rows(scope)) and (in_money or index.unit(rows) is not None):
-            groups.append(GroupLine(scope, rows, values))
-    return Lines(by_series, sorted(groups, key=lambda group: -len(group.rows)))
+@cached
+def _stored(
+    portfolio_id: int, _stamp: UUID | None, type: TargetType, index: SeriesIndex
+) -> _Stored:
+    """Read once, because a page asks about several spans."""
+    targets = Target.objects.filter(portfolio=portfolio_id, **vars(type))
+    places, packed = [], []
+    groups: list[tuple[Scope, Ints]] = []
+    for first, quantities, *ids in targets.values_list("first_period", "quantities", *LEVELS):
+        row = index.row_of(scope := Scope(*ids))
+        if row is None:
+            rows = index.rows_quickly(scope)
+            if len(rows) and (type.in_money or index.unit(rows) is not None):
+                row = len(index) + len(groups)
+                groups.append((scope, rows))
+        if row is not None:
+            places.append((row, first))
+            packed.append(unpack_floats(quantities))
+    sizes = np.array([len(one) for one in packed], dtype=np.int64)
+    at, firsts = np.array(places, dtype=np.int64).reshape(-1, 2).T
+    numbers = np.repeat(firsts - (sizes.cumsum() - sizes), sizes) + np.arange(sizes.sum())
+    return _Stored(np.repeat(at, sizes), numbers, np.concatenate([np.empty(0), *packed]), groups)
