@@ -9,7 +9,7 @@ PIP = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 # Tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test-fast test test-postgres test-all check
+.PHONY: run test-fast test test-in-process test-postgres test-all check
 
 run: $(VENV)/.installed
 	$(BIN)/consensa demo --port $(PORT) --data-dir data/demo
@@ -19,13 +19,14 @@ PYTEST = OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
 test-fast: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
-	$(PYTEST) --dist worksteal --fast
+	$(PYTEST) --dist worksteal --fast --no-database
 
 test: $(VENV)/.installed-dev
-	$(MAKE) --no-print-directory -j 2 check test-postgres
-	$(PYTEST) --dist worksteal -m "not slow"
+	$(MAKE) --no-print-directory -j 2 check test-in-process
 
-# These spend much of their time waiting for leases, so the checks run beside them.
+test-in-process: $(VENV)/.installed-dev
+	$(PYTEST) --dist worksteal --fast
+
 test-postgres: $(VENV)/.installed-dev
 	$(PYTEST) --dist loadfile --postgres -m "not slow"
 

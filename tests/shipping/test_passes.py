@@ -48,6 +48,7 @@ def outcomes(folder, source, *options, shared="absent"):
     [
         ("--strict-markers", "pure stored costly embedded"),
         ("--fast", "pure stored embedded"),
+        ("--no-database", "pure"),
         ("--postgres", "racing"),
         ("--postgres-all", "stored costly racing"),
     ],

@@ -11,6 +11,7 @@ from tests.support.shared import SHARED, WITHOUT_SHARED
 
 OPTIONS = {
     "--fast": "leave out what is slow, opens a browser, starts a process or loads the demo",
+    "--no-database": "leave out what uses the database",
     "--postgres": "run the tests marked postgres, on a private server",
     "--postgres-all": "run there every other test that uses the database, too",
     "--no-skips": "count a skipped test as failed, unless it needs an absent ../shared",
@@ -50,8 +51,10 @@ def _is_wanted(test, config):
         starts_processes = PROCESS_STARTERS & vars(test.module).keys()
         if "slow" in marks or fixtures & COSTLY_FIXTURES or starts_processes:
             return False
+    uses_database = marks & {"postgres", "django_db"} or fixtures & DATABASE_FIXTURES
+    if uses_database and config.getoption("--no-database"):
+        return False
     if config.getoption("--postgres-all"):
-        uses_database = marks & {"postgres", "django_db"} or fixtures & DATABASE_FIXTURES
         return bool(uses_database) and "sqlite" not in marks
     return ("postgres" in marks) == config.getoption("--postgres")
 
