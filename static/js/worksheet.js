@@ -1,4 +1,4 @@
-// The worksheet: joins the grid, the pending changes and the toolbar. The server does all arithmetic.
+// The worksheet: joins the grid, the pending changes and the view. The server does all arithmetic.
 "use strict";
 
 (() => {
@@ -9,8 +9,8 @@
     const find = (selector) => root.querySelector(selector);
     const { address, store } = root.dataset;
     const isPage = "page" in root.dataset;
-    const [toolbar, form, panel, figure] = ["[data-view]", "[data-save]", ".sheet-panel", ".chart"].map(find);
-    const query = new URLSearchParams(root.dataset.query);
+    const [form, panel, figure] = ["[data-save]", ".sheet-panel", ".chart"].map(find);
+    const view = Consensa.sheetView(root, () => refresh());
     let shown = { depth: Number(root.dataset.depth), money: "money" in root.dataset, faults: new Set(), clashes: new Map() };
     let lastBatch = null;
 
@@ -20,7 +20,7 @@
       const isForm = sent instanceof FormData;
       const headers = { "X-CSRFToken": Consensa.csrfToken(), ...(isForm ? {} : { "Content-Type": "application/json" }) };
       const options = { method: "POST", headers, body: isForm ? sent : JSON.stringify(sent) };
-      const response = await fetch(`${address}${action}/?${query}`, options).catch(() => null);
+      const response = await fetch(`${address}${action}/?${view.query}`, options).catch(() => null);
       const answer = response?.ok && (await response.json().catch(() => null));
       if (answer) document.getElementById("failure")?.remove();
       else Consensa.showFailure(response?.status);
@@ -94,64 +94,6 @@
       said.toggleAttribute("data-passing", isPassing);
       lastBatch = batch;
       find("[data-undo]").hidden = !batch;
-    }
-
-    // The view, which the address holds
-
-    const listed = (name) => (query.get(name) ?? "").split(",").filter(Boolean);
-
-    function change(values) {
-      for (const [name, value] of Object.entries(values)) {
-        if (value === null) query.delete(name);
-        else query.set(name, value);
-      }
-      const text = `${query}`.replaceAll("%2C", ",");
-      if (isPage) history.replaceState(null, "", `?${text}`);
-      for (const one of document.querySelectorAll("[data-view-address]")) one.action = `${address}views/?${text}`;
-      document.querySelector("[data-download]")?.setAttribute("href", `?export=xlsx&${text}`);
-      find("[data-whole-page]")?.setAttribute("href", `${address}?${text.replace(/(^|&)embed=[^&]*/, "")}`);
-      showToolbar();
-      refresh();
-    }
-
-    function showToolbar() {
-      const filters = [...find("[data-filters]").querySelectorAll("select, input")];
-      find("[data-filters]").classList.toggle("is-set", filters.some((one) => (one.matches("select") ? one.value : one.checked)));
-      const levels = [...toolbar.querySelectorAll("[name=rows]")].filter((one) => one.value);
-      find("[data-order]").textContent = levels.map((one) => one.selectedOptions[0].text).join(" › ");
-      find(".sheet-detail")?.toggleAttribute("hidden", query.has("hide"));
-    }
-
-    const joined = (keys) => keys.join(",") || null;
-    const without = (name, key) => listed(name).filter((one) => one !== key);
-    const freshRows = { open: null, shut: null, more: null, depth: null };
-
-    function toggle(row) {
-      const key = row.dataset.row;
-      if (row.dataset.line === "more") change({ more: joined([...listed("more"), key]) });
-      else if (row.ariaExpanded && row.ariaLevel !== "1") {
-        const [to, from] = row.ariaExpanded === "true" ? ["shut", "open"] : ["open", "shut"];
-        change({ [to]: joined([...without(to, key), key]), [from]: joined(without(from, key)) });
-      }
-    }
-
-    function toggleLines({ dataset: { row } }) {
-      const keys = query.has("show") ? listed("show") : [grid.body.rows[0].dataset.row];
-      change({ show: (keys.includes(row) ? keys.filter((one) => one !== row) : [...keys, row]).join(",") });
-    }
-
-    function readToolbar({ target }) {
-      const { name } = target;
-      // Choosing a level that stands elsewhere moves it here.
-      if (name === "rows") {
-        const selects = [...toolbar.querySelectorAll("[name=rows]")];
-        const order = levelOrder.filter((one) => one && one !== target.value);
-        order.splice(selects.indexOf(target), target.value ? 0 : 1, ...(target.value ? [target.value] : []));
-        selects.forEach((select, at) => (select.value = order[at] ?? ""));
-        levelOrder = order;
-      }
-      const value = new FormData(toolbar).getAll(name).filter(Boolean).join(",");
-      change({ ...(name === "rows" || name === "q" ? freshRows : {}), [name]: value || (name === "lines" ? "" : null) });
     }
 
     // Typing
@@ -292,7 +234,7 @@
     function onClick({ target }) {
       const { depth, drop, keep, undoDecision, undoBatch } = target.closest("button")?.dataset ?? {};
       const isKept = (edit, at) => shown.clashes.has(edit) && (keep === "all" || keep === `${at}`);
-      if (depth) change({ ...freshRows, depth: Math.max(shown.depth + Number(depth), 1) });
+      if (depth) view.expandTo(Math.max(shown.depth + Number(depth), 1));
       else if (drop) pending.remove((_, at) => at === Number(drop));
       else if (keep) pending.set(pending.edits.map((edit, at) => (isKept(edit, at) ? { ...edit, seen: shown.clashes.get(edit) } : edit)));
       else if (undoBatch) undo({ batch: undoBatch });
@@ -311,13 +253,10 @@
 
     const misfit = (rows, columns) => say(root.dataset.misfit.replace("{rows}", rows).replace("{columns}", columns), true);
     const pending = new Consensa.Pending(store, showPending);
-    const actions = { enter, paste, clear, toggle, refuse, misfit, lines: toggleLines, select: showSelection, key: onKey };
+    const actions = { enter, paste, clear, refuse, misfit, toggle: view.toggle, lines: view.toggleLines, select: showSelection, key: onKey };
     const grid = new Consensa.TreeGrid(find("[role=treegrid]"), find(".sheet-editor"), actions);
-    let levelOrder = new FormData(toolbar).getAll("rows");
 
     root.addEventListener("click", onClick);
-    toolbar.addEventListener("input", readToolbar);
-    toolbar.addEventListener("submit", (event) => event.preventDefault());
     form.addEventListener("submit", save);
     form.elements.reason.addEventListener("input", ({ target }) => {
       pending.reason = target.value;
@@ -331,19 +270,9 @@
     document.addEventListener("visibilitychange", () => document.hidden || refresh());
     document.addEventListener("htmx:oobAfterSwap", ({ detail }) => detail.target.id === "exhibits" && refresh());
     window.addEventListener("beforeunload", (event) => pending.edits.length && pending.isKept === false && event.preventDefault());
-    showToolbar();
     if (pending.edits.length) showPending();
     if (isPage) grid.cell.focus({ preventScroll: true });
   }
-
-  const closeMenus = (except) => document.querySelectorAll(".menu[open]").forEach((menu) => (menu.open = menu.contains(except)));
-  document.addEventListener("pointerdown", ({ target }) => closeMenus(target));
-  document.addEventListener("focusin", ({ target }) => target.closest("[role=treegrid], .menu") && closeMenus(target));
-  document.addEventListener("keydown", ({ key, target }) => {
-    if (key !== "Escape") return;
-    target.closest(".menu")?.querySelector("summary").focus();
-    closeMenus(null);
-  });
 
   const startAll = () => document.querySelectorAll(".worksheet:not([data-started])").forEach(start);
   startAll();
