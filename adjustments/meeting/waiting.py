@@ -43,6 +43,7 @@ def _next_step(user: User, cycle: Cycle) -> Waiting | None:
     approvals = meeting_state.approvals() if cycle.approvals.exists() else []
     if any(approval.approver == user for approval in approvals):
         return None
+    # Not `meeting_state.rest_accepted`, which would load every decision for the home page.
     rest_accepted = cycle.decisions.filter(kind=DecisionKind.REST, undone_in=None)
     if user.has_role(Role.APPROVER) and (approvals or rest_accepted.exists()):
         return Waiting(

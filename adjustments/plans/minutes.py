@@ -51,15 +51,15 @@ def _follows(one: dict[str, Any], before: dict[str, Any]) -> bool:
 
 
 def _joined(run: list[dict[str, Any]], grain: Grain) -> dict[str, Any]:
-    shifts = [one.get("shift") for one in run]
+    shift = None
+    if all(one.get("shift") for one in run):
+        shift = [sum(one["shift"][side] for one in run) for side in (0, 1)]
     return {
         **run[0],
         "span": format_span(grain, run[0]["first_period"], run[-1]["last_period"]),
         "summary": counted("%(count)s decision", "%(count)s decisions", len(run)),
         "parts": run,
-        "shift": [sum(side) for side in zip(*filter(None, shifts), strict=True)]
-        if all(shifts)
-        else None,
+        "shift": shift,
         **{
             name: None if run[0][name] is None else sum(one[name] for one in run)
             for name in ("consensus", "plan")

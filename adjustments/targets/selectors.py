@@ -135,8 +135,8 @@ def budgets_over(
     portfolio: Portfolio, index: SeriesIndex, in_money: bool, periods: range
 ) -> Budgets:
     """For callers that ask about many sets of rows."""
-    stamps = target_stamp(portfolio), portfolio.history_stamp, portfolio.first_fiscal_month
-    return _budgets(portfolio, stamps, in_money, index, periods)
+    stamps = portfolio.history_stamp, portfolio.first_fiscal_month
+    return _budgets(portfolio, target_stamp(portfolio), stamps, in_money, index, periods)
 
 
 def target_stamp(portfolio: Portfolio) -> UUID | None:
@@ -146,20 +146,19 @@ def target_stamp(portfolio: Portfolio) -> UUID | None:
 @cached
 def _budgets(
     portfolio: Portfolio,
-    stamps: tuple[Any, ...],
+    stamp: UUID | None,
+    _other_stamps: tuple[Any, ...],
     in_money: bool,
     index: SeriesIndex,
     periods: range,
 ) -> Budgets:
     """A scope's number for a longer span stands above its numbers for the parts of that span."""
-    by_period = _lines(portfolio.pk, stamps[0], TargetType(in_money=in_money), index, periods)
+    by_period = _lines(portfolio.pk, stamp, TargetType(in_money=in_money), index, periods)
     longer = []
     for by in reversed(portfolio.calendar.coarser if periods else ()):
         buckets = portfolio.calendar.buckets(periods, by)
         numbers = range(buckets[0].number, buckets[-1].number + 1)
-        lines = _lines(
-            portfolio.pk, stamps[0], TargetType(in_money=in_money, by=by), index, numbers
-        )
+        lines = _lines(portfolio.pk, stamp, TargetType(in_money=in_money, by=by), index, numbers)
         longer.append((lines, buckets))
     groups = {one.scope: one for lines, _ in (*longer, (by_period, ())) for one in lines.groups}
 
